@@ -1,0 +1,92 @@
+import { readFileSync } from "node:fs";
+import { elementAt } from "@pmon-bench/pmon-core";
+import { STREAM_KERNELS } from "@pmon-bench/workloads";
+import { mean, median } from "simple-statistics";
+import { type Contest, comparePairs } from "./pairs.js";
+import { output, pmonBench } from "./programs.js";
+
+/** likwid has no scale or add, so they meet the kernels that move the same bytes with less or more arithmetic. */
+const FAMILIES: Record<string, string> = {
+  load: "load|load_mem|sum",
+  store: "store",
+  "store-nt": "store_mem",
+  copy: "copy",
+  "copy-nt": "copy_mem",
+  scale: "copy",
+  add: "stream",
+  triad: "stream",
+  "triad-nt": "stream_mem",
+  update: "update",
+};
+const CPU_FLAGS: Record<string, string> = { avx512: "avx512f", avx: "avx", fma: "fma" };
+const SECONDS = 0.8;
+const FINALISTS = 3;
+
+interface Size {
+  /** likwid and pmon read these units alike. */
+  text: string;
+  bytes: number;
+  /** About what one thread moves in the measuring time, to set likwid's iterations. */
+  movedBytes: number;
+}
+
+const MEMORY: Size = { text: "2GB", bytes: 2e9, movedBytes: 16e9 };
+const CACHES: Size[] = [
+  { text: "16kB", bytes: 16e3, movedBytes: 140e9 },
+  { text: "256kB", bytes: 256e3, movedBytes: 75e9 },
+];
+
+export function matchingVariants(kernel: string, listing: string, cpuFlags: readonly string[]): string[] {
+  const pattern = new RegExp(`^(${FAMILIES[kernel] ?? kernel})(_(sse|avx|avx512))?(_fma)?(?= - )`, "gm");
+  const runs = (name: string): boolean =>
+    name.split("_").every((part) => !(part in CPU_FLAGS) || cpuFlags.includes(CPU_FLAGS[part] ?? ""));
+  return (listing.match(pattern) ?? []).filter(runs);
+}
+
+function likwidRate(variant: string, size: Size, threads: number): number {
+  const iterations = String(Math.ceil(size.movedBytes / size.bytes));
+  const text = output("likwid-bench", ["-t", variant, "-w", `N:${size.text}:${threads}`, "-i", iterations]);
+  const megabytes = /^MByte\/s:\s+([\d.]+)/m.exec(text)?.[1];
+  if (megabytes === undefined) throw new Error(`likwid-bench printed no rate:\n${text}`);
+  return Number(megabytes) / 1e3;
+}
+
+const chosen = new Map<string, string>();
+
+/** Every matching variant runs once, and the best few twice more. */
+function fastestVariant(kernel: string, size: Size, threads: number): string {
+  const key = `${FAMILIES[kernel] ?? ""} ${size.text} ${threads}`;
+  const known = chosen.get(key);
+  if (known !== undefined) return known;
+  const flags = readFileSync("/proc/cpuinfo", "utf8").split(/\s+/);
+  const ranked = (field: { name: string; rates: number[] }[]): typeof field => {
+    for (const { name, rates } of field) rates.push(likwidRate(name, size, threads));
+    return field.toSorted((a, b) => median(b.rates) - median(a.rates));
+  };
+  const field = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags).map((name) => ({ name, rates: [] }));
+  const { name } = elementAt(ranked(ranked(ranked(field).slice(0, FINALISTS))), 0);
+  chosen.set(key, name);
+  return name;
+}
+
+function contest(kernel: string, size: Size, threads: number, least: number): Contest {
+  return {
+    name: `${kernel}, ${size.text}, ${threads}T`,
+    unit: "GB/s",
+    target: [least, Infinity],
+    run(pairs) {
+      const peer = fastestVariant(kernel, size, threads);
+      // likwid gives a mean over its whole run, so ours is the mean too, and not the median that pmon prints.
+      const ours = (): number => mean(pmonBench(kernel, { size: size.text, threads, seconds: SECONDS }).samples) / 1e9;
+      return Promise.resolve({ peer, ...comparePairs(pairs, ours, () => likwidRate(peer, size, threads)) });
+    },
+  };
+}
+
+export const LIKWID_CONTESTS: Contest[] = [
+  ...STREAM_KERNELS.flatMap(({ name }) => [
+    contest(name, MEMORY, 1, name === "load" ? 1.1 : 1),
+    contest(name, MEMORY, 2, 1),
+  ]),
+  ...CACHES.map((size) => contest("load", size, 1, 0.97)),
+];

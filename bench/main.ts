@@ -1,0 +1,45 @@
+// Sets pmon's kernels beside their peers and prints a Markdown table. Usage: npm run bench -- [--only REGEX] [--pairs N]
+import { spawnSync } from "node:child_process";
+import { parseArgs } from "node:util";
+import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
+import { formatNumber, formatTopology } from "@pmon-bench/pmon-core";
+import { CHASE_CONTESTS } from "./chase.js";
+import { LIKWID_CONTESTS } from "./likwid.js";
+
+function refuse(message: string, exitCode: number): never {
+  console.error(message);
+  process.exit(exitCode);
+}
+
+const { values } = parseArgs({
+  options: { only: { type: "string", default: "" }, pairs: { type: "string", default: "9" } },
+});
+const pairs = Number(values.pairs);
+const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS].filter(({ name }) => new RegExp(values.only).test(name));
+if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
+if (contests.length === 0) refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
+if (contests.some((contest) => LIKWID_CONTESTS.includes(contest)) && spawnSync("likwid-bench", ["-v"]).error) {
+  refuse("likwid-bench is missing. Run `sudo apt-get install likwid`.", 3);
+}
+
+const { processor, platform, topology } = describeHost(inspectHost());
+console.log(
+  `${processor.name ?? "Unknown processor"} (${platform ?? "unknown platform"}), ${formatTopology(topology)}; ${pairs} pairs\n`,
+);
+console.log("| Kernel, size, threads | pmon | Peer | Peer's variant | Median ratio | Pairs' range | Target |");
+console.log("| --- | --: | --: | --- | --: | --- | --- |");
+for (const contest of contests) {
+  const { ours, theirs, peer, ratio, lowest, highest } = await contest.run(pairs);
+  const [least, most] = contest.target;
+  const met = ratio >= least && ratio <= most;
+  if (!met) process.exitCode = 1;
+  const cells = [
+    contest.name,
+    ...[ours, theirs].map((value) => `${formatNumber(value)} ${contest.unit}`),
+    peer,
+    ratio.toFixed(3),
+    `${lowest.toFixed(2)} to ${highest.toFixed(2)}`,
+    `${most === Infinity ? `≥ ${least.toFixed(2)}` : `${least} to ${most}`}${met ? "" : ", missed"}`,
+  ];
+  console.log(`| ${cells.join(" | ")} |`);
+}

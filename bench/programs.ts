@@ -1,0 +1,17 @@
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+const PMON = fileURLToPath(new URL("../packages/cli/bin/pmon.js", import.meta.url));
+
+export function output(program: string, args: readonly string[]): string {
+  return execFileSync(program, args, { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
+}
+
+/** Runs the real command, as a user would. */
+export function pmonBench(
+  kernel: string,
+  options: Record<string, string | number>,
+): { samples: number[]; variant?: string } {
+  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);
+  return JSON.parse(output(process.execPath, [PMON, "bench", kernel, ...flags, "--json"])) as { samples: number[] };
+}

@@ -1,0 +1,55 @@
+import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { HostError, InputError, errorCode, errorMessage, formatSize } from "@pmon-bench/pmon-core";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "it does not exist",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "its file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of its path is a file",
+  EEXIST: "a file has that name",
+};
+
+export function fileFailure(error: unknown): string {
+  return CAUSES[errorCode(error) ?? ""] ?? errorMessage(error);
+}
+
+/** UTF-16 shows by its byte-order mark, or by the NUL half of a first ASCII character. */
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : "utf-8";
+}
+
+/** Reads a file that a person may have saved with any editor. */
+export function readTextFile(path: string, largestBytes: number): string {
+  let bytes: Buffer | undefined;
+  try {
+    if (statSync(path).size <= largestBytes) bytes = readFileSync(path);
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+  }
+  if (!bytes)
+    throw new InputError(`${path} is larger than ${formatSize(largestBytes)}. Check that it is the right file.`);
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+/** Either the whole new text is there afterwards, or the old file is untouched. */
+export function writeTextFile(path: string, text: string): void {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    // Renaming over a device or a pipe would replace it.
+    if (existing && !existing.isFile()) return writeFileSync(path, text);
+    try {
+      writeFileSync(draft, text, { flush: true });
+      renameSync(draft, path);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  } catch (error) {
+    throw new HostError(`Cannot write ${path}: ${fileFailure(error)}. Choose another place with --out.`);
+  }
+}

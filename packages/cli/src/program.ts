@@ -1,0 +1,99 @@
+import { Command, Option } from "commander";
+import type { BenchOptions } from "./commands/bench.js";
+import type { DoctorOptions } from "./commands/doctor.js";
+import type { ListOptions } from "./commands/list.js";
+import type { ReportOptions } from "./commands/report.js";
+import type { RunOptions } from "./commands/run.js";
+import type { StatOptions } from "./commands/stat.js";
+import { VERSION } from "./version.js";
+
+const JSON_HELP = "print one JSON document on stdout, and nothing else";
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const backend = (): Option =>
+  new Option("--backend <name>", "how to reach the counters").choices(["auto", "perf"]).default("auto");
+
+/** Each command loads its own code only when it runs, which keeps start-up short. */
+export function buildProgram(setExitCode: (code: number) => void): Command {
+  const program = new Command("pmon")
+    .description(
+      "Measure a server's memory system with kernels whose traffic is known, and check its counters against them.",
+    )
+    .version(VERSION)
+    .enablePositionalOptions()
+    .showHelpAfterError("Add --help to see the choices.")
+    .addHelpText("after", "\nExit codes: 0 done, 1 a formula failed, 2 bad input, 3 this host cannot do it.")
+    .exitOverride();
+
+  program
+    .command("run")
+    .description("run experiments, and write run.json and report.html")
+    .argument("[experiments...]", "built-in names or YAML files", ["quick"])
+    .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
+    .option("--force", "replace an earlier run in that folder")
+    .addOption(backend())
+    .option("--json", JSON_HELP)
+    .action(async (names: string[], options: RunOptions) =>
+      setExitCode(await (await import("./commands/run.js")).run(names, options)),
+    );
+
+  program
+    .command("bench")
+    .description("measure one kernel's bandwidth or latency")
+    .argument("<kernel>", "see `pmon list kernels`")
+    .option("--size <size>", "the total of all arrays, such as 2GB or 32KiB (default: well beyond the caches)")
+    .option("--threads <count>", "a number, cores or all (default: 1)")
+    .option("--seconds <seconds>", "time to measure for; choosing a variant takes as long again, up to 2 s", "1")
+    .option("--variant <name>", "a variant such as avx2-x2, or an instruction set (default: the fastest by trial)")
+    .option("--mode <order>", "for chase: tlb-friendly (the default) or random")
+    .option("--seed <number>", "for chase: which cycle to follow (default: 1)")
+    .option("--no-huge-pages", "use small pages")
+    .option("--json", JSON_HELP)
+    .action(async (kernel: string, options: BenchOptions) =>
+      (await import("./commands/bench.js")).bench(kernel, options),
+    );
+
+  program
+    .command("stat")
+    .description("count events while a command runs")
+    .argument("<command...>", "the command and its arguments, after --")
+    .option("-e, --event <event>", "an event, or several with commas; repeatable", collect)
+    .option("-m, --metric <metric>", "a metric, or a quantity such as dram.read; repeatable", collect)
+    .option("-I, --interval <ms>", "also print the counts of each interval")
+    .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
+    .option("--per-box", "one row for each box, not the socket's sum")
+    .option("--per-socket", "one row for each socket (the default)")
+    .addOption(backend())
+    .addOption(new Option("--csv", "print CSV on stdout").conflicts("json"))
+    .option("--json", JSON_HELP)
+    .passThroughOptions()
+    .action(async (command: string[], options: StatOptions) =>
+      setExitCode(await (await import("./commands/stat.js")).stat(command, options)),
+    );
+
+  program
+    .command("doctor")
+    .description("say what this host can count, why not, and how to fix it")
+    .option("--root <dir>", "a folder that holds a copy of a host's sys/ and proc/")
+    .option("--json", JSON_HELP)
+    .action(async (options: DoctorOptions) => (await import("./commands/doctor.js")).doctor(options));
+
+  program
+    .command("list")
+    .description("list what pmon knows")
+    .argument("<kind>", "events, metrics, kernels, platforms or experiments")
+    .argument("[pattern]", "text to look for; * stands for anything")
+    .option("--json", JSON_HELP)
+    .action(async (kind: string, pattern: string | undefined, options: ListOptions) =>
+      (await import("./commands/list.js")).list(kind, pattern, options),
+    );
+
+  program
+    .command("report")
+    .description("draw the report of a saved run again")
+    .argument("<run>", "a run.json, or its folder")
+    .option("--out <file>", "the page to write (default: report.html beside the run file)")
+    .option("--json", JSON_HELP)
+    .action(async (run: string, options: ReportOptions) => (await import("./commands/report.js")).report(run, options));
+
+  return program;
+}

@@ -1,0 +1,34 @@
+import Table from "cli-table3";
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(document: unknown): void {
+  print(JSON.stringify(document, null, 2));
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+const BORDERS =
+  "top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid";
+const chars = { ...Object.fromEntries(BORDERS.split(" ").map((name) => [name, ""])), middle: "  " };
+
+/** Columns without borders. Those listed in `numeric` align to the right. */
+export function formatTable(rows: readonly (readonly string[])[], numeric: readonly number[] = []): string {
+  const colAligns = (rows[0] ?? []).map((_, column) => (numeric.includes(column) ? "right" : "left"));
+  const style = { "padding-left": 0, "padding-right": 0, head: [], border: [] };
+  // The library's layout takes quadratic time, so long lists go through it in pages of equal column widths.
+  const colWidths = colAligns.map((_, column) =>
+    Math.max(1, ...rows.flatMap((row) => (row[column] ?? "").split("\n").map((line) => line.length))),
+  );
+  const pages: string[] = [];
+  for (let start = 0; start < rows.length; start += 50) {
+    const table = new Table({ chars, style, colAligns, colWidths });
+    table.push(...rows.slice(start, start + 50).map((row) => [...row]));
+    pages.push(table.toString());
+  }
+  return pages.join("\n").replace(/ +$/gm, "");
+}

@@ -1,0 +1,53 @@
+// The perf_event system calls that Node lacks. Reading and closing a counter need nothing native.
+#include <linux/perf_event.h>
+#include <napi.h>
+#include <sys/ioctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace {
+
+Napi::Value ResultOrErrno(Napi::Env env, long result) { return Napi::Number::New(env, result < 0 ? -errno : result); }
+
+Napi::Value Open(const Napi::CallbackInfo& info) {
+  const auto request = info[0].As<Napi::Object>();
+  const auto integer = [&](const char* key) { return request.Get(key).As<Napi::Number>().Int64Value(); };
+  const auto flag = [&](const char* key) { return request.Get(key).As<Napi::Boolean>().Value(); };
+  const auto word = [&](const char* key) {
+    bool lossless = false;
+    const uint64_t value = request.Get(key).As<Napi::BigInt>().Uint64Value(&lossless);
+    if (!lossless) throw Napi::RangeError::New(info.Env(), std::string(key) + " does not fit in 64 bits");
+    return value;
+  };
+
+  perf_event_attr attr{};
+  attr.size = sizeof attr;
+  attr.type = integer("type");
+  attr.config = word("config");
+  attr.config1 = word("config1");
+  attr.config2 = word("config2");
+  attr.read_format = PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING;
+  if (flag("readsGroup")) attr.read_format |= PERF_FORMAT_GROUP;
+  attr.disabled = flag("disabled");
+  attr.inherit = attr.enable_on_exec = flag("followsChildren");
+  attr.exclude_user = flag("excludeUser");
+  attr.exclude_kernel = flag("excludeKernel");
+  return ResultOrErrno(info.Env(), syscall(SYS_perf_event_open, &attr, integer("pid"), integer("cpu"),
+                                           integer("groupFd"), PERF_FLAG_FD_CLOEXEC));
+}
+
+Napi::Value Enable(const Napi::CallbackInfo& info) {
+  return ResultOrErrno(info.Env(), ioctl(info[0].As<Napi::Number>().Int32Value(), PERF_EVENT_IOC_ENABLE, 0));
+}
+
+Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  exports.Set("open", Napi::Function::New(env, Open));
+  exports.Set("enable", Napi::Function::New(env, Enable));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(hw_driver, Init)

@@ -1,0 +1,31 @@
+import { type Host, detectPlatform } from "@pmon-bench/pmon-core";
+import { diagnoseUncore } from "../perf/diagnose.js";
+import { type PerfHost, readParanoid } from "../perf/perf-host.js";
+import { isVirtual, readProcessor } from "./processor.js";
+
+/** The description of a host that goes into a run file. */
+export function describeHost(host: PerfHost): Host {
+  const { files, topology } = host;
+  const processor = readProcessor(files);
+  const pmus = host.pmus.map(({ name }) => name);
+  const balancing = files.number("proc/sys/kernel/numa_balancing");
+  const hugePages = files.text("sys/kernel/mm/transparent_hugepage/enabled");
+  return {
+    name: files.text("proc/sys/kernel/hostname") ?? null,
+    kernel: files.text("proc/sys/kernel/osrelease") ?? null,
+    processor,
+    platform: detectPlatform(processor, pmus)?.name ?? null,
+    virtual: isVirtual(files),
+    memoryBytes: files.meminfo("proc/meminfo").get("MemTotal") ?? null,
+    topology,
+    settings: {
+      transparentHugePages: hugePages?.match(/\[(\w+)\]/)?.[1] ?? null,
+      governor:
+        files.text(`sys/devices/system/cpu/cpu${topology.allowedCpus[0] ?? 0}/cpufreq/scaling_governor`) ?? null,
+      numaBalancing: balancing === undefined ? null : balancing !== 0,
+      perfEventParanoid: readParanoid(files) ?? null,
+    },
+    pmus,
+    uncore: diagnoseUncore(host),
+  };
+}

@@ -1,0 +1,113 @@
+import {
+  type Capability,
+  HostError,
+  detectPlatform,
+  hostMetrics,
+  isUncorePmu,
+  namesIn,
+  parseFormula,
+  plural,
+  pmuFamily,
+  resolvePerfEvent,
+  unique,
+} from "@pmon-bench/pmon-core";
+import { isVirtual, readProcessor } from "../host/processor.js";
+import { OpenError } from "./open-failure.js";
+import { PerfCounters } from "./perf-counters.js";
+import { type PerfHost, readParanoid } from "./perf-host.js";
+import type { Scope } from "./plan-counters.js";
+
+type Finding = Omit<Capability, "name">;
+
+const missing = (detail: string, remedy: string): Finding => ({ available: false, detail, remedy });
+
+/** Only opening a counter proves that it can be opened. */
+function probe(host: PerfHost, events: string[], scope: Scope, detail: string): Finding {
+  if (!host.syscalls) {
+    const paranoid = readParanoid(host.files) ?? 0;
+    const remedy =
+      scope.kind === "system" && paranoid > 0 ? "Without root, run `sudo sysctl kernel.perf_event_paranoid=0`." : null;
+    return { available: true, detail: `${detail} Not opened, as these files are a copy.`, remedy };
+  }
+  try {
+    const resolved = events.map((event) => resolvePerfEvent(event, host.pmus));
+    new PerfCounters(host, resolved, scope).close();
+    return { available: true, detail, remedy: null };
+  } catch (error) {
+    if (error instanceof OpenError) return missing(error.reason, error.remedy);
+    if (error instanceof HostError) return { available: false, detail: error.message, remedy: null };
+    throw error;
+  }
+}
+
+function explainAbsentUncore({ files, pmus }: PerfHost): Finding {
+  if (pmus.length === 0) {
+    return files.isLive
+      ? missing(
+          "The kernel lists no PMUs at all in /sys/bus/event_source/devices.",
+          "Mount /sys, and use a kernel built with CONFIG_PERF_EVENTS.",
+        )
+      : missing(
+          "This copy lists no PMUs.",
+          "Include sys/bus/event_source/devices in the copy, or run `pmon doctor` on the host.",
+        );
+  }
+  const uncore = unique(pmus.map(({ name }) => pmuFamily(name))).filter(isUncorePmu);
+  if (uncore.length === 0 && isVirtual(files)) {
+    return missing(
+      "This is a virtual machine, and its hypervisor does not pass the uncore counters through.",
+      "Run on bare metal, or on a cloud's metal instance. No setting inside the guest brings them back.",
+    );
+  }
+  const processor = readProcessor(files);
+  const driver =
+    processor.vendor === "GenuineIntel"
+      ? "intel_uncore"
+      : processor.vendor === "AuthenticAMD"
+        ? "amd_uncore"
+        : undefined;
+  if (uncore.length === 0) {
+    const name = detectPlatform(processor, [])?.title ?? "this processor";
+    return missing(
+      "The kernel has no uncore PMUs: their driver is not loaded, or is older than the processor.",
+      driver
+        ? `Run \`sudo modprobe ${driver}\`. If that adds none, use a kernel that knows ${name}.`
+        : "Load the vendor's PMU driver.",
+    );
+  }
+  const detail = `The kernel has uncore PMUs (${uncore.join(", ")}), but none that pmon knows as a memory controller.`;
+  if (driver === "intel_uncore" && !uncore.some((name) => /^uncore_(imc|type)/.test(name))) {
+    return missing(
+      detail,
+      "The BIOS may hide the memory controller's PCI devices. Look there for a performance-monitoring option.",
+    );
+  }
+  return missing(detail, "A newer kernel may name them. Their raw events can still be counted with `pmon stat -e`.");
+}
+
+/** Whether DRAM traffic can be counted, and if not, why and what to do. */
+export function diagnoseUncore(host: PerfHost): Capability {
+  const name = "Memory-controller counters";
+  const dram = hostMetrics(host.pmus).filter(({ measures }) => measures.startsWith("dram."));
+  if (dram.length === 0) return { name, ...explainAbsentUncore(host) };
+  const events = dram.flatMap(({ formula }) => namesIn(parseFormula(formula)));
+  const boxes = unique(events.flatMap((event) => resolvePerfEvent(event, host.pmus).boxes.map(({ pmu }) => pmu)));
+  const detail = `${dram.map((metric) => metric.name).join(" and ")}, from ${plural(boxes.length, "PMU")}.`;
+  return { name, ...probe(host, events, { kind: "system" }, detail) };
+}
+
+/** The kinds of counting beside the uncore. A copy of a host's files says nothing about them. */
+export function diagnoseOtherCounters(host: PerfHost): Capability[] {
+  if (!host.syscalls) return [];
+  const own: Scope = { kind: "children" };
+  const core = probe(host, ["instructions"], own, "Cycles, instructions and cache misses.");
+  return [
+    { name: "System-wide counting", ...probe(host, ["cpu-clock"], { kind: "system" }, "Permitted.") },
+    { name: "Software events", ...probe(host, ["page-faults"], own, "Page faults and CPU time of a program.") },
+    {
+      name: "Core counters",
+      ...core,
+      remedy: core.remedy?.includes("pmon doctor") ? "Nothing in `pmon run` needs them." : core.remedy,
+    },
+  ];
+}

@@ -1,0 +1,89 @@
+import { getSystemErrorName } from "node:util";
+import { HostError } from "@pmon-bench/pmon-core";
+import type { SystemFiles } from "../host/system-files.js";
+import { readParanoid } from "./perf-host.js";
+import type { OpenRequest } from "./syscalls.js";
+
+interface Explanation {
+  reason: string;
+  remedy: string;
+}
+
+/** The kernel would not open a counter. */
+export class OpenError extends HostError {
+  constructor(
+    readonly reason: string,
+    readonly remedy: string,
+  ) {
+    super(`${reason}\n${remedy}`);
+  }
+}
+
+const CAP_SYS_ADMIN = 21n;
+const CAP_PERFMON = 38n;
+
+export function isRefusal(result: number): boolean {
+  return result < 0 && ["EACCES", "EPERM"].includes(getSystemErrorName(result));
+}
+
+function explainRefusal(files: SystemFiles, request: OpenRequest, code: string): Explanation {
+  const status = files.fields("proc/self/status");
+  const capabilities = BigInt(`0x${status.get("CapEff") ?? "0"}`);
+  const privileged = ((capabilities >> CAP_SYS_ADMIN) | (capabilities >> CAP_PERFMON)) & 1n;
+  if (code !== "EACCES" && status.get("Seccomp") === "2") {
+    return {
+      reason: `a system-call filter forbids perf_event_open (${code}), as most containers do`,
+      remedy: "Start the container with `--cap-add PERFMON`, or run on the host.",
+    };
+  }
+  const [needed, kind] =
+    request.pid === -1 ? [0, "system-wide counters"] : request.excludeKernel ? [2, "counters"] : [1, "kernel events"];
+  const paranoid = readParanoid(files);
+  if (paranoid !== undefined && paranoid > needed && !privileged) {
+    return {
+      reason: `perf_event_paranoid is ${paranoid}, and ${kind} need ${needed} or less`,
+      remedy: `Run \`sudo sysctl kernel.perf_event_paranoid=${needed}\`, or grant CAP_PERFMON.`,
+    };
+  }
+  return {
+    reason: `the kernel refused (${code}), so a security module or a user namespace is in the way`,
+    remedy: "Run as root outside any container, and look for the denial with `sudo dmesg`.",
+  };
+}
+
+function explain(files: SystemFiles, request: OpenRequest, code: string): Explanation {
+  switch (code) {
+    case "EACCES":
+    case "EPERM":
+      return explainRefusal(files, request, code);
+    case "EMFILE":
+    case "ENFILE":
+      // Node raises the soft limit to the hard one as it starts.
+      return {
+        reason: `there are no file descriptors left (${code}), and each event takes one on each box and socket`,
+        remedy: "Raise the hard limit with `sudo prlimit --pid $$ --nofile=65536`, or count fewer events.",
+      };
+    case "ENOSYS":
+      return {
+        reason: "this kernel or sandbox has no perf_event",
+        remedy: "Use a kernel built with CONFIG_PERF_EVENTS.",
+      };
+    case "ENOENT":
+    case "ENODEV":
+    case "EOPNOTSUPP":
+    case "ENOTSUP":
+      return {
+        reason: `this host has no counter for it (${code}), as is usual in virtual machines`,
+        remedy: "`pmon doctor` shows what it can count.",
+      };
+    case "EBUSY":
+      return { reason: "another program holds the PMU", remedy: "Stop the other profiler, then try again." };
+    default:
+      return { reason: `the kernel rejected it (${code})`, remedy: "Check its terms against `pmon list events`." };
+  }
+}
+
+export function openFailure(files: SystemFiles, subject: string, request: OpenRequest, result: number): OpenError {
+  const { reason, remedy } = explain(files, request, getSystemErrorName(result));
+  return new OpenError(`Cannot open ${subject}: ${reason}.`, remedy);
+}

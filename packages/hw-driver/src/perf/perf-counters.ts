@@ -1,0 +1,121 @@
+import { type Count, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
+import { isRefusal, openFailure } from "./open-failure.js";
+import type { PerfHost } from "./perf-host.js";
+import { type PlannedCounter, type Scope, planCounters } from "./plan-counters.js";
+import type { OpenRequest, PerfSyscalls } from "./syscalls.js";
+
+/** Running counters. Readings only grow, and keep their order, so a window is the difference of two. */
+export interface Counters {
+  read(): Count[];
+  close(): void;
+}
+
+/** AMD's drivers accept a group that can never fit, and then it never runs. No box there has fewer than four. */
+const LARGEST_GROUP = 4;
+
+/** Counters that the kernel starts, stops and reads as one; the first is the leader. */
+interface Group {
+  members: PlannedCounter[];
+  fds: number[];
+}
+
+export class PerfCounters implements Counters {
+  /** Events that count user code only, because this user may not watch the kernel. */
+  readonly userOnly = new Set<string>();
+  readonly #groups: Group[] = [];
+  readonly #syscalls: PerfSyscalls;
+  readonly #words = new BigUint64Array(3 + LARGEST_GROUP);
+
+  /** Opens and starts the events on all their boxes. */
+  constructor(
+    private readonly host: PerfHost,
+    events: readonly ResolvedEvent[],
+    scope: Scope,
+  ) {
+    if (!host.syscalls)
+      throw new HostError(`${host.files.root} is a copy of a host's files. Count on that host itself.`);
+    this.#syscalls = host.syscalls;
+    const planned = planCounters(events, scope, host.topology);
+    try {
+      for (const together of groupBy(planned, ({ box, target }) => `${box.pmu} ${target.pid} ${target.cpu}`).values()) {
+        this.#openGroups(together);
+      }
+      for (const group of this.#groups) this.#start(group);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  #request({ event, box, target }: PlannedCounter, groupFd: number): OpenRequest {
+    const { type, config, config1, config2 } = box;
+    return {
+      ...{ type, config, config1, config2, ...target, groupFd },
+      disabled: groupFd === -1,
+      // Older kernels cannot read a group that children inherit.
+      readsGroup: !target.followsChildren,
+      excludeUser: event.excludeUser,
+      excludeKernel: event.excludeKernel || this.userOnly.has(event.name),
+    };
+  }
+
+  #openLeader(counter: PlannedCounter): number {
+    const { event, box, target } = counter;
+    let fd = this.#syscalls.open(this.#request(counter, -1));
+    if (isRefusal(fd) && target.pid !== -1 && !event.kernelOnly && !event.excludeUser && !event.excludeKernel) {
+      this.userOnly.add(event.name);
+      fd = this.#syscalls.open(this.#request(counter, -1));
+    }
+    if (fd < 0) throw openFailure(this.host.files, `${event.name} on ${box.pmu}`, this.#request(counter, -1), fd);
+    return fd;
+  }
+
+  /** A counter that its group has no room for leads a new one, and the kernel then rotates the groups. */
+  #openGroups(counters: readonly PlannedCounter[]): void {
+    let group: Group | undefined;
+    for (const counter of counters) {
+      const open = group && group.fds.length < LARGEST_GROUP && !counter.target.followsChildren ? group : undefined;
+      const fd = open ? this.#syscalls.open(this.#request(counter, elementAt(open.fds, 0))) : -1;
+      if (open && fd >= 0) {
+        open.members.push(counter);
+        open.fds.push(fd);
+      } else {
+        group = { members: [counter], fds: [this.#openLeader(counter)] };
+        this.#groups.push(group);
+      }
+    }
+  }
+
+  #start({ members, fds }: Group): void {
+    const leader = elementAt(members, 0);
+    const result = leader.target.followsChildren ? 0 : this.#syscalls.enable(elementAt(fds, 0));
+    if (result < 0) throw openFailure(this.host.files, leader.event.name, this.#request(leader, -1), result);
+  }
+
+  read(): Count[] {
+    const words = this.#words;
+    return this.#groups.flatMap(({ members, fds }) => {
+      // A group reads as [size, enabled, running, ...values], and a lone counter as [value, enabled, running].
+      const { box, target } = elementAt(members, 0);
+      const expected = 8 * (target.followsChildren ? 3 : 3 + members.length);
+      if (this.#syscalls.read(elementAt(fds, 0), words) !== expected) {
+        throw new HostError(
+          `The kernel dropped the counters of ${box.pmu}, perhaps as a CPU went offline. Count again.`,
+        );
+      }
+      return members.map(({ event, cpu, socket }, index) => ({
+        event: event.name,
+        pmu: box.pmu,
+        cpu,
+        socket,
+        count: String(words[target.followsChildren ? 0 : 3 + index]),
+        enabledNs: String(words[1]),
+        runningNs: String(words[2]),
+      }));
+    });
+  }
+
+  close(): void {
+    for (const fd of this.#groups.splice(0).flatMap(({ fds }) => fds)) this.#syscalls.close(fd);
+  }
+}

@@ -1,0 +1,23 @@
+import type { Pmu, Topology } from "@pmon-bench/pmon-core";
+import { SystemFiles } from "../host/system-files.js";
+import { readTopology } from "../host/topology.js";
+import { readPmus } from "./read-pmus.js";
+import { type PerfSyscalls, linuxSyscalls } from "./syscalls.js";
+
+/** All that counting needs to know of a host. */
+export interface PerfHost {
+  files: SystemFiles;
+  topology: Topology;
+  pmus: Pmu[];
+  /** Null for a copy of another host's files, where nothing can be opened. */
+  syscalls: PerfSyscalls | null;
+}
+
+export function inspectHost(root = "/"): PerfHost {
+  const files = new SystemFiles(root);
+  return { files, topology: readTopology(files), pmus: readPmus(files), syscalls: files.isLive ? linuxSyscalls : null };
+}
+
+export function readParanoid(files: SystemFiles): number | undefined {
+  return files.number("proc/sys/kernel/perf_event_paranoid");
+}

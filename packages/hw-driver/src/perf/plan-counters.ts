@@ -1,0 +1,45 @@
+import { type BoxEvent, HostError, type ResolvedEvent, type Topology } from "@pmon-bench/pmon-core";
+
+/** Whom to count for. Events that cannot tell processes apart always count for the whole system. */
+export type Scope =
+  | { kind: "system" }
+  /** The programs that this thread starts from now on, with their children. */
+  | { kind: "children" }
+  | { kind: "threads"; threads: readonly { tid: number; cpu: number }[] };
+
+/** One descriptor to open. */
+export interface PlannedCounter {
+  event: ResolvedEvent;
+  box: BoxEvent;
+  /** As perf_event_open takes them. */
+  target: { pid: number; cpu: number; followsChildren: boolean };
+  /** Where the count belongs, if that is known. */
+  cpu: number | null;
+  socket: number | null;
+}
+
+export function planCounters(events: readonly ResolvedEvent[], scope: Scope, topology: Topology): PlannedCounter[] {
+  const sockets = new Map(topology.cpus.map(({ id, socket }) => [id, socket]));
+  const at = (cpu: number): Pick<PlannedCounter, "cpu" | "socket"> => ({ cpu, socket: sockets.get(cpu) ?? null });
+
+  return events.flatMap((event) =>
+    event.boxes.flatMap((box): PlannedCounter[] => {
+      if (event.followsTasks && scope.kind === "children") {
+        return [{ event, box, target: { pid: 0, cpu: -1, followsChildren: true }, cpu: null, socket: null }];
+      }
+      if (event.followsTasks && scope.kind === "threads") {
+        return scope.threads.map(({ tid, cpu }) => ({
+          event,
+          box,
+          target: { pid: tid, cpu: -1, followsChildren: false },
+          ...at(cpu),
+        }));
+      }
+      // The kernel redirects any other CPU to the one in the cpumask, so opening on all would multiply the count.
+      const cpus = box.cpumask ?? box.cpus ?? [...sockets.keys()];
+      if (cpus.length === 0)
+        throw new HostError(`${box.pmu} has no online CPU to count on. Bring a CPU of its socket online.`);
+      return cpus.map((cpu) => ({ event, box, target: { pid: -1, cpu, followsChildren: false }, ...at(cpu) }));
+    }),
+  );
+}

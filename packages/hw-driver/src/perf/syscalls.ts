@@ -1,0 +1,45 @@
+import { closeSync, readSync } from "node:fs";
+import { createRequire } from "node:module";
+import { type EventConfig, HostError, errorMessage } from "@pmon-bench/pmon-core";
+
+export interface OpenRequest extends EventConfig {
+  type: number;
+  pid: number;
+  cpu: number;
+  groupFd: number;
+  disabled: boolean;
+  readsGroup: boolean;
+  /** Counts the programs that this thread starts, from their exec on. */
+  followsChildren: boolean;
+  excludeUser: boolean;
+  excludeKernel: boolean;
+}
+
+/** The kernel's side of perf_event. As in the kernel, a failure is a negative errno. */
+export interface PerfSyscalls {
+  open(request: OpenRequest): number;
+  enable(fd: number): number;
+  /** Returns the bytes read. */
+  read(fd: number, words: BigUint64Array): number;
+  close(fd: number): void;
+}
+
+type Addon = Pick<PerfSyscalls, "open" | "enable">;
+let loaded: Addon | undefined;
+
+function addon(): Addon {
+  try {
+    return (loaded ??= createRequire(import.meta.url)("../../build/addon.node") as Addon);
+  } catch (error) {
+    throw new HostError(
+      `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`,
+    );
+  }
+}
+
+export const linuxSyscalls: PerfSyscalls = {
+  open: (request) => addon().open(request),
+  enable: (fd) => addon().enable(fd),
+  read: (fd, words) => readSync(fd, words, 0, words.byteLength, null),
+  close: closeSync,
+};

@@ -1,0 +1,14 @@
+import { sumOf } from "./collections.js";
+import type { Topology } from "./run-file/index.js";
+import { MiB } from "./units.js";
+
+/** All the cache that the system claims these CPUs can fill. The levels add up, as they need not include each other. */
+export function cacheBytes({ caches }: Topology, cpus: readonly number[]): number {
+  const ids = new Set(cpus);
+  return sumOf(caches, (cache) => (cache.cpus.some((id) => ids.has(id)) ? cache.bytes : 0));
+}
+
+/** From this size on, a working set measures memory: STREAM's four times the caches, or a guess where none are claimed. */
+export function bytesBeyondCaches(topology: Topology, cpus: readonly number[]): number {
+  return 4 * cacheBytes(topology, cpus) || 256 * MiB;
+}

@@ -1,0 +1,41 @@
+import { elementAt } from "./collections.js";
+import type { Count } from "./run-file/index.js";
+
+/**
+ * The events that happened while a counter was enabled. One that shared its hardware is scaled up from the time that it
+ * ran; one that never ran gives null, which is not 0.
+ */
+export function estimateCount({ count, enabledNs, runningNs }: Count): bigint | null {
+  const [value, enabled, running] = [BigInt(count), BigInt(enabledNs), BigInt(runningNs)];
+  // Equal times cover a process that slept throughout: its counters were neither enabled nor running.
+  if (running >= enabled) return value;
+  return running === 0n ? null : (value * enabled + running / 2n) / running;
+}
+
+/** The total of several counters. One missing part makes the total missing, since a partial sum would mislead. */
+export function totalCount(counts: readonly Count[]): bigint | null {
+  let total = 0n;
+  for (const count of counts) {
+    const estimate = estimateCount(count);
+    if (estimate === null) return null;
+    total += estimate;
+  }
+  return counts.length > 0 ? total : null;
+}
+
+/** The smallest share of its enabled time that any of these counters ran for. */
+export function runningShare(counts: readonly Count[]): number {
+  return counts.reduce((least, { enabledNs, runningNs }) => {
+    return enabledNs === "0" ? least : Math.min(least, Number(runningNs) / Number(enabledNs));
+  }, 1);
+}
+
+/** What each counter gained between two readings of the same set. */
+export function countsBetween(before: readonly Count[], after: readonly Count[]): Count[] {
+  return after.map((end, index) => {
+    const start = elementAt(before, index);
+    const gain = (key: "count" | "enabledNs" | "runningNs"): string =>
+      BigInt.asUintN(64, BigInt(end[key]) - BigInt(start[key])).toString();
+    return { ...end, count: gain("count"), enabledNs: gain("enabledNs"), runningNs: gain("runningNs") };
+  });
+}

@@ -1,0 +1,20 @@
+export * from "./caches.js";
+export * from "./collections.js";
+export * from "./counts.js";
+export * from "./errors.js";
+export * from "./formula/evaluate.js";
+export * from "./formula/parse.js";
+export type { Expression } from "./formula/syntax.js";
+export * from "./host-metrics.js";
+export * from "./host-text.js";
+export * from "./id-list.js";
+export * from "./perf/bit-layout.js";
+export { splitEventList } from "./perf/event-syntax.js";
+export * from "./perf/pmu.js";
+export * from "./perf/resolve-event.js";
+export * from "./platforms.js";
+export * from "./quantities.js";
+export * from "./rates.js";
+// Types only: the schema itself loads zod, which commands such as `pmon stat` should not wait for.
+export type * from "./run-file/index.js";
+export * from "./units.js";

@@ -1,0 +1,129 @@
+import { byName, elementAt, unique } from "../collections.js";
+import { HostError, InputError, describeUnknown, suggest } from "../errors.js";
+import { CONFIG_WORDS, type EventConfig, setField } from "./bit-layout.js";
+import { type Term, parsePerfEvent, parseTerms } from "./event-syntax.js";
+import { GENERIC_EVENTS } from "./generic-events.js";
+import { type EventAlias, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
+
+/** What to open on one PMU. */
+export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus"> {
+  pmu: string;
+}
+
+export interface ResolvedEvent {
+  /** As the user wrote it, or its `name=` term. */
+  name: string;
+  boxes: BoxEvent[];
+  /** One count is `scale` of `unit`. */
+  scale: number;
+  unit: string | null;
+  /** Whether it can be counted for one process. An uncore box cannot tell processes apart. */
+  followsTasks: boolean;
+  excludeUser: boolean;
+  excludeKernel: boolean;
+  kernelOnly: boolean;
+}
+
+/** The event may be sound, but this host has no such PMU. */
+export class AbsentPmuError extends HostError {}
+
+const NO_BITS: EventConfig = { config: 0n, config1: 0n, config2: 0n };
+const LIST_HINT = "`pmon list events` shows what this host offers.";
+/** PMUs that other hosts have, so that naming one is no spelling mistake. */
+const KNOWN_ELSEWHERE = /^(uncore_|amd_|arm_|nvidia_|(imc|cha|cbox|ha|qpi|upi|iio|pcu|power|cpu|msr)(_\d+)?$)/i;
+
+function findKey(record: Record<string, unknown>, key: string): string | undefined {
+  return Object.keys(record).find((own) => own.toLowerCase() === key.toLowerCase());
+}
+
+function findAlias(pmu: Pmu, { key, value }: Term): EventAlias | undefined {
+  const name = value === null ? findKey(pmu.aliases, key) : undefined;
+  return name === undefined ? undefined : pmu.aliases[name];
+}
+
+function applyTerm(pmu: Pmu, config: EventConfig, { key, value }: Term): EventConfig {
+  const layouts = { ...Object.fromEntries(CONFIG_WORDS.map((word) => [word, `${word}:0-63`])), ...pmu.formats };
+  const layout = layouts[findKey(layouts, key) ?? ""];
+  if (layout === undefined) {
+    const valid = [...(value === null ? Object.keys(pmu.aliases) : []), ...Object.keys(layouts)];
+    throw new InputError(describeUnknown(`${pmuFamily(pmu.name)} ${value === null ? "event" : "field"}`, key, valid));
+  }
+  if (value === "?") throw new InputError(`This event of ${pmu.name} needs a value for ${key}. Add ${key}=NUMBER.`);
+  if (value !== null && !/^(0x[\da-f]+|0b[01]+|\d+)$/i.test(value)) {
+    throw new InputError(`${key}=${value} is not a number. Write it in decimal, or in hexadecimal after 0x.`);
+  }
+  return setField(config, key, layout, BigInt(value ?? 1));
+}
+
+function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
+  const own = terms.filter((term) => !findAlias(pmu, term));
+  const aliases = terms.flatMap((term) => findAlias(pmu, term) ?? []);
+  if (aliases.length > 1) throw new InputError(`One event of ${pmu.name} names two aliases. Give each its own -e.`);
+  // The user's terms replace an alias's, wherever they stand.
+  const inherited = aliases
+    .flatMap((alias) => parseTerms(alias.terms))
+    .filter((term) => !own.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
+  const config = [...inherited, ...own].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
+  return { pmu: pmu.name, type: pmu.type, cpumask: pmu.cpumask, cpus: pmu.cpus, ...config };
+}
+
+/** Every event that has a name on this host. */
+export function eventNames(pmus: readonly Pmu[]): string[] {
+  const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases).map((alias) => `${pmuFamily(pmu.name)}/${alias}/`));
+  return [...GENERIC_EVENTS.keys(), ...unique(aliases).sort(byName)];
+}
+
+function pmusWithAlias(term: Term, pmus: readonly Pmu[]): Pmu[] {
+  const found = pmus.filter((pmu) => findAlias(pmu, term));
+  if (found.length === 0) {
+    const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases));
+    throw new InputError(describeUnknown("event", term.key, [...GENERIC_EVENTS.keys(), ...aliases], LIST_HINT));
+  }
+  const families = unique(found.map((pmu) => pmuFamily(pmu.name)));
+  if (families.length > 1) {
+    const choices = families.map((family) => `${family}/${term.key}/`).join(" or ");
+    throw new InputError(`Several kinds of PMU have an event "${term.key}". Write ${choices}.`);
+  }
+  return found;
+}
+
+function pmusNamed(name: string, pmus: readonly Pmu[]): Pmu[] {
+  const found = matchPmus(name, pmus);
+  if (found.length > 0) return found;
+  const families = unique(pmus.map((pmu) => pmuFamily(pmu.name)));
+  if (!KNOWN_ELSEWHERE.test(name)) throw new InputError(describeUnknown("PMU", name, families));
+  const relatives = pmus
+    .flatMap((pmu) => [pmuFamily(pmu.name), pmu.name])
+    .filter((own) => own.startsWith(name.slice(0, 4)));
+  throw new AbsentPmuError(`This host has no PMU "${name}". ${suggest(name, relatives)}`.trim());
+}
+
+/** Turns an event in perf's notation into the attributes to open on each of its boxes. */
+export function resolvePerfEvent(text: string, pmus: readonly Pmu[]): ResolvedEvent {
+  const syntax = parsePerfEvent(text);
+  const terms = syntax.terms.filter(({ key }) => key !== "name");
+  const common = {
+    name: syntax.terms.find(({ key }) => key === "name")?.value ?? text,
+    excludeUser: syntax.modifiers === "k",
+    excludeKernel: syntax.modifiers === "u",
+  };
+  const [first] = terms;
+  if (first === undefined) throw new InputError(`"${text}" selects no event. Add an alias or event=NUMBER.`);
+
+  const generic = syntax.pmu === null ? GENERIC_EVENTS.get(first.key.toLowerCase()) : undefined;
+  if (generic) {
+    const { pmu, type, config, unit, kernelOnly } = generic;
+    const boxes = [{ pmu, type, cpumask: null, cpus: null, ...NO_BITS, config }];
+    return { ...common, boxes, scale: 1, unit, followsTasks: true, kernelOnly };
+  }
+
+  const matched = syntax.pmu === null ? pmusWithAlias(first, pmus) : pmusNamed(syntax.pmu, pmus);
+  const pmu = elementAt(matched, 0);
+  const followsTasks = pmu.cpumask === null && pmu.name !== "msr";
+  if (syntax.modifiers && !followsTasks) {
+    throw new InputError(`${pmu.name} cannot tell user code from the kernel. Remove the modifier from "${text}".`);
+  }
+  const alias = terms.map((term) => findAlias(pmu, term)).find(Boolean);
+  const boxes = matched.map((box) => encodeOn(box, terms));
+  return { ...common, boxes, scale: alias?.scale ?? 1, unit: alias?.unit ?? null, followsTasks, kernelOnly: false };
+}

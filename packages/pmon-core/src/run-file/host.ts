@@ -1,0 +1,69 @@
+import { z } from "zod";
+
+export const id = z.int().nonnegative();
+export const bytes = z.number().nonnegative();
+
+const processor = z.object({
+  name: z.string().nullable(),
+  vendor: z.string().nullable(),
+  family: z.int().nullable(),
+  model: z.int().nullable(),
+  stepping: z.int().nullable(),
+});
+
+const cpu = z.object({
+  id,
+  socket: id.nullable(),
+  core: id.describe("The lowest CPU id among the hardware threads of its core"),
+  node: id.nullable(),
+});
+
+const node = z.object({
+  id,
+  cpus: z.array(id),
+  memoryBytes: bytes.nullable(),
+  distances: z.array(z.number()),
+});
+
+const cache = z.object({ level: id, bytes, cpus: z.array(id) });
+
+const topology = z.object({
+  cpus: z.array(cpu).describe("Online CPUs"),
+  allowedCpus: z.array(id),
+  nodes: z.array(node),
+  allowedNodes: z.array(id),
+  caches: z.array(cache).describe("Data and unified caches, as the system claims them"),
+});
+
+const capability = z.object({
+  name: z.string(),
+  available: z.boolean(),
+  detail: z.string(),
+  remedy: z.string().nullable(),
+});
+
+export const hostSchema = z.object({
+  name: z.string().nullable(),
+  kernel: z.string().nullable(),
+  processor,
+  platform: z.string().nullable(),
+  virtual: z.boolean(),
+  memoryBytes: bytes.nullable(),
+  topology,
+  settings: z.object({
+    transparentHugePages: z.string().nullable(),
+    governor: z.string().nullable(),
+    numaBalancing: z.boolean().nullable(),
+    perfEventParanoid: z.int().nullable(),
+  }),
+  pmus: z.array(z.string()),
+  uncore: capability.describe("Whether memory-controller counters can be used, and why not"),
+});
+
+export type Processor = z.infer<typeof processor>;
+export type Cpu = z.infer<typeof cpu>;
+export type NumaNode = z.infer<typeof node>;
+export type Cache = z.infer<typeof cache>;
+export type Topology = z.infer<typeof topology>;
+export type Capability = z.infer<typeof capability>;
+export type Host = z.infer<typeof hostSchema>;

@@ -1,0 +1,43 @@
+import { InputError } from "./errors.js";
+
+export const KiB = 2 ** 10;
+export const MiB = 2 ** 20;
+export const GiB = 2 ** 30;
+
+const PREFIXES = "kmgtp";
+
+/** Reads `2GB` (10^9), `2 GiB` (2^30), `512m` (a lone letter is binary, as in fio) or a plain number of bytes. */
+export function parseSize(text: string): number {
+  const [, digits, prefix, suffix] =
+    /^(\d+\.?\d*|\.\d+)\s*(?:([kmgtp])(ib?|b)?|b)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const power = prefix === undefined ? 0 : PREFIXES.indexOf(prefix) + 1;
+  const bytes = Math.round(Number(digits) * (suffix === "b" ? 1000 : 1024) ** power);
+  if (!(bytes > 0)) {
+    throw new InputError(`"${text}" is not a size. Write a positive number and a unit, such as 64KiB, 512MiB or 2GB.`);
+  }
+  return bytes;
+}
+
+/** Three significant digits, with no exponent and no trailing zeros. */
+export function formatNumber(value: number): string {
+  return value.toLocaleString(
+    "en-US",
+    Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
+  );
+}
+
+/** Sizes are binary, as caches and pages are. */
+export function formatSize(bytes: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${formatNumber(bytes / 1024 ** power)} ${units[power] ?? ""}`;
+}
+
+/** Rates are decimal, as STREAM and memory data sheets give them. */
+export function formatRate(bytesPerSecond: number): string {
+  return `${formatNumber(bytesPerSecond / 1e9)} GB/s`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : /(x|s)$/.test(noun) ? "es" : "s"}`;
+}

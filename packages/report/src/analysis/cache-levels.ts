@@ -1,0 +1,83 @@
+import { KiB, elementAt } from "@pmon-bench/pmon-core";
+import { median } from "simple-statistics";
+
+export interface CurvePoint {
+  sizeBytes: number;
+  nsPerLoad: number;
+}
+
+export interface Level {
+  name: string;
+  /** The cache's number, where the curve began low enough to count from L1. */
+  level: number | null;
+  nsPerLoad: number;
+  fromBytes: number;
+  /** The largest working set that the level still mostly serves. Null where the curve ends first. */
+  upToBytes: number | null;
+}
+
+/** Latency that grows faster than size to this power is leaving a level. TLB misses alone grow more slowly. */
+const STEEPEST_PLATEAU = 0.4;
+/** A shorter flat stretch is a pause in a climb. */
+const NARROWEST_PLATEAU = 1.9;
+/** Each level of a hierarchy is at least this much slower than the one before. */
+const SMALLEST_STEP = 1.7;
+const SMALLEST_L1_BYTES = 16 * KiB;
+
+const latencyOf = (points: readonly CurvePoint[]): number => median(points.map(({ nsPerLoad }) => nsPerLoad));
+
+/** Disturbances only add time, so no size can truly be slower than a larger one. */
+function withoutSpikes(curve: readonly CurvePoint[]): CurvePoint[] {
+  const sorted = curve.toSorted((a, b) => a.sizeBytes - b.sizeBytes);
+  return sorted.map((point, index) => ({
+    ...point,
+    nsPerLoad: Math.min(...sorted.slice(index).map(({ nsPerLoad }) => nsPerLoad)),
+  }));
+}
+
+function flatStretches(curve: readonly CurvePoint[]): CurvePoint[][] {
+  const stretches: CurvePoint[][] = [];
+  for (const point of curve) {
+    const stretch = stretches.at(-1);
+    const last = stretch?.at(-1);
+    if (last && point.nsPerLoad / last.nsPerLoad <= (point.sizeBytes / last.sizeBytes) ** STEEPEST_PLATEAU)
+      stretch?.push(point);
+    else stretches.push([point]);
+  }
+  return stretches.filter(
+    (points) => elementAt(points, -1).sizeBytes / elementAt(points, 0).sizeBytes >= NARROWEST_PLATEAU,
+  );
+}
+
+function plateausOf(curve: readonly CurvePoint[]): CurvePoint[][] {
+  const plateaus: CurvePoint[][] = [];
+  for (const stretch of flatStretches(curve)) {
+    const last = plateaus.at(-1);
+    if (last && latencyOf(stretch) < SMALLEST_STEP * latencyOf(last)) last.push(...stretch);
+    else plateaus.push(stretch);
+  }
+  return plateaus;
+}
+
+/**
+ * The levels that a latency curve shows, whatever the system claims. The last one is called memory only if it reaches
+ * `beyondCachesBytes`.
+ */
+export function findLevels(measured: readonly CurvePoint[], beyondCachesBytes: number): Level[] {
+  const curve = withoutSpikes(measured);
+  const plateaus = plateausOf(curve);
+  const countsFromL1 = (plateaus[0]?.[0]?.sizeBytes ?? Infinity) <= SMALLEST_L1_BYTES;
+  return plateaus.map((points, index) => {
+    const sizes = points.map(({ sizeBytes }) => sizeBytes);
+    const nsPerLoad = latencyOf(measured.filter(({ sizeBytes }) => sizes.includes(sizeBytes)));
+    const next = plateaus[index + 1];
+    // A level ends halfway to the next, or at twice its latency where a level between them left no plateau.
+    const boundary = next && latencyOf(points) * Math.min(2, Math.sqrt(latencyOf(next) / latencyOf(points)));
+    const upToBytes =
+      boundary === undefined ? null : (curve.findLast((point) => point.nsPerLoad < boundary)?.sizeBytes ?? null);
+    const isMemory = !next && elementAt(sizes, -1) >= beyondCachesBytes;
+    const level = countsFromL1 && !isMemory ? index + 1 : null;
+    const name = isMemory ? "Memory" : level === null ? `Plateau ${index + 1}` : `L${level}`;
+    return { name, level, nsPerLoad, fromBytes: elementAt(sizes, 0), upToBytes };
+  });
+}

@@ -1,0 +1,32 @@
+import { type Run, formatNumber, plural } from "@pmon-bench/pmon-core";
+import { bandwidthSets, latencySteps, reachesMemory } from "./findings.js";
+import { bandwidthOf } from "./spread.js";
+
+const NOISY_SPREAD = 0.15;
+const ENOUGH_HUGE_PAGES = 0.9;
+
+/** What may have disturbed a run's figures, and what to do about it. */
+export function cautionsOf(run: Run): string[] {
+  const { virtual, settings, topology } = run.host;
+  const bandwidth = bandwidthSets(run).flatMap(({ points }) => points);
+  const noisy = bandwidth.map(bandwidthOf).filter(({ low, high, median }) => high - low > NOISY_SPREAD * median);
+  const cached = bandwidth.filter((point) => !reachesMemory(point, topology));
+  const shares = [...bandwidth, ...latencySteps(run).flatMap(({ points }) => points)].flatMap(
+    ({ pages }) => pages.hugeShare ?? [],
+  );
+  const hugeShare = Math.min(...shares);
+  return [
+    virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",
+    noisy.length > 0 &&
+      `The samples of ${noisy.length} of ${plural(bandwidth.length, "bandwidth figure")} spread by more than ` +
+        `${NOISY_SPREAD * 100}%. Run again on a quiet machine, or with more seconds.`,
+    cached.length > 0 &&
+      `${cached.length} of ${plural(bandwidth.length, "bandwidth figure")} used a working set that the caches partly hold, so they overstate memory.`,
+    hugeShare < ENOUGH_HUGE_PAGES &&
+      `As little as ${formatNumber(hugeShare * 100)}% of a buffer had huge pages (transparent huge pages: ` +
+        `${settings.transparentHugePages ?? "absent"}), so the figures include more page walks.`,
+    settings.governor !== null &&
+      settings.governor !== "performance" &&
+      `The CPU frequency governor is ${settings.governor}. Figures are steadier after \`sudo cpupower frequency-set -g performance\`.`,
+  ].filter((caution) => typeof caution === "string");
+}

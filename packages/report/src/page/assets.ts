@@ -1,0 +1,54 @@
+export const STYLE = `
+:root { color-scheme: light dark; --page: #f6f7f9; --card: #fff; --ink: #1b2430; --soft: #566172; --line: #dde1e7;
+  --pass: #00694c; --fail: #b23a00; --inconclusive: #835a00; }
+@media screen and (prefers-color-scheme: dark) {
+  :root { --page: #11151b; --card: #1a2029; --ink: #e4e8ee; --soft: #9ba6b5; --line: #2e3744;
+    --pass: #4fd1a5; --fail: #ff9466; --inconclusive: #f0c050; }
+}
+* { box-sizing: border-box; }
+body { margin: 0; background: var(--page); color: var(--ink); font: 15px/1.5 system-ui, sans-serif; }
+main { max-width: 960px; margin: 0 auto; padding: 32px 20px 64px; overflow-wrap: anywhere; }
+h1 { margin: 2px 0; font-size: 28px; line-height: 1.2; }
+h2 { margin: 0 0 8px; font-size: 20px; }
+h3 { margin: 22px 0 4px; font-size: 16px; }
+p { margin: 6px 0; }
+ul { margin: 6px 0; padding-left: 20px; }
+code { font: 13px ui-monospace, monospace; background: color-mix(in srgb, var(--ink) 8%, transparent); padding: 1px 4px; border-radius: 4px; }
+.soft, figcaption, summary, th, dt { color: var(--soft); }
+section, .tile, .notice { background: var(--card); border: 1px solid var(--line); border-radius: 10px; }
+section { margin-top: 20px; padding: 20px 24px; }
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px; margin-top: 20px; }
+.tile { padding: 14px 16px; font-size: 13px; }
+.tile strong { display: block; font-size: 26px; line-height: 1.3; }
+.notice { margin-top: 12px; padding: 12px 18px; border-left: 4px solid #e69f00; }
+figure { margin: 12px 0; }
+figcaption { font-size: 13px; margin-bottom: 4px; }
+.chart, .scroll { overflow-x: auto; }
+.chart svg { display: block; max-width: 100%; min-width: 600px; height: auto; }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); column-gap: 24px; }
+.pair svg { min-width: 0; }
+table { width: 100%; margin: 8px 0; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
+th, td { padding: 5px 16px 5px 0; border-bottom: 1px solid var(--line); text-align: left; white-space: nowrap; }
+th { font-weight: 500; }
+summary { cursor: pointer; font-size: 14px; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 4px 24px; margin: 8px 0; }
+dd { margin: 0; }
+.badge { padding: 1px 9px; border: 1px solid; border-radius: 99px; font-size: 12px; font-weight: 600; vertical-align: 1px; color: var(--soft); white-space: nowrap; }
+.pass { color: var(--pass); } .fail { color: var(--fail); } .inconclusive { color: var(--inconclusive); }
+#tip { position: fixed; max-width: 260px; padding: 4px 8px; border-radius: 6px; background: var(--ink); color: var(--card); font-size: 13px; pointer-events: none; }
+@media (max-width: 560px) { main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }
+@media print { body { background: none; } figure, .tile, tr { break-inside: avoid; } }
+`;
+
+/** Shows each mark's description beside the pointer. */
+export const TOOLTIP_SCRIPT = `
+const tip = document.getElementById("tip");
+addEventListener("pointermove", ({ target, clientX, clientY }) => {
+  const text = target.closest?.(".role-mark > [aria-label]")?.getAttribute("aria-label");
+  tip.hidden = !text;
+  if (!text) return;
+  tip.textContent = text;
+  tip.style.left = Math.max(0, Math.min(clientX + 12, innerWidth - 280)) + "px";
+  tip.style.top = clientY + 16 + "px";
+});
+`;

@@ -1,0 +1,58 @@
+import {
+  type BandwidthPoint,
+  formatNumber,
+  formatPages,
+  formatRate,
+  formatSize,
+  groupBy,
+  plural,
+} from "@pmon-bench/pmon-core";
+import { fastest } from "../analysis/findings.js";
+import { bandwidthOf } from "../analysis/spread.js";
+import { kernelChart, scalingChart } from "../charts/bandwidth-charts.js";
+import { type Html, html } from "../page/html.js";
+import { figure, folded, section, table } from "../page/parts.js";
+
+function finding(points: readonly BandwidthPoint[]): string {
+  const best = fastest(points);
+  if (!best) return "";
+  const single = points.find(({ kernel, cpus }) => kernel === best.kernel && cpus.length === 1);
+  const rate = bandwidthOf(best).median;
+  const gain =
+    single && single !== best
+      ? `, ${formatNumber(rate / bandwidthOf(single).median)} times its rate on one thread`
+      : "";
+  return `The fastest kernel was ${best.kernel}: ${formatRate(rate)} on ${plural(best.cpus.length, "thread")}${gain}.`;
+}
+
+export async function bandwidthSection(title: string, points: readonly BandwidthPoint[]): Promise<Html> {
+  const byKernel = [...groupBy(points, ({ kernel }) => kernel).values()];
+  const counts = points.map(({ cpus }) => cpus.length);
+  // Bars compare kernels, so they keep to the thread counts that all kernels share.
+  const shared = counts.filter((count) => byKernel.every((own) => own.some(({ cpus }) => cpus.length === count)));
+  const ends = shared.length > 0 ? [Math.min(...shared), Math.max(...shared)] : counts;
+  const curves = byKernel.filter((own) => own.length > 2).flat();
+  const rows = points.map((point) => {
+    const { median, low, high } = bandwidthOf(point);
+    const range = `${formatNumber(low / 1e9)} to ${formatNumber(high / 1e9)}`;
+    return [
+      point.kernel,
+      point.cpus.length,
+      formatNumber(median / 1e9),
+      range,
+      formatSize(point.sizeBytes),
+      point.variant,
+      formatPages(point.pages),
+    ];
+  });
+  return section(title, [
+    html`<p>${finding(points)}</p>`,
+    await figure(
+      kernelChart(points.filter(({ cpus }) => ends.includes(cpus.length))),
+      "Each bar is the median of its samples, and its line runs from the slowest sample to the fastest.",
+    ),
+    curves.length > 0 &&
+      (await figure(scalingChart(curves), "Threads take one core each, node by node, and then the cores' siblings.")),
+    folded("All bandwidth figures", table(["Kernel", "Threads", "GB/s", "Range", "Size", "Variant", "Pages"], rows)),
+  ]);
+}

@@ -1,0 +1,66 @@
+import {
+  type LatencyPoint,
+  type Topology,
+  elementAt,
+  formatNumber,
+  formatPages,
+  formatSize,
+} from "@pmon-bench/pmon-core";
+import { levelsOf } from "../analysis/findings.js";
+import { latencyOf } from "../analysis/spread.js";
+import { MODE_TITLES, latencyChart } from "../charts/latency-chart.js";
+import { type Html, html } from "../page/html.js";
+import { figure, folded, section, table } from "../page/parts.js";
+
+function finding(points: readonly LatencyPoint[]): string {
+  const largest = Math.max(...points.map(({ sizeBytes }) => sizeBytes));
+  const parts = points
+    .filter(({ sizeBytes }) => sizeBytes === largest)
+    .map(
+      (point) =>
+        `${formatNumber(latencyOf(point).median)} ns ${point.mode === "random" ? "in fully random order, page walks included" : "in TLB-friendly order"}`,
+    );
+  return `At ${formatSize(largest)}, a load took ${parts.join(" and ")}.`;
+}
+
+export async function latencySection(
+  title: string,
+  points: readonly LatencyPoint[],
+  topology: Topology,
+): Promise<Html> {
+  const { cpu, pages } = elementAt(points, -1);
+  const levels = levelsOf(points, topology);
+  const claimed = topology.caches.filter(({ cpus }) => cpus.includes(cpu));
+  const levelRows = levels.map(({ name, level, nsPerLoad, upToBytes }) => {
+    const claim = claimed.find((cache) => cache.level === level);
+    return [
+      name,
+      `${formatNumber(nsPerLoad)} ns`,
+      upToBytes === null ? "–" : formatSize(upToBytes),
+      claim ? formatSize(claim.bytes) : "–",
+    ];
+  });
+  const unseen = claimed.filter((cache) => !levels.some(({ level }) => level === cache.level));
+  const unseenRows = unseen.map(({ level, bytes }) => [`L${level}`, "no plateau found", "–", formatSize(bytes)]);
+  const rows = points.map((point) => {
+    const { median, low, high } = latencyOf(point);
+    return [
+      formatSize(point.sizeBytes),
+      MODE_TITLES[point.mode],
+      formatNumber(median),
+      `${formatNumber(low)} to ${formatNumber(high)}`,
+    ];
+  });
+  return section(title, [
+    html`<p>${finding(points)}</p>`,
+    await figure(
+      latencyChart(points, levels),
+      `One thread chases pointers on CPU ${cpu}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
+    ),
+    table(
+      ["Level", "Latency", "Measured size", "Claimed size"],
+      levelRows.toSpliced(levels.at(-1)?.name === "Memory" ? -1 : levels.length, 0, ...unseenRows),
+    ),
+    folded("All latency figures", table(["Working set", "Order", "ns a load", "Range"], rows)),
+  ]);
+}

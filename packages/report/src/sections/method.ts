@@ -1,0 +1,30 @@
+import { type Run, formatNumber, formatSize, hostFacts } from "@pmon-bench/pmon-core";
+import { type Html, html } from "../page/html.js";
+import { section } from "../page/parts.js";
+
+function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function methodSection({ host, command, seconds, memory, toolVersion }: Run): Html {
+  const facts = [
+    ...hostFacts(host),
+    ["Command", html`<code>${command.map(shellWord).join(" ")}</code>`],
+    ["Run", `pmon-bench ${toolVersion}; ${formatNumber(seconds)} s; ${formatSize(memory.bufferBytes)} of buffers`],
+  ];
+  return section("Machine and method", [
+    html`<dl>
+      ${facts.map(
+        ([label, text]) =>
+          html`<dt>${label}</dt>
+            <dd>${text}</dd>`,
+      )}
+    </dl>`,
+    html`<p class="soft">
+      Threads are pinned and start together, on memory that was touched beforehand. Each kernel's fastest variant is
+      chosen by trial and then measured afresh, and its results are checked. Bandwidth counts the bytes that the program
+      reads and writes, as STREAM does, so it leaves out the reads that ordinary stores cause. GB is 10⁹ bytes and GiB
+      is 2³⁰.
+    </p>`,
+  ]);
+}

@@ -1,0 +1,173 @@
+// The JavaScript face of the kernels. src/addon.ts gives the types.
+#include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "arguments.h"
+#include "chase.h"
+#include "stream.h"
+
+namespace {
+
+using Info = const Napi::CallbackInfo&;
+
+Napi::Value Number(Info info, double value) { return Napi::Number::New(info.Env(), value); }
+
+Napi::Object SpanObject(Napi::Env env, const Span& span) {
+  Napi::Object object = Napi::Object::New(env);
+  object["startNs"] = Napi::BigInt::New(env, span.start_ns);
+  object["endNs"] = Napi::BigInt::New(env, span.end_ns);
+  object["work"] = double(span.work);
+  object["endCpu"] = sched_getcpu();
+  return object;
+}
+
+Napi::Value InstructionSets(Info info) {
+  Napi::Array names = Napi::Array::New(info.Env());
+  for (const InstructionSet& set : SupportedInstructionSets()) names[names.Length()] = set.name;
+  return names;
+}
+
+Napi::Value Pin(Info info) {
+  // A plain cpu_set_t ends at CPU 1023.
+  const size_t cpu = Arguments(info).Whole("cpu"), bytes = CPU_ALLOC_SIZE(cpu + 1);
+  std::vector<cpu_set_t> set(bytes / sizeof(cpu_set_t) + 1);
+  CPU_SET_S(cpu, bytes, set.data());
+  return Number(info, sched_setaffinity(0, bytes, set.data()) == 0 ? syscall(SYS_gettid) : -errno);
+}
+
+Napi::Value Map(Info info) {
+  Arguments args(info);
+  const uint64_t alignment = args.Whole("alignment");
+  args.Require(__builtin_popcountll(alignment) == 1, "The alignment is no power of two");
+  return Number(info, Region::Map(args.Whole("bytes"), alignment, args.Flag("hugePages")));
+}
+
+void Unmap(Info info) { Region::Unmap(Arguments(info).Whole("region")); }
+
+Napi::Value Bind(Info info) {
+  Arguments args(info);
+  return Number(info, args.Memory().Bind(args.Whole("node")));
+}
+
+Napi::Value Discard(Info info) { return Number(info, Arguments(info).Memory().Discard()); }
+
+Napi::Value Address(Info info) {
+  return Napi::BigInt::New(info.Env(), uint64_t{reinterpret_cast<uintptr_t>(Arguments(info).Memory().base)});
+}
+
+Napi::Value Touch(Info info) {
+  Arguments args(info);
+  const uint64_t bytes = args.Whole("bytes"), page_bytes = getpagesize();
+  volatile char* const start = args.Bytes(args.Whole("offset"), bytes);
+  Span span{NowNs(), 0, 0};
+  // A read first would map the shared zero page, and the page would fault twice.
+  for (uint64_t at = 0; at < bytes; at += page_bytes, ++span.work) start[at] = 1;
+  span.end_ns = NowNs();
+  return SpanObject(args.env, span);
+}
+
+double* ReadArray(Arguments& args, const char* key) {
+  const uint64_t bytes = args.Whole("arrayBytes");
+  args.Require(bytes > 0 && bytes % kArrayGranuleBytes == 0, "The array is no whole number of granules");
+  return reinterpret_cast<double*>(args.Bytes(args.Whole(key), bytes));
+}
+
+Arrays ReadArrays(Arguments& args) {
+  return {ReadArray(args, "a"), ReadArray(args, "b"), ReadArray(args, "c"), args.Whole("arrayBytes") / sizeof(double)};
+}
+
+LoopChoice ReadChoice(const Arguments& args) {
+  const uint64_t streams = args.Whole("streams");
+  args.Require(streams <= 8 && __builtin_popcountll(streams) == 1, "There are loops for 1, 2, 4 and 8 streams");
+  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update"}),
+          args.Flag("nonTemporal"), int(streams), args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2"})};
+}
+
+Progress ReadProgress(const Arguments& args) {
+  const Progress progress{args.Whole("elements"), args.Word("checksum")};
+  args.Require(progress.elements * sizeof(double) % kArrayGranuleBytes == 0, "The progress is within a granule");
+  return progress;
+}
+
+void Fill(Info info) {
+  Arguments args(info);
+  FillArray(ReadArray(args, "offset"), args.Whole("arrayBytes") / sizeof(double), args.Whole("which"));
+}
+
+Napi::Value Stream(Info info) {
+  Arguments args(info);
+  const LoopChoice choice = ReadChoice(args);
+  Loop loop = nullptr;
+  for (const InstructionSet& set : SupportedInstructionSets()) {
+    if (set.name == args.Text("isa")) loop = set.find_loop(choice);
+  }
+  args.Require(loop != nullptr, "This processor has no such loop");
+  Progress progress = ReadProgress(args);
+  const Span span = RunStream(loop, choice.streams, ReadArrays(args), args.Whole("durationNs"), progress);
+  Napi::Object result = SpanObject(args.env, span);
+  result["checksum"] = Napi::BigInt::New(args.env, progress.checksum);
+  return result;
+}
+
+Napi::Value CheckStream(Info info) {
+  Arguments args(info);
+  return Napi::Boolean::New(args.env, ResultsAreRight(ReadChoice(args), ReadArrays(args), ReadProgress(args)));
+}
+
+Cycle ReadCycle(Arguments& args) {
+  const uint64_t lines = args.Whole("lines"), window_lines = args.Whole("windowLines"), laps = args.Whole("laps");
+  args.Require(__builtin_popcountll(laps) == 1, "The laps are no power of two");
+  args.Require(lines > 0 && window_lines > 0 && lines % laps == 0 && window_lines % laps == 0,
+               "The cycle and its windows must hold whole groups of lines");
+  return {args.Bytes(args.Whole("offset"), lines * kLineBytes), lines, window_lines, laps, args.Whole("seed")};
+}
+
+void Link(Info info) {
+  Arguments args(info);
+  ReadCycle(args).Link();
+}
+
+Napi::Value Walk(Info info) {
+  Arguments args(info);
+  const Cycle cycle = ReadCycle(args);
+  return SpanObject(args.env, cycle.Walk(args.Whole("position"), args.Whole("durationNs")));
+}
+
+// For each line, the number of the line that it points at, as read from the buffer itself.
+Napi::Value ReadLinks(Info info) {
+  Arguments args(info);
+  const Cycle cycle = ReadCycle(args);
+  auto next = Napi::Uint32Array::New(args.env, cycle.lines);
+  for (uint64_t line = 0; line < cycle.lines; ++line) {
+    next[line] = (*reinterpret_cast<char**>(cycle.base + line * kLineBytes) - cycle.base) / kLineBytes;
+  }
+  return next;
+}
+
+Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  const auto add = [&](const char* name, auto function) { exports[name] = Napi::Function::New(env, function, name); };
+  exports["pageBytes"] = getpagesize();
+  exports["hasMemoryPolicy"] = HasMemoryPolicy();
+  add("instructionSets", InstructionSets);
+  add("pin", Pin);
+  add("map", Map);
+  add("unmap", Unmap);
+  add("bind", Bind);
+  add("discard", Discard);
+  add("address", Address);
+  add("touch", Touch);
+  add("fill", Fill);
+  add("stream", Stream);
+  add("checkStream", CheckStream);
+  add("link", Link);
+  add("walk", Walk);
+  add("readLinks", ReadLinks);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(workloads, Init)

@@ -1,0 +1,66 @@
+// Reads the one object that each function of the addon takes. No value from JavaScript reaches memory unchecked.
+#pragma once
+
+#include <napi.h>
+
+#include <cmath>
+#include <initializer_list>
+#include <string>
+
+#include "region.h"
+
+class Arguments {
+ public:
+  explicit Arguments(const Napi::CallbackInfo& info) : env(info.Env()), object_(info[0].As<Napi::Object>()) {}
+
+  void Require(bool condition, const std::string& message) const {
+    if (!condition) throw Napi::RangeError::New(env, message);
+  }
+
+  uint64_t Whole(const char* key) const {
+    const double value = object_.Get(key).As<Napi::Number>().DoubleValue();
+    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is no whole number");
+    return value;
+  }
+
+  uint64_t Word(const char* key) const {
+    bool lossless;
+    return object_.Get(key).As<Napi::BigInt>().Uint64Value(&lossless);
+  }
+
+  bool Flag(const char* key) const { return object_.Get(key).As<Napi::Boolean>().Value(); }
+
+  std::string Text(const char* key) const { return object_.Get(key).As<Napi::String>().Utf8Value(); }
+
+  // `names` are in the order of the enumeration.
+  template <class Enum>
+  Enum OneOf(const char* key, std::initializer_list<const char*> names) const {
+    const std::string text = Text(key);
+    int index = 0;
+    for (const char* name : names) {
+      if (text == name) return Enum(index);
+      ++index;
+    }
+    throw Napi::RangeError::New(env, "Unknown " + std::string(key) + " " + text);
+  }
+
+  // The region stays mapped for as long as these arguments live.
+  const Region& Memory() {
+    if (!region_) region_ = Region::Find(Whole("region"));
+    Require(region_ != nullptr, "The region is not mapped");
+    return *region_;
+  }
+
+  char* Bytes(uint64_t offset, uint64_t bytes) {
+    const Region& region = Memory();
+    Require(offset % 64 == 0, "The offset is not that of a line");
+    Require(offset <= region.bytes && bytes <= region.bytes - offset, "The range lies outside its region");
+    return region.base + offset;
+  }
+
+  const Napi::Env env;
+
+ private:
+  const Napi::Object object_;
+  std::shared_ptr<Region> region_;
+};

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <time.h>
+
+#include <cstdint>
+
+// The clock of Node's process.hrtime and of every thread, so that their times can be compared.
+inline uint64_t NowNs() {
+  timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return uint64_t(now.tv_sec) * 1'000'000'000 + now.tv_nsec;
+}
+
+struct Span {
+  uint64_t start_ns;
+  uint64_t end_ns;
+  uint64_t work;
+};

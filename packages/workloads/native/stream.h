@@ -1,0 +1,42 @@
+// Filling, timing and checking the streaming kernels.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "clock.h"
+#include "stream_loop.h"
+
+// A whole number of steps for every loop.
+constexpr size_t kArrayGranuleBytes = 512;
+
+struct InstructionSet {
+  std::string name;
+  Loop (*find_loop)(const LoopChoice&);
+};
+
+// Those that this processor and its operating system support, widest first.
+std::vector<InstructionSet> SupportedInstructionSets();
+
+// One thread's arrays. `a` is the target, or what the load kernel reads. Arrays that an operation ignores may equal it.
+struct Arrays {
+  double* a;
+  double* b;
+  double* c;
+  size_t count;
+};
+
+// How far a kernel has got since `a` was filled. A run carries on from there, so no line comes round again early.
+struct Progress {
+  uint64_t elements;
+  uint64_t checksum;
+};
+
+// Gives array number `which` (a is 0) its own sequence of whole numbers from 1 to 1024.
+void FillArray(double* array, size_t count, int which);
+
+// Runs for `duration_ns`, and at least one block. The span's work is in elements of one array.
+Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, Progress& progress);
+
+// Works out every result again, from the first values' formula and with none of the loops' code.
+bool ResultsAreRight(const LoopChoice& choice, const Arrays& arrays, const Progress& progress);

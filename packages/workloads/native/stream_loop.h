@@ -1,0 +1,40 @@
+// What the streaming loops of every instruction set have in common.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+enum class Operation { kLoad, kStore, kCopy, kScale, kAdd, kTriad, kUpdate };
+enum class Prefetch { kNone, kToL1, kToL2 };
+
+// Data and scalar are small whole numbers, so every result is exact, with or without fused multiply-add.
+constexpr double kScalar = 3;
+constexpr size_t kLineBytes = 64;
+constexpr size_t kLineDoubles = kLineBytes / sizeof(double);
+
+struct LoopChoice {
+  Operation operation;
+  bool non_temporal;
+  int streams;
+  Prefetch prefetch;
+};
+
+// A loop walks `count` elements of each stream, `repeats` times. The streams of an array lie `stride` elements apart.
+struct LoopRange {
+  double* a;
+  const double* b;
+  const double* c;
+  size_t stride;
+  size_t count;
+  size_t repeats;
+};
+
+// Returns the sum of all that a load loop read, and 0 for the other operations.
+using Loop = double (*)(const LoopRange&);
+
+// Each is null for a choice that has no loop.
+Loop FindSse2Loop(const LoopChoice&);
+Loop FindAvxLoop(const LoopChoice&);
+Loop FindAvx2Loop(const LoopChoice&);
+Loop FindAvx512Loop(const LoopChoice&);
+Loop FindNeonLoop(const LoopChoice&);

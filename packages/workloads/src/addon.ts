@@ -1,0 +1,76 @@
+// Workers load this module too, and there may be hundreds of them, so it imports none of our libraries.
+import { createRequire } from "node:module";
+
+export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
+export type Operation = "load" | "store" | "copy" | "scale" | "add" | "triad" | "update";
+export type Prefetch = "none" | "l1" | "l2";
+
+export interface NativeSpan {
+  startNs: bigint;
+  endNs: bigint;
+  work: number;
+  /** Where the thread found itself at the end. */
+  endCpu: number;
+}
+
+export interface Slice {
+  region: number;
+  offset: number;
+  bytes: number;
+}
+
+export interface StreamState {
+  region: number;
+  /** The arrays' offsets in the region. */
+  a: number;
+  b: number;
+  c: number;
+  arrayBytes: number;
+  operation: Operation;
+  nonTemporal: boolean;
+  isa: Isa;
+  streams: number;
+  prefetch: Prefetch;
+  /** Elements processed, and the sum of those loaded, since `a` was filled. */
+  elements: number;
+  checksum: bigint;
+}
+
+export interface Cycle {
+  region: number;
+  offset: number;
+  lines: number;
+  windowLines: number;
+  laps: number;
+  seed: number;
+}
+
+/** What workers run. native/addon.cc has the other side. */
+export interface WorkerCalls {
+  /** Returns the thread's id, or a negative errno. */
+  pin(request: { cpu: number }): number;
+  touch(request: Slice): NativeSpan;
+  fill(request: { region: number; offset: number; arrayBytes: number; which: number }): undefined;
+  stream(request: StreamState & { durationNs: number }): NativeSpan & { checksum: bigint };
+  checkStream(request: StreamState): boolean;
+  link(request: Cycle): undefined;
+  walk(request: Cycle & { position: number; durationNs: number }): NativeSpan;
+}
+
+interface Addon extends WorkerCalls {
+  pageBytes: number;
+  hasMemoryPolicy: boolean;
+  instructionSets(): Isa[];
+  map(request: { bytes: number; alignment: number; hugePages: boolean }): number;
+  unmap(request: { region: number }): undefined;
+  bind(request: { region: number; node: number }): number;
+  discard(request: { region: number }): number;
+  address(request: { region: number }): bigint;
+  readLinks(request: Cycle): Uint32Array;
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  return (loaded ??= createRequire(import.meta.url)("../build/addon.node") as Addon);
+}

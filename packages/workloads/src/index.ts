@@ -1,0 +1,11 @@
+export { CHASE_MODES, type ChaseLayout, ChaseWorkload, layOutChase } from "./chase/chase-workload.js";
+export { KERNELS, STREAM_KERNELS, type StreamKernel, findStreamKernel } from "./kernels.js";
+export { type Demand, bytesByNode } from "./memory/demand.js";
+export { chooseCpus, coreCount, threadSweep } from "./placement.js";
+export { type StreamLayout, layOutStream } from "./stream/layout.js";
+export { StreamWorkload } from "./stream/stream-workload.js";
+export { expectedStreamTraffic } from "./stream/traffic.js";
+export { type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
+export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
+export { Workbench, bindsTo } from "./workbench.js";
+export type { Observer } from "./workers/pinned-pool.js";

@@ -1,0 +1,60 @@
+import { chooseName, elementAt } from "@pmon-bench/pmon-core";
+import type { Operation } from "./addon.js";
+
+export interface StreamKernel {
+  name: string;
+  description: string;
+  operation: Operation;
+  nonTemporal: boolean;
+  arrays: number;
+  /** Arrays read and arrays written for each element. Together they are the program bytes, as STREAM counts them. */
+  loads: number;
+  stores: number;
+}
+
+const OPERATIONS = {
+  load: { description: "sum += a[i]", arrays: 1, loads: 1, stores: 0 },
+  store: { description: "a[i] = s", arrays: 1, loads: 0, stores: 1 },
+  copy: { description: "a[i] = b[i]", arrays: 2, loads: 1, stores: 1 },
+  scale: { description: "a[i] = s * b[i]", arrays: 2, loads: 1, stores: 1 },
+  add: { description: "a[i] = b[i] + c[i]", arrays: 3, loads: 2, stores: 1 },
+  triad: { description: "a[i] = b[i] + s * c[i]", arrays: 3, loads: 2, stores: 1 },
+  update: { description: "a[i] = a[i] + s", arrays: 1, loads: 1, stores: 1 },
+};
+
+function ordinary(operation: Operation): StreamKernel {
+  return { name: operation, operation, nonTemporal: false, ...OPERATIONS[operation] };
+}
+
+function nonTemporal(operation: Operation): StreamKernel {
+  const kernel = ordinary(operation);
+  return {
+    ...kernel,
+    name: `${operation}-nt`,
+    nonTemporal: true,
+    description: `${kernel.description}, bypassing the caches`,
+  };
+}
+
+export const STREAM_KERNELS: readonly StreamKernel[] = [
+  ordinary("load"),
+  ordinary("store"),
+  nonTemporal("store"),
+  ordinary("copy"),
+  nonTemporal("copy"),
+  ordinary("scale"),
+  ordinary("add"),
+  ordinary("triad"),
+  nonTemporal("triad"),
+  ordinary("update"),
+];
+
+export const KERNELS: readonly { name: string; description: string }[] = [
+  ...STREAM_KERNELS,
+  { name: "chase", description: "p = *p around one shuffled cycle of lines, for latency" },
+];
+
+export function findStreamKernel(name: string): StreamKernel {
+  const names = STREAM_KERNELS.map((kernel) => kernel.name);
+  return elementAt(STREAM_KERNELS, names.indexOf(chooseName("kernel", name, names)));
+}

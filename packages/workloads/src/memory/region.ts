@@ -1,0 +1,32 @@
+import { existsSync, readFileSync } from "node:fs";
+import { getSystemErrorName } from "node:util";
+import { HostError, MiB, formatSize } from "@pmon-bench/pmon-core";
+import { addon } from "../addon.js";
+
+const HUGE_PAGE_SIZE = "/sys/kernel/mm/transparent_hugepage/hpage_pmd_size";
+
+export function hugePageBytes(): number | null {
+  return existsSync(HUGE_PAGE_SIZE) ? Number(readFileSync(HUGE_PAGE_SIZE, "utf8")) : null;
+}
+
+/** Maps untouched memory and returns the region's number. */
+export function mapRegion(bytes: number, hugePages: boolean): number {
+  const region = addon().map({ bytes, alignment: hugePageBytes() ?? 2 * MiB, hugePages });
+  if (region < 0) {
+    throw new HostError(
+      `Cannot map ${formatSize(bytes)} (${getSystemErrorName(region)}). ` +
+        "Ask for a smaller size, or lift the limit in `ulimit -v`, `ulimit -d` or vm.overcommit_memory.",
+    );
+  }
+  return region;
+}
+
+/** How much of a region has huge pages now. Asking for them guarantees nothing. */
+export function hugeBytesIn(region: number): number | null {
+  if (!existsSync("/proc/self/smaps")) return null;
+  const start = addon().address({ region }).toString(16);
+  const entry = new RegExp(`^0*${start}-[^]*?^AnonHugePages:\\s+(\\d+) kB`, "m").exec(
+    readFileSync("/proc/self/smaps", "utf8"),
+  );
+  return entry ? Number(entry[1]) * 1024 : null;
+}

@@ -1,0 +1,36 @@
+import { type Cpu, InputError, KiB, formatSize, plural } from "@pmon-bench/pmon-core";
+import type { StreamKernel } from "../kernels.js";
+import type { Demand } from "../memory/demand.js";
+
+/** Every loop's step divides it. */
+const GRANULE_BYTES = 512;
+
+/**
+ * Each array starts this much further into a page than the one before. At equal offsets the processor would suspect
+ * each load of depending on the last store, and all arrays would compete for the same cache sets.
+ */
+const SKEW_BYTES = 1088;
+
+/** A kernel's arrays, shared out among its threads. */
+export interface StreamLayout extends Demand {
+  kernel: StreamKernel;
+  arrayBytes: number;
+  /** From the start of one array to the start of the next. */
+  spacingBytes: number;
+  /** All arrays of all threads: the size asked for, rounded down to whole steps. */
+  sizeBytes: number;
+}
+
+export function layOutStream(kernel: StreamKernel, cpus: readonly Cpu[], wantedBytes: number): StreamLayout {
+  const arrays = kernel.arrays * cpus.length;
+  const arrayBytes = Math.floor(wantedBytes / arrays / GRANULE_BYTES) * GRANULE_BYTES;
+  if (arrayBytes === 0) {
+    throw new InputError(
+      `${formatSize(wantedBytes)} is too small for ${kernel.name} on ${plural(cpus.length, "thread")}. ` +
+        `Ask for ${formatSize(arrays * GRANULE_BYTES)} or more.`,
+    );
+  }
+  const spacingBytes = Math.ceil(arrayBytes / (4 * KiB)) * 4 * KiB + SKEW_BYTES;
+  const bytesPerThread = (kernel.arrays - 1) * spacingBytes + arrayBytes;
+  return { kernel, cpus, arrayBytes, spacingBytes, bytesPerThread, sizeBytes: arrays * arrayBytes };
+}

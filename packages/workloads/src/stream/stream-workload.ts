@@ -1,0 +1,84 @@
+import { type BandwidthPoint, HostError, type ThreadSpan, elementAt, workPerSecond } from "@pmon-bench/pmon-core";
+import type { StreamState } from "../addon.js";
+import type { Workbench } from "../workbench.js";
+import { type Observer, type PinnedPool, toThreadSpans } from "../workers/pinned-pool.js";
+import type { StreamLayout } from "./layout.js";
+import { holdTournament } from "./tournament.js";
+import type { Variant } from "./variants.js";
+
+const ARRAYS = ["a", "b", "c"] as const;
+
+/** A streaming kernel on filled arrays. It has the workbench's buffers to itself until its last call. */
+export class StreamWorkload {
+  #variant: Variant;
+
+  private constructor(
+    private readonly pool: PinnedPool,
+    private readonly layout: StreamLayout,
+    private readonly threads: { cpu: number; state: Omit<StreamState, keyof Variant> }[],
+    variant: Variant,
+  ) {
+    this.#variant = variant;
+  }
+
+  static async prepare(bench: Workbench, layout: StreamLayout, variant: Variant): Promise<StreamWorkload> {
+    const { kernel, arrayBytes, spacingBytes } = layout;
+    const { operation, nonTemporal } = kernel;
+    const threads = bench.slices(layout).map(({ cpu, region, offset }) => {
+      const start = (which: number): number => offset + (which < kernel.arrays ? which * spacingBytes : 0);
+      const arrays = { region, a: start(0), b: start(1), c: start(2), arrayBytes };
+      return { cpu, state: { ...arrays, operation, nonTemporal, elements: 0, checksum: 0n } };
+    });
+    const workload = new StreamWorkload(bench.pool, layout, threads, variant);
+    for (let which = kernel.arrays - 1; which >= 0; which--) await workload.#fill(which);
+    return workload;
+  }
+
+  get variant(): Variant {
+    return this.#variant;
+  }
+
+  async #fill(which: number): Promise<void> {
+    const array = elementAt(ARRAYS, which);
+    await this.pool.run(
+      "fill",
+      this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, offset: state[array], which } })),
+    );
+  }
+
+  /** Switches to the fastest candidate. The target is filled afresh, so `verify` judges the winner alone. */
+  async tune(candidates: readonly Variant[], seconds: number): Promise<BandwidthPoint["trials"]> {
+    const { winner, entries } = await holdTournament(candidates, seconds, async (variant, trialSeconds) => {
+      this.#variant = variant;
+      return workPerSecond(await this.run(trialSeconds));
+    });
+    this.#variant = winner;
+    if (this.threads.some(({ state }) => state.elements > 0)) await this.#fill(0);
+    for (const { state } of this.threads) Object.assign(state, { elements: 0, checksum: 0n });
+    return entries.map(({ candidate, rates }) => ({ variant: candidate.name, bytesPerSecond: rates.map(Math.round) }));
+  }
+
+  /** One sample, with work in program bytes. */
+  async run(seconds: number, observer?: Observer): Promise<ThreadSpan[]> {
+    const durationNs = Math.round(seconds * 1e9);
+    const jobs = this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, ...this.#variant, durationNs } }));
+    const results = await this.pool.runTogether("stream", jobs, observer);
+    results.forEach(({ work, checksum }, index) => {
+      const { state } = elementAt(this.threads, index);
+      Object.assign(state, { elements: state.elements + work, checksum });
+    });
+    const { loads, stores } = this.layout.kernel;
+    return toThreadSpans(results, (loads + stores) * Float64Array.BYTES_PER_ELEMENT);
+  }
+
+  /** Checks every element that the kernel wrote, or the sum of all that it read. */
+  async verify(): Promise<void> {
+    const jobs = this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, ...this.#variant } }));
+    const index = (await this.pool.run("checkStream", jobs)).indexOf(false);
+    if (index < 0) return;
+    throw new HostError(
+      `${this.layout.kernel.name} (${this.#variant.name}) gave a wrong result on CPU ${elementAt(jobs, index).cpu}, ` +
+        "so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",
+    );
+  }
+}

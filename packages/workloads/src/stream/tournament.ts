@@ -1,0 +1,37 @@
+import { elementAt } from "@pmon-bench/pmon-core";
+import { median } from "simple-statistics";
+
+export interface Entry<Candidate> {
+  candidate: Candidate;
+  rates: number[];
+}
+
+/** Any shorter, and starting up would outweigh the differences between candidates. */
+const SHORTEST_TRIAL_SECONDS = 0.002;
+const LONGEST_TRIAL_SECONDS = 0.02;
+
+/**
+ * Finds the fastest candidate by successive halving. Every round takes the same time and drops the slower half, so the
+ * close contenders get most of the trials. Candidates take turns, so a drifting machine favours none of them.
+ */
+export async function holdTournament<Candidate>(
+  candidates: readonly Candidate[],
+  seconds: number,
+  measure: (candidate: Candidate, seconds: number) => Promise<number>,
+): Promise<{ winner: Candidate; entries: Entry<Candidate>[] }> {
+  const entries = candidates.map((candidate): Entry<Candidate> => ({ candidate, rates: [] }));
+  const roundSeconds = seconds / Math.ceil(Math.log2(entries.length));
+  const trialSeconds = Math.min(
+    LONGEST_TRIAL_SECONDS,
+    Math.max(SHORTEST_TRIAL_SECONDS, roundSeconds / entries.length / 3),
+  );
+  let field = entries;
+  while (field.length > 1) {
+    const turns = Math.max(1, Math.round(roundSeconds / trialSeconds / field.length));
+    for (let turn = 0; turn < turns; turn++) {
+      for (const entry of field) entry.rates.push(await measure(entry.candidate, trialSeconds));
+    }
+    field = field.toSorted((a, b) => median(b.rates) - median(a.rates)).slice(0, Math.ceil(field.length / 2));
+  }
+  return { winner: elementAt(field, 0).candidate, entries };
+}

@@ -1,0 +1,44 @@
+import { HostError, chooseName } from "@pmon-bench/pmon-core";
+import { type Isa, type Prefetch, addon } from "../addon.js";
+import type { StreamKernel } from "../kernels.js";
+
+/** One way to run a kernel. All do the same work, and which is fastest depends on the processor, size and threads. */
+export interface Variant {
+  name: string;
+  isa: Isa;
+  /** How many parts of each array are walked side by side. Each part keeps another hardware prefetcher stream busy. */
+  streams: number;
+  prefetch: Prefetch;
+}
+
+const ISAS: readonly Isa[] = ["avx512", "avx2", "avx", "sse2", "neon"];
+
+function variantsOn(kernel: StreamKernel, isas: readonly Isa[]): Variant[] {
+  const prefetches: Prefetch[] = kernel.nonTemporal && kernel.loads === 0 ? ["none"] : ["none", "l1", "l2"];
+  return isas.flatMap((isa) =>
+    [1, 2, 4, 8].flatMap((streams) =>
+      prefetches.map((prefetch) => {
+        const name = `${isa}-x${streams}${prefetch === "none" ? "" : `-prefetch-${prefetch}`}`;
+        return { name, isa, streams, prefetch };
+      }),
+    ),
+  );
+}
+
+/** All that this processor can run. */
+export function supportedVariants(kernel: StreamKernel): Variant[] {
+  return variantsOn(kernel, addon().instructionSets());
+}
+
+/** Those worth a trial, or those that an instruction set or a variant's name selects. */
+export function candidateVariants(kernel: StreamKernel, wanted?: string): Variant[] {
+  if (wanted === undefined) {
+    // The widest vectors do not always win, so the next width is tried too. AVX adds nothing beside AVX2.
+    const isas = addon().instructionSets();
+    return variantsOn(kernel, isas.filter((isa) => isa !== "avx" || !isas.includes("avx2")).slice(0, 2));
+  }
+  const name = chooseName("variant", wanted, [...ISAS, ...variantsOn(kernel, ISAS).map((variant) => variant.name)]);
+  const found = supportedVariants(kernel).filter((variant) => variant.name === name || variant.isa === name);
+  if (found.length > 0) return found;
+  throw new HostError(`This processor cannot run ${name}. It has ${addon().instructionSets().join(", ")}.`);
+}

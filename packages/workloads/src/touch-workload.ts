@@ -1,0 +1,61 @@
+import { getSystemErrorName } from "node:util";
+import { type Cpu, type Expectation, HostError, MiB, type ThreadSpan, elementAt } from "@pmon-bench/pmon-core";
+import { addon } from "./addon.js";
+import { mapRegion } from "./memory/region.js";
+import { type Observer, type PinnedPool, toThreadSpans } from "./workers/pinned-pool.js";
+
+/** Enough pages that the few faults of the JavaScript around a sample do not matter. */
+export const TOUCH_BYTES = 128 * MiB;
+
+/** A first write to a small page faults exactly once. Writing to it again, the control, must not fault at all. */
+export const TOUCH_KERNELS = [
+  { name: "first-touch", faultsPerPage: 1 },
+  { name: "second-touch", faultsPerPage: 0 },
+] as const;
+
+type TouchKernel = (typeof TOUCH_KERNELS)[number];
+
+/** Writes one byte to each of a known number of pages. */
+export class TouchWorkload {
+  readonly #region = mapRegion(TOUCH_BYTES, false);
+
+  constructor(
+    private readonly pool: PinnedPool,
+    private readonly cpus: readonly Cpu[],
+  ) {}
+
+  /** Touches `share` of the pages. The work is in pages. */
+  async run(
+    kernel: TouchKernel,
+    share: number,
+    observer?: Observer,
+  ): Promise<{ threads: ThreadSpan[]; expected: Expectation[] }> {
+    const region = this.#region;
+    const { pageBytes } = addon();
+    const bytes = Math.floor((TOUCH_BYTES * share) / this.cpus.length / pageBytes) * pageBytes;
+    const jobs = this.cpus.map(({ id }, index) => ({ cpu: id, request: { region, offset: index * bytes, bytes } }));
+    if (kernel.faultsPerPage === 0) {
+      await this.pool.run("touch", jobs);
+    } else {
+      const result = addon().discard({ region });
+      if (result < 0)
+        throw new HostError(`Cannot give pages back (${getSystemErrorName(result)}). Run without locked memory.`);
+    }
+    const threads = toThreadSpans(await this.pool.runTogether("touch", jobs, observer));
+    const expected = threads.map(({ work }, index) => {
+      const faults = work * kernel.faultsPerPage;
+      return {
+        socket: elementAt(this.cpus, index).socket,
+        term: "first touches",
+        low: faults,
+        nominal: faults,
+        high: faults,
+      };
+    });
+    return { threads, expected };
+  }
+
+  close(): void {
+    addon().unmap({ region: this.#region });
+  }
+}

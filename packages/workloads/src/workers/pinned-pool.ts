@@ -1,0 +1,129 @@
+import { getSystemErrorName } from "node:util";
+import { HostError, type ThreadSpan, elementAt } from "@pmon-bench/pmon-core";
+import { Piscina, queueOptionsSymbol } from "piscina";
+import type { NativeSpan, WorkerCalls } from "../addon.js";
+import { Gate } from "./gate.js";
+import type { Task } from "./worker.js";
+
+type Request<Call extends keyof WorkerCalls> = Parameters<WorkerCalls[Call]>[0];
+type Result<Call extends keyof WorkerCalls> = ReturnType<WorkerCalls[Call]>;
+
+export interface Job<Call extends keyof WorkerCalls> {
+  cpu: number;
+  request: Request<Call>;
+}
+
+/** Called when every thread is waiting to start, and again when the last has finished. */
+export interface Observer {
+  before(): void;
+  after(): void;
+}
+
+/** A piscina pool with one worker for each CPU, pinned to it. */
+export class PinnedPool {
+  readonly #piscina: Piscina;
+  readonly #threadIds = new Map<number, number>();
+
+  private constructor(cpuCount: number) {
+    const size = Math.max(1, cpuCount);
+    const cpuOfWorker = new Map<number, number>();
+    this.#piscina = new Piscina({
+      // The built file, also when a test runs this module from its source.
+      filename: new URL("../../dist/workers/worker.js", import.meta.url).href,
+      minThreads: size,
+      maxThreads: size,
+      idleTimeout: Infinity,
+      recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: 2 },
+      // A CPU's first task claims a free worker, and all its later tasks go to the same one.
+      loadBalancer: (task, workers) => {
+        const { cpu } = task[queueOptionsSymbol] as { cpu: number };
+        const worker =
+          workers.find(({ id }) => cpuOfWorker.get(id) === cpu) ?? workers.find(({ id }) => !cpuOfWorker.has(id));
+        if (worker) cpuOfWorker.set(worker.id, cpu);
+        return worker ?? null;
+      },
+    });
+  }
+
+  static async start(cpus: readonly number[]): Promise<PinnedPool> {
+    const pool = new PinnedPool(cpus.length);
+    try {
+      const results = await pool.run(
+        "pin",
+        cpus.map((cpu) => ({ cpu, request: { cpu } })),
+      );
+      results.forEach((result, index) => {
+        const cpu = elementAt(cpus, index);
+        if (result < 0) {
+          throw new HostError(
+            `Cannot pin a thread to CPU ${cpu} (${getSystemErrorName(result)}). Check that it is online and in this cpuset.`,
+          );
+        }
+        pool.#threadIds.set(cpu, result);
+      });
+    } catch (error) {
+      await pool.close();
+      throw error;
+    }
+    return pool;
+  }
+
+  /** The kernel's id of each worker, for counters that follow threads. */
+  get threads(): { tid: number; cpu: number }[] {
+    return [...this.#threadIds].map(([cpu, tid]) => ({ tid, cpu }));
+  }
+
+  /** Runs one job on each of some CPUs, untimed. */
+  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[], gate?: Gate): Promise<Result<Call>[]> {
+    return Promise.all(
+      jobs.map(({ cpu, request }) => {
+        const task: Task = { call, request, gate: gate?.memory };
+        return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } }) as Promise<Result<Call>>;
+      }),
+    );
+  }
+
+  /** Runs one job on each of some CPUs, all starting together. */
+  async runTogether<Call extends "stream" | "walk" | "touch">(
+    call: Call,
+    jobs: readonly Job<Call>[],
+    observer?: Observer,
+  ): Promise<Result<Call>[]> {
+    const gate = Gate.for(jobs.length);
+    const running = this.run(call, jobs, gate);
+    let results: Result<Call>[];
+    try {
+      await Promise.race([gate.allArrived(), running]);
+      observer?.before();
+      gate.open();
+      results = await running;
+    } finally {
+      gate.abandon();
+    }
+    observer?.after();
+    results.forEach(({ endCpu }, index) => {
+      const { cpu } = elementAt(jobs, index);
+      if (endCpu !== cpu) {
+        throw new HostError(
+          `The thread pinned to CPU ${cpu} ended on CPU ${endCpu}. Keep the cpuset unchanged during a run.`,
+        );
+      }
+    });
+    return results;
+  }
+
+  close(): Promise<void> {
+    return this.#piscina.destroy();
+  }
+}
+
+/** Times from the first thread's start, and work in the unit that the kernel reports. */
+export function toThreadSpans(spans: readonly NativeSpan[], unitsPerWork = 1): ThreadSpan[] {
+  const origin = spans.map(({ startNs }) => startNs).reduce((first, start) => (start < first ? start : first));
+  return spans.map(({ startNs, endNs, work }) => ({
+    startNs: Number(startNs - origin),
+    endNs: Number(endNs - origin),
+    work: work * unitsPerWork,
+  }));
+}

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    // Tests pin threads and read system-wide counters, so two files at once would disturb each other.
+    fileParallelism: false,
+    projects: [
+      { test: { name: "unit", include: ["{packages/*,bench}/test/**/*.test.js"], testTimeout: 120_000 } },
+      { test: { name: "system", include: ["system-tests/*.test.js"], testTimeout: 900_000, hookTimeout: 900_000 } },
+    ],
+  },
+});
