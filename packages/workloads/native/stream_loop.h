@@ -5,7 +5,7 @@
 #include <cstdint>
 
 enum class Operation { kLoad, kStore, kCopy, kScale, kAdd, kTriad, kUpdate };
-enum class Prefetch { kNone, kToL1, kToL2 };
+enum class Prefetch { kNone, kToL1, kToL2, kPage };
 
 // Data and scalar are small whole numbers, so every result is exact, with or without fused multiply-add.
 constexpr double kScalar = 3;

@@ -13,13 +13,25 @@ namespace {
 constexpr size_t kToL1Doubles = 512 / sizeof(double);
 constexpr size_t kToL2Doubles = 2048 / sizeof(double);
 
+// Hardware prefetchers stop at the end of a small page. One prefetch for each page starts its page walk early, and
+// leaves them the rest. That pays most in a virtual machine, whose host may back huge pages with small ones.
+constexpr size_t kPageBytes = 4096;
+constexpr size_t kPagesAhead = 4;
+
 // Enough independent sums to keep two four-cycle adders busy.
 constexpr size_t kSums = 8;
 
-template <Prefetch kPrefetch>
-[[gnu::always_inline]] inline void PrefetchAhead([[maybe_unused]] const double* at) {
+// `step_start` is set for the first line of each step of `kStepBytes`.
+template <Prefetch kPrefetch, size_t kStepBytes>
+[[gnu::always_inline]] inline void PrefetchAhead([[maybe_unused]] const double* at, [[maybe_unused]] bool step_start) {
   if constexpr (kPrefetch == Prefetch::kToL1) __builtin_prefetch(at + kToL1Doubles, 0, 3);
   if constexpr (kPrefetch == Prefetch::kToL2) __builtin_prefetch(at + kToL2Doubles, 0, 2);
+  if constexpr (kPrefetch == Prefetch::kPage) {
+    const uintptr_t address = reinterpret_cast<uintptr_t>(at), within = address % kPageBytes;
+    if (step_start && within < kStepBytes) {
+      __builtin_prefetch(reinterpret_cast<const char*>(address - within + kPagesAhead * kPageBytes), 0, 2);
+    }
+  }
 }
 
 template <class Isa, Operation kOperation, bool kNonTemporal, size_t kStreams, Prefetch kPrefetch>
@@ -48,9 +60,9 @@ double RunLoop(const LoopRange& range) {
           const size_t i = stream * stride + element;
           if (element % kLineDoubles == 0) {
             // Prefetching the target of a non-temporal store would cause the very read that the store avoids.
-            if constexpr (!kNonTemporal) PrefetchAhead<kPrefetch>(a + i);
-            if constexpr (kReadsB) PrefetchAhead<kPrefetch>(b + i);
-            if constexpr (kReadsC) PrefetchAhead<kPrefetch>(c + i);
+            if constexpr (!kNonTemporal) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(a + i, element == 0);
+            if constexpr (kReadsB) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(b + i, element == 0);
+            if constexpr (kReadsC) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(c + i, element == 0);
           }
           if constexpr (kOperation == Operation::kLoad) {
             sums[(stream * kStep + element) / kLanes % kSums] += load(a + i);
@@ -88,6 +100,7 @@ template <class Isa, Operation kOperation, bool kNonTemporal, size_t kStreams>
 Loop WithPrefetch(const LoopChoice& choice) {
   if (choice.prefetch == Prefetch::kToL1) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kToL1>;
   if (choice.prefetch == Prefetch::kToL2) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kToL2>;
+  if (choice.prefetch == Prefetch::kPage) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kPage>;
   return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kNone>;
 }
 

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
 export type Operation = "load" | "store" | "copy" | "scale" | "add" | "triad" | "update";
-export type Prefetch = "none" | "l1" | "l2";
+export type Prefetch = "none" | "l1" | "l2" | "page";
 
 export interface NativeSpan {
   startNs: bigint;

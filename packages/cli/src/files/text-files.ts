@@ -42,7 +42,10 @@ export function writeTextFile(path: string, text: string): void {
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     // Renaming over a device or a pipe would replace it.
-    if (existing && !existing.isFile()) return writeFileSync(path, text);
+    if (existing && !existing.isFile()) {
+      writeFileSync(path, text);
+      return;
+    }
     try {
       writeFileSync(draft, text, { flush: true });
       renameSync(draft, path);

@@ -12,7 +12,8 @@ const LONGEST_TRIAL_SECONDS = 0.02;
 
 /**
  * Finds the fastest candidate by successive halving. Every round takes the same time and drops the slower half, so the
- * close contenders get most of the trials. Candidates take turns, so a drifting machine favours none of them.
+ * close contenders get most of the trials. Candidates take turns, and each is scored against the others of its turn, so
+ * a drifting machine favours none of them.
  */
 export async function holdTournament<Candidate>(
   candidates: readonly Candidate[],
@@ -25,13 +26,15 @@ export async function holdTournament<Candidate>(
     LONGEST_TRIAL_SECONDS,
     Math.max(SHORTEST_TRIAL_SECONDS, roundSeconds / entries.length / 3),
   );
-  let field = entries;
+  let field = entries.map((entry) => ({ entry, scores: [] as number[] }));
   while (field.length > 1) {
     const turns = Math.max(1, Math.round(roundSeconds / trialSeconds / field.length));
     for (let turn = 0; turn < turns; turn++) {
-      for (const entry of field) entry.rates.push(await measure(entry.candidate, trialSeconds));
+      for (const { entry } of field) entry.rates.push(await measure(entry.candidate, trialSeconds));
+      const typical = median(field.map(({ entry }) => elementAt(entry.rates, -1)));
+      for (const { entry, scores } of field) scores.push(elementAt(entry.rates, -1) / typical);
     }
-    field = field.toSorted((a, b) => median(b.rates) - median(a.rates)).slice(0, Math.ceil(field.length / 2));
+    field = field.toSorted((a, b) => median(b.scores) - median(a.scores)).slice(0, Math.ceil(field.length / 2));
   }
-  return { winner: elementAt(field, 0).candidate, entries };
+  return { winner: elementAt(field, 0).entry.candidate, entries };
 }

@@ -14,7 +14,7 @@ export interface Variant {
 const ISAS: readonly Isa[] = ["avx512", "avx2", "avx", "sse2", "neon"];
 
 function variantsOn(kernel: StreamKernel, isas: readonly Isa[]): Variant[] {
-  const prefetches: Prefetch[] = kernel.nonTemporal && kernel.loads === 0 ? ["none"] : ["none", "l1", "l2"];
+  const prefetches: Prefetch[] = kernel.nonTemporal && kernel.loads === 0 ? ["none"] : ["none", "l1", "l2", "page"];
   return isas.flatMap((isa) =>
     [1, 2, 4, 8].flatMap((streams) =>
       prefetches.map((prefetch) => {

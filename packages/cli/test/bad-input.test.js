@@ -1,0 +1,51 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
+import { pmon } from "../../../test-support/pmon.js";
+
+const FILES = {
+  "huge.yaml": "steps:\n  - measure: latency\n  - { measure: bandwidth, size: 900TB }\n",
+  "earlier/run.json": "earlier",
+  "future.json": '{"formatVersion": 99}',
+  file: "",
+};
+
+it.each([
+  ["bench traid", 2, /Unknown kernel "traid". Did you mean "triad"\?/],
+  ["bench load --thread 2", 2, /Did you mean --threads/],
+  ["bench load --threads 1.5", 2, /whole number/],
+  ["bench load --threads 60000", 3, /need a CPU each/],
+  ["bench load --size 2gigs", 2, /not a size/],
+  ["bench triad --size 1KiB", 2, /too small.*1.5 KiB or more/],
+  ["bench load --size 900TB", 3, /more than the .* Ask for a smaller size/],
+  ["bench load --seconds 0", 2, /--seconds cannot be "0"/],
+  ["bench load --variant avx-x3", 2, /Did you mean "avx-x/],
+  ["bench chase --mode rnadom", 2, /Did you mean "random"/],
+  ["bench chase --threads 2", 2, /one thread/],
+  ["stat -e page-fualts -- touch ran", 2, /Did you mean "page-faults"/],
+  ["stat -e uncore_nowhere/event=1/ -- touch ran", 3, /no PMU "uncore_nowhere"/],
+  ["stat -m dram.raed -- touch ran", 2, /Did you mean "dram.read"/],
+  ["stat -I soon -- touch ran", 2, /-I cannot be "soon"/],
+  ["stat -e page-faults", 2, /missing required argument/],
+  ["run qiuck", 2, /Did you mean "quick"/],
+  ["run missing.yaml", 2, /missing.yaml: it does not exist/],
+  ["run huge.yaml", 3, /more than the/],
+  ["run --backend prf", 2, /perf/],
+  ["run --out file/below", 3, /Cannot write in .*part of its path is a file/],
+  ["run --out /proc/nowhere", 3, /Cannot write in/],
+  ["run --out earlier", 2, /exists already.*--force/],
+  ["report file", 2, /not JSON/],
+  ["report future.json", 2, /version 99.*Upgrade/],
+  ["doctor --root earlier", 2, /Found no CPUs/],
+  ["list kernals", 2, /Did you mean "kernels"/],
+  ["docter", 2, /Did you mean doctor/],
+])("pmon %s gives exit code %d and one message, having done nothing", (line, exitCode, message) => {
+  const cwd = folderWith(FILES);
+  const { status, stdout, stderr } = pmon(line.split(" "), { cwd });
+  expect(stderr).toMatch(message);
+  expect(stderr).not.toMatch(/\n\s+at |%/);
+  expect([status, stdout]).toEqual([exitCode, ""]);
+  expect(["ran", "pmon-results"].filter((name) => existsSync(join(cwd, name)))).toEqual([]);
+  expect(readFileSync(join(cwd, "earlier/run.json"), "utf8")).toBe("earlier");
+});

@@ -1,0 +1,85 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { inspectHost } from "@pmon-bench/hw-driver";
+import { parseRun } from "@pmon-bench/pmon-core/run-file";
+import { verdictsOf } from "@pmon-bench/report/analysis";
+import { expect, it } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
+import { twoSocketFiles } from "../../../test-support/hosts.js";
+import { SMALL_EXPERIMENT, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
+import { parseExperiment } from "../src/experiment/parse.ts";
+import { planExperiment, runPlans } from "../src/runner/run-experiments.ts";
+
+function runSmall() {
+  const folder = folderWith({ "small.yaml": SMALL_EXPERIMENT });
+  const { stdout } = pmon(["run", join(folder, "small.yaml"), "--out", folder, "--json"]);
+  const read = (name) => readFileSync(join(folder, name), "utf8");
+  return { folder, read, verdicts: JSON.parse(stdout).verdicts, run: parseRun(read("run.json"), "run.json") };
+}
+
+it("counts one page fault for each page touched, and keeps every sample", () => {
+  const { verdicts, run } = runSmall();
+  expect(verdicts.at(-1)).toMatchObject({
+    quantity: "page.faults",
+    verdict: "pass",
+    slope: expect.closeTo(1, 2),
+    source: "measured",
+  });
+  expect(run.steps.map(({ type }) => type)).toEqual(["bandwidth", "latency", "validation"]);
+  expect(run.steps[0].points[0].samples).toHaveLength(5);
+  expect(run.steps[1].points).toHaveLength(2 * 13);
+});
+
+it.skipIf(hostCan("Memory-controller counters"))(
+  "reports DRAM traffic as unsupported, not 0, without uncore counters",
+  () => {
+    const { verdicts, read } = runSmall();
+    expect(verdicts[0]).toMatchObject({ quantity: "dram.read", verdict: "unsupported", slope: null });
+    expect(read("report.html")).toMatch(/Uncore counters (are absent|could not be used)/);
+  },
+);
+
+it("draws the same report again from the run file alone, and never over it", () => {
+  const { folder, read } = runSmall();
+  pmonJson("report", folder, "--out", join(folder, "again.html"));
+  expect(read("again.html")).toBe(read("report.html"));
+  expect(pmon(["report", folder, "--out", join(folder, "run.json")]).status).toBe(2);
+});
+
+it("checks page faults through /proc where perf_event is forbidden", async () => {
+  const host = { ...inspectHost(), syscalls: { open: () => -13 } };
+  const plan = planExperiment(
+    parseExperiment("steps: [{ measure: validation, quantities: page.faults }]", "test", "test"),
+    host,
+  );
+  const run = await runPlans([plan], host, { begin() {} });
+  expect(verdictsOf(run)).toMatchObject([{ metric: "minflt", verdict: "pass" }]);
+});
+
+it("benches a kernel and the chase at the size asked for", () => {
+  const triad = pmonJson("bench", "TRIAD", "--size", "3MiB", "--seconds", "0.02");
+  expect(triad).toMatchObject({
+    kernel: "triad",
+    sizeBytes: 3 << 20,
+    threads: 1,
+    bytesPerSecond: triad.samples.toSorted((a, b) => a - b)[4],
+  });
+  const chase = pmonJson("bench", "chase", "--size", "16KiB", "--seconds", "0.02", "--no-huge-pages");
+  expect(chase).toMatchObject({ sizeBytes: 16_384, nsPerLoad: expect.any(Number), pages: { hugeShare: 0 } });
+});
+
+it("examines a copy of another host", () => {
+  expect(pmonJson("doctor", "--root", folderWith(twoSocketFiles()))).toMatchObject({
+    platform: "snbep",
+    cpus: [0, 1, 2, 3, 4, 5, 6, 7],
+    nodes: [
+      { id: 0, cpus: [0, 1, 4, 5] },
+      { id: 1, cpus: [2, 3, 6, 7] },
+    ],
+  });
+});
+
+it("lists by pattern", () => {
+  expect(pmonJson("list", "kernels", "C*-nt").map(({ name }) => name)).toEqual(["copy-nt"]);
+  expect(pmonJson("list", "experiments").map(({ name }) => name)).toContain("quick");
+});

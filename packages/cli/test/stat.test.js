@@ -1,0 +1,94 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { parse } from "csv-parse/sync";
+import { describe, expect, it } from "vitest";
+import { PMON, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
+import { valuesOf } from "../src/stat/values.ts";
+
+describe("values", () => {
+  const subject = {
+    name: "reads",
+    unit: "MiB",
+    scale: 2 ** -14,
+    isEvent: true,
+    events: [{ name: "e" }],
+    formula: { kind: "name", name: "e" },
+  };
+  const count = (socket, pmu, value, runningNs = "4") => ({
+    event: "e",
+    socket,
+    pmu,
+    count: `${value}`,
+    enabledNs: "4",
+    runningNs,
+  });
+  const counts = [
+    count(1, "imc_0", 0, "0"),
+    count(1, "imc_1", 1),
+    count(0, "imc_0", 16_384),
+    count(0, "imc_1", 16_384, "2"),
+  ];
+
+  it("sum a socket's boxes, are scaled once, and are null where a counter never ran", () => {
+    expect(valuesOf([subject], counts, false)).toEqual([
+      { name: "reads", socket: 0, value: 3, unit: "MiB", count: "49152", runningShare: 0.5 },
+      { name: "reads", socket: 1, value: null, unit: "MiB", count: null, runningShare: 0 },
+    ]);
+  });
+
+  it("can keep the boxes apart", () => {
+    const rows = valuesOf([subject], counts, true).map(({ socket, box, count: raw }) => [socket, box, raw]);
+    expect(rows).toEqual([
+      [0, "imc_0", "16384"],
+      [0, "imc_1", "32768"],
+      [1, "imc_0", null],
+      [1, "imc_1", "1"],
+    ]);
+  });
+});
+
+describe.skipIf(!hostCan("Software events"))("with real counters", () => {
+  it("counts a command's page faults as the command itself does, and keeps its output off stdout", () => {
+    const program =
+      "for (let i = 0; i < 2e4; i++) (globalThis[i] = Buffer.allocUnsafeSlow(4096)).fill(1); console.log(process.resourceUsage().minorPageFault)";
+    const { stdout, stderr } = pmon(["stat", "--json", "-m", "page.faults", "--", process.execPath, "-e", program]);
+    const [{ value, socket }] = JSON.parse(stdout).values;
+    expect(socket).toBeNull();
+    expect(value / parseInt(stderr)).toBeCloseTo(1, 1);
+  });
+
+  it("gives intervals that add up to the total, and marks the last as partial", () => {
+    const { values, intervals } = pmonJson("stat", "-e", "page-faults", "-I", "20", "--", "sleep", "0.2");
+    expect(intervals.reduce((sum, interval) => sum + interval.values[0].value, 0)).toBe(values[0].value);
+    expect(intervals.findIndex(({ partial }) => partial)).toBe(intervals.length - 1);
+  });
+
+  it("writes CSV in which a name stays text", () => {
+    const rows = parse(pmon(["stat", "--csv", "-e", "software/config=2,name==SUM(A1)/", "--", "true"]).stdout, {
+      columns: true,
+    });
+    expect(rows).toMatchObject([
+      { window: "total", name: "'=SUM(A1)", socket: "", value: expect.stringMatching(/^[1-9]\d*$/) },
+    ]);
+  });
+
+  it("passes arguments on without a shell, and returns the command's exit code", () => {
+    const { status, stdout } = pmon(["stat", "-e", "page-faults", "sh", "-c", 'echo "$0"; exit 7', "$(id) --json"]);
+    expect([status, stdout.split("\n")[0]]).toEqual([7, "$(id) --json"]);
+  });
+
+  it("names a command that does not exist", () => {
+    expect(pmon(["stat", "--", "no-such-program"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('"no-such-program"'),
+    });
+  });
+
+  it("still prints the counts after an interrupt", async () => {
+    const child = spawn(PMON, ["stat", "--json", "-e", "page-faults", "--", "sh", "-c", "echo started; exec sleep 60"]);
+    await once(child.stderr, "data");
+    child.kill("SIGINT");
+    expect(JSON.parse(await text(child.stdout))).toMatchObject({ exitCode: 130, values: [{ name: "page-faults" }] });
+  });
+});

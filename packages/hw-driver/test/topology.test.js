@@ -1,0 +1,105 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { folderWith, referenceData } from "../../../test-support/files.js";
+import { twoSocketFiles } from "../../../test-support/hosts.js";
+import { describeHost, inspectHost } from "../src/index.ts";
+
+const range = (first, last, step = 1) =>
+  Array.from({ length: (last - first) / step + 1 }, (_, index) => first + index * step);
+const distinct = (cpus, key) => new Set(cpus.map((cpu) => cpu[key])).size;
+
+describe("trees made here", () => {
+  it("places each CPU on its socket, core and node", () => {
+    const { cpus } = inspectHost(folderWith(twoSocketFiles())).topology;
+    expect(cpus[6]).toEqual({ id: 6, socket: 1, core: 2, node: 1 });
+  });
+
+  it("obeys an affinity mask without CPU 0", () => {
+    const root = folderWith({
+      ...twoSocketFiles(),
+      "proc/self/status": "Cpus_allowed_list:\t2-3,40\nMems_allowed_list:\t1\n",
+    });
+    expect(inspectHost(root).topology).toMatchObject({ allowedCpus: [2, 3], allowedNodes: [1] });
+  });
+
+  it("manages with no NUMA, cache or topology files", () => {
+    const { topology } = inspectHost(folderWith({ "sys/devices/system/cpu/online": "0-1\n" }));
+    expect(topology).toMatchObject({ nodes: [{ id: 0, cpus: [0, 1], memoryBytes: null }], caches: [] });
+    expect(topology.cpus[1]).toEqual({ id: 1, socket: null, core: 1, node: 0 });
+  });
+
+  it("refuses a folder that is no host", () => {
+    expect(() => inspectHost(folderWith())).toThrow(/Found no CPUs/);
+  });
+});
+
+const trees = referenceData("topologies");
+
+describe.skipIf(!trees)("hwloc's trees of real machines", () => {
+  function hostOf(prefix) {
+    const folder = folderWith();
+    execFileSync("tar", [
+      "-xf",
+      join(
+        trees,
+        readdirSync(trees).find((name) => name.startsWith(prefix)),
+      ),
+      "-C",
+      folder,
+    ]);
+    const host = describeHost(inspectHost(join(folder, readdirSync(folder)[0])));
+    return { ...host, ...host.topology, ids: host.topology.cpus.map(({ id }) => id) };
+  }
+
+  it("a two-socket E5-2680", () => {
+    const { platform, cpus, nodes, caches } = hostOf("32em64t");
+    expect([platform, distinct(cpus, "socket"), distinct(cpus, "core")]).toEqual(["snbep", 2, 16]);
+    expect(nodes).toMatchObject([
+      { id: 0, cpus: range(0, 7), distances: [10, 21] },
+      { id: 1, cpus: range(8, 15) },
+    ]);
+    expect(caches.filter(({ level }) => level === 3).map(({ bytes }) => bytes)).toEqual([20 << 20, 20 << 20]);
+  });
+
+  it("Arm, with two nodes a socket", () => {
+    const { platform, cpus, nodes } = hostOf("128arm");
+    expect([platform, distinct(cpus, "socket"), distinct(cpus, "core"), nodes.length]).toEqual([null, 2, 128, 4]);
+  });
+
+  it("an old cpuset, and an offline CPU that its node still lists", () => {
+    const { allowedCpus, allowedNodes, nodes } = hostOf("16amd64");
+    expect(allowedCpus).toEqual([0, 1, 2, 3, 5, 6, 12, 13, 14, 15]);
+    expect(allowedNodes).toEqual([1, 2, 3, 4]);
+    expect(nodes[2].cpus).toEqual([5]);
+  });
+
+  it("memory tiers without CPUs", () => {
+    const { nodes } = hostOf("fakehetero");
+    expect(nodes.map(({ id, cpus }) => [id, cpus.length])).toEqual([
+      [0, 2],
+      [1, 2],
+      [2, 2],
+      [4, 0],
+      [6, 0],
+      [8, 0],
+      [9, 0],
+    ]);
+  });
+
+  it("POWER9 with GPU memory", () => {
+    const { ids, cpus, nodes } = hostOf("nvidia");
+    expect(ids).toEqual([...range(0, 15), ...range(88, 103)]);
+    expect(distinct(cpus, "core")).toBe(8);
+    expect(nodes.map(({ id }) => id)).toEqual([0, 8, ...range(250, 255)]);
+    expect(nodes[1].cpus).toEqual(range(88, 103));
+  });
+
+  it("CPU 0 and node 0 offline", () => {
+    const { platform, ids, cpus, nodes } = hostOf("offline");
+    expect([platform, ids]).toEqual(["hsx", range(4, 20)]);
+    expect(nodes).toMatchObject([{ id: 1, cpus: range(5, 19, 2) }]);
+    expect(cpus[0].node).toBeNull();
+  });
+});

@@ -1,0 +1,60 @@
+import { describe, expect, it } from "vitest";
+import { ChaseWorkload, layOutChase } from "../src/index.ts";
+import { CPUS, openBench } from "./support.js";
+
+async function prepare(bytes, mode, seed = 1) {
+  const layout = layOutChase(CPUS[0], bytes, mode, seed);
+  return ChaseWorkload.prepare(await openBench([layout]), layout);
+}
+
+/** The lines in the order visited, until the first comes round again. */
+async function orderOf(...args) {
+  const next = (await prepare(...args)).links();
+  const order = [0];
+  while (next[order.at(-1)] !== 0 && order.length <= next.length) order.push(next[order.at(-1)]);
+  return order;
+}
+
+const shareOf = (order, test) => order.slice(1).filter((line, index) => test(order[index], line)).length / order.length;
+const MiB = 2 ** 20;
+
+describe.each(["tlb-friendly", "random"])("the %s chase", (mode) => {
+  it.each([256, 768, 4096, 262_144, 262_400, 3_000_064])(
+    "is one cycle through every line of %d bytes",
+    async (bytes) => {
+      const order = await orderOf(bytes, mode);
+      expect([order.length, new Set(order).size]).toEqual([bytes / 64, bytes / 64]);
+    },
+  );
+
+  it("follows its seed", async () => {
+    expect(await orderOf(65_536, mode, 7)).toEqual(await orderOf(65_536, mode, 7));
+    expect(await orderOf(65_536, mode, 7)).not.toEqual(await orderOf(65_536, mode, 8));
+  });
+
+  it("has no stride for a prefetcher to learn", async () => {
+    const order = await orderOf(4 * MiB, mode);
+    const strides = order.slice(1).map((line, index) => line - order[index]);
+    expect(shareOf(strides, (first, second) => first === second)).toBeLessThan(0.01);
+    expect(shareOf(order, (from, to) => Math.abs(to - from) <= 8)).toBeLessThan(0.01);
+  });
+
+  it("visits the two lines of an adjacent pair at least a quarter of the cycle apart", async () => {
+    const order = await orderOf(MiB, mode);
+    const when = new Map(order.map((line, position) => [line, position]));
+    const gaps = order.map((line) => Math.abs(when.get(line) - when.get(line ^ 1)));
+    expect(Math.min(...gaps.map((gap) => Math.min(gap, order.length - gap)))).toBeGreaterThanOrEqual(order.length / 4);
+  });
+
+  it("ends each walk on the line that its count of loads implies", async () => {
+    const workload = await prepare(3_000_064, mode);
+    for (let walk = 0; walk < 3; walk++) expect((await workload.run(0.002)).work).toBeGreaterThan(0);
+  });
+});
+
+it("stays within 256 KiB windows only in the TLB-friendly order", async () => {
+  const leaves = (from, to) => from >> 12 !== to >> 12;
+  expect(shareOf(await orderOf(8 * MiB, "tlb-friendly"), leaves)).toBeLessThan(0.002);
+  // Of 32 windows, a random hop stays in its own one time in 32.
+  expect(shareOf(await orderOf(8 * MiB, "random"), leaves)).toBeCloseTo(31 / 32, 2);
+});

@@ -1,0 +1,35 @@
+// Runs every streaming loop and a chase without Node, so that another architecture's can be tried under an emulator.
+#include <cstdio>
+#include <cstdlib>
+
+#include "chase.h"
+#include "stream.h"
+
+int main() {
+  constexpr size_t kCount = 70'016;
+  auto* memory = static_cast<double*>(aligned_alloc(64, 3 * kCount * sizeof(double)));
+  const Arrays arrays{memory, memory + kCount, memory + 2 * kCount, kCount};
+  for (const InstructionSet& set : SupportedInstructionSets()) {
+    int right = 0, wrong = 0;
+    for (int operation = 0; operation <= int(Operation::kUpdate); ++operation) {
+      for (bool non_temporal : {false, true}) {
+        for (int streams : {1, 2, 4, 8}) {
+          for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage}) {
+            const LoopChoice choice{Operation(operation), non_temporal, streams, prefetch};
+            const Loop loop = set.find_loop(choice);
+            if (!loop) continue;
+            for (int which = 0; which < 3; ++which) FillArray(memory + which * kCount, kCount, which);
+            Progress progress{};
+            for (int block = 0; block < 3; ++block) RunStream(loop, streams, arrays, 0, progress);
+            ++(ResultsAreRight(choice, arrays, progress) ? right : wrong);
+          }
+        }
+      }
+    }
+    printf("%s: %d right, %d wrong\n", set.name.c_str(), right, wrong);
+  }
+  const Cycle cycle{reinterpret_cast<char*>(memory), 10'000, 4096, 4, 1};
+  cycle.Link();
+  printf("chase: %s\n", cycle.Walk(5, 0).work > 0 ? "right" : "wrong");
+  free(memory);
+}

@@ -1,0 +1,106 @@
+import { closeSync, openSync, readSync, writeSync } from "node:fs";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { addon } from "../src/addon.ts";
+import {
+  STREAM_KERNELS,
+  StreamWorkload,
+  candidateVariants,
+  findStreamKernel,
+  layOutStream,
+  supportedVariants,
+} from "../src/index.ts";
+import { CPUS, openBench } from "./support.js";
+
+/** A view of the first thread's arrays through /proc, which owes nothing to the addon's own checks. */
+function memoryOf(bench, layout) {
+  const fd = openSync("/proc/self/mem", "r+");
+  onTestFinished(() => closeSync(fd));
+  const start = (which) => Number(addon().address(bench.slices(layout)[0])) + which * layout.spacingBytes;
+  return {
+    read(which) {
+      const array = new Float64Array(layout.arrayBytes / 8);
+      if (which < layout.kernel.arrays) readSync(fd, array, 0, array.byteLength, start(which));
+      return array;
+    },
+    spoil: (index) => writeSync(fd, Float64Array.of(0.5), 0, 8, start(0) + 8 * index),
+  };
+}
+
+const DEFINITIONS = {
+  load: [8, (a) => a],
+  store: [8, () => 3],
+  copy: [16, (a, b) => b],
+  scale: [16, (a, b) => 3 * b],
+  add: [24, (a, b, c) => b + c],
+  triad: [24, (a, b, c) => b + 3 * c],
+  update: [16, (a, b, c, passes) => a + 3 * passes],
+};
+
+describe.each(STREAM_KERNELS)("$name", (kernel) => {
+  it("computes its definition on non-zero data and counts STREAM's bytes, in every variant", async () => {
+    const layout = layOutStream(kernel, CPUS.slice(0, 1), kernel.arrays * 13 * 512);
+    const bench = await openBench([layout]);
+    const memory = memoryOf(bench, layout);
+    const [bytesPerElement, definition] = DEFINITIONS[kernel.operation];
+    for (const variant of supportedVariants(kernel)) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      const [a, b, c] = [0, 1, 2].map(memory.read);
+      const [{ work }] = await workload.run(0);
+      const passes = work / bytesPerElement / a.length;
+      expect(Math.min(...a)).toBeGreaterThan(0);
+      expect(Number.isInteger(passes)).toBe(true);
+      expect(memory.read(0), variant.name).toEqual(a.map((value, i) => definition(value, b[i], c[i], passes)));
+      await workload.verify();
+    }
+  });
+
+  it("passes its check after stopping within a pass, in every variant", async () => {
+    const layout = layOutStream(kernel, CPUS, CPUS.length * kernel.arrays * 1_300_000);
+    const bench = await openBench([layout]);
+    for (const variant of supportedVariants(kernel)) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      for (let block = 0; block < 4; block++) {
+        await workload.run(0);
+        await expect(workload.verify(), variant.name).resolves.toBeUndefined();
+      }
+    }
+  });
+
+  it("fails its check if one element is wrong", async () => {
+    const layout = layOutStream(kernel, CPUS, 100_000);
+    const bench = await openBench([layout]);
+    const workload = await StreamWorkload.prepare(bench, layout, candidateVariants(kernel)[0]);
+    await workload.run(0);
+    memoryOf(bench, layout).spoil(layout.arrayBytes / 8 - 1);
+    await expect(workload.verify()).rejects.toThrow(/wrong result/);
+  });
+});
+
+it("notices a load kernel that skipped part of its work", async () => {
+  const layout = layOutStream(findStreamKernel("load"), CPUS.slice(0, 1), 4096);
+  const { region } = (await openBench([layout])).slices(layout)[0];
+  const state = {
+    region,
+    a: 0,
+    b: 0,
+    c: 0,
+    arrayBytes: 4096,
+    ...layout.kernel,
+    ...candidateVariants(layout.kernel)[0],
+  };
+  addon().fill({ ...state, offset: 0, which: 0 });
+  const { work, checksum } = addon().stream({ ...state, elements: 0, checksum: 0n, durationNs: 0 });
+  expect(addon().checkStream({ ...state, elements: work, checksum })).toBe(true);
+  expect(addon().checkStream({ ...state, elements: work + 64, checksum })).toBe(false);
+  expect(() => addon().fill({ region, offset: 2 << 20, arrayBytes: 512, which: 0 })).toThrow(/outside its region/);
+});
+
+it("measures the winner of a trial on a fresh target", async () => {
+  const layout = layOutStream(findStreamKernel("update"), CPUS, 5_000_000);
+  const candidates = candidateVariants(layout.kernel);
+  const workload = await StreamWorkload.prepare(await openBench([layout]), layout, candidates[0]);
+  const trials = await workload.tune(candidates, 0.01);
+  expect(trials.map(({ variant }) => variant)).toEqual(candidates.map(({ name }) => name));
+  await workload.run(0.001);
+  await workload.verify();
+});

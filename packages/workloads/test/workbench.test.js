@@ -1,0 +1,49 @@
+import { expect, it } from "vitest";
+import { CPUS, allowedCpusOf, openBench } from "./support.js";
+
+const demand = { cpus: CPUS, bytesPerThread: 3_000_000 };
+const touchJobs = (bench) => bench.slices(demand).map((slice) => ({ cpu: slice.cpu, request: slice }));
+
+it("pins one worker to each CPU, as the kernel sees it", async () => {
+  const { threads } = (await openBench([demand])).pool;
+  expect(threads.map(({ tid }) => allowedCpusOf(`/proc/self/task/${tid}/status`))).toEqual(CPUS.map(({ id }) => [id]));
+});
+
+it("starts no thread before the first reading, and reads again after the last has ended", async () => {
+  const bench = await openBench([demand]);
+  const times = {};
+  const before = () => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+    times.before = process.hrtime.bigint();
+  };
+  const spans = await bench.pool.runTogether("touch", touchJobs(bench), {
+    before,
+    after: () => (times.after = process.hrtime.bigint()),
+  });
+  for (const { startNs, endNs } of spans) expect(startNs > times.before && endNs < times.after).toBe(true);
+});
+
+it("frees the waiting threads if reading the counters fails", async () => {
+  const bench = await openBench([demand]);
+  const before = () => {
+    throw new Error("no reading");
+  };
+  await expect(bench.pool.runTogether("touch", touchJobs(bench), { before })).rejects.toThrow("no reading");
+  expect(await bench.pool.runTogether("touch", touchJobs(bench))).toHaveLength(CPUS.length);
+});
+
+it("serves all demands from a buffer as large as the largest", async () => {
+  const bench = await openBench([demand, { cpus: CPUS.slice(0, 1), bytesPerThread: 10 << 20 }]);
+  expect(bench.bufferBytes).toBe(10 << 20);
+  expect(bench.slices(demand).map(({ offset }) => offset)).toEqual([0, 4 << 20].slice(0, CPUS.length));
+});
+
+it("records the pages that it got", async () => {
+  expect((await openBench([demand], false)).pages(CPUS).hugeShare).toBe(0);
+});
+
+it("refuses a CPU that does not exist", async () => {
+  await expect(openBench([{ cpus: [{ id: 9999, node: null }], bytesPerThread: 0 }])).rejects.toThrow(
+    /Cannot pin a thread to CPU 9999/,
+  );
+});

@@ -1,0 +1,72 @@
+import { type FunctionSpec, NODE_MAP_DEVICE } from "./uncore-functions.js";
+
+const HEADER_BYTES = 0x40;
+const BOX_CONTROL = 0xf4;
+const FROZEN = (1 << 16) | (1 << 8);
+const ENABLED = 1 << 22;
+const EXTENSION = 1 << 21;
+const COUNTERS = [
+  ...[0, 1, 2, 3].map((index) => ({ value: 0xa0 + 8 * index, control: 0xd8 + 4 * index })),
+  { value: 0xd0, control: 0xf0 },
+];
+
+/**
+ * Counts a second for an enabled counter. No traffic is involved: the rate only tells which event was selected, on
+ * which socket and in which box.
+ */
+export function emulatedRate(control: number, socket: number, boxIndex: number): number {
+  const selection = (control & 0xffff) + (control & EXTENSION ? 0x10000 : 0);
+  return (selection + 1) * 1000 * (socket + 1) * (1 + boxIndex / 4);
+}
+
+/** The configuration space of one uncore PCI function. */
+export class ConfigSpace {
+  readonly #bytes = Buffer.alloc(4096);
+  #updatedMs = performance.now();
+
+  constructor(
+    private readonly spec: FunctionSpec,
+    private readonly socket: number,
+  ) {
+    const bytes = this.#bytes;
+    bytes.writeUInt16LE(0x8086, 0);
+    bytes.writeUInt16LE(spec.deviceId, 2);
+    bytes.writeUInt16LE(0x1101, 0x0a); // Class: performance counters.
+    bytes.writeUInt8(0x80, 0x0e); // One of several functions.
+    if (spec.deviceId === NODE_MAP_DEVICE) {
+      // This bus's node, and then three bits for the node of each package.
+      bytes.writeUInt32LE(socket, 0x40);
+      bytes.writeUInt32LE(0o77777710, 0x54);
+    }
+  }
+
+  #catchUp(): void {
+    const [bytes, { box }, now] = [this.#bytes, this.spec, performance.now()];
+    if (box && (bytes.readUInt32LE(BOX_CONTROL) & FROZEN) !== FROZEN) {
+      for (const counter of COUNTERS) {
+        const control = bytes.readUInt32LE(counter.control);
+        if (!(control & ENABLED)) continue;
+        const total = (ms: number): number => Math.floor((emulatedRate(control, this.socket, box.index) * ms) / 1000);
+        const value = bytes.readBigUInt64LE(counter.value) + BigInt(total(now) - total(this.#updatedMs));
+        bytes.writeBigUInt64LE(BigInt.asUintN(box.bits, value), counter.value);
+      }
+    }
+    this.#updatedMs = now;
+  }
+
+  read(offset: number, length: number): number {
+    this.#catchUp();
+    return this.#bytes.readUIntLE(offset, length);
+  }
+
+  write(offset: number, length: number, value: number): void {
+    if (offset < HEADER_BYTES) return;
+    this.#catchUp();
+    const resets = offset === BOX_CONTROL && this.spec.box?.resets ? value & 3 : 0;
+    this.#bytes.writeUIntLE((value - resets) % 2 ** (8 * length), offset, length);
+    for (const counter of COUNTERS) {
+      if (resets & 1) this.#bytes.writeUInt32LE(0, counter.control);
+      if (resets & 2) this.#bytes.writeBigUInt64LE(0n, counter.value);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import type { Duplex } from "node:stream";
+import { ConfigSpace } from "./config-space.js";
+import { debianKernel } from "./debian-kernel.js";
+import { EXCHANGE, buildInitramfs } from "./initramfs.js";
+import { serveProxyDevice } from "./proxy-device.js";
+import { UNCORE_FUNCTIONS } from "./uncore-functions.js";
+
+export interface GuestResult {
+  exitCode: number;
+  /** The script's stdout and stderr. */
+  output: string;
+  /** The text of each file that the script left in its working folder. */
+  files: Record<string, string>;
+}
+
+const PROJECT = dirname(import.meta.dirname);
+const SOCKETS = [0, 1];
+const DEVICES = SOCKETS.flatMap((socket) => UNCORE_FUNCTIONS.map((spec) => ({ socket, spec })));
+const FIRST_FD = 3;
+
+function qemuArguments(image: string, initramfs: string, exchange: string): string[] {
+  const options: [string, string][] = [
+    ["machine", "q35"],
+    ["accel", "tcg,thread=multi"],
+    // Linux loads no uncore driver on a CPU that admits to a hypervisor.
+    ["cpu", "SandyBridge,model=45,-hypervisor"],
+    ["smp", "sockets=2,cores=2,threads=1"],
+    ["m", "4G"],
+    ["nic", "none"],
+    ["display", "none"],
+    ["serial", "stdio"],
+    ["kernel", image],
+    ["initrd", initramfs],
+    ["append", "console=ttyS0 quiet panic=-1 mitigations=off"],
+    ["virtfs", "local,mount_tag=host,path=/,readonly=on,security_model=none,multidevs=remap"],
+    ["virtfs", `local,mount_tag=exchange,path=${exchange.replaceAll(",", ",,")},security_model=none`],
+  ];
+  for (const socket of SOCKETS) {
+    options.push(
+      // Proxy devices insist on memory that could be shared with them.
+      ["object", `memory-backend-memfd,id=memory${socket},size=2G,share=on`],
+      ["numa", `node,nodeid=${socket},memdev=memory${socket},cpus=${2 * socket}-${2 * socket + 1}`],
+      // Behind an expander and a bridge there is no legacy interrupt routing, which would need KVM.
+      ["device", `pxb-pcie,id=expander${socket},bus=pcie.0,bus_nr=${0x3e + 0x40 * socket},numa_node=${socket}`],
+      ["device", `pci-bridge,id=uncore${socket},bus=expander${socket},chassis_nr=${socket + 1},shpc=off`],
+    );
+  }
+  DEVICES.forEach(({ socket, spec }, index) => {
+    options.push([
+      "device",
+      `x-pci-proxy-dev,bus=uncore${socket},addr=${spec.slot},multifunction=on,fd=${FIRST_FD + index}`,
+    ]);
+  });
+  return ["-no-reboot", ...options.flatMap(([name, value]) => [`-${name}`, value])];
+}
+
+/** Returns what the guest's console and QEMU printed. */
+async function boot(args: string[], timeoutSeconds: number): Promise<string> {
+  const qemu = spawn("qemu-system-x86_64", args, {
+    stdio: ["ignore", "pipe", "pipe", ...DEVICES.map(() => "pipe" as const)],
+    timeout: 1000 * timeoutSeconds,
+    killSignal: "SIGKILL",
+  });
+  let log = "";
+  for (const stream of [qemu.stdout, qemu.stderr]) stream?.on("data", (chunk: Buffer) => (log += chunk.toString()));
+  DEVICES.forEach(({ socket, spec }, index) => {
+    serveProxyDevice(qemu.stdio[FIRST_FD + index] as Duplex, new ConfigSpace(spec, socket));
+  });
+  await once(qemu, "close");
+  return log;
+}
+
+/**
+ * Runs a bash script as root in an emulated two-socket Xeon E5-2600 under Debian's kernel. The guest sees the host's
+ * files read-only, has `pmon` on its PATH and the project's folder in $PROJECT, and starts in a folder of its own.
+ */
+export async function runInGuest(script: string, timeoutSeconds = 600): Promise<GuestResult> {
+  const kernel = debianKernel();
+  const work = mkdtempSync(join(tmpdir(), "pmon-guest-"));
+  try {
+    const exchange = join(work, "exchange");
+    mkdirSync(exchange);
+    const PATH = [
+      join(PROJECT, "node_modules", ".bin"),
+      dirname(process.execPath),
+      "/usr/sbin",
+      "/usr/bin",
+      "/sbin",
+      "/bin",
+    ].join(":");
+    const exports = Object.entries({ PATH, PROJECT, HOME: "/run", TMPDIR: "/run" }).map(
+      ([name, value]) => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
+    );
+    writeFileSync(join(exchange, "script"), [...exports, `cd ${EXCHANGE}`, script, ""].join("\n"));
+    const log = await boot(qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange), timeoutSeconds);
+    const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
+    const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));
+    if (!existsSync(join(exchange, "exit-code")))
+      throw new Error(`The guest did not finish.\n${files.output ?? ""}\n${log.slice(-3000)}`);
+    return { exitCode: Number(files["exit-code"]), output: files.output ?? "", files };
+  } finally {
+    rmSync(work, { recursive: true });
+  }
+}
