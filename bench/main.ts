@@ -12,7 +12,7 @@ function refuse(message: string, exitCode: number): never {
 }
 
 const { values } = parseArgs({
-  options: { only: { type: "string", default: "" }, pairs: { type: "string", default: "9" } },
+  options: { only: { type: "string", default: "" }, pairs: { type: "string", default: "11" } },
 });
 const pairs = Number(values.pairs);
 const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS].filter(({ name }) => new RegExp(values.only).test(name));

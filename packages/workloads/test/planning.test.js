@@ -22,6 +22,16 @@ describe("placement", () => {
   });
 });
 
+it.each([2 ** 30, 2e9, 3 * 2 ** 28])("no two streams of %d bytes lie near a multiple of 128 MiB apart", (bytes) => {
+  const { arrayBytes, spacingBytes, sizeBytes } = layOutStream(findStreamKernel("copy"), [{}], bytes);
+  const starts = [0, spacingBytes].flatMap((array) =>
+    [0, 1, 2, 3, 4, 5, 6, 7].map((part) => array + (part * arrayBytes) / 8),
+  );
+  const gaps = starts.flatMap((start, index) => starts.slice(0, index).map((earlier) => (start - earlier) % 2 ** 27));
+  expect(Math.min(...gaps.map((gap) => Math.min(gap, 2 ** 27 - gap)))).toBeGreaterThan(32 << 10);
+  expect(sizeBytes / bytes).toBeCloseTo(1, 2);
+});
+
 describe("expected traffic", () => {
   const cpus = [{ socket: 0 }, { socket: 1 }];
   const total = (name, quantity, bound, cacheBytes = 0) => {

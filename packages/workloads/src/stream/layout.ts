@@ -1,4 +1,4 @@
-import { type Cpu, InputError, KiB, formatSize, plural } from "@pmon-bench/pmon-core";
+import { type Cpu, InputError, KiB, MiB, formatSize, plural } from "@pmon-bench/pmon-core";
 import type { StreamKernel } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
 
@@ -11,19 +11,28 @@ const GRANULE_BYTES = 512;
  */
 const SKEW_BYTES = 1088;
 
+/**
+ * Streams that lie a large power of two apart collide in the processor's tables, and on Zen 4 lose half their speed. So
+ * a large array ends 296 KiB past a whole MiB, which keeps its halves, quarters and eighths well off such distances.
+ */
+function arraySize(wantedBytes: number): number {
+  if (wantedBytes < 64 * MiB) return Math.floor(wantedBytes / GRANULE_BYTES) * GRANULE_BYTES;
+  return Math.round((wantedBytes - 296 * KiB) / MiB) * MiB + 296 * KiB;
+}
+
 /** A kernel's arrays, shared out among its threads. */
 export interface StreamLayout extends Demand {
   kernel: StreamKernel;
   arrayBytes: number;
   /** From the start of one array to the start of the next. */
   spacingBytes: number;
-  /** All arrays of all threads: the size asked for, rounded down to whole steps. */
+  /** All arrays of all threads: the size asked for, rounded. */
   sizeBytes: number;
 }
 
 export function layOutStream(kernel: StreamKernel, cpus: readonly Cpu[], wantedBytes: number): StreamLayout {
   const arrays = kernel.arrays * cpus.length;
-  const arrayBytes = Math.floor(wantedBytes / arrays / GRANULE_BYTES) * GRANULE_BYTES;
+  const arrayBytes = arraySize(wantedBytes / arrays);
   if (arrayBytes === 0) {
     throw new InputError(
       `${formatSize(wantedBytes)} is too small for ${kernel.name} on ${plural(cpus.length, "thread")}. ` +
