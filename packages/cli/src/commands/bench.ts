@@ -58,7 +58,7 @@ async function benchStream(kernel: string, request: Request): Promise<Outcome> {
     throw new InputError("--mode and --seed are for chase. Leave them out.");
   const threads = parseThreads(options.threads ?? "1");
   if (threads === "sweep") throw new InputError("`pmon bench` measures one thread count. For a sweep, use `pmon run`.");
-  const tuneSeconds = Math.min(seconds, LONGEST_TUNING_SECONDS);
+  const tuneSeconds = Math.min(2 * seconds, LONGEST_TUNING_SECONDS);
   const settings = {
     kernels: [kernel],
     threads: [threads],

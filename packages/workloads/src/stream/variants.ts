@@ -33,9 +33,12 @@ export function supportedVariants(kernel: StreamKernel): Variant[] {
 /** Those worth a trial, or those that an instruction set or a variant's name selects. */
 export function candidateVariants(kernel: StreamKernel, wanted?: string): Variant[] {
   if (wanted === undefined) {
-    // The widest vectors do not always win, so the next width is tried too. AVX adds nothing beside AVX2.
+    // Narrow vectors often win beyond the caches, but not with many streams. AVX adds nothing beside AVX2.
     const isas = addon().instructionSets();
-    return variantsOn(kernel, isas.filter((isa) => isa !== "avx" || !isas.includes("avx2")).slice(0, 2));
+    const widths = isas.filter((isa) => isa !== "avx" || !isas.includes("avx2"));
+    return widths.flatMap((isa, narrower) =>
+      variantsOn(kernel, [isa]).filter(({ streams }) => streams <= 8 >> narrower),
+    );
   }
   const name = chooseName("variant", wanted, [...ISAS, ...variantsOn(kernel, ISAS).map((variant) => variant.name)]);
   const found = supportedVariants(kernel).filter((variant) => variant.name === name || variant.isa === name);
