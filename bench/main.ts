@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
 import { formatNumber, formatTopology } from "@pmon-bench/pmon-core";
 import { CHASE_CONTESTS } from "./chase.js";
+import { timeScheduler } from "./scheduler.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
 
 function refuse(message: string, exitCode: number): never {
@@ -17,7 +18,9 @@ const { values } = parseArgs({
 const pairs = Number(values.pairs);
 const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS].filter(({ name }) => new RegExp(values.only).test(name));
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
-if (contests.length === 0) refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
+const timesScheduler = new RegExp(values.only).test("scheduler");
+if (contests.length === 0 && !timesScheduler)
+  refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
 if (contests.some((contest) => LIKWID_CONTESTS.includes(contest)) && spawnSync("likwid-bench", ["-v"]).error) {
   refuse("likwid-bench is missing. Run `sudo apt-get install likwid`.", 3);
 }
@@ -42,4 +45,9 @@ for (const contest of contests) {
     `${most === Infinity ? `≥ ${least.toFixed(2)}` : `${least} to ${most}`}${met ? "" : ", missed"}`,
   ];
   console.log(`| ${cells.join(" | ")} |`);
+}
+if (timesScheduler) {
+  const { text, met } = timeScheduler(pairs);
+  console.log(`\n${text}`);
+  if (!met) process.exitCode = 1;
 }

@@ -53,7 +53,7 @@ describe.skipIf(!GUEST_READY)("in an emulated two-socket E5-2600 under Linux's o
   });
 
   it("stat agrees with perf stat on each socket within 2% a second", () => {
-    const [ours, theirs] = [pmonRates(json("stat.json")), perfRates(files["perf.csv"])];
+    const [ours, theirs] = [pmonRates(json("stat.json")), perfRates(files["perf.csv"], EVENT)];
     console.log("MiB a second by socket: pmon", ours, "perf", theirs);
     expect(json("stat.json").values).toMatchObject([0, 1].map((socket) => ({ name: EVENT, socket, unit: "MiB" })));
     expect(ours).toEqual(near(theirs, 0.02));

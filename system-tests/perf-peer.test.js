@@ -12,6 +12,6 @@ it.skipIf(!ready)("msr/tsc/ agrees with perf stat within 1% a second", () => {
     encoding: "utf8",
   });
   const ours = pmonRates(pmonJson("stat", "-e", "msr/tsc/", "--", "sleep", "2"));
-  console.log("msr/tsc/ a second: pmon", ours, "perf", perfRates(perf.stderr));
-  expect(ours).toEqual(near(perfRates(perf.stderr), 0.01));
+  console.log("msr/tsc/ a second: pmon", ours, "perf", perfRates(perf.stderr, "msr/tsc/"));
+  expect(ours).toEqual(near(perfRates(perf.stderr, "msr/tsc/"), 0.01));
 });

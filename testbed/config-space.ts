@@ -1,4 +1,4 @@
-import { type FunctionSpec, NODE_MAP_DEVICE } from "./uncore-functions.js";
+import { type FunctionSpec, LINK_DEVICES, NODE_MAP_DEVICE } from "./uncore-functions.js";
 
 const HEADER_BYTES = 0x40;
 const BOX_CONTROL = 0xf4;
@@ -33,6 +33,7 @@ export class ConfigSpace {
     bytes.writeUInt16LE(spec.deviceId, 2);
     bytes.writeUInt16LE(0x1101, 0x0a); // Class: performance counters.
     bytes.writeUInt8(0x80, 0x0e); // One of several functions.
+    if (LINK_DEVICES.includes(spec.deviceId)) bytes.writeUInt32LE(5, 0xd4); // 8.0 GT/s.
     if (spec.deviceId === NODE_MAP_DEVICE) {
       // This bus's node, and then three bits for the node of each package.
       bytes.writeUInt32LE(socket, 0x40);

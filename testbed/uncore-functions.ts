@@ -14,6 +14,7 @@ const box = (slot: string, deviceId: number, index: number, bits: number, resets
 });
 
 export const NODE_MAP_DEVICE = 0x3ce0;
+export const LINK_DEVICES = [0x3c80, 0x3c90];
 
 /** Written down apart from the product's own tables, so that a mistake there cannot hide behind the same one here. */
 export const UNCORE_FUNCTIONS: readonly FunctionSpec[] = [

@@ -3,9 +3,16 @@ import { buildProgram } from "./program.js";
 
 /** Runs `pmon` and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
-  // A reader such as `head` may leave early.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
+    // A reader such as `head` may leave early.
+    if (error.code === "EPIPE") return;
+    console.error(`Cannot write the output: ${error.message}. Send it somewhere else.`);
+    process.exit(3);
+  });
+  // Exit code 1 would say that a formula failed, so a fault of ours gives 3.
+  process.on("uncaughtException", (error) => {
+    console.error(error);
+    process.exit(3);
   });
   let exitCode = 0;
   try {
@@ -14,7 +21,6 @@ export async function main(args: readonly string[]): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const { PmonError } = await import("@pmon-bench/pmon-core");
-    // Exit code 1 would say that a formula failed, so a fault of ours gives 3 as well.
     console.error(error instanceof PmonError ? error.message : error);
     return error instanceof PmonError ? error.exitCode : 3;
   }

@@ -1,6 +1,7 @@
 import { Command, Option } from "commander";
 import type { BenchOptions } from "./commands/bench.js";
 import type { DoctorOptions } from "./commands/doctor.js";
+import type { EncodeOptions } from "./commands/encode.js";
 import type { ListOptions } from "./commands/list.js";
 import type { ReportOptions } from "./commands/report.js";
 import type { RunOptions } from "./commands/run.js";
@@ -8,9 +9,15 @@ import type { StatOptions } from "./commands/stat.js";
 import { VERSION } from "./version.js";
 
 const JSON_HELP = "print one JSON document on stdout, and nothing else";
+const FORCE_HELP = "let the direct backend take counters that are in use";
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 const backend = (): Option =>
-  new Option("--backend <name>", "how to reach the counters").choices(["auto", "perf"]).default("auto");
+  new Option(
+    "--backend <name>",
+    "how to reach the uncore; direct writes an E5-2600's registers itself, and auto is perf",
+  )
+    .choices(["auto", "perf", "direct"])
+    .default("auto");
 
 /** Each command loads its own code only when it runs, which keeps start-up short. */
 export function buildProgram(setExitCode: (code: number) => void): Command {
@@ -29,8 +36,9 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .description("run experiments, and write run.json and report.html")
     .argument("[experiments...]", "built-in names or YAML files", ["quick"])
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
-    .option("--force", "replace an earlier run in that folder")
+    .option("--overwrite", "replace an earlier run in that folder")
     .addOption(backend())
+    .option("--force", FORCE_HELP)
     .option("--json", JSON_HELP)
     .action(async (names: string[], options: RunOptions) =>
       setExitCode(await (await import("./commands/run.js")).run(names, options)),
@@ -42,7 +50,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .argument("<kernel>", "see `pmon list kernels`")
     .option("--size <size>", "the total of all arrays, such as 2GB or 32KiB (default: well beyond the caches)")
     .option("--threads <count>", "a number, cores or all (default: 1)")
-    .option("--seconds <seconds>", "time to measure for; choosing a variant takes as long again, up to 2 s", "1")
+    .option("--seconds <seconds>", "time to measure for; choosing a variant takes twice as long, up to 2 s", "1")
     .option("--variant <name>", "a variant such as avx2-x2, or an instruction set (default: the fastest by trial)")
     .option("--mode <order>", "for chase: tlb-friendly (the default) or random")
     .option("--seed <number>", "for chase: which cycle to follow (default: 1)")
@@ -55,14 +63,17 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
   program
     .command("stat")
     .description("count events while a command runs")
-    .argument("<command...>", "the command and its arguments, after --")
+    .argument("[command...]", "the command and its arguments, after --")
     .option("-e, --event <event>", "an event, or several with commas; repeatable", collect)
-    .option("-m, --metric <metric>", "a metric, or a quantity such as dram.read; repeatable", collect)
+    .option("-m, --metric <metric>", "a metric, a quantity such as dram.read, or a formula; repeatable", collect)
     .option("-I, --interval <ms>", "also print the counts of each interval")
     .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
     .option("--per-box", "one row for each box, not the socket's sum")
     .option("--per-socket", "one row for each socket (the default)")
     .addOption(backend())
+    .option("--force", FORCE_HELP)
+    .option("--dry-run", "print the passes and register writes, and count nothing")
+    .option("--platform <name>", "with --dry-run: plan for this platform, not for this host")
     .addOption(new Option("--csv", "print CSV on stdout").conflicts("json"))
     .option("--json", JSON_HELP)
     .passThroughOptions()
@@ -81,10 +92,22 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .command("list")
     .description("list what pmon knows")
     .argument("<kind>", "events, metrics, kernels, platforms or experiments")
-    .argument("[pattern]", "text to look for; * stands for anything")
+    .argument("[pattern]", "words to look for; * stands for anything")
+    .option("--platform <name>", "a platform's events or metrics, not this host's")
     .option("--json", JSON_HELP)
     .action(async (kind: string, pattern: string | undefined, options: ListOptions) =>
       (await import("./commands/list.js")).list(kind, pattern, options),
+    );
+
+  program
+    .command("encode")
+    .description("show an event's register fields and its equivalent for perf")
+    .argument("<event>", "such as 'TOR_INSERTS.OPCODE with:opc=DRd'")
+    .option("--platform <name>", "encode for this platform, not for this host")
+    .option("--socket <number>", "the socket that my_node means", "0")
+    .option("--json", JSON_HELP)
+    .action(async (event: string, options: EncodeOptions) =>
+      (await import("./commands/encode.js")).encode(event, options),
     );
 
   program

@@ -1,13 +1,15 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { pmon } from "../../../test-support/pmon.js";
+import { PMON, pmon } from "../../../test-support/pmon.js";
 
 const FILES = {
   "huge.yaml": "steps:\n  - measure: latency\n  - { measure: bandwidth, size: 900TB }\n",
   "earlier/run.json": "earlier",
   "future.json": '{"formatVersion": 99}',
+  "blocked/run.json/inside": "",
   file: "",
 };
 
@@ -27,18 +29,24 @@ it.each([
   ["stat -e uncore_nowhere/event=1/ -- touch ran", 3, /no PMU "uncore_nowhere"/],
   ["stat -m dram.raed -- touch ran", 2, /Did you mean "dram.read"/],
   ["stat -I soon -- touch ran", 2, /-I cannot be "soon"/],
-  ["stat -e page-faults", 2, /missing required argument/],
+  ["stat -e page-faults", 2, /Give a command/],
   ["run qiuck", 2, /Did you mean "quick"/],
   ["run missing.yaml", 2, /missing.yaml: it does not exist/],
   ["run huge.yaml", 3, /more than the/],
   ["run --backend prf", 2, /perf/],
   ["run --out file/below", 3, /Cannot write in .*part of its path is a file/],
   ["run --out /proc/nowhere", 3, /Cannot write in/],
-  ["run --out earlier", 2, /exists already.*--force/],
+  ["run --out earlier", 2, /exists already.*--overwrite/],
   ["report file", 2, /not JSON/],
   ["report future.json", 2, /version 99.*Upgrade/],
   ["doctor --root earlier", 2, /Found no CPUs/],
   ["list kernals", 2, /Did you mean "kernels"/],
+  ["encode LLC_LOOKUP.DATA_READ --platform snbep", 2, /with:\{state=ALL\}/],
+  ["encode MEM_BW_READS --platform snbep", 2, /is a metric/],
+  ["list events --platform snbe", 2, /Did you mean "snbep"/],
+  ["stat --platform snbep -- touch ran", 2, /is for --dry-run/],
+  ["stat -e context-switches:u -- touch ran", 2, /Remove the modifier/],
+  ["run --overwrite --out blocked", 3, /run.json: it is a folder/],
   ["docter", 2, /Did you mean doctor/],
 ])("pmon %s gives exit code %d and one message, having done nothing", (line, exitCode, message) => {
   const cwd = folderWith(FILES);
@@ -48,4 +56,9 @@ it.each([
   expect([status, stdout]).toEqual([exitCode, ""]);
   expect(["ran", "pmon-results"].filter((name) => existsSync(join(cwd, name)))).toEqual([]);
   expect(readFileSync(join(cwd, "earlier/run.json"), "utf8")).toBe("earlier");
+});
+
+it("a full disk on stdout gives exit code 3 and one line", () => {
+  const result = spawnSync("sh", ["-c", '"$0" doctor >/dev/full', PMON], { encoding: "utf8" });
+  expect(result).toMatchObject({ status: 3, stderr: expect.stringMatching(/^Cannot write the output: ENOSPC.*\n$/) });
 });

@@ -31,6 +31,7 @@ it.each([
   ],
   ["steps:\n  - measure: bandwidth\n    kernels:\n      - load\n      - traid\n", /:5: .*Did you mean "triad"/],
   ["steps:\n  - measure: bandwidth\n    kernels: traid\n", /:3: .*Did you mean "triad"/],
+  ["steps:\n  - measure: bandwidth\n    variant: avx3\n", /:3: Unknown variant/],
   ["steps:\n  - measure: bandwith\n", /:2: .*Did you mean "bandwidth"/],
   ["steps:\n  - kernels: [load]\n", /:2: Each step needs "measure:"/],
   ["steps:\n  - measure: latency\n    samples: 0\n", /:3: samples: .*>=1/],
@@ -60,15 +61,29 @@ describe("sizes", () => {
         { bytes: GiB, cpus: [1] },
       ],
       allowedNodes: [],
+      cpus,
+      allowedCpus: [0],
     },
     limits: [{ description: "in the test", availableBytes, node: null }],
   });
 
-  it("are eight times the threads' caches, at least 1 GiB, and at most half of the memory", () => {
+  it("are eight times the threads' caches, at least 1 GiB, and at most half of the spare memory", () => {
     const sizes = [resources(GiB / 32, 64 * GiB), resources(GiB / 2, 64 * GiB), resources(GiB / 2, GiB)].map((host) =>
       chooseSize("auto", cpus, host),
     );
-    expect(sizes).toEqual([GiB, 4 * GiB, GiB / 2]);
+    expect(sizes).toEqual([GiB, 4 * GiB, (GiB - 140 * 2 ** 20) / 2]);
+  });
+
+  it("fit a sweep over eight nodes into a small cgroup", () => {
+    const all = Array.from({ length: 128 }, (_, id) => ({ id, node: id >> 4 }));
+    const host = {
+      ...resources(GiB / 2, 3 * GiB),
+      topology: { cpus: all, allowedCpus: all.map(({ id }) => id), caches: [], allowedNodes: [] },
+    };
+    const demands = [1, 16, 17, 32, 64, 128]
+      .map((count) => all.slice(0, count))
+      .map((own) => ({ cpus: own, bytesPerThread: chooseSize("auto", own, host) / own.length }));
+    expect(() => checkMemory(demands, 128 << 20, host)).not.toThrow();
   });
 
   it("must leave room for the workers", () => {

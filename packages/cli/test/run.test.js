@@ -39,21 +39,34 @@ it.skipIf(hostCan("Memory-controller counters"))(
   },
 );
 
-it("draws the same report again from the run file alone, and never over it", () => {
+it("draws the same report again from the run file alone, and over nothing but a report", () => {
   const { folder, read } = runSmall();
   pmonJson("report", folder, "--out", join(folder, "again.html"));
   expect(read("again.html")).toBe(read("report.html"));
-  expect(pmon(["report", folder, "--out", join(folder, "run.json")]).status).toBe(2);
+  const statuses = ["run.json", "small.yaml", "again.html"].map(
+    (name) => pmon(["report", folder, "--out", join(folder, name)]).status,
+  );
+  expect([statuses, read("small.yaml")]).toEqual([[2, 2, 0], SMALL_EXPERIMENT]);
 });
 
 it("checks page faults through /proc where perf_event is forbidden", async () => {
-  const host = { ...inspectHost(), syscalls: { open: () => -13 } };
+  const target = { host: { ...inspectHost(), syscalls: { open: () => -13 } }, backend: "perf" };
   const plan = planExperiment(
     parseExperiment("steps: [{ measure: validation, quantities: page.faults }]", "test", "test"),
-    host,
+    target,
   );
-  const run = await runPlans([plan], host, { begin() {} });
+  const run = await runPlans([plan], target, { begin() {} });
   expect(verdictsOf(run)).toMatchObject([{ metric: "minflt", verdict: "pass" }]);
+});
+
+it.skipIf(!hostCan("Software events"))("counts a formula while each kernel runs", () => {
+  const folder = folderWith({
+    "c.yaml":
+      "steps: [{ measure: counters, metrics: task-clock / SECONDS, kernels: [copy, chase], threads: 1, size: 1MiB, seconds: 0.02 }]",
+  });
+  const { stdout } = pmon(["run", join(folder, "c.yaml"), "--out", folder]);
+  expect(stdout).toMatch(/copy on 1 thread at .*GB\/s, 1 pass\n.*\ntask-clock \/ SECONDS +S\d+ +[1-9][\d,.]* +ns\/s/);
+  expect(readFileSync(join(folder, "report.html"), "utf8")).toMatch(/chase on 1 thread.*task-clock \/ SECONDS/s);
 });
 
 it("benches a kernel and the chase at the size asked for", () => {

@@ -4,49 +4,6 @@ import { text } from "node:stream/consumers";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { PMON, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
-import { valuesOf } from "../src/stat/values.ts";
-
-describe("values", () => {
-  const subject = {
-    name: "reads",
-    unit: "MiB",
-    scale: 2 ** -14,
-    isEvent: true,
-    events: [{ name: "e" }],
-    formula: { kind: "name", name: "e" },
-  };
-  const count = (socket, pmu, value, runningNs = "4") => ({
-    event: "e",
-    socket,
-    pmu,
-    count: `${value}`,
-    enabledNs: "4",
-    runningNs,
-  });
-  const counts = [
-    count(1, "imc_0", 0, "0"),
-    count(1, "imc_1", 1),
-    count(0, "imc_0", 16_384),
-    count(0, "imc_1", 16_384, "2"),
-  ];
-
-  it("sum a socket's boxes, are scaled once, and are null where a counter never ran", () => {
-    expect(valuesOf([subject], counts, false)).toEqual([
-      { name: "reads", socket: 0, value: 3, unit: "MiB", count: "49152", runningShare: 0.5 },
-      { name: "reads", socket: 1, value: null, unit: "MiB", count: null, runningShare: 0 },
-    ]);
-  });
-
-  it("can keep the boxes apart", () => {
-    const rows = valuesOf([subject], counts, true).map(({ socket, box, count: raw }) => [socket, box, raw]);
-    expect(rows).toEqual([
-      [0, "imc_0", "16384"],
-      [0, "imc_1", "32768"],
-      [1, "imc_0", null],
-      [1, "imc_1", "1"],
-    ]);
-  });
-});
 
 describe.skipIf(!hostCan("Software events"))("with real counters", () => {
   it("counts a command's page faults as the command itself does, and keeps its output off stdout", () => {
@@ -86,7 +43,11 @@ describe.skipIf(!hostCan("Software events"))("with real counters", () => {
   });
 
   it("still prints the counts after an interrupt", async () => {
-    const child = spawn(PMON, ["stat", "--json", "-e", "page-faults", "--", "sh", "-c", "echo started; exec sleep 60"]);
+    const child = spawn(
+      PMON,
+      ["stat", "--json", "-e", "page-faults", "--", "sh", "-c", "echo started; exec sleep 60"],
+      { detached: true },
+    );
     await once(child.stderr, "data");
     child.kill("SIGINT");
     expect(JSON.parse(await text(child.stdout))).toMatchObject({ exitCode: 130, values: [{ name: "page-faults" }] });

@@ -1,8 +1,11 @@
+export type { BackendName } from "./counting/backend.js";
+export { Counting, type CountingOptions } from "./counting/counting.js";
+export { diagnoseDirect, layoutOf, qpiLinksOf } from "./direct/diagnose.js";
 export { describeHost } from "./host/describe-host.js";
 export { type MemoryLimit, readMemoryLimits } from "./host/memory-limits.js";
 export { diagnoseOtherCounters, diagnoseUncore } from "./perf/diagnose.js";
 export { OpenError } from "./perf/open-failure.js";
-export { type Counters, PerfCounters } from "./perf/perf-counters.js";
-export { type PerfHost, inspectHost } from "./perf/perf-host.js";
+export { PerfCounters } from "./perf/perf-counters.js";
+export { type PerfHost, inspectHost, platformOf, socketsOf } from "./perf/perf-host.js";
 export type { Scope } from "./perf/plan-counters.js";
 export { PROC_FAULTS, threadFaultCounters } from "./thread-faults.js";

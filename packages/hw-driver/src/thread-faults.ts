@@ -1,5 +1,4 @@
-import { type Count, HostError, type Metric } from "@pmon-bench/pmon-core";
-import type { Counters } from "./perf/perf-counters.js";
+import { type Count, type Counters, HostError, type Metric } from "@pmon-bench/pmon-core";
 import { SystemFiles } from "./host/system-files.js";
 
 /** The same fact as perf's `page-faults`, for hosts that forbid perf_event altogether. */

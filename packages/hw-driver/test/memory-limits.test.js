@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
+import { readCpuQuota } from "../src/host/cgroups.ts";
 import { SystemFiles } from "../src/host/system-files.ts";
 import { readMemoryLimits } from "../src/index.ts";
 
@@ -38,4 +39,14 @@ it("gives the host's and each node's memory", () => {
     { node: null, availableBytes: 8192 },
     { node: 3, availableBytes: 3072 },
   ]);
+});
+
+it.each([
+  ["cgroup2 /c cgroup2 rw", { "c/job/cpu.max": "max 100000", "c/cpu.max": "250000 100000" }, 2.5],
+  ["cgroup /c cgroup rw,cpu,cpuacct", { "c/cpu.cfs_quota_us": 50000, "c/cpu.cfs_period_us": 100000 }, 0.5],
+  ["cgroup /c cgroup rw,cpu,cpuacct", { "c/cpu.cfs_quota_us": -1, "c/cpu.cfs_period_us": 100000 }, null],
+])("reads the CPU quota under %s", (mounts, files, quota) => {
+  expect(
+    readCpuQuota(new SystemFiles(folderWith({ "proc/mounts": mounts, "proc/self/cgroup": "0::/job", ...files }))),
+  ).toBe(quota);
 });

@@ -78,8 +78,13 @@ describe("opening", () => {
 it("reads each count exactly, with its socket and both times", () => {
   const counts = hostWith(CHANNELS).open(["cas_count_read", "cas_count_write"]).read();
   expect(counts[3]).toEqual({
-    ...{ event: "cas_count_write", pmu: "uncore_imc_0", cpu: 2, socket: 1 },
-    ...{ count: "9223372036854775911", enabledNs: "900", runningNs: "300" },
+    event: "cas_count_write",
+    pmu: "uncore_imc_0",
+    cpu: 2,
+    socket: 1,
+    count: "9223372036854775911",
+    enabledNs: "900",
+    runningNs: "300",
   });
 });
 

@@ -1,6 +1,12 @@
 import { elementAt } from "./collections.js";
 import type { Count } from "./run-file/index.js";
 
+/** Running counters. Readings start at 0, only grow, and keep their order, so a window is the difference of two. */
+export interface Counters {
+  read(): Count[];
+  close(): void;
+}
+
 /**
  * The events that happened while a counter was enabled. One that shared its hardware is scaled up from the time that it
  * ran; one that never ran gives null, which is not 0.

@@ -1,8 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { HostError, InputError, hostMetrics, resolvePerfEvent, splitEventList } from "../src/index.ts";
+import { HostError, InputError, hostMetrics, resolvePerfEvent } from "../src/index.ts";
+import { splitEventList } from "../src/perf/event-syntax.ts";
 
 const pmu = (name, formats, aliases = {}, rest = {}) => ({
-  ...{ name, otherName: null, type: 30, cpumask: [0], cpus: null, formats },
+  name,
+  otherName: null,
+  type: 30,
+  cpumask: [0],
+  cpus: null,
+  formats,
   aliases: Object.fromEntries(
     Object.entries(aliases).map(([alias, terms]) => [alias, { terms, scale: 2 ** -14, unit: "MiB" }]),
   ),
@@ -78,6 +84,21 @@ describe("a wrong event", () => {
   ])("%s is bad input", (text, message) => {
     expect(() => resolve(text)).toThrow(InputError);
     expect(() => resolve(text)).toThrow(message);
+  });
+
+  it("in the PCU's notation is neither spoilt by Linux's wrong occ_edge nor stripped of its ninth bit", () => {
+    const pcu = [
+      pmu("uncore_pcu", {
+        event: "config:0-7",
+        occ_sel: "config:14-15",
+        thresh: "config:24-28",
+        occ_edge: "config:14-51",
+      }),
+    ];
+    expect(resolvePerfEvent("uncore_pcu/event=0x80,occ_sel=3,thresh=2,occ_edge/", pcu).boxes[0].config).toBe(
+      0x8200c080n,
+    );
+    expect(() => resolvePerfEvent("uncore_pcu/config=0x200000/", pcu)).toThrow(/would drop the bits 0x200000/);
   });
 
   it("is the host's lack if other hosts have its PMU", () => {

@@ -36,8 +36,9 @@ it("takes a TLB's small step for no level", () => {
   expect(names).toEqual(["L1", "L2", "Memory"]);
 });
 
-it("does not call a cache memory when the sweep ends in it", () => {
-  expect(found(curveOf(E5_LEVELS, 8 << 20)).at(-1)).toEqual(["L3", null, near(15)]);
+it("does not guess what a plateau is when the sweep ends in it", () => {
+  expect(found(curveOf(E5_LEVELS, 8 << 20)).at(-1)).toEqual(["Plateau 3", null, near(15)]);
+  expect(found(curveOf(E5_LEVELS, 64 << 20), 256 << 20).at(-1)[0]).toBe("Plateau 4");
 });
 
 it("does not number levels when the sweep begins above L1", () => {

@@ -48,6 +48,15 @@ it("keeps a user's text as text", async () => {
   expect(JSON.stringify(specsIn(page))).toContain(text);
 });
 
+it("warns of a CPU quota below the threads, and of unbound memory on a NUMA host", () => {
+  const run = sampleRun();
+  expect(cautionsOf(run).join()).not.toMatch(/quota|bound/);
+  run.host.settings.cpuQuota = 1.5;
+  run.host.topology.nodes.push({ id: 1, cpus: [] });
+  run.steps[0].points[0].pages.bound = false;
+  expect(cautionsOf(run).join()).toMatch(/only 1.5 CPUs.*not bound/);
+});
+
 it("warns of a working set that the caches hold, and keeps it out of the headline", async () => {
   const run = sampleRun();
   for (const point of run.steps[0].points) point.sizeBytes = 16 << 20;

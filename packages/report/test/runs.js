@@ -47,13 +47,22 @@ export const E5_LEVELS = [
 /** A made-up run with every kind of step. */
 export function sampleRun() {
   const ids = [0, 1, 2, 3];
-  const pages = { baseBytes: 4096, hugeBytes: 2 << 20, hugeShare: 1 };
+  const pages = { baseBytes: 4096, hugeBytes: 2 << 20, hugeShare: 1, bound: true };
   const bandwidth = (kernel, threads) => ({
-    ...{ kernel, cpus: ids.slice(0, threads), sizeBytes: 2 ** 30, pages, variant: "avx-x1", trials: [] },
+    kernel,
+    cpus: ids.slice(0, threads),
+    sizeBytes: 2 ** 30,
+    pages,
+    variant: "avx-x1",
+    trials: [],
     samples: [9, 10, 11].map((rate) => ids.slice(0, threads).map(() => ({ startNs: 0, endNs: 1e9, work: rate * 1e9 }))),
   });
   const latency = ({ sizeBytes, nsPerLoad }) => ({
-    ...{ mode: "tlb-friendly", cpu: 0, sizeBytes, seed: 1, pages },
+    mode: "tlb-friendly",
+    cpu: 0,
+    sizeBytes,
+    seed: 1,
+    pages,
     samples: [{ startNs: 0, endNs: 1000 * nsPerLoad, work: 1000 }],
   });
   const checks = [
@@ -64,23 +73,35 @@ export function sampleRun() {
     { quantity: "dram.write", unsupported: "No such event." },
   ];
   return {
-    ...{
-      formatVersion: 1,
-      toolVersion: "0.1.0",
-      source: "simulated",
-      startedAt: "2026-01-01T00:00:00.000Z",
-      seconds: 1,
-    },
+    formatVersion: 1,
+    toolVersion: "0.1.0",
+    source: "simulated",
+    backend: "perf",
+    startedAt: "2026-01-01T00:00:00.000Z",
+    seconds: 1,
     command: ["pmon", "run"],
     host: {
-      ...{ name: "example", kernel: "6.1", platform: "snbep", virtual: false, memoryBytes: 2 ** 34, pmus: [] },
+      name: "example",
+      kernel: "6.1",
+      platform: "snbep",
+      virtual: false,
+      memoryBytes: 2 ** 34,
+      pmus: [],
       processor: { name: "Xeon", vendor: "GenuineIntel", family: 6, model: 45, stepping: 7 },
       topology: {
-        ...{ cpus: ids.map((id) => ({ id, socket: 0, core: id, node: 0 })), allowedCpus: ids, allowedNodes: [0] },
+        cpus: ids.map((id) => ({ id, socket: 0, core: id, node: 0 })),
+        allowedCpus: ids,
+        allowedNodes: [0],
         nodes: [{ id: 0, cpus: ids, memoryBytes: 2 ** 34, distances: [10] }],
         caches: [{ level: 3, bytes: 20 << 20, cpus: ids }],
       },
-      settings: { transparentHugePages: "always", governor: "performance", numaBalancing: false, perfEventParanoid: 0 },
+      settings: {
+        transparentHugePages: "always",
+        governor: "performance",
+        numaBalancing: false,
+        perfEventParanoid: 0,
+        cpuQuota: null,
+      },
       uncore: { name: "Memory-controller counters", available: true, detail: "", remedy: null },
     },
     memory: { bufferBytes: 2 ** 30, peakResidentBytes: 2 ** 30 },

@@ -37,8 +37,18 @@ it.each([0, 0.5, 0.94, 1.06, 64])("fails a metric that counts %d times the traff
 });
 
 it("accepts any slope within a kernel's range", () => {
-  const outcomes = [0.4, 0.5, 0.8, 1].map((counted) => verdictOf([["copy", [0.5, 1, 1], counted]]).verdict);
+  const outcomes = [0.4, 0.5, 0.8, 1].map(
+    (counted) =>
+      verdictOf([
+        ["copy", [0.5, 1, 1], counted],
+        ["load", EXACT, 1],
+      ]).verdict,
+  );
   expect(outcomes).toEqual(["fail", "pass", "pass", "pass"]);
+});
+
+it.each([0, 0.5, 0.85])("passes nothing on a kernel that may cause as little as %d of its usual traffic", (low) => {
+  expect(verdictOf([["load", [low, 1, 1], low]]).verdict).toBe("inconclusive");
 });
 
 it("fails a metric that rises on a control, and names the control", () => {

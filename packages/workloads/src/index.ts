@@ -5,7 +5,7 @@ export { chooseCpus, coreCount, threadSweep } from "./placement.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";
 export { expectedStreamTraffic } from "./stream/traffic.js";
-export { type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
+export { VARIANT_NAMES, type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
 export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
 export { Workbench, bindsTo } from "./workbench.js";
 export type { Observer } from "./workers/pinned-pool.js";

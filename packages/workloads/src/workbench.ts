@@ -7,6 +7,7 @@ import { PinnedPool } from "./workers/pinned-pool.js";
 interface NodeBuffer {
   region: number;
   bytes: number;
+  bound: boolean;
 }
 
 function requireAddon(): void {
@@ -38,9 +39,9 @@ export class Workbench {
       for (const [node, bytes] of bytesByNode(demands)) {
         if (bytes === 0) continue;
         const region = mapRegion(bytes, hugePages);
-        bench.#buffers.set(node, { region, bytes });
-        // Binding keeps NUMA balancing away. Where a container forbids it, the first touch still lands on the node.
-        if (bindsTo(node, topology)) addon().bind({ region, node });
+        // Binding keeps NUMA balancing away. Where a container forbids it, the first touch still prefers the node.
+        const bound = bindsTo(node, topology) && addon().bind({ region, node }) === 0;
+        bench.#buffers.set(node, { region, bytes, bound });
       }
       await bench.#touch(cpus);
     } catch (error) {
@@ -86,7 +87,12 @@ export class Workbench {
   pages(cpus: readonly Cpu[]): Pages {
     const buffers = unique(cpus.map((cpu) => this.#bufferOf(cpu)));
     const share = sumOf(buffers, ({ region }) => hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
-    return { baseBytes: addon().pageBytes, hugeBytes: hugePageBytes(), hugeShare: Number.isNaN(share) ? null : share };
+    return {
+      baseBytes: addon().pageBytes,
+      bound: buffers.every(({ bound }) => bound),
+      hugeBytes: hugePageBytes(),
+      hugeShare: Number.isNaN(share) ? null : share,
+    };
   }
 
   async close(): Promise<void> {

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { CPUS, allowedCpusOf, openBench } from "./support.js";
 
@@ -46,4 +47,13 @@ it("refuses a CPU that does not exist", async () => {
   await expect(openBench([{ cpus: [{ id: 9999, node: null }], bytesPerThread: 0 }])).rejects.toThrow(
     /Cannot pin a thread to CPU 9999/,
   );
+});
+
+it("refuses more workers than there are file descriptors for", () => {
+  const pool = new URL("../dist/workers/pinned-pool.js", import.meta.url);
+  const script = `import("${pool}").then(({ PinnedPool }) => PinnedPool.start(Array(100).fill(0))).catch((error) => console.log(error.message))`;
+  const { stdout } = spawnSync("sh", ["-c", 'ulimit -n 300; exec "$0" -e "$1"', process.execPath, script], {
+    encoding: "utf8",
+  });
+  expect(stdout).toMatch(/^The workers need 540 file descriptors, and the limit is 300/);
 });

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { describeHost, diagnoseOtherCounters, inspectHost } from "@pmon-bench/hw-driver";
-import { groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
+import { describeHost, diagnoseDirect, diagnoseOtherCounters, inspectHost, qpiLinksOf } from "@pmon-bench/hw-driver";
+import { SNBEP, groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
 import { formatTable, print, printJson } from "../terminal/output.js";
 
 export interface DoctorOptions {
@@ -11,17 +11,34 @@ export interface DoctorOptions {
 export function doctor(options: DoctorOptions): void {
   const perfHost = inspectHost(resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
-  const checks = [host.uncore, ...diagnoseOtherCounters(perfHost)];
+  const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
+  const checks = [host.uncore, ...direct, ...diagnoseOtherCounters(perfHost)];
+  const qpiLinks = qpiLinksOf(perfHost);
   if (options.json) {
     const { platform, processor, virtual, settings, pmus, topology } = host;
     const cpus = topology.cpus.map(({ id }) => id);
-    printJson({ platform, processor, virtual, ...topology, cpus, cpuPlaces: topology.cpus, settings, pmus, checks });
+    printJson({
+      platform,
+      processor,
+      virtual,
+      ...topology,
+      cpus,
+      cpuPlaces: topology.cpus,
+      settings,
+      pmus,
+      qpiLinks,
+      checks,
+    });
     return;
   }
   const pmus = [...groupBy(host.pmus, pmuFamily)].map(([family, boxes]) =>
     boxes.length > 1 ? `${boxes.length} × ${family}` : boxes[0],
   );
-  print(formatTable([...hostFacts(host), ["PMUs", pmus.join(", ") || "none"]]));
+  const links = (qpiLinks ?? []).map(({ socket, port, gigatransfersPerSecond: rate }) => [
+    `QPI ${socket}.${port}`,
+    rate === null ? "down" : `${rate.toFixed(1)} GT/s`,
+  ]);
+  print(formatTable([...hostFacts(host), ...links, ["PMUs", pmus.join(", ") || "none"]]));
   for (const { name, available, detail, remedy } of checks) {
     print([`\n${name}: ${available ? "yes" : "no"}`, detail, remedy].filter(Boolean).join("\n  "));
   }

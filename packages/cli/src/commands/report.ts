@@ -1,8 +1,8 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError, MiB } from "@pmon-bench/pmon-core";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
-import { renderReport } from "@pmon-bench/report";
+import { isReport, renderReport } from "@pmon-bench/report";
 import { verdictsOf } from "@pmon-bench/report/analysis";
 import { pathsIn } from "../files/output-folder.js";
 import { readTextFile, writeTextFile } from "../files/text-files.js";
@@ -13,12 +13,21 @@ export interface ReportOptions {
   json?: boolean;
 }
 
+const LARGEST_BYTES = 256 * MiB;
+
 export async function report(path: string, options: ReportOptions): Promise<void> {
   const runFile = existsSync(path) && statSync(path).isDirectory() ? pathsIn(path).runFile : path;
-  const run = parseRun(readTextFile(runFile, 256 * MiB), runFile);
+  const run = parseRun(readTextFile(runFile, LARGEST_BYTES), runFile);
   const reportFile = resolve(options.out ?? pathsIn(dirname(runFile)).reportFile);
-  if (existsSync(reportFile) && realpathSync(reportFile) === realpathSync(runFile)) {
-    throw new InputError(`${reportFile} is the run file itself. Give --out another name, such as report.html.`);
+  if (
+    existsSync(reportFile) &&
+    statSync(reportFile).isFile() &&
+    statSync(reportFile).size > 0 &&
+    !isReport(readTextFile(reportFile, LARGEST_BYTES))
+  ) {
+    throw new InputError(
+      `${reportFile} exists, and is no report of pmon's. Give --out another name, or remove the file.`,
+    );
   }
   writeTextFile(reportFile, await renderReport(run));
   if (options.json) printJson({ verdicts: verdictsOf(run), reportFile });

@@ -1,6 +1,7 @@
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { sumOf } from "@pmon-bench/pmon-core";
 import { verdictsOf } from "@pmon-bench/report/analysis";
+import { type BackendFlags, targetOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
 import { prepareOutputFolder } from "../files/output-folder.js";
 import { writeTextFile } from "../files/text-files.js";
@@ -9,20 +10,20 @@ import { print, printJson } from "../terminal/output.js";
 import { startProgress } from "../terminal/progress.js";
 import { summarizeRun } from "../terminal/run-summary.js";
 
-export interface RunOptions {
+export interface RunOptions extends BackendFlags {
   out?: string;
-  force?: boolean;
+  overwrite?: boolean;
   json?: boolean;
 }
 
 export async function run(names: readonly string[], options: RunOptions): Promise<number> {
   const experiments = names.map(loadExperiment);
-  const host = inspectHost();
-  const plans = experiments.map((experiment) => planExperiment(experiment, host));
-  const paths = prepareOutputFolder(options.out, options.force ?? false);
+  const target = targetOf(inspectHost(), options);
+  const plans = experiments.map((experiment) => planExperiment(experiment, target));
+  const paths = prepareOutputFolder(options.out, options.overwrite ?? false);
 
   const progress = startProgress(sumOf(plans, ({ seconds }) => seconds) || 1);
-  const result = await runPlans(plans, host, progress).finally(() => progress.stop());
+  const result = await runPlans(plans, target, progress).finally(() => progress.stop());
   writeTextFile(paths.runFile, `${JSON.stringify(result)}\n`);
   // Vega is large, so it loads only now that the buffers are gone and the measurements are safe.
   const { renderReport } = await import("@pmon-bench/report");

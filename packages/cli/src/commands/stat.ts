@@ -1,88 +1,122 @@
-import { PerfCounters, inspectHost } from "@pmon-bench/hw-driver";
-import { groupBy } from "@pmon-bench/pmon-core";
+import { Counting, inspectHost, socketsOf } from "@pmon-bench/hw-driver";
+import { type CountingPlan, InputError, planCounting, valueReader } from "@pmon-bench/pmon-core";
+import {
+  type BackendFlags,
+  type Target,
+  catalogueVocabulary,
+  checkPlatform,
+  countableQuantities,
+  planOn,
+  targetOf,
+} from "../counting/target.js";
 import { parseNumber } from "../numbers.js";
-import { type Reading, takeReading, windowBetween } from "../runner/counted-window.js";
+import { takeReading, windowBetween } from "../runner/counted-window.js";
 import { startChild } from "../stat/child.js";
-import { chooseSubjects } from "../stat/subjects.js";
-import { valuesOf } from "../stat/values.js";
+import { dryRun } from "../stat/dry-run.js";
+import { type Ticker, tickUntil } from "../stat/ticker.js";
 import { csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
 import { warn } from "../terminal/output.js";
 
-export interface StatOptions {
+export interface StatOptions extends BackendFlags {
   event?: string[];
   metric?: string[];
   interval?: string;
   allCpus?: boolean;
   perBox?: boolean;
+  dryRun?: boolean;
+  platform?: string;
   csv?: boolean;
   json?: boolean;
 }
 
-/** Calls `tick` at whole multiples of the period until `ended` settles, so that delays do not add up. */
-async function every<Result>(periodMs: number | undefined, ended: Promise<Result>, tick: () => void): Promise<Result> {
-  const start = performance.now();
-  let timer: NodeJS.Timeout | undefined;
-  const ticking = new Promise<never>((_, reject) => {
-    const schedule = (period: number): void => {
-      // Timers may fire a little early, which must not count as the same tick twice.
-      const next = Math.floor((performance.now() - start) / period + 1.25) * period;
-      timer = setTimeout(
-        () => {
-          try {
-            tick();
-            schedule(period);
-          } catch (error) {
-            reject(error instanceof Error ? error : new Error(String(error)));
-          }
-        },
-        start + next - performance.now(),
-      );
+const SHORTEST_TURN_MS = 10;
+const LONGEST_TURN_MS = 50;
+
+function plan(
+  target: Target,
+  { event: events = [], metric: metrics = [], platform, dryRun: dry }: StatOptions,
+): CountingPlan {
+  const nothingAsked = events.length + metrics.length === 0;
+  if (platform === undefined)
+    return planOn(target, { events, metrics: nothingAsked ? countableQuantities(target) : metrics });
+  checkPlatform(platform);
+  if (!dry) throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
+  return planCounting(
+    { events, metrics: nothingAsked ? ["dram.read", "dram.write"] : metrics },
+    catalogueVocabulary(target.host),
+    [0, 1],
+  );
+}
+
+async function count(
+  command: readonly string[],
+  planned: CountingPlan,
+  target: Target,
+  periodMs: number | undefined,
+  options: StatOptions,
+): Promise<number> {
+  const writer = options.json ? jsonWriter() : options.csv ? csvWriter() : tableWriter();
+  const valuesIn = valueReader(planned.subjects, { perBox: options.perBox, sockets: socketsOf(target.host) });
+  const counting = new Counting(target.host, planned, { kind: options.allCpus ? "system" : "children" }, target);
+  try {
+    counting.warnings.forEach(warn);
+    const first = takeReading(counting);
+    let last = first;
+    const endInterval = (partial: boolean): void => {
+      const now = takeReading(counting);
+      const window = windowBetween(last, now);
+      if (periodMs !== undefined)
+        writer.interval({
+          time: now.seconds - first.seconds,
+          seconds: window.seconds,
+          partial,
+          values: valuesIn(window),
+        });
+      last = now;
     };
-    if (periodMs !== undefined) schedule(periodMs);
-  });
-  return Promise.race([ended, ticking]).finally(() => clearTimeout(timer));
+    const { passCount } = planned.schedule;
+    const tickers: Ticker[] = periodMs === undefined ? [] : [{ periodMs, tick: () => endInterval(false) }];
+    if (passCount > 1) {
+      // Turns are short enough, where they can be, for every pass to get one in every interval.
+      const turnMs = Math.max(SHORTEST_TURN_MS, Math.min(LONGEST_TURN_MS, (periodMs ?? Infinity) / passCount));
+      let turn = 0;
+      tickers.push({ periodMs: turnMs, tick: () => counting.select(++turn) });
+    }
+    const child = startChild(command, Boolean(options.json ?? options.csv));
+    const exitCode = await tickUntil(child.ended, tickers).finally(() => child.stop());
+    endInterval(true);
+
+    const total = windowBetween(first, last);
+    const values = valuesIn(total);
+    const unturned = passCount > 1 && values.some(({ runningShare }) => runningShare === 0);
+    const closing = [
+      ...(unturned ? [`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`] : []),
+      ...(exitCode === 0 ? [] : [`The command ended with exit code ${exitCode}.`]),
+    ];
+    writer.finish({
+      seconds: total.seconds,
+      values,
+      passes: passCount,
+      exitCode,
+      warnings: [...planned.warnings, ...counting.warnings, ...closing],
+    });
+    closing.forEach(warn);
+    return exitCode;
+  } finally {
+    counting.close();
+  }
 }
 
 /** Returns the command's own exit code, as perf and time do. */
 export async function stat(command: readonly string[], options: StatOptions): Promise<number> {
   const periodMs =
     options.interval === undefined ? undefined : parseNumber("-I", options.interval, { least: 1, most: 86_400_000 });
-  const host = inspectHost();
-  const subjects = chooseSubjects(options.event ?? [], options.metric ?? [], host);
-  const events = [
-    ...groupBy(
-      subjects.flatMap((subject) => subject.events),
-      ({ name }) => name,
-    ).values(),
-  ].map(([first]) => first);
-  const writer = options.json ? jsonWriter() : options.csv ? csvWriter() : tableWriter();
-  const between = (before: Reading, after: Reading): { seconds: number; values: ReturnType<typeof valuesOf> } => {
-    const { seconds, counts } = windowBetween(before, after);
-    return { seconds, values: valuesOf(subjects, counts, options.perBox ?? false) };
-  };
-
-  const counters = new PerfCounters(host, events, { kind: options.allCpus ? "system" : "children" });
-  try {
-    const first = takeReading(counters);
-    let last = first;
-    const endInterval = (partial: boolean): void => {
-      const now = takeReading(counters);
-      if (periodMs !== undefined)
-        writer.interval({ time: now.seconds - first.seconds, partial, ...between(last, now) });
-      last = now;
-    };
-    const child = startChild(command, Boolean(options.json ?? options.csv));
-    const exitCode = await every(periodMs, child.ended, () => endInterval(false)).finally(() => child.stop());
-    endInterval(true);
-
-    const warnings = [...counters.userOnly].map(
-      (name) => `${name} counts user code only, as perf_event_paranoid hides the kernel.`,
-    );
-    if (exitCode !== 0) warnings.push(`The command ended with exit code ${exitCode}.`);
-    writer.finish({ ...between(first, last), exitCode, warnings });
-    warnings.forEach(warn);
-    return exitCode;
-  } finally {
-    counters.close();
-  }
+  if (command.length === 0 && !options.dryRun)
+    throw new InputError("Give a command to count after --, such as `pmon stat -- sleep 1`.");
+  const target = targetOf(inspectHost(), options);
+  const planned = plan(target, options);
+  planned.warnings.forEach(warn);
+  if (!options.dryRun) return count(command, planned, target, periodMs, options);
+  dryRun(planned, target.host, options.json ?? false);
+  return 0;
 }

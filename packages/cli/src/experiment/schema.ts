@@ -1,5 +1,5 @@
 import { InputError, KiB, QUANTITY_NAMES, chooseName, parseSize } from "@pmon-bench/pmon-core";
-import { CHASE_MODES, STREAM_KERNELS } from "@pmon-bench/workloads";
+import { CHASE_MODES, KERNELS, STREAM_KERNELS, VARIANT_NAMES } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { type ThreadChoice, parseThreads } from "../runner/sizing.js";
 
@@ -50,7 +50,9 @@ export const STEP_SCHEMAS = {
     seconds: seconds.default(0.25).describe("Measuring time of each kernel and thread count"),
     samples: samples.default(5),
     tuneSeconds: seconds.default(0.4).describe("Time for choosing each variant"),
-    variant: z.string().optional().describe("A variant or an instruction set, in place of the fastest"),
+    variant: name("variant", VARIANT_NAMES)
+      .optional()
+      .describe("A variant or an instruction set, in place of the fastest"),
   }),
   latency: z.strictObject({
     measure: z.literal("latency"),
@@ -60,6 +62,24 @@ export const STEP_SCHEMAS = {
     pointsPerDoubling: z.int().min(1).max(16).default(2),
     seconds: seconds.default(0.05).describe("Measuring time of each size"),
     samples: samples.default(5),
+    seed: z.int().nonnegative().default(1),
+  }),
+  counters: z.strictObject({
+    measure: z.literal("counters"),
+    metrics: listOf(z.string(), []).describe("Metrics, quantities or formulas"),
+    events: listOf(z.string(), []),
+    kernels: listOf(
+      name(
+        "kernel",
+        KERNELS.map((known) => known.name),
+      ),
+      ["load"],
+    ),
+    threads: listOf<ThreadChoice>(threads, ["cores"]).describe("The chase always runs on one"),
+    size: sizeOrAuto,
+    seconds: seconds.default(0.25).describe("The length of each pass"),
+    variant: name("variant", VARIANT_NAMES).optional(),
+    mode: name("mode", CHASE_MODES).default("tlb-friendly"),
     seed: z.int().nonnegative().default(1),
   }),
   validation: z.strictObject({
@@ -77,7 +97,14 @@ export const experimentSchema = z.strictObject({
   description: z.string().default(""),
   hugePages: z.boolean().default(true),
   steps: z
-    .array(z.discriminatedUnion("measure", [STEP_SCHEMAS.bandwidth, STEP_SCHEMAS.latency, STEP_SCHEMAS.validation]))
+    .array(
+      z.discriminatedUnion("measure", [
+        STEP_SCHEMAS.bandwidth,
+        STEP_SCHEMAS.latency,
+        STEP_SCHEMAS.counters,
+        STEP_SCHEMAS.validation,
+      ]),
+    )
     .min(1)
     .max(1000),
 });
@@ -85,4 +112,5 @@ export const experimentSchema = z.strictObject({
 export type Experiment = z.infer<typeof experimentSchema> & { name: string };
 export type BandwidthSettings = z.infer<typeof STEP_SCHEMAS.bandwidth>;
 export type LatencySettings = z.infer<typeof STEP_SCHEMAS.latency>;
+export type CountersSettings = z.infer<typeof STEP_SCHEMAS.counters>;
 export type ValidationSettings = z.infer<typeof STEP_SCHEMAS.validation>;

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { HostError, InputError } from "@pmon-bench/pmon-core";
 import { fileFailure } from "./text-files.js";
@@ -32,8 +32,13 @@ export function prepareOutputFolder(wanted: string | undefined, replace: boolean
   const paths = pathsIn(folder);
   const earlier = [paths.runFile, paths.reportFile].find((path) => existsSync(path));
   if (earlier !== undefined && !replace) {
-    throw new InputError(`${earlier} exists already. Choose another folder with --out, or add --force to replace it.`);
+    throw new InputError(
+      `${earlier} exists already. Choose another folder with --out, or add --overwrite to replace it.`,
+    );
   }
+  const blocked = [paths.runFile, paths.reportFile].find((path) => existsSync(path) && statSync(path).isDirectory());
+  if (blocked !== undefined)
+    throw new HostError(`Cannot write ${blocked}: it is a folder. Choose another place with --out.`);
   try {
     makeFolder(folder);
     const probe = join(folder, `.pmon-${process.pid}`);

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { HostError, InputError, errorCode, errorMessage, formatSize } from "@pmon-bench/pmon-core";
 
 const CAUSES: Record<string, string> = {
@@ -37,7 +37,8 @@ export function readTextFile(path: string, largestBytes: number): string {
 }
 
 /** Either the whole new text is there afterwards, or the old file is untouched. */
-export function writeTextFile(path: string, text: string): void {
+export function writeTextFile(wanted: string, text: string): void {
+  const path = existsSync(wanted) ? realpathSync(wanted) : wanted;
   const draft = `${path}.${process.pid}.tmp`;
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
@@ -53,6 +54,7 @@ export function writeTextFile(path: string, text: string): void {
       rmSync(draft, { force: true });
     }
   } catch (error) {
-    throw new HostError(`Cannot write ${path}: ${fileFailure(error)}. Choose another place with --out.`);
+    const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
+    throw new HostError(`Cannot write ${path}: ${cause}. Choose another place with --out.`);
   }
 }

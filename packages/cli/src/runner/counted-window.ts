@@ -1,5 +1,4 @@
-import type { Counters } from "@pmon-bench/hw-driver";
-import { type Count, type CountedWindow, countsBetween, elementAt } from "@pmon-bench/pmon-core";
+import { type Count, type CountedWindow, type Counters, countsBetween, elementAt } from "@pmon-bench/pmon-core";
 import type { Observer } from "@pmon-bench/workloads";
 
 export interface Reading {

@@ -1,5 +1,5 @@
 import { type ChaseMode, type Cpu, InputError, type LatencyPoint, elementAt, formatSize } from "@pmon-bench/pmon-core";
-import { ChaseWorkload, chooseCpus, layOutChase } from "@pmon-bench/workloads";
+import { type ChaseLayout, ChaseWorkload, type Workbench, chooseCpus, layOutChase } from "@pmon-bench/workloads";
 import type { LatencySettings } from "../experiment/schema.js";
 import type { Measurement } from "./measurement.js";
 import { type Resources, chooseSize } from "./sizing.js";
@@ -19,6 +19,20 @@ export function sweepSizes(from: number, to: number, pointsPerDoubling: number):
   return [...sizes.filter((size) => size < to), to];
 }
 
+/** Linking leaves dirty lines in the caches, and a cache settles only after the cycle has come round. */
+export async function warmChase(bench: Workbench, layout: ChaseLayout): Promise<ChaseWorkload> {
+  const workload = await ChaseWorkload.prepare(bench, layout);
+  const slice = 0.005;
+  for (
+    let loads = 0, spent = 0;
+    loads < (2 * layout.bytesPerThread) / LINE_BYTES && spent < LONGEST_WARM_UP_SECONDS;
+    spent += slice
+  ) {
+    loads += (await workload.run(slice)).work;
+  }
+  return workload;
+}
+
 function planPoint(
   cpu: Cpu,
   wantedBytes: number,
@@ -33,16 +47,7 @@ function planPoint(
     seconds: 1.5 * settings.seconds + sizeBytes / LINK_BYTES_PER_SECOND,
     demands: [layout],
     async run(bench) {
-      const workload = await ChaseWorkload.prepare(bench, layout);
-      // Linking leaves dirty lines in the caches, and a cache settles only after the cycle has come round.
-      const slice = 0.005;
-      for (
-        let loads = 0, spent = 0;
-        loads < (2 * sizeBytes) / LINE_BYTES && spent < LONGEST_WARM_UP_SECONDS;
-        spent += slice
-      ) {
-        loads += (await workload.run(slice)).work;
-      }
+      const workload = await warmChase(bench, layout);
       const samples = [];
       while (samples.length < settings.samples) samples.push(await workload.run(settings.seconds / settings.samples));
       return { mode, cpu: cpu.id, sizeBytes, seed, pages: bench.pages([cpu]), samples };

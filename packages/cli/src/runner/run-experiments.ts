@@ -1,11 +1,13 @@
-import { type PerfHost, describeHost, readMemoryLimits } from "@pmon-bench/hw-driver";
+import { describeHost, readMemoryLimits } from "@pmon-bench/hw-driver";
 import { type Run, type Step, sumOf } from "@pmon-bench/pmon-core";
 import { FORMAT_VERSION } from "@pmon-bench/pmon-core/run-file";
 import { Workbench } from "@pmon-bench/workloads";
+import { type Target, countableQuantities, planOn } from "../counting/target.js";
 import type { Experiment } from "../experiment/schema.js";
 import type { Progress } from "../terminal/progress.js";
 import { VERSION } from "../version.js";
 import { planBandwidth } from "./bandwidth.js";
+import { planCounters } from "./counters.js";
 import { planLatency } from "./latency.js";
 import type { Measurement } from "./measurement.js";
 import { type Resources, checkMemory } from "./sizing.js";
@@ -37,7 +39,8 @@ function stepOf<Result>(measurements: Measurement<Result>[], gather: (results: R
 }
 
 /** Checks all of an experiment against the host, so that nothing long starts unless it can finish. */
-export function planExperiment(experiment: Experiment, host: PerfHost): Plan {
+export function planExperiment(experiment: Experiment, target: Target): Plan {
+  const { host } = target;
   const resources: Resources = { topology: host.topology, limits: readMemoryLimits(host.files) };
   const origin = { experiment: experiment.name };
   const steps = experiment.steps.map((settings) => {
@@ -46,8 +49,23 @@ export function planExperiment(experiment: Experiment, host: PerfHost): Plan {
         return stepOf(planBandwidth(settings, resources), (points) => ({ type: "bandwidth", ...origin, points }));
       case "latency":
         return stepOf(planLatency(settings, resources), (points) => ({ type: "latency", ...origin, points }));
+      case "counters": {
+        const { events, metrics } = settings;
+        const plan = planOn(target, {
+          events,
+          metrics: events.length + metrics.length > 0 ? metrics : countableQuantities(target),
+        });
+        const { subjects, warnings } = plan;
+        return stepOf(planCounters(settings, plan, target, resources), (points) => ({
+          type: "counters",
+          ...origin,
+          subjects,
+          warnings,
+          points,
+        }));
+      }
       case "validation":
-        return stepOf(planValidation(settings, host, resources), (checks) => ({
+        return stepOf(planValidation(settings, target, resources), (checks) => ({
           type: "validation",
           ...origin,
           checks,
@@ -64,9 +82,9 @@ export function planExperiment(experiment: Experiment, host: PerfHost): Plan {
   return { experiment, steps, seconds: sumOf(measurements, ({ seconds }) => seconds) };
 }
 
-export async function runPlans(plans: readonly Plan[], host: PerfHost, progress: Progress): Promise<Run> {
+export async function runPlans(plans: readonly Plan[], { host, backend }: Target, progress: Progress): Promise<Run> {
   const startedAt = new Date();
-  const description = describeHost(host);
+  const description = describeHost(host, backend);
   const results: Step[] = [];
   let bufferBytes = 0;
   for (const { experiment, steps } of plans) {
@@ -84,6 +102,7 @@ export async function runPlans(plans: readonly Plan[], host: PerfHost, progress:
     formatVersion: FORMAT_VERSION,
     toolVersion: VERSION,
     source: "measured",
+    backend,
     startedAt: startedAt.toISOString(),
     seconds: (Date.now() - startedAt.getTime()) / 1000,
     command: ["pmon", ...process.argv.slice(2)],

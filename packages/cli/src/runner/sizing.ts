@@ -8,10 +8,12 @@ import {
   cacheBytes,
   chooseName,
   formatSize,
+  groupBy,
+  plural,
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
-import { type Demand, bindsTo, bytesByNode, coreCount, threadSweep } from "@pmon-bench/workloads";
+import { type Demand, TOUCH_BYTES, bindsTo, bytesByNode, coreCount, threadSweep } from "@pmon-bench/workloads";
 import { parseNumber } from "../numbers.js";
 
 /** What a plan must fit into. */
@@ -34,25 +36,37 @@ export function threadCounts(choices: readonly ThreadChoice[], topology: Topolog
   );
 }
 
+const WORKER_BYTES = 12 * MiB;
+
 /**
- * A working set that the caches cannot hold: eight times their claimed size, and at least 1 GiB. It takes no more than
- * half of the memory available.
+ * A working set that the caches cannot hold: `timesCaches` their claimed size, and at least 1 GiB. It takes no more
+ * than half of the memory that the workers leave, so that the buffers of all nodes fit together.
  */
-export function chooseSize(size: number | "auto", cpus: readonly Cpu[], { topology, limits }: Resources): number {
+export function chooseSize(
+  size: number | "auto",
+  cpus: readonly Cpu[],
+  { topology, limits }: Resources,
+  timesCaches = 8,
+): number {
   if (size !== "auto") return size;
   const caches =
     cacheBytes(
       topology,
       cpus.map(({ id }) => id),
     ) || cpus.length * 4 * MiB;
-  const room = limits.flatMap(({ node, availableBytes }) => {
-    const share = node === null ? 1 : cpus.filter((cpu) => cpu.node === node).length / cpus.length;
-    return share > 0 && (node === null || bindsTo(node, topology)) ? [availableBytes / share / 2] : [];
-  });
-  return Math.max(MiB, Math.floor(Math.min(Math.max(GiB, 8 * caches), ...room) / MiB) * MiB);
+  const nodeCount = unique(
+    topology.cpus.filter(({ id }) => topology.allowedCpus.includes(id)).map(({ node }) => node),
+  ).length;
+  const overhead = topology.allowedCpus.length * WORKER_BYTES + TOUCH_BYTES;
+  const room = [...groupBy(cpus, ({ node }) => node)].flatMap(([node, local]) =>
+    limits.flatMap((limit) => {
+      if (limit.node !== null && (limit.node !== node || !bindsTo(node, topology))) return [];
+      const onNode = limit.node === null ? (limit.availableBytes - overhead) / nodeCount : limit.availableBytes;
+      return (onNode / 2) * (cpus.length / local.length);
+    }),
+  );
+  return Math.max(MiB, Math.floor(Math.min(Math.max(GiB, timesCaches * caches), ...room) / MiB) * MiB);
 }
-
-const WORKER_BYTES = 12 * MiB;
 
 /** Refuses a plan that the host could serve only by swapping or by killing something. */
 export function checkMemory(demands: readonly Demand[], extraBytes: number, { topology, limits }: Resources): void {
@@ -66,7 +80,7 @@ export function checkMemory(demands: readonly Demand[], extraBytes: number, { to
     const needed = node === null ? total : bindsTo(node, topology) ? (needs.get(node) ?? 0) : 0;
     if (needed > availableBytes) {
       throw new HostError(
-        `This needs ${formatSize(needed)}, more than the ${formatSize(availableBytes)} ${description}. Ask for a smaller size.`,
+        `This needs ${formatSize(needed)}${node === null ? ` with its ${plural(workers, "worker")}` : ""}, more than the ${formatSize(availableBytes)} ${description}. Ask for a smaller size, or fewer threads.`,
       );
     }
   }

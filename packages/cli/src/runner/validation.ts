@@ -1,26 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  type Counters,
-  OpenError,
-  PROC_FAULTS,
-  PerfCounters,
-  type PerfHost,
-  diagnoseUncore,
-  threadFaultCounters,
-} from "@pmon-bench/hw-driver";
+import { Counting, OpenError, PROC_FAULTS, threadFaultCounters } from "@pmon-bench/hw-driver";
 import {
   type Check,
   type CountedWindow,
+  type Counters,
   type Metric,
   QUANTITIES,
   type Quantity,
+  SNBEP,
   type Series,
   cacheBytes,
   elementAt,
   hostMetrics,
-  namesIn,
-  parseFormula,
-  resolvePerfEvent,
 } from "@pmon-bench/pmon-core";
 import {
   type Observer,
@@ -37,6 +28,7 @@ import {
   findStreamKernel,
   layOutStream,
 } from "@pmon-bench/workloads";
+import { type Target, countableQuantities, planOn, uncoreOf } from "../counting/target.js";
 import type { ValidationSettings } from "../experiment/schema.js";
 import { countAround, takeReading, windowBetween } from "./counted-window.js";
 import type { Measurement } from "./measurement.js";
@@ -44,6 +36,8 @@ import { type Resources, chooseSize } from "./sizing.js";
 
 /** Shares of the largest amount of work, out of order so that a drift in time does not look like a slope. */
 const SHARES = [0.6, 0.2, 1, 0.4, 0.8];
+/** What the caches may hold widens the allowed slopes, here by about 3%. */
+const TIMES_CACHES = 32;
 const IDLE_WINDOWS = 3;
 /** More threads would only contend for the address space's lock. */
 const MOST_TOUCH_THREADS = 4;
@@ -85,16 +79,30 @@ async function countCheck(
   }
 }
 
-function openCounters(host: PerfHost, { formula }: Metric, bench: Workbench): Counters {
-  const events = namesIn(parseFormula(formula)).map((event) => resolvePerfEvent(event, host.pmus));
-  return new PerfCounters(host, events, { kind: "threads", threads: bench.pool.threads });
+/** The host's metric for a quantity. */
+interface Claim {
+  metric: Metric;
+  open(threads: { tid: number; cpu: number }[]): Counters;
 }
 
-function planFaults(metric: Metric, settings: ValidationSettings, host: PerfHost): Measurement<Check> {
-  const cpus = chooseCpus(host.topology, Math.min(MOST_TOUCH_THREADS, coreCount(host.topology)));
+function claimFor(quantity: Quantity, target: Target): Claim {
+  const plan = planOn(target, { events: [], metrics: [quantity] });
+  const { formula, caveat } = elementAt(plan.subjects, 0);
+  const name =
+    plan.schedule.lanes.length > 0
+      ? SNBEP.findMetrics(quantity)[0]?.fullName
+      : hostMetrics(target.host.pmus).find(({ measures }) => measures === quantity)?.name;
+  return {
+    metric: { name: name ?? quantity, formula, measures: quantity, caveat },
+    open: (threads) => new Counting(target.host, plan, { kind: "threads", threads }, target),
+  };
+}
+
+function planFaults(claim: Claim, settings: ValidationSettings, { topology }: Resources): Measurement<Check> {
+  const cpus = chooseCpus(topology, Math.min(MOST_TOUCH_THREADS, coreCount(topology)));
   const open = (bench: Workbench): [Metric, Counters] => {
     try {
-      return [metric, openCounters(host, metric, bench)];
+      return [claim.metric, claim.open(bench.pool.threads)];
     } catch (error) {
       if (!(error instanceof OpenError)) throw error;
       return [PROC_FAULTS, threadFaultCounters(bench.pool.threads)];
@@ -127,19 +135,17 @@ function planFaults(metric: Metric, settings: ValidationSettings, host: PerfHost
   };
 }
 
-function planDram(
-  metric: Metric,
-  settings: ValidationSettings,
-  host: PerfHost,
-  resources: Resources,
-): Measurement<Check> {
-  const cpus = chooseCpus(host.topology, coreCount(host.topology));
+function planDram(claim: Claim, settings: ValidationSettings, resources: Resources): Measurement<Check> {
+  const [{ metric }, { topology }] = [claim, resources];
+  // Counters that are in use must be refused now, and not after the other steps have run.
+  claim.open([]).close();
+  const cpus = chooseCpus(topology, coreCount(topology));
   const caches = cacheBytes(
-    host.topology,
+    topology,
     cpus.map(({ id }) => id),
   );
   const layouts = settings.kernels.map((name) =>
-    layOutStream(findStreamKernel(name), cpus, chooseSize(settings.size, cpus, resources)),
+    layOutStream(findStreamKernel(name), cpus, chooseSize(settings.size, cpus, resources, TIMES_CACHES)),
   );
 
   async function countKernel(bench: Workbench, counters: Counters, layout: StreamLayout): Promise<Series> {
@@ -158,7 +164,7 @@ function planDram(
     seconds: layouts.length * settings.seconds * (3 * settings.repeats + 2),
     demands: layouts,
     run(bench) {
-      const counters = openCounters(host, metric, bench);
+      const counters = claim.open(bench.pool.threads);
       return countCheck(metric, counters, settings.seconds / 2, async () => {
         const series = [];
         for (const layout of layouts) series.push(await countKernel(bench, counters, layout));
@@ -168,26 +174,17 @@ function planDram(
   };
 }
 
-function planCheck(
-  quantity: Quantity,
-  settings: ValidationSettings,
-  host: PerfHost,
-  resources: Resources,
-): Measurement<Check> {
-  const metric = hostMetrics(host.pmus).find(({ measures }) => measures === quantity);
-  if (metric && quantity === "page.faults") return planFaults(metric, settings, host);
-  const uncore = diagnoseUncore(host);
-  if (metric && uncore.available) return planDram(metric, settings, host, resources);
-  const unsupported = uncore.available
-    ? `This host's memory controllers have no event for ${quantity}.`
-    : uncore.detail;
-  return { label: quantity, seconds: 0, demands: [], run: () => Promise.resolve({ quantity, unsupported }) };
-}
-
 export function planValidation(
   settings: ValidationSettings,
-  host: PerfHost,
+  target: Target,
   resources: Resources,
 ): Measurement<Check>[] {
-  return settings.quantities.map((quantity) => planCheck(quantity, settings, host, resources));
+  const countable = countableQuantities(target);
+  return settings.quantities.map((quantity) => {
+    if (countable.includes(quantity))
+      return (quantity === "page.faults" ? planFaults : planDram)(claimFor(quantity, target), settings, resources);
+    const { available, detail } = uncoreOf(target);
+    const unsupported = available ? `This host's memory controllers have no event for ${quantity}.` : detail;
+    return { label: quantity, seconds: 0, demands: [], run: () => Promise.resolve({ quantity, unsupported }) };
+  });
 }

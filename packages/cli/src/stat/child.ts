@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { InputError } from "@pmon-bench/pmon-core";
 import { fileFailure } from "../files/text-files.js";
@@ -9,6 +10,11 @@ export interface Child {
   /** The exit code, or as in a shell 128 plus the signal that ended it. */
   ended: Promise<number>;
   stop(): void;
+}
+
+function inForeground(): boolean {
+  const [, , group, , , terminalGroup] = readFileSync("/proc/self/stat", "utf8").split(") ").at(-1)?.split(" ") ?? [];
+  return group === terminalGroup;
 }
 
 /** Runs a command with no shell. Signals to us go on to it, so that we outlive it and can still print the counts. */
@@ -22,7 +28,10 @@ export function startChild([program = "", ...args]: readonly string[], keepStdou
   } catch (error) {
     throw failure(error);
   }
-  const passOn = (signal: NodeJS.Signals): void => void child.kill(signal);
+  const passOn = (signal: NodeJS.Signals): void => {
+    // A terminal's Ctrl-C has reached the command already, and many programs take a second as "do not save".
+    if (signal !== "SIGINT" || !inForeground()) child.kill(signal);
+  };
   for (const signal of PASSED_ON) process.on(signal, passOn);
   const ended = new Promise<number>((resolve, reject) => {
     child.once("error", (error) => reject(failure(error)));

@@ -1,7 +1,7 @@
-import { formatNumber, formatRate } from "@pmon-bench/pmon-core";
+import type { Value } from "@pmon-bench/pmon-core";
 import { stringify } from "csv-stringify/sync";
 import { formatTable, print, printJson } from "../terminal/output.js";
-import type { Value } from "./values.js";
+import { cellsOf, valueTable } from "../terminal/value-table.js";
 
 export interface Interval {
   /** Seconds from the start of counting to the end of this interval. */
@@ -15,6 +15,7 @@ export interface Interval {
 export interface Totals {
   seconds: number;
   values: Value[];
+  passes: number;
   exitCode: number;
   warnings: string[];
 }
@@ -47,25 +48,6 @@ export function csvWriter(): Writer {
   };
 }
 
-function amountOf({ value, count }: Value): string {
-  if (value === null) return "not counted";
-  // An unscaled count is shown from its exact digits.
-  if (typeof count === "string" && Number(count) === value) return BigInt(count).toLocaleString("en-US");
-  return Math.abs(value) < 1 ? formatNumber(value) : value.toLocaleString("en-US", { maximumFractionDigits: 2 });
-}
-
-function rateOf({ value, unit }: Value, seconds: number): string {
-  if (value === null) return "";
-  const bytes = { bytes: 1, MiB: 2 ** 20 }[unit];
-  return bytes === undefined ? `${formatNumber(value / seconds)}/s` : formatRate((value * bytes) / seconds);
-}
-
-function cellsOf(value: Value, seconds: number): string[] {
-  const place = [value.socket === null ? "–" : `S${value.socket}`, value.box].filter(Boolean).join(" ");
-  const share = value.runningShare < 1 ? `counted ${formatNumber(100 * value.runningShare)}% of the time` : "";
-  return [value.name, place, amountOf(value), value.unit, rateOf(value, seconds), share];
-}
-
 export function tableWriter(): Writer {
   let afterIntervals = false;
   return {
@@ -87,8 +69,7 @@ export function tableWriter(): Writer {
       afterIntervals = true;
     },
     finish({ seconds, values }) {
-      const rows = [["Name", "Socket", "Total", "Unit", "Rate", ""], ...values.map((value) => cellsOf(value, seconds))];
-      print(`${afterIntervals ? "\n" : ""}${formatTable(rows, [2, 4])}\n\n${seconds.toFixed(3)} s`);
+      print(`${afterIntervals ? "\n" : ""}${valueTable(values, seconds)}\n\n${seconds.toFixed(3)} s`);
     },
   };
 }

@@ -21,16 +21,25 @@ export function startProgress(totalSeconds: number): Progress {
       })
     : undefined;
   bar?.start(totalSeconds, 0, { label: "" });
-  let done = 0;
+  let current = { label: "", from: 0, seconds: 0, startMs: 0 };
   let printedTenth = -1;
+  const draw = (): void => {
+    const { label, from, seconds, startMs } = current;
+    bar?.update(from + Math.min(seconds, (performance.now() - startMs) / 1000), { label });
+  };
+  // Drawing takes a CPU from a worker for a moment, so it happens seldom.
+  const timer = bar && setInterval(draw, 1000).unref();
   return {
     begin(label, seconds) {
-      const tenth = Math.floor((10 * done) / totalSeconds);
-      if (bar) bar.update(done, { label });
-      else if (tenth > printedTenth) warn(`${String(10 * tenth).padStart(3)}%  ${label}`);
+      current = { label, from: current.from + current.seconds, seconds, startMs: performance.now() };
+      const tenth = Math.floor((10 * current.from) / totalSeconds);
+      if (!bar && tenth > printedTenth) warn(`${String(10 * tenth).padStart(3)}%  ${label}`);
       printedTenth = tenth;
-      done += seconds;
+      draw();
     },
-    stop: () => bar?.stop(),
+    stop() {
+      clearInterval(timer);
+      bar?.stop();
+    },
   };
 }

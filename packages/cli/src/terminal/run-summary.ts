@@ -1,6 +1,8 @@
 import {
   type BandwidthPoint,
+  type CountedKernel,
   type Run,
+  type Subject,
   formatNumber,
   formatSize,
   formatTopology,
@@ -15,9 +17,11 @@ import {
   cautionsOf,
   latencySteps,
   levelsOf,
+  valuesOfKernel,
   verdictsOf,
 } from "@pmon-bench/report/analysis";
 import { formatTable } from "./output.js";
+import { valueTable } from "./value-table.js";
 
 function bandwidthTable(points: readonly BandwidthPoint[]): string {
   const counts = unique(points.map(({ cpus }) => cpus.length)).sort((a, b) => a - b);
@@ -35,6 +39,11 @@ function bandwidthTable(points: readonly BandwidthPoint[]): string {
     [["GB/s", ...headings], ...rows],
     counts.map((_, index) => index + 1),
   );
+}
+
+export function countedKernelTable(point: CountedKernel, subjects: readonly Subject[]): string {
+  const { seconds, values, speed } = valuesOfKernel(point, subjects);
+  return `${point.kernel} on ${plural(point.cpus.length, "thread")} at ${speed}, ${plural(point.passes.length, "pass")}\n${valueTable(values, seconds)}`;
 }
 
 export function summarizeRun(run: Run): string {
@@ -55,6 +64,11 @@ export function summarizeRun(run: Run): string {
     [name, processor.name, formatTopology(topology)].filter(Boolean).join(" · "),
     ...bandwidthSets(run).map(({ points }) => bandwidthTable(points)),
     ...levels.map((rows) => formatTable(rows, [1])),
+    ...run.steps.flatMap((step) =>
+      step.type === "counters"
+        ? [...step.points.map((point) => countedKernelTable(point, step.subjects)), step.warnings.join("\n")]
+        : [],
+    ),
     formatTable(verdicts),
     [...(uncore.available ? [] : [`${uncoreHeadline(run.host)} ${uncore.detail}`]), ...cautionsOf(run)].join("\n"),
   ]

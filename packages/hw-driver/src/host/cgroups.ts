@@ -50,3 +50,16 @@ export function allowedIds(files: SystemFiles, kind: "cpus" | "mems"): number[] 
     .flatMap((folder) => names.map((name) => files.idList(join(folder, name))))
     .find((ids) => ids?.length);
 }
+
+/** The tightest limit on processor time, in CPUs. */
+export function readCpuQuota(files: SystemFiles): number | null {
+  const quotas = cgroupFolders(files, "cpu").map((folder) => {
+    const [quota, period] =
+      files.text(join(folder, "cpu.max"))?.split(" ") ??
+      ["quota", "period"].map((name) => files.text(join(folder, `cpu.cfs_${name}_us`)));
+    return Number(quota) / Number(period);
+  });
+  // No limit is written as "max" or as -1.
+  const limits = quotas.filter((quota) => quota > 0);
+  return limits.length > 0 ? Math.min(...limits) : null;
+}

@@ -1,10 +1,13 @@
-import { type Host, detectPlatform } from "@pmon-bench/pmon-core";
+import type { Host } from "@pmon-bench/pmon-core";
+import type { BackendName } from "../counting/backend.js";
+import { diagnoseDirect } from "../direct/diagnose.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
-import { type PerfHost, readParanoid } from "../perf/perf-host.js";
+import { type PerfHost, platformOf, readParanoid } from "../perf/perf-host.js";
+import { readCpuQuota } from "./cgroups.js";
 import { isVirtual, readProcessor } from "./processor.js";
 
 /** The description of a host that goes into a run file. */
-export function describeHost(host: PerfHost): Host {
+export function describeHost(host: PerfHost, backend: BackendName = "perf"): Host {
   const { files, topology } = host;
   const processor = readProcessor(files);
   const pmus = host.pmus.map(({ name }) => name);
@@ -14,7 +17,7 @@ export function describeHost(host: PerfHost): Host {
     name: files.text("proc/sys/kernel/hostname") ?? null,
     kernel: files.text("proc/sys/kernel/osrelease") ?? null,
     processor,
-    platform: detectPlatform(processor, pmus)?.name ?? null,
+    platform: platformOf(host),
     virtual: isVirtual(files),
     memoryBytes: files.meminfo("proc/meminfo").get("MemTotal") ?? null,
     topology,
@@ -22,10 +25,11 @@ export function describeHost(host: PerfHost): Host {
       transparentHugePages: hugePages?.match(/\[(\w+)\]/)?.[1] ?? null,
       governor:
         files.text(`sys/devices/system/cpu/cpu${topology.allowedCpus[0] ?? 0}/cpufreq/scaling_governor`) ?? null,
+      cpuQuota: readCpuQuota(files),
       numaBalancing: balancing === undefined ? null : balancing !== 0,
       perfEventParanoid: readParanoid(files) ?? null,
     },
     pmus,
-    uncore: diagnoseUncore(host),
+    uncore: backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host),
   };
 }

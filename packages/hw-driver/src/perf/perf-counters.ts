@@ -1,14 +1,8 @@
-import { type Count, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
+import { type Count, type Counters, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
 import { isRefusal, openFailure } from "./open-failure.js";
 import type { PerfHost } from "./perf-host.js";
 import { type PlannedCounter, type Scope, planCounters } from "./plan-counters.js";
 import type { OpenRequest, PerfSyscalls } from "./syscalls.js";
-
-/** Running counters. Readings only grow, and keep their order, so a window is the difference of two. */
-export interface Counters {
-  read(): Count[];
-  close(): void;
-}
 
 /** AMD's drivers accept a group that can never fit, and then it never runs. No box there has fewer than four. */
 const LARGEST_GROUP = 4;
@@ -50,7 +44,12 @@ export class PerfCounters implements Counters {
   #request({ event, box, target }: PlannedCounter, groupFd: number): OpenRequest {
     const { type, config, config1, config2 } = box;
     return {
-      ...{ type, config, config1, config2, ...target, groupFd },
+      type,
+      config,
+      config1,
+      config2,
+      ...target,
+      groupFd,
       disabled: groupFd === -1,
       // Older kernels cannot read a group that children inherit.
       readsGroup: !target.followsChildren,

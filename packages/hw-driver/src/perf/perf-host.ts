@@ -1,4 +1,5 @@
-import type { Pmu, Topology } from "@pmon-bench/pmon-core";
+import { type Pmu, type Topology, detectPlatform, unique } from "@pmon-bench/pmon-core";
+import { readProcessor } from "../host/processor.js";
 import { SystemFiles } from "../host/system-files.js";
 import { readTopology } from "../host/topology.js";
 import { readPmus } from "./read-pmus.js";
@@ -20,4 +21,17 @@ export function inspectHost(root = "/"): PerfHost {
 
 export function readParanoid(files: SystemFiles): number | undefined {
   return files.number("proc/sys/kernel/perf_event_paranoid");
+}
+
+export function platformOf({ files, pmus }: PerfHost): string | null {
+  return (
+    detectPlatform(
+      readProcessor(files),
+      pmus.map(({ name }) => name),
+    )?.name ?? null
+  );
+}
+
+export function socketsOf({ topology }: PerfHost): number[] {
+  return unique(topology.cpus.flatMap(({ socket }) => socket ?? [])).sort((a, b) => a - b);
 }

@@ -1,6 +1,6 @@
 import { closeSync, readSync } from "node:fs";
-import { createRequire } from "node:module";
-import { type EventConfig, HostError, errorMessage } from "@pmon-bench/pmon-core";
+import type { EventConfig } from "@pmon-bench/pmon-core";
+import { addon } from "../addon.js";
 
 export interface OpenRequest extends EventConfig {
   type: number;
@@ -22,19 +22,6 @@ export interface PerfSyscalls {
   /** Returns the bytes read. */
   read(fd: number, words: BigUint64Array): number;
   close(fd: number): void;
-}
-
-type Addon = Pick<PerfSyscalls, "open" | "enable">;
-let loaded: Addon | undefined;
-
-function addon(): Addon {
-  try {
-    return (loaded ??= createRequire(import.meta.url)("../../build/addon.node") as Addon);
-  } catch (error) {
-    throw new HostError(
-      `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`,
-    );
-  }
 }
 
 export const linuxSyscalls: PerfSyscalls = {

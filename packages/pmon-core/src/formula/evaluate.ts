@@ -1,7 +1,12 @@
 import { unique } from "../collections.js";
 import { totalCount } from "../counts.js";
-import type { Count } from "../run-file/index.js";
-import type { Expression, Operator } from "./syntax.js";
+import { InputError } from "../errors.js";
+import type { CountedWindow } from "../run-file/index.js";
+import type { Expression, Name, Operator, With } from "./syntax.js";
+import { foldTree, leavesOf } from "./tree.js";
+
+/** In a formula, the length of the window. */
+export const SECONDS = "SECONDS";
 
 const APPLY: Record<Operator, (left: number, right: number) => number> = {
   "+": (left, right) => left + right,
@@ -10,25 +15,36 @@ const APPLY: Record<Operator, (left: number, right: number) => number> = {
   "/": (left, right) => left / right,
 };
 
-/** A missing operand or a division by zero gives null. */
-export function evaluate(expression: Expression, valueOf: (name: string) => number | null): number | null {
-  if (expression.kind === "number") return expression.value;
-  if (expression.kind === "name") return valueOf(expression.name);
-  const left = evaluate(expression.left, valueOf);
-  const right = evaluate(expression.right, valueOf);
-  const result = left === null || right === null ? NaN : APPLY[expression.operator](left, right);
-  return Number.isFinite(result) ? result : null;
+function nameOf(leaf: Name | With): string {
+  if (leaf.kind === "with")
+    throw new InputError("A saved formula cannot hold `with:`. Name each counted event in quotes.");
+  return leaf.name;
 }
 
-/** An event stands for its raw count, summed over all the boxes given, before any scale that sysfs suggests. */
-export function evaluateCounts(expression: Expression, counts: readonly Count[]): number | null {
+/** A missing operand or a division by zero gives null. */
+export function evaluate(expression: Expression, valueOf: (name: string) => number | null): number | null {
+  return foldTree<Name | With, number | null>(expression, {
+    leaf: (leaf) => valueOf(nameOf(leaf)),
+    number: (value) => value,
+    binary(operator, left, right) {
+      const result = left === null || right === null ? NaN : APPLY[operator](left, right);
+      return Number.isFinite(result) ? result : null;
+    },
+  });
+}
+
+/**
+ * An event stands for its raw count, before any scale that sysfs suggests. It is summed over the boxes first, so a
+ * ratio is one of sums.
+ */
+export function evaluateCounts(expression: Expression, { counts, seconds }: CountedWindow): number | null {
   return evaluate(expression, (name) => {
+    if (name === SECONDS) return seconds;
     const total = totalCount(counts.filter(({ event }) => event === name));
     return total === null ? null : Number(total);
   });
 }
 
 export function namesIn(expression: Expression): string[] {
-  if (expression.kind === "binary") return unique([...namesIn(expression.left), ...namesIn(expression.right)]);
-  return expression.kind === "name" ? [expression.name] : [];
+  return unique(leavesOf<Name | With>(expression).map(nameOf));
 }

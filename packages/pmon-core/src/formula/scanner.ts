@@ -1,5 +1,5 @@
 import type { InputError } from "../errors.js";
-import { formulaError } from "./syntax.js";
+import { type Place, formulaError } from "./syntax.js";
 
 /** A cursor over a formula's text that skips white space. */
 export class Scanner {
@@ -11,6 +11,10 @@ export class Scanner {
   get at(): number {
     while (/\s/.test(this.text.charAt(this.#offset))) this.#offset++;
     return this.#offset;
+  }
+
+  get place(): Place {
+    return { text: this.text, at: this.at };
   }
 
   get done(): boolean {
@@ -38,6 +42,6 @@ export class Scanner {
 
   unexpected(wanted: string): InputError {
     const found = this.done ? "the formula ends" : `found "${/^(\w+|.)/su.exec(this.text.slice(this.at))?.[0] ?? ""}"`;
-    return formulaError(this.text, this.at, `Expected ${wanted}, but ${found}.`);
+    return formulaError(this.place, `Expected ${wanted}, but ${found}.`);
   }
 }

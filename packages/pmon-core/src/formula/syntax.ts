@@ -14,12 +14,35 @@ export interface Name {
   at: number;
 }
 
-export type Expression = Arithmetic<Name>;
+export interface Place {
+  text: string;
+  at: number;
+}
+
+/** One assignment after `with:`. */
+export interface Setting {
+  /** A field, a filter, a register or a variable. */
+  target: string;
+  /** The part of a register: a field's name or a range of bits. */
+  part: string | readonly [high: number, low: number] | null;
+  /** A number or a name, or several joined by `|`. */
+  value: string;
+  place: Place;
+}
+
+export interface With {
+  kind: "with";
+  operand: Expression;
+  settings: Setting[];
+  at: number;
+}
+
+export type Expression = Arithmetic<Name | With>;
 
 const SHOWN_AROUND = 50;
 
 /** An error that shows the formula with a caret under the place at fault. */
-export function formulaError(text: string, at: number, message: string): InputError {
+export function formulaError({ text, at }: Place, message: string): InputError {
   const start = Math.max(0, at - SHOWN_AROUND);
   const before = (start > 0 ? "…" : "") + text.slice(start, at);
   const after = text.slice(at, at + SHOWN_AROUND) + (at + SHOWN_AROUND < text.length ? "…" : "");

@@ -10,8 +10,21 @@ export function hex(value: bigint | number): string {
   return `0x${value.toString(16)}`;
 }
 
+/** Linux describes the PCU's occ_edge as 38 bits that overlap the other fields, though its driver takes bit 31. */
+function corrected(field: string, layout: string): string {
+  return field.toLowerCase() === "occ_edge" && layout.trim() === "config:14-51" ? "config:31" : layout.trim();
+}
+
+/** The bits of a word that some field of a PMU covers. */
+export function coveredBits(formats: Record<string, string>, word: keyof EventConfig): bigint {
+  return Object.entries(formats)
+    .map(([field, layout]) => corrected(field, layout).split(":"))
+    .flatMap(([name, ranges = ""]) => (name === word ? (parseIdList(ranges) ?? []) : []))
+    .reduce((bits, bit) => bits | (1n << BigInt(bit)), 0n);
+}
+
 function parseLayout(field: string, layout: string): { word: keyof EventConfig; bits: number[] } {
-  const [name, ranges = ""] = layout.trim().split(":");
+  const [name, ranges = ""] = corrected(field, layout).split(":");
   const word = CONFIG_WORDS.find((candidate) => candidate === name);
   const bits = parseIdList(ranges);
   if (word === undefined || !bits?.length || bits.some((bit) => bit > 63)) {

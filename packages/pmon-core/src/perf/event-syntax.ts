@@ -14,13 +14,15 @@ export interface PerfEventSyntax {
   modifiers: string;
 }
 
-/** Splits `a,pmu/x=1,y=2/,b` at the commas between events. */
+/** Splits `a,pmu/x=1,y=2/,B with:{x,y}` at the commas between events. */
 export function splitEventList(text: string): string[] {
   const events = [""];
   let insideTerms = false;
+  let braces = 0;
   for (const character of text) {
     if (character === "/") insideTerms = !insideTerms;
-    if (character === "," && !insideTerms) events.push("");
+    braces += Number(character === "{") - Number(character === "}");
+    if (character === "," && !insideTerms && braces === 0) events.push("");
     else events.push((events.pop() ?? "") + character);
   }
   return events.map((event) => event.trim());

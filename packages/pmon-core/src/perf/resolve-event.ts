@@ -1,6 +1,6 @@
 import { byName, elementAt, unique } from "../collections.js";
 import { HostError, InputError, describeUnknown, suggest } from "../errors.js";
-import { CONFIG_WORDS, type EventConfig, setField } from "./bit-layout.js";
+import { CONFIG_WORDS, type EventConfig, coveredBits, hex, setField } from "./bit-layout.js";
 import { type Term, parsePerfEvent, parseTerms } from "./event-syntax.js";
 import { GENERIC_EVENTS } from "./generic-events.js";
 import { type EventAlias, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
@@ -13,6 +13,8 @@ export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "c
 export interface ResolvedEvent {
   /** As the user wrote it, or its `name=` term. */
   name: string;
+  /** The text that it was read from. */
+  source: string;
   boxes: BoxEvent[];
   /** One count is `scale` of `unit`. */
   scale: number;
@@ -26,6 +28,9 @@ export interface ResolvedEvent {
 
 /** The event may be sound, but this host has no such PMU. */
 export class AbsentPmuError extends HostError {}
+
+/** No PMU has an event of that bare name. */
+export class UnknownEventError extends InputError {}
 
 const NO_BITS: EventConfig = { config: 0n, config1: 0n, config2: 0n };
 const LIST_HINT = "`pmon list events` shows what this host offers.";
@@ -64,6 +69,15 @@ function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
     .flatMap((alias) => parseTerms(alias.terms))
     .filter((term) => !own.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
   const config = [...inherited, ...own].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
+  // An uncore driver drops the bits that it has no field for, and sets the enable bit itself.
+  const dropped = pmu.name.startsWith("uncore_")
+    ? config.config & ~coveredBits(pmu.formats, "config") & ~(1n << 22n)
+    : 0n;
+  if (dropped !== 0n) {
+    throw new HostError(
+      `This kernel's ${pmu.name} would drop the bits ${hex(dropped)} and count another event. Leave them out.`,
+    );
+  }
   return { pmu: pmu.name, type: pmu.type, cpumask: pmu.cpumask, cpus: pmu.cpus, ...config };
 }
 
@@ -77,7 +91,7 @@ function pmusWithAlias(term: Term, pmus: readonly Pmu[]): Pmu[] {
   const found = pmus.filter((pmu) => findAlias(pmu, term));
   if (found.length === 0) {
     const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases));
-    throw new InputError(describeUnknown("event", term.key, [...GENERIC_EVENTS.keys(), ...aliases], LIST_HINT));
+    throw new UnknownEventError(describeUnknown("event", term.key, [...GENERIC_EVENTS.keys(), ...aliases], LIST_HINT));
   }
   const families = unique(found.map((pmu) => pmuFamily(pmu.name)));
   if (families.length > 1) {
@@ -104,6 +118,7 @@ export function resolvePerfEvent(text: string, pmus: readonly Pmu[]): ResolvedEv
   const terms = syntax.terms.filter(({ key }) => key !== "name");
   const common = {
     name: syntax.terms.find(({ key }) => key === "name")?.value ?? text,
+    source: text,
     excludeUser: syntax.modifiers === "k",
     excludeKernel: syntax.modifiers === "u",
   };
@@ -113,6 +128,10 @@ export function resolvePerfEvent(text: string, pmus: readonly Pmu[]): ResolvedEv
   const generic = syntax.pmu === null ? GENERIC_EVENTS.get(first.key.toLowerCase()) : undefined;
   if (generic) {
     const { pmu, type, config, unit, kernelOnly } = generic;
+    if ((kernelOnly && common.excludeKernel) || (unit === "ns" && syntax.modifiers)) {
+      const reason = kernelOnly ? "happens only in the kernel" : "cannot tell user code from the kernel";
+      throw new InputError(`${first.key} ${reason}. Remove the modifier from "${text}".`);
+    }
     const boxes = [{ pmu, type, cpumask: null, cpus: null, ...NO_BITS, config }];
     return { ...common, boxes, scale: 1, unit, followsTasks: true, kernelOnly };
   }

@@ -53,6 +53,7 @@ export const hostSchema = z.object({
   settings: z.object({
     transparentHugePages: z.string().nullable(),
     governor: z.string().nullable(),
+    cpuQuota: z.number().nullable().describe("A cgroup's limit on processor time, in CPUs"),
     numaBalancing: z.boolean().nullable(),
     perfEventParanoid: z.int().nullable(),
   }),

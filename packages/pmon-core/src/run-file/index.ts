@@ -12,6 +12,7 @@ export const runSchema = z.object({
   formatVersion: z.literal(FORMAT_VERSION),
   toolVersion: z.string(),
   source: z.enum(["measured", "imported", "simulated"]),
+  backend: z.string().describe("How the uncore counters were reached"),
   startedAt: z.iso.datetime(),
   seconds: z.number().nonnegative(),
   command: z.array(z.string()),

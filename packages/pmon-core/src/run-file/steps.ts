@@ -15,6 +15,7 @@ const threadSpan = z.object({
 
 const pages = z.object({
   baseBytes: bytes,
+  bound: z.boolean().describe("Whether the buffer was bound to its threads' own NUMA node"),
   hugeBytes: bytes.nullable(),
   hugeShare: z.number().nullable().describe("The part of the buffer that the system really backed with huge pages"),
 });
@@ -80,11 +81,34 @@ const counted = z.object({
 
 const uncounted = z.object({ quantity: z.enum(QUANTITY_NAMES), unsupported: z.string() });
 
+const subject = z.object({
+  name: z.string(),
+  formula: z.string().describe("Over the raw counts, by their event labels"),
+  unit: z.string(),
+  scale: z.number(),
+  isEvent: z.boolean(),
+  caveat: z.string().nullable(),
+});
+
+const countedKernel = z.object({
+  kernel: z.string(),
+  cpus: z.array(id).min(1),
+  sizeBytes: bytes,
+  passes: z.array(countedWindow.extend({ threads: z.array(threadSpan).min(1) })).min(1),
+});
+
 const origin = { experiment: z.string() };
 
 export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("bandwidth"), ...origin, points: z.array(bandwidthPoint).min(1) }),
   z.object({ type: z.literal("latency"), ...origin, points: z.array(latencyPoint).min(1) }),
+  z.object({
+    type: z.literal("counters"),
+    ...origin,
+    subjects: z.array(subject),
+    warnings: z.array(z.string()),
+    points: z.array(countedKernel).min(1),
+  }),
   z.object({ type: z.literal("validation"), ...origin, checks: z.array(z.union([counted, uncounted])) }),
 ]);
 
@@ -100,4 +124,6 @@ export type CountedWindow = z.infer<typeof countedWindow>;
 export type Series = z.infer<typeof series>;
 export type CountedCheck = z.infer<typeof counted>;
 export type Check = CountedCheck | z.infer<typeof uncounted>;
+export type Subject = z.infer<typeof subject>;
+export type CountedKernel = z.infer<typeof countedKernel>;
 export type Step = z.infer<typeof stepSchema>;

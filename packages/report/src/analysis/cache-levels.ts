@@ -61,9 +61,13 @@ function plateausOf(curve: readonly CurvePoint[]): CurvePoint[][] {
 
 /**
  * The levels that a latency curve shows, whatever the system claims. The last one is called memory only if it reaches
- * `beyondCachesBytes`.
+ * `beyondCachesBytes`, and none is numbered past `deepestCache`.
  */
-export function findLevels(measured: readonly CurvePoint[], beyondCachesBytes: number): Level[] {
+export function findLevels(
+  measured: readonly CurvePoint[],
+  beyondCachesBytes: number,
+  deepestCache = Infinity,
+): Level[] {
   const curve = withoutSpikes(measured);
   const plateaus = plateausOf(curve);
   const countsFromL1 = (plateaus[0]?.[0]?.sizeBytes ?? Infinity) <= SMALLEST_L1_BYTES;
@@ -76,7 +80,8 @@ export function findLevels(measured: readonly CurvePoint[], beyondCachesBytes: n
     const upToBytes =
       boundary === undefined ? null : (curve.findLast((point) => point.nsPerLoad < boundary)?.sizeBytes ?? null);
     const isMemory = !next && elementAt(sizes, -1) >= beyondCachesBytes;
-    const level = countsFromL1 && !isMemory ? index + 1 : null;
+    // A plateau whose end was not seen may be a cache or memory.
+    const level = countsFromL1 && next && index < deepestCache ? index + 1 : null;
     const name = isMemory ? "Memory" : level === null ? `Plateau ${index + 1}` : `L${level}`;
     return { name, level, nsPerLoad, fromBytes: elementAt(sizes, 0), upToBytes };
   });

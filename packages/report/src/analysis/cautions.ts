@@ -11,12 +11,17 @@ export function cautionsOf(run: Run): string[] {
   const bandwidth = bandwidthSets(run).flatMap(({ points }) => points);
   const noisy = bandwidth.map(bandwidthOf).filter(({ low, high, median }) => high - low > NOISY_SPREAD * median);
   const cached = bandwidth.filter((point) => !reachesMemory(point, topology));
-  const shares = [...bandwidth, ...latencySteps(run).flatMap(({ points }) => points)].flatMap(
-    ({ pages }) => pages.hugeShare ?? [],
-  );
-  const hugeShare = Math.min(...shares);
+  const pages = [...bandwidth, ...latencySteps(run).flatMap(({ points }) => points)].map((point) => point.pages);
+  const hugeShare = Math.min(...pages.flatMap((own) => own.hugeShare ?? []));
+  const { cpuQuota } = settings;
   return [
     virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",
+    cpuQuota !== null &&
+      cpuQuota < Math.max(1, ...bandwidth.map(({ cpus }) => cpus.length)) &&
+      `A cgroup allows only ${formatNumber(cpuQuota)} CPUs' worth of time, so threads were throttled and the figures understate the host. Lift the quota.`,
+    topology.nodes.length > 1 &&
+      pages.some(({ bound }) => !bound) &&
+      "Some buffers were not bound to their threads' NUMA node, because of numactl, a cpuset or a container. Their figures may be those of remote memory.",
     noisy.length > 0 &&
       `The samples of ${noisy.length} of ${plural(bandwidth.length, "bandwidth figure")} spread by more than ` +
         `${NOISY_SPREAD * 100}%. Run again on a quiet machine, or with more seconds.`,

@@ -48,6 +48,7 @@ export function levelsOf(points: readonly LatencyPoint[], topology: Topology): L
       topology,
       chosen.map(({ cpu }) => cpu),
     ),
+    topology.caches.at(-1)?.level,
   );
 }
 

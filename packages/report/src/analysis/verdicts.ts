@@ -36,6 +36,9 @@ export interface Verdict {
   kernels: KernelVerdict[];
 }
 
+/** A pass must rest on a kernel that is sure to cause at least this much of its usual amount. */
+const TIGHT_RANGE = 0.9;
+
 function outcomeOf(fit: Fit | null, [lowest, highest]: KernelVerdict["allowed"]): Outcome {
   if (!fit) return "inconclusive";
   const [low, high] = fit.interval;
@@ -93,25 +96,29 @@ function describe({ kernel, control, fit, allowed, verdict }: KernelVerdict): st
 
 function judgeCounted({ metric, idle, series, tolerance }: CountedCheck): Omit<Verdict, "quantity" | "source"> {
   const formula = parseFormula(metric.formula);
-  const idleRates = idle.flatMap(({ counts, seconds }) => {
-    const value = evaluateCounts(formula, counts);
-    return value === null ? [] : [value / seconds];
+  const idleRates = idle.flatMap((window) => {
+    const value = evaluateCounts(formula, window);
+    return value === null ? [] : [value / window.seconds];
   });
   // Without an idle rate, the background would be read as the kernel's traffic.
-  const countedIn = ({ counts, seconds }: CountedWindow): number | null => {
-    const value = evaluateCounts(formula, counts);
-    return value === null || idleRates.length === 0 ? null : value - median(idleRates) * seconds;
+  const countedIn = (window: CountedWindow): number | null => {
+    const value = evaluateCounts(formula, window);
+    return value === null || idleRates.length === 0 ? null : value - median(idleRates) * window.seconds;
   };
   const kernels = series.map((one) => judgeKernel(one, countedIn, tolerance));
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
   const decisive =
     ranked.find(({ verdict }) => verdict === "fail") ??
     ranked.find(({ verdict }) => verdict === "inconclusive") ??
-    ranked.find(({ control }) => !control);
+    ranked.find(({ allowed: [lowest] }) => lowest >= TIGHT_RANGE * (1 - tolerance));
   const { verdict, reason } = decisive
     ? { verdict: decisive.verdict, reason: describe(decisive) }
-    : { verdict: "inconclusive" as const, reason: "Only controls ran, and a dead counter would pass those too." };
-  const measuring = decisive?.control ? ranked.find(({ control }) => !control) : decisive;
+    : {
+        verdict: "inconclusive" as const,
+        reason:
+          "No kernel had a narrow enough range to expose a counter that reads low. Include load and update, with a working set of ten times the caches or more.",
+      };
+  const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
   return { metric: metric.name, verdict, slope: measuring?.fit?.slope ?? null, reason, kernels };
 }
 

@@ -41,7 +41,7 @@ export async function latencySection(
     ];
   });
   const unseen = claimed.filter((cache) => !levels.some(({ level }) => level === cache.level));
-  const unseenRows = unseen.map(({ level, bytes }) => [`L${level}`, "no plateau found", "–", formatSize(bytes)]);
+  const unseenRows = unseen.map(({ level, bytes }) => [`L${level}`, "not found in the curve", "–", formatSize(bytes)]);
   const rows = points.map((point) => {
     const { median, low, high } = latencyOf(point);
     return [

@@ -11,7 +11,7 @@ import {
 import { type Cycle, addon } from "../addon.js";
 import type { Demand } from "../memory/demand.js";
 import type { Workbench } from "../workbench.js";
-import { type PinnedPool, toThreadSpans } from "../workers/pinned-pool.js";
+import { type Observer, type PinnedPool, toThreadSpans } from "../workers/pinned-pool.js";
 
 export const CHASE_MODES: readonly ChaseMode[] = ["tlb-friendly", "random"];
 
@@ -57,9 +57,12 @@ export class ChaseWorkload {
   }
 
   /** One sample, with work in loads. It goes on where the last one ended, so no line comes round again early. */
-  async run(seconds: number): Promise<ThreadSpan> {
+  async run(seconds: number, observer?: Observer): Promise<ThreadSpan> {
     const request = { ...this.cycle, position: this.#position, durationNs: Math.round(seconds * 1e9) };
-    const span = elementAt(toThreadSpans(await this.pool.runTogether("walk", [{ cpu: this.cpu, request }])), 0);
+    const span = elementAt(
+      toThreadSpans(await this.pool.runTogether("walk", [{ cpu: this.cpu, request }], observer)),
+      0,
+    );
     if (span.work === 0) {
       throw new HostError(
         "The chase ended on the wrong line, so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",

@@ -1,6 +1,6 @@
 import { HostError, chooseName } from "@pmon-bench/pmon-core";
 import { type Isa, type Prefetch, addon } from "../addon.js";
-import type { StreamKernel } from "../kernels.js";
+import { type StreamKernel, findStreamKernel } from "../kernels.js";
 
 /** One way to run a kernel. All do the same work, and which is fastest depends on the processor, size and threads. */
 export interface Variant {
@@ -24,6 +24,9 @@ function variantsOn(kernel: StreamKernel, isas: readonly Isa[]): Variant[] {
     ),
   );
 }
+
+/** Instruction sets and variants, of any processor. */
+export const VARIANT_NAMES = [...ISAS, ...variantsOn(findStreamKernel("load"), ISAS).map(({ name }) => name)];
 
 /** All that this processor can run. */
 export function supportedVariants(kernel: StreamKernel): Variant[] {

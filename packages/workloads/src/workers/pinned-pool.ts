@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
 import { HostError, type ThreadSpan, elementAt } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
@@ -19,6 +20,20 @@ export interface Observer {
   after(): void;
 }
 
+const DESCRIPTORS_PER_WORKER = 5;
+const SPARE_DESCRIPTORS = 40;
+
+/** A worker that runs out of descriptors as it starts takes the whole process down. */
+function checkDescriptors(workers: number): void {
+  const limit = Number(/^Max open files\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"))?.[1] ?? Infinity);
+  const needed = workers * DESCRIPTORS_PER_WORKER + SPARE_DESCRIPTORS;
+  if (needed > limit) {
+    throw new HostError(
+      `The workers need ${needed} file descriptors, and the limit is ${limit}. Raise it with \`ulimit -n\`, or use fewer threads.`,
+    );
+  }
+}
+
 /** A piscina pool with one worker for each CPU, pinned to it. */
 export class PinnedPool {
   readonly #piscina: Piscina;
@@ -34,7 +49,8 @@ export class PinnedPool {
       maxThreads: size,
       idleTimeout: Infinity,
       recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: 2 },
+      // By default each worker would reserve half a gigabyte of address space for code.
+      resourceLimits: { maxYoungGenerationSizeMb: 2, codeRangeSizeMb: 16 },
       // A CPU's first task claims a free worker, and all its later tasks go to the same one.
       loadBalancer: (task, workers) => {
         const { cpu } = task[queueOptionsSymbol] as { cpu: number };
@@ -47,6 +63,7 @@ export class PinnedPool {
   }
 
   static async start(cpus: readonly number[]): Promise<PinnedPool> {
+    checkDescriptors(cpus.length);
     const pool = new PinnedPool(cpus.length);
     try {
       const results = await pool.run(

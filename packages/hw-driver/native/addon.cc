@@ -1,6 +1,7 @@
-// The perf_event system calls that Node lacks. Reading and closing a counter need nothing native.
+// The system calls that Node lacks. Reading and closing a counter, and reaching a register, need nothing native.
 #include <linux/perf_event.h>
 #include <napi.h>
+#include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -42,9 +43,14 @@ Napi::Value Enable(const Napi::CallbackInfo& info) {
   return ResultOrErrno(info.Env(), ioctl(info[0].As<Napi::Number>().Int32Value(), PERF_EVENT_IOC_ENABLE, 0));
 }
 
+Napi::Value TryLock(const Napi::CallbackInfo& info) {
+  return ResultOrErrno(info.Env(), flock(info[0].As<Napi::Number>().Int32Value(), LOCK_EX | LOCK_NB));
+}
+
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("open", Napi::Function::New(env, Open));
   exports.Set("enable", Napi::Function::New(env, Enable));
+  exports.Set("tryLock", Napi::Function::New(env, TryLock));
   return exports;
 }
 

@@ -1,0 +1,85 @@
+import { inspectHost, layoutOf, platformOf } from "@pmon-bench/hw-driver";
+import {
+  AbsentPmuError,
+  SNBEP,
+  compileEvent,
+  elementAt,
+  formatIdList,
+  hex,
+  nominalLayout,
+  pmuFamily,
+} from "@pmon-bench/pmon-core";
+import { encodingOf } from "../counting/encoding.js";
+import { catalogueVocabulary, checkPlatform, hostVocabulary } from "../counting/target.js";
+import { parseNumber } from "../numbers.js";
+import { formatTable, print, printJson, warn } from "../terminal/output.js";
+
+export interface EncodeOptions {
+  platform?: string;
+  socket: string;
+  json?: boolean;
+}
+
+export function encode(text: string, options: EncodeOptions): void {
+  if (options.platform !== undefined) checkPlatform(options.platform);
+  const host = inspectHost();
+  const compile = (): ReturnType<typeof compileEvent> => {
+    try {
+      return compileEvent(
+        text,
+        options.platform === undefined ? hostVocabulary(host) : { ...catalogueVocabulary(host), translatesPerf: false },
+      );
+    } catch (error) {
+      throw error instanceof AbsentPmuError
+        ? new AbsentPmuError(`${error.message} For an E5-2600's, add --platform snbep.`)
+        : error;
+    }
+  };
+  const { tree, unit, warnings } = compile();
+  const show = (json: object, rows: string[][]): void => {
+    warnings.forEach(warn);
+    if (options.json) printJson({ ...json, warnings });
+    else print(formatTable(rows));
+  };
+
+  if (tree.kind === "perf") {
+    const box = elementAt(tree.event.boxes, 0);
+    const words = {
+      pmu: pmuFamily(box.pmu),
+      config: hex(box.config),
+      config1: hex(box.config1),
+      config2: hex(box.config2),
+    };
+    show({ name: text, ...words }, Object.entries(words));
+  } else if (tree.kind === "uncore") {
+    const { nodeIds } = layoutOf(host) ?? nominalLayout(SNBEP);
+    const socket = parseNumber("--socket", options.socket, {
+      least: 0,
+      most: Math.max(...nodeIds.keys()),
+      whole: true,
+    });
+    const { key, definition, nodes } = tree.event;
+    const { description, counters, maxIncrement, box, counter } = definition;
+    const bits = typeof counter === "object" ? 64 : ((counter && box.fixedCounter?.bits) ?? box.counters.bits);
+    const encoding = encodingOf(tree.event, host, socket, nodeIds);
+    if (options.platform === undefined && platformOf(host) !== SNBEP.platform)
+      warnings.push("This is the Xeon E5-2600's encoding, not this host's.");
+    if (nodes) warnings.push(`${nodes} differs by socket. This is for socket ${socket}; --socket chooses another.`);
+    const { pmu, config, config1, config2, perfEvent, whyNotPerf, registers } = encoding;
+    show({ name: key, platform: SNBEP.platform, description, unit, counters, bits, maxIncrement, ...encoding }, [
+      ["Event", key],
+      ["Counts", `${description} (${unit})`],
+      ["Counters", `${counter ? "its own" : formatIdList(counters)}; ${bits} bits`],
+      ...registers.map(({ name, value, fields }) => [
+        name,
+        `${value}  ${Object.entries(fields)
+          .map((pair) => pair.join("="))
+          .join(" ")}`,
+      ]),
+      ...(config === null
+        ? []
+        : [["perf_event", `${pmu} config=${config} config1=${config1 ?? ""} config2=${config2 ?? ""}`]]),
+      ["perf stat -e", perfEvent ?? `not possible: ${whyNotPerf ?? ""}`],
+    ]);
+  }
+}

@@ -1,0 +1,116 @@
+import {
+  type BackendName,
+  type CountingOptions,
+  type PerfHost,
+  diagnoseDirect,
+  diagnoseUncore,
+  platformOf,
+  socketsOf,
+} from "@pmon-bench/hw-driver";
+import {
+  AbsentPmuError,
+  type Capability,
+  type CountingPlan,
+  type CountingRequest,
+  HostError,
+  PLATFORMS,
+  QUANTITY_NAMES,
+  SNBEP,
+  type Vocabulary,
+  chooseName,
+  hostMetrics,
+  nominalPmus,
+  planCounting,
+  splitFormulaList,
+} from "@pmon-bench/pmon-core";
+
+export interface BackendFlags {
+  backend: "auto" | BackendName;
+  force?: boolean;
+}
+
+/** A host and the way to its counters. */
+export interface Target extends CountingOptions {
+  host: PerfHost;
+}
+
+/** Writing registers behind the kernel's back is never chosen for the user, so `auto` is perf. */
+export function targetOf(host: PerfHost, { backend, force = false }: BackendFlags): Target {
+  return { host, backend: backend === "auto" ? "perf" : backend, force };
+}
+
+export function checkPlatform(name: string): void {
+  const platform = chooseName(
+    "platform",
+    name,
+    PLATFORMS.map((known) => known.name),
+  );
+  if (platform !== SNBEP.platform) {
+    throw new HostError(
+      `pmon has no catalogue of events for ${platform}, only for snbep. On such a host, use the events that its kernel names.`,
+    );
+  }
+}
+
+/** The names of an E5-2600, whatever this host is and whichever drivers it has loaded. */
+export function catalogueVocabulary({ pmus }: PerfHost): Vocabulary {
+  const others = pmus.filter(({ name }) => !name.startsWith("uncore_"));
+  return {
+    catalogue: SNBEP,
+    pmus: [...others, ...nominalPmus(SNBEP)],
+    metrics: hostMetrics([]),
+    onPlatform: true,
+    translatesPerf: true,
+  };
+}
+
+export function hostVocabulary(host: PerfHost): Vocabulary {
+  const { pmus } = host;
+  return {
+    catalogue: SNBEP,
+    pmus,
+    metrics: hostMetrics(pmus),
+    onPlatform: platformOf(host) === SNBEP.platform,
+    translatesPerf: false,
+  };
+}
+
+export function uncoreOf({ host, backend }: Target): Capability {
+  return backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host);
+}
+
+function lacking(message: string, target: Target): HostError {
+  const { available, detail, remedy } = uncoreOf(target);
+  return new HostError(
+    [message, ...(available ? ["`pmon list events` shows what it has."] : [detail, remedy])].filter(Boolean).join("\n"),
+  );
+}
+
+/** Plans what to count on this host, and says why if it lacks the counters. */
+export function planOn(target: Target, request: CountingRequest): CountingPlan {
+  const { host, backend } = target;
+  const vocabulary = backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
+  const uncountable = QUANTITY_NAMES.filter(
+    (quantity) => !vocabulary.onPlatform && !vocabulary.metrics.some(({ measures }) => measures === quantity),
+  );
+  const wanted = request.metrics
+    .flatMap(splitFormulaList)
+    .find((name) => uncountable.some((quantity) => quantity === name.toLowerCase()));
+  if (wanted !== undefined) throw lacking(`This host cannot count ${wanted}.`, target);
+  try {
+    return planCounting(request, vocabulary, socketsOf(host));
+  } catch (error) {
+    throw error instanceof AbsentPmuError && !/"(cpu|msr|power)"/.test(error.message)
+      ? lacking(error.message, target)
+      : error;
+  }
+}
+
+/** The quantities that can be counted here. */
+export function countableQuantities(target: Target): string[] {
+  const offered =
+    target.backend === "direct" ? QUANTITY_NAMES : hostMetrics(target.host.pmus).map(({ measures }) => measures);
+  const uncore = uncoreOf(target);
+  if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
+  return offered.filter((quantity) => uncore.available || !quantity.startsWith("dram."));
+}

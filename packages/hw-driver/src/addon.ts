@@ -1,0 +1,20 @@
+import { createRequire } from "node:module";
+import { HostError, errorMessage } from "@pmon-bench/pmon-core";
+import type { PerfSyscalls } from "./perf/syscalls.js";
+
+interface Addon extends Pick<PerfSyscalls, "open" | "enable"> {
+  /** Returns 0 or a negative errno. The lock ends with the descriptor, however the process ends. */
+  tryLock(fd: number): number;
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  try {
+    return (loaded ??= createRequire(import.meta.url)("../build/addon.node") as Addon);
+  } catch (error) {
+    throw new HostError(
+      `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`,
+    );
+  }
+}

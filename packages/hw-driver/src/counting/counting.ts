@@ -1,0 +1,89 @@
+import {
+  type Count,
+  type Counters,
+  type CountingPlan,
+  HostError,
+  PLATFORMS,
+  type Pass,
+  Rotation,
+  SNBEP,
+  elementAt,
+} from "@pmon-bench/pmon-core";
+import { DirectBackend } from "../direct/direct-backend.js";
+import { diagnoseUncore } from "../perf/diagnose.js";
+import { PerfBackend } from "../perf/perf-backend.js";
+import { PerfCounters } from "../perf/perf-counters.js";
+import { type PerfHost, platformOf } from "../perf/perf-host.js";
+import type { Scope } from "../perf/plan-counters.js";
+import type { BackendName, UncoreBackend } from "./backend.js";
+
+export interface CountingOptions {
+  backend: BackendName;
+  /** Lets the direct backend take counters that are in use. */
+  force: boolean;
+}
+
+function openBackend(host: PerfHost, passes: readonly Pass[], { backend, force }: CountingOptions): UncoreBackend {
+  if (backend === "direct") return new DirectBackend(host, passes, force);
+  if (platformOf(host) === SNBEP.platform) return new PerfBackend(host, passes);
+  // Another processor would accept the same codes, and count other things.
+  const { fullName } = elementAt(passes.flat(), 0).event.definition;
+  const { available, detail, remedy } = diagnoseUncore(host);
+  const advice = available ? "`pmon list events` shows what it offers." : `${detail}\n${remedy ?? ""}`;
+  const title = PLATFORMS.find(({ name }) => name === SNBEP.platform)?.title ?? "";
+  throw new HostError(
+    `Cannot count ${fullName}: pmon has its encoding only for the ${title}, and this host is none.\n${advice}`,
+  );
+}
+
+/** All the counters of a plan, running. */
+export class Counting implements Counters {
+  readonly warnings: string[] = [];
+  readonly #parts: Counters[] = [];
+  readonly #backend: UncoreBackend | undefined;
+
+  constructor(
+    host: PerfHost,
+    { perfEvents, schedule: { lanes } }: CountingPlan,
+    scope: Scope,
+    options: CountingOptions,
+  ) {
+    try {
+      if (perfEvents.length > 0) {
+        const counters = new PerfCounters(host, perfEvents, scope);
+        this.#parts.push(counters);
+        for (const name of counters.userOnly)
+          this.warnings.push(`${name} counts user code only, as perf_event_paranoid hides the kernel.`);
+      }
+      if (lanes.length === 0) return;
+      const backend = (this.#backend = openBackend(host, lanes.flat(), options));
+      this.warnings.push(...backend.warnings);
+      for (const passes of lanes) {
+        const starters = passes.map((pass) => () => backend.start(pass));
+        this.#parts.push(
+          passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, () => process.hrtime.bigint()),
+        );
+      }
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Moves each box that has several passes on to the one for this turn. */
+  select(turn: number): void {
+    for (const part of this.#parts) if (part instanceof Rotation) part.select(turn);
+  }
+
+  read(): Count[] {
+    return this.#parts.flatMap((part) => part.read());
+  }
+
+  close(): void {
+    try {
+      for (const part of this.#parts.splice(0)) part.close();
+    } finally {
+      this.#backend?.close();
+    }
+  }
+}

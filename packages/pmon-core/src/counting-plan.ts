@@ -1,0 +1,111 @@
+import { groupBy, unique } from "./collections.js";
+import { InputError } from "./errors.js";
+import { type Formula, compileFormula } from "./formula/compile.js";
+import { tieOccupancy } from "./formula/counter0.js";
+import { SECONDS } from "./formula/evaluate.js";
+import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
+import { parseFormula, splitFormulaList } from "./formula/parse.js";
+import { type Term, uncoreTermsOf } from "./formula/terms.js";
+import { formatTree, leavesOf } from "./formula/tree.js";
+import { splitEventList } from "./perf/event-syntax.js";
+import type { ResolvedEvent } from "./perf/resolve-event.js";
+import { QUANTITIES } from "./quantities.js";
+import type { Subject } from "./run-file/index.js";
+import { type Schedule, scheduleFormulas } from "./schedule/schedule.js";
+
+export interface CountingRequest {
+  /** Each may be a list with commas. */
+  events: readonly string[];
+  metrics: readonly string[];
+}
+
+/** What to open, and how to turn its counts into the values asked for. */
+export interface CountingPlan {
+  subjects: Subject[];
+  /** Left to the kernel, and counted throughout. */
+  perfEvents: ResolvedEvent[];
+  schedule: Schedule;
+  warnings: string[];
+}
+
+const RANKS = [0, 1, 2, 3, 4, 5, 6, 7];
+
+/** A lone name with RANKx or NODEx in it stands for all ranks or nodes. */
+function instancesOf(text: string, nodes: readonly number[]): string[] {
+  if (!/^[\w.]+$/.test(text) || !VARIABLE_IN_NAME.test(text)) return [text];
+  return (/RANKx/i.test(text) ? RANKS : nodes).map((x) => text.replace(VARIABLE_IN_NAME, String(x)));
+}
+
+/** One event, in the guide's notation or in all of perf's. */
+export function compileEvent(text: string, vocabulary: Vocabulary): Formula {
+  const formula = compileFormula(
+    text,
+    vocabulary,
+    /\bwith\s*:/i.test(text) ? parseFormula(text) : { kind: "name", name: text, at: 0 },
+  );
+  if (formula.meaning?.kind === "event" || formula.meaning?.kind === "perf") return formula;
+  throw new InputError(`"${text}" is a metric, not an event. Ask for it as one, with -m.`);
+}
+
+function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): Omit<Subject, "formula"> {
+  const plain = { name: text, unit, scale: 1, isEvent, caveat: null };
+  switch (meaning?.kind) {
+    case "perf":
+      return { ...plain, name: meaning.event.name, unit: meaning.event.unit ?? "events", scale: meaning.event.scale };
+    case "host metric":
+      return { ...plain, unit: QUANTITIES[meaning.metric.measures].unit, caveat: meaning.metric.caveat };
+    case "metric":
+      return { ...plain, caveat: meaning.metric.caveat ?? null };
+    default:
+      return plain;
+  }
+}
+
+/** Counts are filed under the event's text, since two events can be given the same name. */
+function labelOf({ source }: ResolvedEvent): string {
+  return source.replaceAll('"', "'");
+}
+
+export function planCounting(request: CountingRequest, vocabulary: Vocabulary, nodes: readonly number[]): CountingPlan {
+  const texts = (lists: readonly string[], split: (list: string) => string[]): string[] =>
+    unique(lists.flatMap(split).flatMap((text) => instancesOf(text, nodes)));
+  const events = texts(request.events, splitEventList).map((text) => ({
+    text,
+    isEvent: true,
+    formula: compileEvent(text, vocabulary),
+  }));
+  const metrics = texts(request.metrics, splitFormulaList).map((text) => ({
+    text,
+    isEvent: false,
+    formula: compileFormula(text, vocabulary),
+  }));
+  const beside = events.flatMap(({ formula }) => uncoreTermsOf(formula.tree).map(({ event }) => event));
+  const asked = [...events, ...metrics].map((one) => ({
+    ...one,
+    tree: tieOccupancy(one.formula.tree, beside, one.text),
+  }));
+
+  const terms = asked.flatMap(({ text, tree }) => {
+    const counted = leavesOf<Term>(tree).filter(({ kind }) => kind !== "seconds");
+    if (counted.length === 0) throw new InputError(`"${text}" counts nothing. Put an event or a metric in it.`);
+    return counted;
+  });
+  const schedule = scheduleFormulas(asked.map(({ tree }) => tree));
+  const nameOf = (term: Term): string =>
+    term.kind === "seconds" ? SECONDS : term.kind === "perf" ? labelOf(term.event) : (schedule.labels.get(term) ?? "");
+  const perfEvents = groupBy(
+    terms.flatMap((term) => (term.kind === "perf" ? [term.event] : [])),
+    labelOf,
+  );
+  return {
+    subjects: asked.map(({ text, formula, tree, isEvent }) => {
+      const saved = formatTree<Term>(tree, nameOf);
+      // With its metrics written out a formula may pass the parser's limits, and that must show before counting.
+      parseFormula(saved);
+      return { ...describe(text, formula, isEvent), formula: saved };
+    }),
+    perfEvents: [...perfEvents].map(([name, [event]]) => ({ ...event, name })),
+    schedule,
+    warnings: unique(asked.flatMap(({ formula }) => formula.warnings)),
+  };
+}

@@ -1,0 +1,65 @@
+import { groupBy, unique } from "../collections.js";
+import { hex } from "../perf/bit-layout.js";
+import type { Pass } from "../schedule/schedule.js";
+import {
+  type Box,
+  type RegisterPort,
+  type UncoreLayout,
+  allCounters,
+  boxControl,
+  filterRegisters,
+  pmonRegisters,
+} from "./registers.js";
+import { ENABLE, FROZEN, type Write, boxWrites, startWrites } from "./sequence.js";
+
+/** How one box was found, in a form that can be saved as JSON. */
+export interface BoxSnapshot {
+  name: string;
+  socket: number;
+  registers: Record<string, string>;
+  /** The values that we will write to it. They tell our leftovers from another program's work. */
+  ours: string[];
+}
+
+/** Reads all that these passes would disturb. */
+export function takeSnapshot(port: RegisterPort, layout: UncoreLayout, passes: readonly Pass[]): BoxSnapshot[] {
+  const writes = passes.flatMap((pass) => startWrites(pass, layout));
+  return [...groupBy(writes, ({ box }) => box)].map(([box, own]) => {
+    const untouched = filterRegisters(box)
+      .map(({ name }) => name)
+      .filter((name) => !own.some(({ register }) => register.name === name));
+    const registers = pmonRegisters(box).filter(({ name }) => !untouched.includes(name));
+    return {
+      name: box.name,
+      socket: box.socket,
+      registers: Object.fromEntries(
+        registers.map(({ name, location, address }) => [name, hex(port.read(location, address))]),
+      ),
+      ours: unique(own.map(({ value }) => hex(value))),
+    };
+  });
+}
+
+/** The control values of a box's running counters. */
+export function runningControls(port: RegisterPort, box: Box): string[] {
+  return allCounters(box)
+    .map(({ control }) => port.read(control.location, control.address))
+    .filter((value) => value & ENABLE)
+    .map(hex);
+}
+
+export function findBox({ boxes }: UncoreLayout, { name, socket }: BoxSnapshot): Box | undefined {
+  return boxes.find((box) => box.name === name && box.socket === socket);
+}
+
+/** Puts a box back as it was found. A saved name that is none of its registers is ignored. */
+export function restoreWrites(box: Box, { registers }: BoxSnapshot): Write[] {
+  const saved = pmonRegisters(box).flatMap((register) => {
+    const text = registers[register.name];
+    if (text === undefined) return [];
+    // Of a box control only the freeze bits are state. The others would reset what was just restored.
+    const value = register.name === boxControl(box)?.name ? BigInt(text) & FROZEN : BigInt(text);
+    return [{ step: "restore" as const, box, register, value }];
+  });
+  return [...boxWrites("freeze", box, FROZEN), ...saved];
+}

@@ -1,0 +1,200 @@
+import { unique } from "../collections.js";
+import { HostError, InputError } from "../errors.js";
+import type { ResolvedEvent } from "../perf/resolve-event.js";
+import { type SettingsLog, buildEvent } from "../uncore/build-event.js";
+import type { BoxType, EventDefinition } from "../uncore/definitions.js";
+import { fromPerfEvent } from "../uncore/perf-notation.js";
+import { explainStray, isNamed } from "../uncore/settings.js";
+import { canLeadCounter0, tieToCounter0 } from "../uncore/uncore-event.js";
+import { tieOccupancy } from "./counter0.js";
+import { unitOf } from "./dimensions.js";
+import { SECONDS } from "./evaluate.js";
+import { type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
+import { parseFormula } from "./parse.js";
+import { type Expression, type Name, type Place, type Setting, type With, formulaError } from "./syntax.js";
+import { type TermTree, uncoreTermsOf } from "./terms.js";
+import { foldTree, leavesOf } from "./tree.js";
+
+export interface Formula {
+  tree: TermTree;
+  /** Empty if it cannot be told. */
+  unit: string;
+  /** What the formula is, if it is just one name, perhaps with settings. */
+  meaning: Meaning | undefined;
+  warnings: string[];
+}
+
+/** What surrounds a part of a formula. */
+interface Surroundings {
+  /** Outermost first, so that the nearest wins. */
+  settings: readonly Setting[];
+  /** The box that decides between equal names. */
+  box: BoxType | undefined;
+  x: string | undefined;
+  /** Inside a built-in metric, errors point at where the user named it. */
+  origin: number | undefined;
+}
+
+const SAMPLE_INTERVAL = /^SAMPLE_INTERVAL$/i;
+const isSeconds = (name: string): boolean => name.toUpperCase() === SECONDS || name === "duration_time";
+
+function namesWithin(expression: Expression): Name[] {
+  return leavesOf<Name | With>(expression).flatMap((leaf) => (leaf.kind === "with" ? namesWithin(leaf.operand) : leaf));
+}
+
+class Compiler {
+  readonly log: SettingsLog = { understood: new Set(), effective: new Set(), warnings: [] };
+  meaning: Meaning | undefined;
+
+  constructor(
+    private readonly text: string,
+    private readonly vocabulary: Vocabulary,
+  ) {}
+
+  #placed<Value>(at: number, action: () => Value): Value {
+    try {
+      return action();
+    } catch (error) {
+      const bare = error instanceof InputError && !error.message.startsWith("Column ");
+      throw bare && !/^[^\s()+*]*$/.test(this.text) ? formulaError({ text: this.text, at }, error.message) : error;
+    }
+  }
+
+  /** The box that all of a formula's unambiguous names belong to, if they agree. */
+  soleBox(expression: Expression): BoxType | undefined {
+    const boxes = namesWithin(expression).flatMap(({ name, at }) => {
+      if (isSeconds(name) || SAMPLE_INTERVAL.test(name)) return [];
+      const [only, other] = this.#placed(at, () => lookUp(name.replace(VARIABLE_IN_NAME, "0"), this.vocabulary));
+      return (only && !other && boxOf(only)) || [];
+    });
+    return unique(boxes).length === 1 ? boxes[0] : undefined;
+  }
+
+  #meaningOf(written: string, { box, x }: Surroundings): Meaning {
+    if (VARIABLE_IN_NAME.test(written) && x === undefined) {
+      throw new InputError(`${written} needs a number. Write one in place of its x, or add with:x=0.`);
+    }
+    const name = written.replace(VARIABLE_IN_NAME, x ?? "");
+    const meanings = lookUp(name, this.vocabulary);
+    const meaning = meanings.length === 1 ? meanings[0] : meanings.find((candidate) => boxOf(candidate) === box);
+    if (meaning) return meaning;
+    throw new InputError(
+      `Several boxes have ${name}. Write ${meanings.map((candidate) => `${boxOf(candidate)?.name ?? ""}.${name}`).join(" or ")}.`,
+    );
+  }
+
+  #event(definition: EventDefinition, around: Surroundings, at: number): TermTree {
+    const place: Place = { text: this.text, at };
+    const settings = around.settings.map((setting) => {
+      if (setting.value !== "x") return { setting, value: setting.value };
+      if (around.x === undefined) throw formulaError(setting.place, "x has no value. Add x=0, or write a number.");
+      return { setting, value: around.x };
+    });
+    const { catalogue } = this.vocabulary;
+    const event = buildEvent(catalogue, definition, settings, place, this.log);
+    const tie = around.settings.findLast((setting) => isNamed(setting, "counter0"));
+    if (!tie || !definition.followsCounter0) return { kind: "uncore", event, at };
+
+    const found = catalogue.findEvents(tie.value).find(({ box }) => box === definition.box);
+    // The threshold belongs to the repeating counter, and the filters to the one repeated.
+    const filters = settings.filter(({ setting }) => !/^(thresh|invert|inv|edge_det|edge)$/i.test(setting.target));
+    const leader = found && buildEvent(catalogue, found, filters, tie.place, this.log);
+    if (!leader || !canLeadCounter0(leader))
+      throw formulaError(tie.place, "counter0 takes an occupancy event, such as TOR_OCCUPANCY.ALL.");
+    this.log.understood.add(tie);
+    this.log.effective.add(tie);
+    return { kind: "uncore", event: tieToCounter0(event, leader), at };
+  }
+
+  #perfEvent(event: ResolvedEvent, at: number): TermTree {
+    const { catalogue, translatesPerf } = this.vocabulary;
+    const translated = translatesPerf
+      ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log.warnings)
+      : undefined;
+    return translated ? { kind: "uncore", event: translated, at } : { kind: "perf", event };
+  }
+
+  #name({ name, at: ownAt }: Name, around: Surroundings): TermTree {
+    const at = around.origin ?? ownAt;
+    if (isSeconds(name)) return { kind: "seconds" };
+    if (SAMPLE_INTERVAL.test(name)) {
+      if (!around.box)
+        throw formulaError({ text: this.text, at }, "Each box has its own clock. Write one, such as CBo.CLOCKTICKS.");
+      return this.#name({ kind: "name", name: "CLOCKTICKS", at }, { ...around, settings: [] });
+    }
+    const meaning = this.#placed(at, () => this.#meaningOf(name, around));
+    this.meaning ??= meaning;
+    switch (meaning.kind) {
+      case "event":
+        return this.#event(meaning.definition, around, at);
+      case "perf":
+        return this.#perfEvent(meaning.event, at);
+      case "host metric":
+        return this.expand(parseFormula(meaning.metric.formula), { ...around, origin: at });
+      case "metric": {
+        const { fullName, missingEvent, box, published } = meaning.metric;
+        if (missingEvent)
+          throw new HostError(
+            `${fullName} is unsupported: it needs ${missingEvent}, which no source defines for this processor.`,
+          );
+        if (meaning.published && published)
+          this.log.warnings.push(`${fullName} as published is wrong. ${published.fault}`);
+        return this.expand(parseFormula(meaning.formula), { ...around, box, x: meaning.x ?? around.x, origin: at });
+      }
+    }
+  }
+
+  #with({ operand, settings: written }: With, around: Surroundings): TermTree {
+    const { origin } = around;
+    const own =
+      origin === undefined
+        ? written
+        : written.map((setting) => ({ ...setting, place: { text: this.text, at: origin } }));
+    const x = own.findLast((setting) => isNamed(setting, "x"))?.value ?? around.x;
+    const settings = own.filter((setting) => !isNamed(setting, "x"));
+    const tree = this.expand(operand, { ...around, x, settings: [...around.settings, ...settings] });
+    const events = uncoreTermsOf(tree).map(({ event }) => event.definition);
+    for (const setting of settings) {
+      if (!this.log.understood.has(setting)) throw explainStray(setting, unique(events.map(({ box }) => box)));
+      if (this.log.effective.has(setting)) continue;
+      const name = typeof setting.part === "string" ? setting.part : setting.target;
+      this.log.warnings.push(
+        `${name}=${setting.value} has no effect on ${unique(events.map(({ fullName }) => fullName)).join(" or ")}.`,
+      );
+    }
+    return tree;
+  }
+
+  expand(expression: Expression, around: Surroundings): TermTree {
+    return foldTree<Name | With, TermTree>(expression, {
+      leaf: (leaf) => (leaf.kind === "name" ? this.#name(leaf, around) : this.#with(leaf, around)),
+      number: (value, at) => ({ kind: "number", value, at }),
+      binary: (operator, left, right, at) => {
+        const tree: TermTree = { kind: "binary", operator, left, right, at: around.origin ?? at };
+        return tieOccupancy(
+          tree,
+          uncoreTermsOf(tree).map(({ event }) => event),
+          this.text,
+        );
+      },
+    });
+  }
+}
+
+/** `expression` is for text that has been parsed already, or that only perf's own parser accepts. */
+export function compileFormula(text: string, vocabulary: Vocabulary, expression = parseFormula(text)): Formula {
+  const compiler = new Compiler(text, vocabulary);
+  const tree = compiler.expand(expression, {
+    settings: [],
+    box: compiler.soleBox(expression),
+    x: undefined,
+    origin: undefined,
+  });
+  const lone = (expression.kind === "with" ? expression.operand : expression).kind === "name";
+  const meaning = lone ? compiler.meaning : undefined;
+  const derived = unitOf(tree, text);
+  // A metric's own unit holds unless the user's settings or the published fault may have changed it.
+  const declared =
+    meaning?.kind === "metric" && expression.kind === "name" && !meaning.published ? meaning.metric.unit : undefined;
+  return { tree, unit: declared ?? derived, meaning, warnings: unique(compiler.log.warnings) };
+}

@@ -1,0 +1,84 @@
+import { unique } from "../collections.js";
+import { InputError, PmonError, describeUnknown } from "../errors.js";
+import type { Pmu } from "../perf/pmu.js";
+import { type ResolvedEvent, UnknownEventError, eventNames, resolvePerfEvent } from "../perf/resolve-event.js";
+import { QUANTITY_NAMES } from "../quantities.js";
+import type { Metric } from "../run-file/index.js";
+import type { Catalogue } from "../uncore/catalogue.js";
+import type { BoxType, CatalogueMetric, EventDefinition } from "../uncore/definitions.js";
+
+/** What the names in a formula can mean. */
+export interface Vocabulary {
+  catalogue: Catalogue;
+  pmus: readonly Pmu[];
+  /** Metrics that rest on sysfs. */
+  metrics: readonly Metric[];
+  /** On the catalogue's own platform its names come first. Elsewhere the host's do. */
+  onPlatform: boolean;
+  /** Turns uncore events in perf's notation into the catalogue's, as the direct backend needs. */
+  translatesPerf: boolean;
+}
+
+export type Meaning =
+  | { kind: "event"; definition: EventDefinition }
+  | { kind: "metric"; metric: CatalogueMetric; formula: string; published: boolean; x: string | undefined }
+  | { kind: "host metric"; metric: Metric }
+  | { kind: "perf"; event: ResolvedEvent };
+
+export const VARIABLE_IN_NAME = /(?<=RANK|NODE)x/i;
+const PUBLISHED = /\.published$/i;
+
+function inCatalogue(name: string, catalogue: Catalogue): Meaning[] {
+  const events = catalogue.findEvents(name);
+  if (events.length > 0) return events.map((definition) => ({ kind: "event", definition }));
+  const published = PUBLISHED.test(name);
+  const x = /(?<=RANK|NODE)\d+/i.exec(name)?.[0];
+  return catalogue.findMetrics(name.replace(PUBLISHED, "").replace(/(?<=RANK|NODE)\d+/i, "x")).map((metric) => {
+    const formula = (published ? metric.published?.formula : undefined) ?? metric.formula;
+    return { kind: "metric", metric, formula, published, x };
+  });
+}
+
+export function boxOf(meaning: Meaning): BoxType | undefined {
+  return meaning.kind === "event" ? meaning.definition.box : meaning.kind === "metric" ? meaning.metric.box : undefined;
+}
+
+function onHost(name: string, { metrics, pmus }: Vocabulary): Meaning {
+  const wanted = name.toLowerCase();
+  const metric = metrics.find(
+    (own) => own.measures === wanted || (own.name.toLowerCase() === wanted && own.formula !== own.name),
+  );
+  return metric ? { kind: "host metric", metric } : { kind: "perf", event: resolvePerfEvent(name, pmus) };
+}
+
+function unknown(name: string, { catalogue, pmus }: Vocabulary): InputError {
+  const masks = catalogue.events.filter((event) =>
+    [event.name, event.fullName, event.intelName].some((own) =>
+      own?.toLowerCase().startsWith(`${name.toLowerCase()}.`),
+    ),
+  );
+  if (masks.length > 0) {
+    const choices = unique(masks.map((event) => event.name.slice(event.name.indexOf(".") + 1)))
+      .slice(0, 20)
+      .join(", ");
+    return new InputError(`"${name}" needs a unit mask after a dot: ${choices}.`);
+  }
+  const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases));
+  const valid = [...eventNames(pmus), ...aliases, ...QUANTITY_NAMES, ...catalogue.names];
+  return new InputError(
+    describeUnknown("event or metric", name, valid, "`pmon list events` and `pmon list metrics` show the choices."),
+  );
+}
+
+/** Every box's meaning of a name; at least one. */
+export function lookUp(name: string, vocabulary: Vocabulary): Meaning[] {
+  const listed = inCatalogue(name, vocabulary.catalogue);
+  if (listed.length > 0 && vocabulary.onPlatform) return listed;
+  try {
+    return [onHost(name, vocabulary)];
+  } catch (error) {
+    if (!(error instanceof PmonError)) throw error;
+    if (listed.length > 0) return listed;
+    throw error instanceof UnknownEventError ? unknown(name, vocabulary) : error;
+  }
+}

@@ -1,0 +1,83 @@
+import type { EventFamily } from "../../uncore/definitions.js";
+import { CYCLES, INTEL_ONLY } from "./common.js";
+
+const NO_FILTER = {
+  caveat: "It depends on a UBox filter whose register is not documented, so pmon leaves that as it is.",
+};
+const RESERVED = {
+  ...INTEL_ONLY,
+  unprogrammable: "It needs bit 21 of the UBox's control register, which the guide reserves.",
+};
+
+export const UBOX_EVENTS: EventFamily[] = [
+  {
+    name: "CLOCKTICKS",
+    code: 0xff,
+    description: "Uncore clock cycles",
+    ...CYCLES,
+    counter: "fixed",
+    otherName: "U_MSR_PMON_UCLK_FIXED_CTR",
+  },
+  {
+    name: "FILTER_MATCH",
+    code: 0x41,
+    description: "Matches of the thread filter",
+    masks: {
+      ENABLE: [0x01, "filter on", NO_FILTER],
+      DISABLE: [0x02, "filter off"],
+      U2C_ENABLE: [0x04, "uncore to core, filter on", NO_FILTER],
+      U2C_DISABLE: [0x08, "uncore to core, filter off"],
+    },
+  },
+  {
+    name: "EVENT_MSG",
+    code: 0x42,
+    description: "Interrupt messages received",
+    masks: {
+      VLW_RCVD: [0x01, "virtual legacy wires"],
+      MSI_RCVD: [0x02, "from devices"],
+      IPI_RCVD: [0x04, "from other processors"],
+      DOORBELL_RCVD: [0x08, "doorbells"],
+      INT_PRIO: [0x10, "priority updates"],
+    },
+  },
+  {
+    name: "U2C_EVENTS",
+    code: 0x43,
+    description: "Notifications from the uncore to cores",
+    ...INTEL_ONLY,
+    masks: {
+      MONITOR_T0: [0x01, "monitor wake-ups of thread 0"],
+      MONITOR_T1: [0x02, "monitor wake-ups of thread 1"],
+      LIVELOCK: [0x04, "livelocks"],
+      LTERROR: [0x08, "trusted-execution errors"],
+      CMC: [0x10, "corrected machine checks"],
+      UMC: [0x20, "uncorrected machine checks"],
+      TRAP: [0x40, "traps"],
+      OTHER: [0x80, "all others"],
+    },
+  },
+  { name: "LOCK_CYCLES", code: 0x44, description: "Bus locks and split locks begun" },
+  {
+    name: "PHOLD_CYCLES",
+    code: 0x145,
+    description: "Cycles of processor hold",
+    ...CYCLES,
+    ...RESERVED,
+    masks: { ASSERT_TO_ACK: [0x01, "until it is acknowledged"], ACK_TO_DEASSERT: [0x02, "from then until it ends"] },
+  },
+  {
+    name: "RACU_REQUESTS",
+    code: 0x146,
+    description: "Requests to the register access unit",
+    ...RESERVED,
+    masks: { COUNT: [0x01, "all"] },
+  },
+  {
+    name: "MSG_CHNL_SIZE_COUNT",
+    code: 0x147,
+    description: "Message-channel reads and writes",
+    ...RESERVED,
+    masks: { "4B": [0x01, "of 4 bytes"], "8B": [0x02, "of 8 bytes"] },
+  },
+];

@@ -1,0 +1,29 @@
+import type { MetricDefinition } from "../../uncore/definitions.js";
+
+/** Makes metrics of one unit. A fraction runs from 0 to 1, also where the guide's name says PCT. */
+export function metricsIn(
+  unit: string,
+): (name: string, formula: string, description: string, rest?: Partial<MetricDefinition>) => MetricDefinition {
+  return (name, formula, description, rest) => ({ name, formula, unit, description, ...rest });
+}
+
+export const fraction = metricsIn("fraction");
+export const bytes = metricsIn("bytes");
+
+/** `up` and `down` are the box's own names for the ring's directions. */
+export function ringMetrics(up: string, down: string): MetricDefinition[] {
+  const caveat = "Traffic that only passes a stop is included, so a sum over stops counts it several times.";
+  return [
+    ["UPEVEN", `${up}_EVEN`, "up, even"],
+    ["UPODD", `${up}_ODD`, "up, odd"],
+    ["DNEVEN", `${down}_EVEN`, "down, even"],
+    ["DNODD", `${down}_ODD`, "down, odd"],
+  ].flatMap(([name = "", mask = "", words = ""]) => [
+    fraction(
+      `CYC_USED_${name}`,
+      `RING_BL_USED.${mask} / SAMPLE_INTERVAL`,
+      `Share of cycles with the data ring busy: ${words}`,
+    ),
+    bytes(`RING_THRU_${name}_BYTES`, `RING_BL_USED.${mask} * 32`, `Bytes on the data ring: ${words}`, { caveat }),
+  ]);
+}

@@ -1,0 +1,27 @@
+import { SNBEP, compileEvent, compileFormula, nominalPmus, perfConfigOf, planCounting } from "../src/index.ts";
+
+export const VOCABULARY = {
+  catalogue: SNBEP,
+  pmus: nominalPmus(SNBEP),
+  metrics: [],
+  onPlatform: true,
+  translatesPerf: true,
+};
+export const TWO_NODES = new Map([
+  [0, 0],
+  [1, 1],
+]);
+
+export const compile = (text) => compileFormula(text, VOCABULARY);
+export const eventOf = (text) => compileEvent(text, VOCABULARY).tree.event;
+export const wordsOf = (text, socket = 0, nodes = TWO_NODES) => perfConfigOf(eventOf(text), socket, nodes);
+export const planOf = (metrics, events = []) => planCounting({ metrics, events }, VOCABULARY, [0, 1]);
+
+/** The event with a value for each filter that it needs. */
+export function usable({ fullName, needs, box }) {
+  return needs.length > 0 ? `${fullName} with:{${needs.map((name) => box.filters[name].example)}}` : fullName;
+}
+
+export const SUPPORTED_METRICS = SNBEP.metrics
+  .filter(({ missingEvent }) => !missingEvent)
+  .map(({ fullName }) => fullName);

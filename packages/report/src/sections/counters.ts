@@ -1,0 +1,45 @@
+import { type Step, formatAmount, formatNumber, formatSize, formatValueRate, plural } from "@pmon-bench/pmon-core";
+import { valuesOfKernel } from "../analysis/counted-kernels.js";
+import { type Html, html, prose } from "../page/html.js";
+import { folded, section, table } from "../page/parts.js";
+
+export function countersSection(
+  title: string,
+  { subjects, points, warnings }: Extract<Step, { type: "counters" }>,
+): Html {
+  const kernels = points.map((point) => {
+    const { seconds, values, speed } = valuesOfKernel(point, subjects);
+    const rows = values.map((value) => [
+      value.name,
+      value.socket ?? "–",
+      `${formatAmount(value)} ${value.value === null ? "" : value.unit}`,
+      formatValueRate(value, seconds),
+      `${formatNumber(100 * value.runningShare)}%`,
+    ]);
+    const conditions = `${formatSize(point.sizeBytes)} at ${speed}; ${plural(point.passes.length, "pass")} in ${formatNumber(seconds)} s.`;
+    return [
+      html`<h3>${point.kernel} on ${plural(point.cpus.length, "thread")}</h3>
+        <p class="soft">${conditions}</p>`,
+      table(["Name", "Socket", "Value", "Rate", "Time counted"], rows),
+    ];
+  });
+  const notes = [...warnings, ...subjects.flatMap(({ name, caveat }) => (caveat === null ? [] : `${name}: ${caveat}`))];
+  return section(title, [
+    html`<p>
+      Events that do not fit on the counters together each get a pass of the same kernel. Totals are scaled to the time
+      of all passes, and include the rest of the system's traffic.
+    </p>`,
+    notes.length > 0 &&
+      html`<ul class="soft">
+        ${notes.map((note) => html`<li>${prose(note)}</li>`)}
+      </ul>`,
+    kernels,
+    folded(
+      "Formulas",
+      table(
+        ["Name", "Formula"],
+        subjects.map(({ name, formula }) => [name, html`<code>${formula}</code>`]),
+      ),
+    ),
+  ]);
+}
