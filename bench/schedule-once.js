@@ -2,7 +2,7 @@
 import { SNBEP, planCounting } from "@pmon-bench/pmon-core";
 
 const metrics = SNBEP.metrics.filter(({ missingEvent }) => !missingEvent).map(({ fullName }) => fullName);
-const vocabulary = { catalogue: SNBEP, pmus: [], metrics: [], onPlatform: true, translatesPerf: false };
+const vocabulary = { catalogue: SNBEP, pmus: [], metrics: [], onPlatform: true, catalogueOnly: false };
 const start = performance.now();
 const { schedule } = planCounting({ events: [], metrics }, vocabulary, [0, 1]);
 console.log(JSON.stringify({ ms: performance.now() - start, metrics: metrics.length, passes: schedule.passCount }));

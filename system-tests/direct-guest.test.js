@@ -32,6 +32,10 @@ const [PCI, MSR] = [PCI_EVENTS, MSR_EVENTS].map((events) => ({
   perf: flags(Object.values(events)),
 }));
 
+/** What the four emulated channels of each socket count in a second. */
+const channelRates = (control) =>
+  [0, 1].map((socket) => [0, 1, 2, 3].reduce((sum, channel) => sum + emulatedRate(control, socket, channel), 0));
+
 const SCRIPT = `
 registers() { for file in /sys/bus/pci/devices/*:{3f,7f}:*/config; do od -An -tx4 -v -j 64 $file; done; }
 traced() {
@@ -87,7 +91,7 @@ kill -INT $pid; wait $pid; echo $? >run-sigint.exit
 registers >after-run-sigint.txt
 
 refused busy perf stat -a -o /dev/null -e uncore_imc/cas_count_read/ pmon stat --backend direct -m dram.write -- true
-${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory 30 -i=1 >pcm.txt 2>pcm.log || cat pcm.log"}
+${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory 15 -i=1 >pcm.txt 2>pcm.log || cat pcm.log"}
 `;
 
 describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600", () => {
@@ -124,7 +128,14 @@ describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600",
     );
     const ours = pmonRates(json("direct.json")).slice(-4);
     console.log("Bytes a second, read and written by socket: pmon", ours, "pcm-memory", theirs);
-    expect(ours).toEqual(near(theirs, 0.02));
+    // Under emulation pcm-memory itself reads 1 to 3% above what the devices count, so they are the finer check.
+    expect(ours).toEqual(near(theirs, 0.05));
+    expect(ours).toEqual(
+      near(
+        [0x0304, 0x0c04].flatMap(channelRates).map((rate) => 64 * rate),
+        0.01,
+      ),
+    );
   });
 
   /** What each control and filter MSR held while all events ran. Linux moves events about as it adds them one by one. */
@@ -156,11 +167,7 @@ describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600",
     expect(msrWrites("ninth")).toEqual(["0 c30=600000", "1 c30=600000"]);
   });
 
-  const RANK_RATES = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((rank) =>
-    [0, 1].map((socket) =>
-      [0, 1, 2, 3].reduce((sum, channel) => sum + emulatedRate(0x83 + (0x100 << rank), socket, channel), 0),
-    ),
-  );
+  const RANK_RATES = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((rank) => channelRates(0x83 + (0x100 << rank)));
 
   it.each(["perf", "direct"])("stat rotates eight events through four counters with the %s backend", (backend) => {
     const result = json(`rotated-${backend}.json`);

@@ -47,6 +47,7 @@ it.each([
   ["stat --platform snbep -- touch ran", 2, /is for --dry-run/],
   ["stat -e context-switches:u -- touch ran", 2, /Remove the modifier/],
   ["run --overwrite --out blocked", 3, /run.json: it is a folder/],
+  ["stat --dry-run --platform snbep -e RACU_REQUESTS.COUNT", 3, /guide reserves/],
   ["docter", 2, /Did you mean doctor/],
 ])("pmon %s gives exit code %d and one message, having done nothing", (line, exitCode, message) => {
   const cwd = folderWith(FILES);

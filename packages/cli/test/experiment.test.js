@@ -41,6 +41,10 @@ it.each([
   ["", /needs "steps:"/],
 ])("names the line and cause in %j", (text, message) => expect(() => load(text)).toThrow(message));
 
+it("refuses a legacy code page, whose letters it could only guess", () => {
+  expect(() => load(Buffer.from(`\n${TEXT}`, "latin1"))).toThrow(/mine.yaml:2: .*Save the file as UTF-8/);
+});
+
 // After changing a schema, run `npx vitest run --update`.
 it.each([
   ["experiments/schema.json", experimentSchema],

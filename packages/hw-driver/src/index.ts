@@ -1,6 +1,7 @@
-export type { BackendName } from "./counting/backend.js";
+export { type BackendName, checkProgrammable } from "./counting/backend.js";
 export { Counting, type CountingOptions } from "./counting/counting.js";
 export { diagnoseDirect, layoutOf, qpiLinksOf } from "./direct/diagnose.js";
+export { pendingSignals } from "./direct/on-exit.js";
 export { describeHost } from "./host/describe-host.js";
 export { type MemoryLimit, readMemoryLimits } from "./host/memory-limits.js";
 export { diagnoseOtherCounters, diagnoseUncore } from "./perf/diagnose.js";

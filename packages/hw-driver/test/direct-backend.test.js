@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { SNBEP, nominalPmus, planCounting } from "@pmon-bench/pmon-core";
@@ -168,6 +169,17 @@ describe("the direct backend", () => {
     expect(registers()).toEqual(before);
   });
 
+  it("warns of a socket that has only some of its boxes", () => {
+    const { warnings } = open(hostWith({ hide: ["7f:10.4"] }).host, ["CAS_COUNT.RD", "REQUESTS.READS"]);
+    expect(warnings).toEqual([expect.stringMatching(/^Socket 0 has 1 of 2 iMC boxes/)]);
+  });
+
+  it("loses no signal that arrives while it is writing registers", () => {
+    const onExit = new URL("../dist/direct/on-exit.js", import.meta.url);
+    const script = `import("${onExit}").then(({ onExit }) => { const cancel = onExit(() => {}); process.kill(process.pid); cancel(); })`;
+    expect(spawnSync(process.execPath, ["-e", script]).signal).toBe("SIGTERM");
+  });
+
   it("polls by itself, so that two wraps between readings are both seen", () => {
     vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
     onTestFinished(() => vi.useRealTimers());
@@ -205,11 +217,17 @@ describe("after a run was killed", () => {
     ]);
   });
 
-  it("a box that another program has taken since is left alone", () => {
+  it("in a box that another program has taken since, only our own counter is stopped", () => {
     const { host, poke, peek } = killedRun();
     poke("7f", "10.0", 0xdc, 0x400001);
+    poke("7f", "10.0", 0xa0, 77);
     open(host, ["REQUESTS.READS"]).close();
-    expect([peek("3f", "10.0", 0xd8), peek("7f", "10.0", 0xdc)]).toEqual([0, 0x400001]);
+    expect([
+      peek("3f", "10.0", 0xd8),
+      peek("7f", "10.0", 0xd8),
+      peek("7f", "10.0", 0xdc),
+      peek("7f", "10.0", 0xa0),
+    ]).toEqual([0, 0, 0x400001, 77]);
   });
 
   it("a record from before a reboot is ignored", () => {
@@ -233,7 +251,7 @@ describe("the perf backend", () => {
   };
   function opened(event, options) {
     const requests = [];
-    const syscalls = { open: (request) => requests.push(request), enable: () => 0, close() {} };
+    const syscalls = { open: (request) => requests.push(request), enable: () => 0, read: () => 32, close() {} };
     new Counting(
       { ...hostWith({ files, ...options }).host, syscalls },
       planOf(event),

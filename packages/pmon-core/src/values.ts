@@ -1,6 +1,6 @@
 import { byName, groupBy, sumOf } from "./collections.js";
 import { runningShare, totalCount } from "./counts.js";
-import { evaluateCounts, namesIn } from "./formula/evaluate.js";
+import { SECONDS, evaluateCounts, namesIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
 import type { Count, CountedWindow, Subject } from "./run-file/index.js";
 import { MiB, formatNumber, formatRate } from "./units.js";
@@ -34,25 +34,29 @@ export function valueReader(
   return ({ counts, seconds }) => {
     const byEvent = groupBy(counts, ({ event }) => event);
     return parsed.flatMap(({ name, unit, scale, isEvent, expression }) => {
-      const own = namesIn(expression).flatMap((event) => byEvent.get(event) ?? []);
+      const events = namesIn(expression).filter((event) => event !== SECONDS);
+      const own = events.flatMap((event) => byEvent.get(event) ?? []);
+      const isWhole = (group: readonly Count[]): boolean =>
+        events.every((event) => group.some((count) => count.event === event));
+      // A formula over several kinds of box has no value for any one box.
+      const byBox = perBox && [...groupBy(own, ({ pmu }) => pmu).values()].some(isWhole);
       const row = (socket: number | null, group: Count[]): Value => {
         const value = evaluateCounts(expression, { counts: group, seconds });
         return {
           name,
           socket,
-          ...(perBox && { box: group[0]?.pmu }),
+          ...(byBox && { box: group[0]?.pmu }),
           value: value === null ? null : value * scale,
           unit,
           ...(isEvent && { count: totalCount(group)?.toString() ?? null }),
-          runningShare: group.length > 0 ? runningShare(group) : 0,
+          runningShare: isWhole(group) ? runningShare(group) : 0,
         };
       };
       // A count that follows a program belongs to no socket, and then neither does a formula that uses it.
       const placed = own.every(({ socket }) => socket !== null);
-      const groups = groupBy(own, ({ socket, pmu }) => `${placed ? String(socket) : ""} ${perBox ? pmu : ""}`);
+      const groups = groupBy(own, ({ socket, pmu }) => `${placed ? String(socket) : ""} ${byBox ? pmu : ""}`);
       const rows = [...groups.values()].map((group) => row(placed ? group[0].socket : null, group));
-      const absent =
-        placed && !perBox ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
+      const absent = placed && !byBox ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
       return [...rows, ...absent.map((socket) => row(socket, []))].sort(
         (a, b) => (a.socket ?? 0) - (b.socket ?? 0) || byName(a.box ?? "", b.box ?? ""),
       );

@@ -8,9 +8,10 @@ import {
   nominalPmus,
   parseFormula,
   perfEventText,
+  planCounting,
   whyPerfCannot,
 } from "../src/index.ts";
-import { compile, eventOf, planOf, usable, wordsOf } from "./support.js";
+import { VOCABULARY, compile, eventOf, planOf, usable, wordsOf } from "./support.js";
 
 describe("an event's words", () => {
   it.each([
@@ -74,7 +75,13 @@ describe("a mistake", () => {
   it.each([
     ["LLC_LOOKUP.DATA_READ", /without a filter on state.*with:\{state=ALL\}/],
     ["LLC_LOOKUP.DATA_READ with:state=0", /0 counts nothing/],
-    ["uncore_cbox/event=0x34,umask=3/", /0 counts nothing/],
+    ["uncore_cbox/event=0x34,umask=3/", /without a filter on state/],
+    ["uncore_cbox/event=0x35,umask=1/", /without a filter on opc/],
+    ["AVG_TOR_DRD_LATENCY with:opc=RFO", /^Column 26: A nearer setting/],
+    ["AVG_TOR_DRD_LOC_MISS_LATENCY with:nid=other_nodes", /A nearer setting/],
+    ["TOR_INSERTS.OPCODE with:opc=DRd|RFO", /one value at a time/],
+    ["CTO_COUNT with:MATCH0.mc=DRS|NCB", /one value at a time/],
+    ["CAS_COUNT.RD with:{ev_sel=0xff,umask=0,thresh=1}", /takes no settings/],
     ["LLC_LOOKUP.DATA_READ with:{state=1,umask=2}", /not known to count anything/],
     ["TOR_INSERTS.NID_OPCODE with:opc=DRd", /filter on nid/],
     ["TOR_INSERTS.WB with:umask=0x14", /not known to count anything/],
@@ -109,6 +116,18 @@ describe("a mistake", () => {
       expect.stringMatching(/as published is wrong/),
       expect.stringMatching(/^nid=other_nodes has no effect/),
     ]);
+  });
+
+  it("in perf's notation is checked too, and only a code that the catalogue lacks is left to the kernel", () => {
+    const plan = (event) => planCounting({ events: [event], metrics: [] }, { ...VOCABULARY, catalogueOnly: false }, []);
+    expect(() => plan("uncore_cbox_1/event=0x34,umask=3/")).toThrow(/without a filter on state/);
+    expect(plan("uncore_cbox/event=0,filter_tid=3/").warnings).toEqual([
+      expect.stringMatching(/tid=0x3 has no effect/),
+    ]);
+    expect(plan("uncore_imc/event=0xee/")).toMatchObject({
+      perfEvents: [{ name: "uncore_imc/event=0xee/" }],
+      warnings: [expect.any(String)],
+    });
   });
 
   it("never escapes as anything but a message, whatever the text", () => {
@@ -158,6 +177,8 @@ describe("a formula", () => {
     ["AVG_TOR_DRDS_WHEN_NE.published", "uclk cycles"],
     ["MEM_BW_READS / 1e9", ""],
     ["CAS_COUNT.RD * 32", ""],
+    ["LLC_DRD_MISS_PCT * 100", ""],
+    ["CAS_COUNT.RD / SECONDS * 64", "bytes/s"],
   ])("%s is in %j", (text, unit) => expect(compile(text).unit).toBe(unit));
 
   it("lets the nearest setting win, and keeps settings off SAMPLE_INTERVAL", () => {
@@ -167,6 +188,18 @@ describe("a formula", () => {
     expect(formula.replace(/ in pass \d/g, "")).toBe(
       '("CBo.TOR_INSERTS.OPCODE with:{tid_en=0x1,tid=0x1,opc=0x180}" - "CBo.TOR_INSERTS.OPCODE with:{tid_en=0x1,tid=0x1,opc=0x182}") / "CBo.CLOCKTICKS"',
     );
+  });
+
+  it("keeps a threshold off a metric's clock and off the occupancy that is repeated", () => {
+    const controls = (text) =>
+      planOf([text])
+        .schedule.lanes.flat(2)
+        .map(({ event }) => event.control);
+    expect(controls("PCT_LINK_SHUTDOWN_CYCLES with:{edge_det,thresh=1}")).toEqual([0x1040012n, 0x14n]);
+    expect(controls("COUNTER0_OCCUPANCY with:{counter0=TOR_OCCUPANCY.ALL,Cn_MSR_PMON_CTL.thresh=5}")).toEqual([
+      0x836n,
+      0x500001fn,
+    ]);
   });
 
   it("takes a ratio after summing the boxes", () => {

@@ -5,7 +5,7 @@ export const VOCABULARY = {
   pmus: nominalPmus(SNBEP),
   metrics: [],
   onPlatform: true,
-  translatesPerf: true,
+  catalogueOnly: true,
 };
 export const TWO_NODES = new Map([
   [0, 0],

@@ -47,3 +47,15 @@ it("gives one row for a formula that mixes a program's count with the sockets'",
   });
   expect(values).toMatchObject([{ socket: null, value: 5 }]);
 });
+
+it("keeps a formula over two kinds of box by socket, and calls it uncounted where one is absent", () => {
+  const mixed = [count(0, "imc_0", 30), count(1, "imc_0", 10), { ...count(0, "ha", 3), event: "f" }];
+  const values = valueReader([{ ...subject, scale: 1, formula: "e / f" }], { perBox: true })({
+    counts: mixed,
+    seconds: 1,
+  });
+  expect(values.map(({ socket, box, value, runningShare }) => [socket, box, value, runningShare])).toEqual([
+    [0, undefined, 10, 1],
+    [1, undefined, null, 0],
+  ]);
+});

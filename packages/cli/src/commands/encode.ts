@@ -27,7 +27,7 @@ export function encode(text: string, options: EncodeOptions): void {
     try {
       return compileEvent(
         text,
-        options.platform === undefined ? hostVocabulary(host) : { ...catalogueVocabulary(host), translatesPerf: false },
+        options.platform === undefined ? hostVocabulary(host) : { ...catalogueVocabulary(host), catalogueOnly: false },
       );
     } catch (error) {
       throw error instanceof AbsentPmuError
@@ -64,6 +64,8 @@ export function encode(text: string, options: EncodeOptions): void {
     const encoding = encodingOf(tree.event, host, socket, nodeIds);
     if (options.platform === undefined && platformOf(host) !== SNBEP.platform)
       warnings.push("This is the Xeon E5-2600's encoding, not this host's.");
+    if (definition.followsCounter0)
+      warnings.push("It counts only while counter 0 of the same box counts an occupancy.");
     if (nodes) warnings.push(`${nodes} differs by socket. This is for socket ${socket}; --socket chooses another.`);
     const { pmu, config, config1, config2, perfEvent, whyNotPerf, registers } = encoding;
     show({ name: key, platform: SNBEP.platform, description, unit, counters, bits, maxIncrement, ...encoding }, [
@@ -76,7 +78,7 @@ export function encode(text: string, options: EncodeOptions): void {
           .map((pair) => pair.join("="))
           .join(" ")}`,
       ]),
-      ...(config === null
+      ...(config === null || perfEvent === null
         ? []
         : [["perf_event", `${pmu} config=${config} config1=${config1 ?? ""} config2=${config2 ?? ""}`]]),
       ["perf stat -e", perfEvent ?? `not possible: ${whyNotPerf ?? ""}`],

@@ -1,4 +1,4 @@
-import { Counting, inspectHost, socketsOf } from "@pmon-bench/hw-driver";
+import { Counting, inspectHost, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, planCounting, valueReader } from "@pmon-bench/pmon-core";
 import {
   type BackendFlags,
@@ -60,6 +60,8 @@ async function count(
   const counting = new Counting(target.host, planned, { kind: options.allCpus ? "system" : "children" }, target);
   try {
     counting.warnings.forEach(warn);
+    // An interrupt during set-up must end the run now, as there is no command yet to pass it to.
+    await pendingSignals();
     const first = takeReading(counting);
     let last = first;
     const endInterval = (partial: boolean): void => {

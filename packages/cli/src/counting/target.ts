@@ -60,7 +60,7 @@ export function catalogueVocabulary({ pmus }: PerfHost): Vocabulary {
     pmus: [...others, ...nominalPmus(SNBEP)],
     metrics: hostMetrics([]),
     onPlatform: true,
-    translatesPerf: true,
+    catalogueOnly: true,
   };
 }
 
@@ -71,7 +71,7 @@ export function hostVocabulary(host: PerfHost): Vocabulary {
     pmus,
     metrics: hostMetrics(pmus),
     onPlatform: platformOf(host) === SNBEP.platform,
-    translatesPerf: false,
+    catalogueOnly: false,
   };
 }
 

@@ -33,7 +33,12 @@ export function readTextFile(path: string, largestBytes: number): string {
   }
   if (!bytes)
     throw new InputError(`${path} is larger than ${formatSize(largestBytes)}. Check that it is the right file.`);
-  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    const line = bytes.toString().split("\ufffd")[0]?.split("\n").length ?? 1;
+    throw new InputError(`${path}:${line}: This is neither UTF-8 nor UTF-16 text. Save the file as UTF-8.`);
+  }
 }
 
 /** Either the whole new text is there afterwards, or the old file is untouched. */

@@ -1,4 +1,4 @@
-import { type PerfHost, layoutOf } from "@pmon-bench/hw-driver";
+import { type PerfHost, checkProgrammable, layoutOf } from "@pmon-bench/hw-driver";
 import {
   type CountingPlan,
   SNBEP,
@@ -21,6 +21,7 @@ export function dryRun(
 ): void {
   const found = layoutOf(host);
   const layout = found ?? nominalLayout(SNBEP);
+  for (const { event } of schedule.lanes.flat(2)) checkProgrammable(event, layout.nodeIds);
   // Showing a write needs no way to reach it.
   const reachable = {
     ...layout,

@@ -1,4 +1,15 @@
-import { type Counters, HostError, type NodeIds, type Pass, type UncoreEvent } from "@pmon-bench/pmon-core";
+import {
+  type Count,
+  type Counters,
+  HostError,
+  type NodeIds,
+  type Pass,
+  SNBEP,
+  type UncoreEvent,
+  groupBy,
+  pmuFamily,
+  unique,
+} from "@pmon-bench/pmon-core";
 
 export type BackendName = "perf" | "direct";
 
@@ -30,4 +41,22 @@ export function unreachableFilters({ key, definition: { box } }: UncoreEvent): H
     `Cannot count ${key}: the ${box.name} filter registers are out of reach, so it would count other packets. ` +
       "They need PCI function 6 of each port, with extended configuration space. Look in the BIOS for a performance-monitoring option.",
   );
+}
+
+/** A sum over some of a socket's boxes would pass for the whole. Empty memory channels are ordinary, if alike on all sockets. */
+export function partialBoxWarnings(counts: readonly Count[]): string[] {
+  return SNBEP.boxes.flatMap((type) => {
+    const own = counts.filter(({ pmu }) => pmuFamily(pmu) === type.pmu);
+    const found = [...groupBy(own, ({ socket }) => socket)].map(([socket, local]) => ({
+      socket,
+      boxes: unique(local.map(({ pmu }) => pmu)).length,
+    }));
+    const expected = type.name.endsWith("QPI") ? type.mostPerSocket : Math.max(...found.map(({ boxes }) => boxes));
+    return found
+      .filter(({ boxes }) => boxes < expected)
+      .map(
+        ({ socket, boxes }) =>
+          `Socket ${String(socket)} has ${boxes} of ${expected} ${type.name} boxes. If the BIOS hides the others, its totals are too low.`,
+      );
+  });
 }

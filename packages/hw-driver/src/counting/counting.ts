@@ -15,7 +15,7 @@ import { PerfBackend } from "../perf/perf-backend.js";
 import { PerfCounters } from "../perf/perf-counters.js";
 import { type PerfHost, platformOf } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
-import type { BackendName, UncoreBackend } from "./backend.js";
+import { type BackendName, type UncoreBackend, partialBoxWarnings } from "./backend.js";
 
 export interface CountingOptions {
   backend: BackendName;
@@ -64,6 +64,7 @@ export class Counting implements Counters {
           passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, () => process.hrtime.bigint()),
         );
       }
+      this.warnings.push(...partialBoxWarnings(this.read()));
     } catch (error) {
       this.close();
       throw error;

@@ -8,6 +8,7 @@ import {
   type RegisterPort,
   type UncoreLayout,
   applyWrites,
+  cleanUpWrites,
   errorMessage,
   findBox,
   guardPort,
@@ -91,11 +92,19 @@ export class DirectBackend implements UncoreBackend {
 
   #cleanUpAfterKill(journal: Journal): void {
     const leftOver = journal.leftOver();
-    // A box that now counts something that we never wrote has a new owner.
-    this.#restore(leftOver.filter((box) => this.#running(box).every((control) => box.ours.includes(control))));
-    journal.clear();
     if (leftOver.length > 0)
       this.warnings.push("An earlier direct run was killed. The registers that it left were put back first.");
+    for (const snapshot of leftOver) {
+      const box = findBox(this.#layout, snapshot);
+      if (!box) continue;
+      const { writes, taken } = cleanUpWrites(this.#port, box, snapshot);
+      applyWrites(this.#port, writes);
+      if (taken)
+        this.warnings.push(
+          `Another program uses ${box.name} on socket ${box.socket} now, so there only that run's own counters were stopped.`,
+        );
+    }
+    journal.clear();
   }
 
   #refuseRunning(found: readonly BoxSnapshot[]): void {

@@ -63,3 +63,23 @@ export function restoreWrites(box: Box, { registers }: BoxSnapshot): Write[] {
   });
   return [...boxWrites("freeze", box, FROZEN), ...saved];
 }
+
+/**
+ * Undoes a killed run in one box. If the box now counts something that neither we nor its earlier owner wrote, it has
+ * a new owner, and only the controls that still hold our values are put back.
+ */
+export function cleanUpWrites(
+  port: RegisterPort,
+  box: Box,
+  snapshot: BoxSnapshot,
+): { writes: Write[]; taken: boolean } {
+  const running = allCounters(box)
+    .map(({ control }) => ({ name: control.name, value: port.read(control.location, control.address) }))
+    .filter(({ name, value }) => value & ENABLE && hex(value) !== snapshot.registers[name]);
+  const ours = running.filter(({ value }) => snapshot.ours.includes(hex(value))).map(({ name }) => name);
+  const taken = ours.length < running.length;
+  return {
+    taken,
+    writes: restoreWrites(box, snapshot).filter(({ register }) => !taken || ours.includes(register.name)),
+  };
+}

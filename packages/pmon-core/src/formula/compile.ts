@@ -4,7 +4,7 @@ import type { ResolvedEvent } from "../perf/resolve-event.js";
 import { type SettingsLog, buildEvent } from "../uncore/build-event.js";
 import type { BoxType, EventDefinition } from "../uncore/definitions.js";
 import { fromPerfEvent } from "../uncore/perf-notation.js";
-import { explainStray, isNamed } from "../uncore/settings.js";
+import { explainStray, fieldNameOf, isNamed } from "../uncore/settings.js";
 import { canLeadCounter0, tieToCounter0 } from "../uncore/uncore-event.js";
 import { tieOccupancy } from "./counter0.js";
 import { unitOf } from "./dimensions.js";
@@ -43,7 +43,7 @@ function namesWithin(expression: Expression): Name[] {
 }
 
 class Compiler {
-  readonly log: SettingsLog = { understood: new Set(), effective: new Set(), warnings: [] };
+  readonly log: SettingsLog = { understood: new Set(), effective: new Set(), overruled: new Set(), warnings: [] };
   meaning: Meaning | undefined;
 
   constructor(
@@ -97,7 +97,9 @@ class Compiler {
 
     const found = catalogue.findEvents(tie.value).find(({ box }) => box === definition.box);
     // The threshold belongs to the repeating counter, and the filters to the one repeated.
-    const filters = settings.filter(({ setting }) => !/^(thresh|invert|inv|edge_det|edge)$/i.test(setting.target));
+    const filters = settings.filter(
+      ({ setting }) => !/^(thresh|invert|inv|edge_det|edge)$/i.test(fieldNameOf(setting)),
+    );
     const leader = found && buildEvent(catalogue, found, filters, tie.place, this.log);
     if (!leader || !canLeadCounter0(leader))
       throw formulaError(tie.place, "counter0 takes an occupancy event, such as TOR_OCCUPANCY.ALL.");
@@ -107,9 +109,9 @@ class Compiler {
   }
 
   #perfEvent(event: ResolvedEvent, at: number): TermTree {
-    const { catalogue, translatesPerf } = this.vocabulary;
-    const translated = translatesPerf
-      ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log.warnings)
+    const { catalogue, onPlatform, catalogueOnly } = this.vocabulary;
+    const translated = onPlatform
+      ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, catalogueOnly)
       : undefined;
     return translated ? { kind: "uncore", event: translated, at } : { kind: "perf", event };
   }
@@ -157,7 +159,13 @@ class Compiler {
     for (const setting of settings) {
       if (!this.log.understood.has(setting)) throw explainStray(setting, unique(events.map(({ box }) => box)));
       if (this.log.effective.has(setting)) continue;
-      const name = typeof setting.part === "string" ? setting.part : setting.target;
+      const name = fieldNameOf(setting);
+      if (this.log.overruled.has(setting)) {
+        throw formulaError(
+          setting.place,
+          `A nearer setting, perhaps inside a metric, gives ${name} another value. Write the formula out; \`pmon list metrics\` shows it.`,
+        );
+      }
       this.log.warnings.push(
         `${name}=${setting.value} has no effect on ${unique(events.map(({ fullName }) => fullName)).join(" or ")}.`,
       );

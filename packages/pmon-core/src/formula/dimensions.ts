@@ -44,8 +44,10 @@ function formatPowers(powers: Powers): string {
 }
 
 function scaled(dimension: Dimension, operator: Operator, factor: number | null): Dimension {
-  if (dimension.kind !== "known" || factor === 1 || formatPowers(dimension.powers) === "ratio") return dimension;
-  return operator === "*" && factor === dimension.bytesEach ? known({ bytes: 1 }) : { kind: "unknown" };
+  if (dimension.kind !== "known" || factor === 1) return dimension;
+  return operator === "*" && factor === dimension.bytesEach
+    ? known({ bytes: 1, s: dimension.powers.s ?? 0 })
+    : { kind: "unknown" };
 }
 
 function product(left: Powers, right: Powers, sign: number): Powers {
@@ -67,7 +69,10 @@ export function unitOf(tree: TermTree, text: string): string {
         return scaled(operator === "*" ? right : known(product({}, right.powers, -1)), "*", left.value);
       }
       if (right.kind === "constant") return adds ? left : scaled(left, operator, right.value);
-      if (!adds) return known(product(left.powers, right.powers, operator === "*" ? 1 : -1));
+      if (!adds) {
+        const isRate = operator === "/" && formatPowers(right.powers) === "s";
+        return known(product(left.powers, right.powers, operator === "*" ? 1 : -1), isRate ? left.bytesEach : null);
+      }
       if (formatPowers(product(left.powers, right.powers, -1)) !== "ratio") {
         const units = `${formatPowers(left.powers)} and ${formatPowers(right.powers)}`;
         throw formulaError(

@@ -15,8 +15,8 @@ export interface Vocabulary {
   metrics: readonly Metric[];
   /** On the catalogue's own platform its names come first. Elsewhere the host's do. */
   onPlatform: boolean;
-  /** Turns uncore events in perf's notation into the catalogue's, as the direct backend needs. */
-  translatesPerf: boolean;
+  /** Refuses an uncore event in perf's notation that the catalogue cannot stand for, as the direct backend must. */
+  catalogueOnly: boolean;
 }
 
 export type Meaning =

@@ -12,6 +12,8 @@ import { type FilterClaim, type UncoreEvent, selectionOf, withKey } from "./unco
 export interface SettingsLog {
   understood: Set<Setting>;
   effective: Set<Setting>;
+  /** A nearer setting gave the same bits another value. */
+  overruled: Set<Setting>;
   warnings: string[];
 }
 
@@ -72,12 +74,19 @@ export function buildEvent(
   const apply = (word: bigint, { mask, value }: Pick<Piece, "mask" | "value">): bigint =>
     (word & ~mask) | (value & mask);
 
+  const note = (piece: (typeof pieces)[number]): void => {
+    const nearer = pieces.slice(pieces.indexOf(piece) + 1).filter(({ register }) => register === piece.register);
+    const differs = (other: Piece): boolean =>
+      ((other.value ^ piece.value) & piece.mask) !== 0n || other.nodes !== piece.nodes;
+    const overruled = nearer.some((other) => (piece.mask & ~other.mask) === 0n && differs(other));
+    (overruled ? log.overruled : log.effective).add(piece.setting);
+  };
+
   let control = selectionOf(named);
-  for (const piece of pieces.filter(({ register }) => register === CONTROL)) {
-    if (named.counter)
-      throw formulaError(piece.setting.place, `${named.fullName} has a counter of its own, which takes no settings.`);
+  const controlPieces = pieces.filter(({ register }) => register === CONTROL);
+  for (const piece of controlPieces) {
     control = apply(control, piece);
-    log.effective.add(piece.setting);
+    note(piece);
   }
   // Naming a thread means wanting the thread filter.
   const threadSwitch = box.controlFields.tid_en ? maskOf(box.controlFields.tid_en) : 0n;
@@ -86,16 +95,24 @@ export function buildEvent(
   if (namesThread && !pieces.some(({ register, mask }) => register === CONTROL && mask === threadSwitch))
     control |= threadSwitch;
 
-  const unchanged = (control & SELECTION) === selectionOf(named);
+  const unchanged = named.counter !== undefined || (control & SELECTION) === selectionOf(named);
   const { definition, listed } = unchanged
     ? { definition: named, listed: true }
     : identify(catalogue, box, control, place);
+  if (definition.counter && control !== selectionOf(definition)) {
+    throw formulaError(
+      controlPieces[0]?.setting.place ?? place,
+      `${definition.fullName} has a counter of its own, which takes no settings.`,
+    );
+  }
   const needs = [...definition.needs, ...(control & threadSwitch ? ["tid"] : [])];
   const heeded = bitsOf(box, [...needs, ...definition.obeys]);
 
   const filters: Record<string, FilterClaim> = {};
   for (const [register, value] of Object.entries(definition.presets ?? {}))
     filters[register] = { mask: 0xffffffffn, value: BigInt(value) };
+  // A filter that the event obeys must not be left to a neighbour, or to whatever ran before.
+  for (const [register, mask] of bitsOf(box, definition.obeys)) filters[register] ??= { mask, value: 0n };
   let nodes: UncoreEvent["nodes"] = null;
   for (const piece of pieces) {
     const mask = piece.mask & (heeded.get(piece.register) ?? 0n);
@@ -108,7 +125,7 @@ export function buildEvent(
     const whole = fields.map(maskOf).reduce((bits, field) => (field & mask ? bits | field : bits), mask);
     filters[piece.register] = { mask: claim.mask | whole, value: apply(claim.value, { mask, value: piece.value }) };
     if (mask & (bitsOf(box, ["nid"]).get(piece.register) ?? 0n)) nodes = piece.nodes;
-    log.effective.add(piece.setting);
+    note(piece);
   }
 
   const event = withKey({ definition, listed, control, filters, nodes, counter0: null });

@@ -18,11 +18,11 @@ export function whyPerfCannot({ definition, control, filters, listed }: UncoreEv
     const claim = filters[shortName];
     if (!claim) continue;
     if (!perf || ((claim.value << BigInt(perf.shift)) & ~coveredBits(pmu.formats, perf.word)) !== 0n) {
-      return `this kernel's ${box.pmu} driver cannot set ${name}`;
+      return `the kernel's ${box.pmu} driver cannot set ${name}`;
     }
     // Linux picks the filters to load from a table of events, which holds those that need them.
     const thread = box.filters.tid?.parts.reduce((bits, part) => bits | maskOf(part.bits), 0n) ?? 0n;
-    if ((claim.mask & ~thread) !== 0n && !presets && (!listed || needs.length === 0)) {
+    if ((claim.value & ~thread) !== 0n && !presets && (!listed || needs.length === 0)) {
       return `Linux is not known to load ${name} for this event and unit mask`;
     }
   }

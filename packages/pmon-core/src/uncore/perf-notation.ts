@@ -5,7 +5,7 @@ import { type EventConfig, hex } from "../perf/bit-layout.js";
 import { type EventAlias, type Pmu, pmuFamily } from "../perf/pmu.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
 import { fieldsOf, getBits } from "./bits.js";
-import { buildEvent, identify } from "./build-event.js";
+import { type SettingsLog, buildEvent, identify } from "./build-event.js";
 import type { Catalogue } from "./catalogue.js";
 import type { Bits, BoxType } from "./definitions.js";
 import { type NodeIds, type UncoreEvent, filterValues } from "./uncore-event.js";
@@ -82,31 +82,57 @@ export function perfEventText({ definition }: UncoreEvent, config: EventConfig):
   return `${box.pmu}/${[...control, ...filters.map(([name, value]) => `${name}=${hex(value)}`)].join(",")}/`;
 }
 
-/** The catalogue's event for one in perf's notation, or undefined if it is for none of the catalogue's boxes. */
+/** The settings that a perf event's words spell out. A filter that is 0 was not given. */
+function settingsIn(box: BoxType, words: EventConfig): [target: string, value: bigint][] {
+  const control = new Map(fieldsOf(words.config, box.controlFields));
+  const filters = box.filterRegisters.flatMap(({ shortName, fields, perf }) => {
+    const value = perf ? getBits(words[perf.word], [perf.shift + 31, perf.shift]) : 0n;
+    return fieldsOf(value, box.filterRegisters.length === 1 ? fields : { [shortName]: [31, 0] });
+  });
+  // To perf, a thread does not imply its switch, and the switch alone means thread 0.
+  const thread: [string, bigint][] = control.has("tid_en")
+    ? filters.some(([name]) => name === "tid")
+      ? []
+      : [["tid", 0n]]
+    : [["tid_en", 0n]];
+  return [...control, ...filters, ...(box.controlFields.tid_en ? thread : [])];
+}
+
+/**
+ * The catalogue's event for one in perf's notation, so that it gets the same checks and the same scheduling. Undefined
+ * if it must be left to the kernel: it is for another PMU, for a single box, or has a code that the catalogue lacks.
+ */
 export function fromPerfEvent(
   catalogue: Catalogue,
-  { name, boxes }: ResolvedEvent,
+  { source, boxes }: ResolvedEvent,
   place: Place,
-  warnings: string[],
+  log: SettingsLog,
+  catalogueOnly: boolean,
 ): UncoreEvent | undefined {
   const words = elementAt(boxes, 0);
   const box = catalogue.boxes.find(({ pmu }) => pmu === pmuFamily(words.pmu));
   if (!box) return undefined;
-  if (boxes.length < box.mostPerSocket) {
+  const namesOneBox = /^\w+_\d+\//.test(source);
+  if (namesOneBox && catalogueOnly) {
     throw new InputError(
-      `${name} names one box, and here all boxes of a kind count alike. Write ${box.pmu}, and add --per-box.`,
+      `${source} names one box, and here all boxes of a kind count alike. Write ${box.pmu}, and add --per-box.`,
     );
   }
-  const control = fieldsOf(words.config, box.controlFields);
-  const filters = box.filterRegisters.flatMap(({ shortName, perf }): [string, bigint][] =>
-    perf ? [[shortName, getBits(words[perf.word], [perf.shift + 31, perf.shift])]] : [],
-  );
-  const settings = [...control, ...filters].map(([target, value]) => ({
+  let definition;
+  try {
+    ({ definition } = identify(catalogue, box, words.config, place));
+  } catch (error) {
+    if (catalogueOnly || !(error instanceof InputError)) throw error;
+    log.warnings.push(`${source} is not in the catalogue, so nothing checks what it counts.`);
+    return undefined;
+  }
+  const settings = settingsIn(box, words).map(([target, value]) => ({
     setting: { target, part: null, value: hex(value), place },
     value: hex(value),
   }));
-  const { definition } = identify(catalogue, box, words.config, place);
-  // A fixed counter takes no settings, not even its own code.
-  const own = definition.counter ? settings.filter(({ setting }) => setting.target !== "ev_sel") : settings;
-  return buildEvent(catalogue, definition, own, place, { understood: new Set(), effective: new Set(), warnings });
+  const event = buildEvent(catalogue, definition, settings, place, log);
+  for (const { setting } of settings.filter((own) => !log.effective.has(own.setting))) {
+    log.warnings.push(`The filter ${setting.target}=${setting.value} has no effect on ${source}.`);
+  }
+  return namesOneBox ? undefined : event;
 }

@@ -25,6 +25,10 @@ function find<Value>(record: Record<string, Value>, name: string): Value | undef
   return Object.entries(record).find(([own]) => own.toLowerCase() === wanted)?.[1];
 }
 
+export function fieldNameOf({ target, part }: Setting): string {
+  return typeof part === "string" ? part : target;
+}
+
 export function isNamed({ target, part }: Setting, name: string): boolean {
   return part === null && target.toLowerCase() === name;
 }
@@ -46,10 +50,13 @@ function fieldOf({ target, part }: Setting, box: BoxType): FilterField | undefin
   if (!register) return undefined;
   if (typeof part !== "string") return plain(register.shortName, part ?? [31, 0]);
   const field = plain(register.shortName, find(register.fields, part));
-  return field && { ...field, names: find(box.filters, part)?.names };
+  return field && { ...find(box.filters, part), ...field };
 }
 
-function numberOf(text: string, { names = {} }: FilterField, { place }: Setting): bigint {
+function numberOf(text: string, { names = {}, isMask }: FilterField, { place }: Setting): bigint {
+  if (text.includes("|") && Object.keys(names).length > 0 && !isMask) {
+    throw formulaError(place, "This filter matches one value at a time. Add up one event for each value.");
+  }
   return text
     .split("|")
     .map((word) => {
@@ -68,7 +75,7 @@ function numberOf(text: string, { names = {} }: FilterField, { place }: Setting)
 export function piecesOf(setting: Setting, text: string, box: BoxType): Piece[] | undefined {
   const field = fieldOf(setting, box);
   if (!field) return undefined;
-  const isNid = (typeof setting.part === "string" ? setting.part : setting.target).toLowerCase() === "nid";
+  const isNid = fieldNameOf(setting).toLowerCase() === "nid";
   const nodes = (["my_node", "other_nodes"] as const).find((choice) => isNid && choice === text.toLowerCase()) ?? null;
   const value = nodes ? 0n : numberOf(text, field, setting);
   const width = Math.max(

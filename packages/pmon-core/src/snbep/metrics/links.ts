@@ -55,22 +55,26 @@ export const QPI_METRICS: MetricDefinition[] = [
   bytes("NCB_DATA_MSGS_FROM_QPI", "RxL_FLITS_G2.NCB_DATA * 8", "Non-coherent payload received"),
   fraction(
     "PCT_LINK_CRC_RETRY_CYCLES",
-    "RxL_CRC_CYCLES_IN_LLR / CLOCKTICKS",
+    "RxL_CRC_CYCLES_IN_LLR / SAMPLE_INTERVAL",
     "Share of cycles spent resending after errors",
     {
       missingEvent: "RxL_CRC_CYCLES_IN_LLR",
     },
   ),
-  fraction("PCT_LINK_FULL_POWER_CYCLES", "RxL0_POWER_CYCLES / CLOCKTICKS", "Share of cycles receiving at full width"),
+  fraction(
+    "PCT_LINK_FULL_POWER_CYCLES",
+    "RxL0_POWER_CYCLES / SAMPLE_INTERVAL",
+    "Share of cycles receiving at full width",
+  ),
   fraction(
     "PCT_LINK_HALF_DISABLED_CYCLES",
-    "RxL0P_POWER_CYCLES / CLOCKTICKS",
+    "RxL0P_POWER_CYCLES / SAMPLE_INTERVAL",
     "Share of cycles receiving at half width",
   ),
-  fraction("PCT_LINK_SHUTDOWN_CYCLES", "L1_POWER_CYCLES / CLOCKTICKS", "Share of cycles with the link asleep"),
+  fraction("PCT_LINK_SHUTDOWN_CYCLES", "L1_POWER_CYCLES / SAMPLE_INTERVAL", "Share of cycles with the link asleep"),
   fraction(
     "QPI_LINK_UTIL",
-    "(RxL_FLITS_G0.DATA + RxL_FLITS_G0.NON_DATA) / (2 * CLOCKTICKS)",
+    "(RxL_FLITS_G0.DATA + RxL_FLITS_G0.NON_DATA) / (2 * SAMPLE_INTERVAL)",
     "Share of the receiving capacity in use",
   ),
 ];

@@ -18,7 +18,7 @@ export const HA_METRICS: MetricDefinition[] = [
 ];
 
 const timeIn = (name: string, event: string, state: string, caveat?: string): MetricDefinition =>
-  fraction(`PCT_CYCLES_${name}`, `${event} / CLOCKTICKS`, `Share of DRAM cycles ${state}`, { caveat });
+  fraction(`PCT_CYCLES_${name}`, `${event} / SAMPLE_INTERVAL`, `Share of DRAM cycles ${state}`, { caveat });
 
 export const IMC_METRICS: MetricDefinition[] = [
   bytes("MEM_BW_READS", "CAS_COUNT.RD * 64", "Bytes read from DRAM", {
