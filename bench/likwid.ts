@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { elementAt } from "@pmon-bench/pmon-core";
 import { STREAM_KERNELS } from "@pmon-bench/workloads";
@@ -51,6 +52,13 @@ function likwidRate(variant: string, size: Size, threads: number): number {
   return Number(megabytes) / 1e3;
 }
 
+/** Some of likwid's own variants crash, such as `stream_mem` in 5.2.2. */
+function works(variant: string): boolean {
+  const { signal } = spawnSync("likwid-bench", ["-t", variant, "-w", "N:64kB:1", "-i", "1"]);
+  if (signal) console.error(`likwid-bench's ${variant} ends with ${signal}, and is left out.`);
+  return !signal;
+}
+
 const chosen = new Map<string, string>();
 
 /** Every matching variant runs once, and the best few twice more. */
@@ -63,7 +71,9 @@ function fastestVariant(kernel: string, size: Size, threads: number): string {
     for (const { name, rates } of field) rates.push(likwidRate(name, size, threads));
     return field.toSorted((a, b) => median(b.rates) - median(a.rates));
   };
-  const field = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags).map((name) => ({ name, rates: [] }));
+  const field = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags)
+    .filter(works)
+    .map((name) => ({ name, rates: [] }));
   const { name } = elementAt(ranked(ranked(ranked(field).slice(0, FINALISTS))), 0);
   chosen.set(key, name);
   return name;

@@ -26,7 +26,7 @@ export function kernelChart(points: readonly BandwidthPoint[]): TopLevelSpec {
     .map((count) => plural(count, "thread"));
   return {
     ...FRAME,
-    width: Math.min(FRAME.width, 120 + 60 * points.length),
+    width: points.length > 8 ? FRAME.width : 540,
     data: { values: points.map(rowOf) },
     encoding: {
       x: {

@@ -1,0 +1,26 @@
+// The fixtures are files as a released pmon read and wrote them. They must open for ever, so never edit them.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parseRun } from "@pmon-bench/pmon-core/run-file";
+import { expect, it } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
+import { pmonJson } from "../../../test-support/pmon.js";
+import { loadExperiment } from "../src/experiment/load.ts";
+
+const fixture = (name) => join(import.meta.dirname, "fixtures", name);
+
+it("a version 1 run file opens whole, and gives its report and verdicts", () => {
+  const text = readFileSync(fixture("version-1.json"), "utf8");
+  expect(parseRun(text, "fixture")).toEqual(JSON.parse(text));
+  const { verdicts } = pmonJson("report", fixture("version-1.json"), "--out", join(folderWith(), "report.html"));
+  expect(verdicts.map(({ verdict }) => verdict)).toEqual(["unsupported", "pass"]);
+});
+
+it("the experiment that made it opens", () => {
+  expect(loadExperiment(fixture("version-1.yaml")).steps.map(({ measure }) => measure)).toEqual([
+    "bandwidth",
+    "latency",
+    "counters",
+    "validation",
+  ]);
+});
