@@ -42,6 +42,16 @@ describe.skipIf(!hostCan("Software events"))("with real counters", () => {
     });
   });
 
+  it.each([
+    ["INT", 130],
+    ["TERM", 143],
+    ["HUP", 129],
+  ])("outlives a SIG%s that comes as the command starts", (signal, exitCode) => {
+    const command = ["sh", "-c", `kill -${signal} $PPID; exec sleep 60`];
+    const { stdout } = pmon(["stat", "--json", "-e", "page-faults", "--", ...command], { detached: true });
+    expect(JSON.parse(stdout)).toMatchObject({ exitCode });
+  });
+
   it("still prints the counts after an interrupt", async () => {
     const child = spawn(
       PMON,

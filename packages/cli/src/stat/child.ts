@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { InputError } from "@pmon-bench/pmon-core";
@@ -22,22 +22,23 @@ export function startChild([program = "", ...args]: readonly string[], keepStdou
   if (program === "") throw new InputError("The command's name is empty. Give a program after --.");
   const failure = (error: unknown): InputError =>
     new InputError(`Cannot run "${program}": ${fileFailure(error)}. Check the name and PATH.`);
-  let child: ReturnType<typeof spawn>;
+  let child: ChildProcess | undefined;
+  const passOn = (signal: NodeJS.Signals): void => {
+    // A terminal's Ctrl-C has reached the command already, and many programs take a second as "do not save".
+    if (signal !== "SIGINT" || !inForeground()) child?.kill(signal);
+  };
+  const stopListening = (): void => PASSED_ON.forEach((signal) => process.off(signal, passOn));
+  // The command may be running before `spawn` returns, and from then on no signal may end this process.
+  for (const signal of PASSED_ON) process.on(signal, passOn);
   try {
     child = spawn(program, args, { stdio: ["inherit", keepStdoutClear ? 2 : "inherit", "inherit"] });
   } catch (error) {
+    stopListening();
     throw failure(error);
   }
-  const passOn = (signal: NodeJS.Signals): void => {
-    // A terminal's Ctrl-C has reached the command already, and many programs take a second as "do not save".
-    if (signal !== "SIGINT" || !inForeground()) child.kill(signal);
-  };
-  for (const signal of PASSED_ON) process.on(signal, passOn);
   const ended = new Promise<number>((resolve, reject) => {
     child.once("error", (error) => reject(failure(error)));
     child.once("exit", (code, signal) => resolve(code ?? 128 + (signal ? constants.signals[signal] : 0)));
-  }).finally(() => {
-    for (const signal of PASSED_ON) process.off(signal, passOn);
-  });
+  }).finally(stopListening);
   return { ended, stop: () => passOn("SIGTERM") };
 }
