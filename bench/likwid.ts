@@ -82,6 +82,7 @@ function fastestVariant(kernel: string, size: Size, threads: number): string {
 function contest(kernel: string, size: Size, threads: number, least: number): Contest {
   return {
     name: `${kernel}, ${size.text}, ${threads}T`,
+    needs: "likwid-bench",
     unit: "GB/s",
     target: [least, Infinity],
     run(pairs) {

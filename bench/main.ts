@@ -2,10 +2,12 @@
 import { spawnSync } from "node:child_process";
 import { parseArgs } from "node:util";
 import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
-import { formatNumber, formatTopology } from "@pmon-bench/pmon-core";
+import { formatNumber, formatTopology, unique } from "@pmon-bench/pmon-core";
 import { CHASE_CONTESTS } from "./chase.js";
-import { timeScheduler } from "./scheduler.js";
+import { FIO_CONTESTS } from "./fio.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
+import { LOADED_CONTEST } from "./loaded.js";
+import { timeScheduler } from "./scheduler.js";
 
 function refuse(message: string, exitCode: number): never {
   console.error(message);
@@ -16,13 +18,15 @@ const { values } = parseArgs({
   options: { only: { type: "string", default: "" }, pairs: { type: "string", default: "11" } },
 });
 const pairs = Number(values.pairs);
-const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS].filter(({ name }) => new RegExp(values.only).test(name));
+const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS, LOADED_CONTEST, ...FIO_CONTESTS].filter(({ name }) =>
+  new RegExp(values.only).test(name),
+);
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
 const timesScheduler = new RegExp(values.only).test("scheduler");
 if (contests.length === 0 && !timesScheduler)
   refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
-if (contests.some((contest) => LIKWID_CONTESTS.includes(contest)) && spawnSync("likwid-bench", ["-v"]).error) {
-  refuse("likwid-bench is missing. Run `sudo apt-get install likwid`.", 3);
+for (const program of unique(contests.flatMap(({ needs }) => needs ?? []))) {
+  if (spawnSync(program, ["-v"]).error) refuse(`${program} is missing. Run \`sudo apt-get install likwid fio\`.`, 3);
 }
 
 const { processor, platform, topology } = describeHost(inspectHost());

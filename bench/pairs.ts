@@ -27,6 +27,8 @@ export function comparePairs(pairs: number, ours: () => number, theirs: () => nu
 /** One line of the results. It is measured only when asked for. */
 export interface Contest {
   name: string;
+  /** The peer's program, unless it comes with this project. */
+  needs?: "likwid-bench" | "fio";
   unit: string;
   target: [least: number, most: number];
   run(pairs: number): Promise<Comparison & { peer: string }>;

@@ -8,10 +8,14 @@ export function output(program: string, args: readonly string[]): string {
 }
 
 /** Runs the real command, as a user would. */
+export function pmon(args: readonly string[]): string {
+  return output(process.execPath, [PMON, ...args]);
+}
+
 export function pmonBench(
   kernel: string,
   options: Record<string, string | number>,
 ): { samples: number[]; variant?: string } {
   const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);
-  return JSON.parse(output(process.execPath, [PMON, "bench", kernel, ...flags, "--json"])) as { samples: number[] };
+  return JSON.parse(pmon(["bench", kernel, ...flags, "--json"])) as { samples: number[] };
 }

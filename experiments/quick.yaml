@@ -1,20 +1,38 @@
 # yaml-language-server: $schema=schema.json
-description: Bandwidth, latency and a check of the counters, in under a minute on a small server
+description: Bandwidth, latency, DMA and a check of the counters, in under a minute on a small server
 steps:
   # How bandwidth grows with threads, for reading alone and for STREAM's triad.
   - measure: bandwidth
     kernels: [load, triad]
     threads: [sweep]
+    tuneSeconds: 0.3
 
   - measure: bandwidth
     kernels: [store, store-nt, copy, copy-nt, scale, add, triad-nt, update]
     threads: [1, cores]
+    seconds: 0.2
+    tuneSeconds: 0.3
 
   - measure: latency
     modes: [tlb-friendly, random]
     from: 4KiB
     to: auto
+    seconds: 0.04
+
+  - measure: loaded-latency
+    mixes: [reads]
+    seconds: 0.12
+    budget: 1.2
+    tuneSeconds: 0.3
+
+  # Through a scratch file that has no name, in the current folder or else in /var/tmp.
+  - measure: dma
+    size: 64MiB
+    seconds: 0.2
 
   # A quantity that this host cannot count is reported as unsupported, with the reason.
   - measure: validation
-    quantities: [dram.read, dram.write, page.faults]
+    quantities: [dram.read, dram.write, dma.toHost, dma.fromHost, page.faults]
+    identities: false
+    seconds: 0.06
+    budget: 3

@@ -1,8 +1,7 @@
-import { beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { installed } from "../test-support/pmon.js";
 import { emulatedRate } from "../testbed/config-space.ts";
-import { runInGuest } from "../testbed/guest.ts";
-import { GUEST_READY } from "./guest-support.js";
+import { GUEST_READY, guestRunning } from "./guest-support.js";
 import { near, perfRates, pmonRates } from "./perf-output.js";
 
 /** Each event as the guide and as perf write it. The second column owes nothing to our encoder. */
@@ -50,7 +49,6 @@ start_direct() {
   pmon stat --backend direct --json ${PCI.ours} -- sh -c 'echo $$ >/run/child; exec sleep 500' >$1 & pid=$!
   until [ -s /run/child ] || ! kill -0 $pid; do sleep 0.2; done
 }
-refused() { local name=$1; shift; "$@" 2>$name.txt; echo $? >>$name.txt; }
 
 pmon doctor --json >doctor.json
 perf stat -a --per-socket -x ';' -o perf.csv ${PCI.perf} -e duration_time sleep 15
@@ -95,13 +93,7 @@ ${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory
 `;
 
 describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600", () => {
-  let files;
-  const json = (name) => JSON.parse(files[name]);
-  beforeAll(async () => {
-    const result = await runInGuest(SCRIPT, 850);
-    console.log(result.output);
-    files = result.files;
-  });
+  const { files, json } = guestRunning(SCRIPT);
 
   it("doctor finds every box and each link's speed", () => {
     const { checks, qpiLinks } = json("doctor.json");

@@ -1,7 +1,6 @@
-import { beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { emulatedRate } from "../testbed/config-space.ts";
-import { runInGuest } from "../testbed/guest.ts";
-import { GUEST_READY } from "./guest-support.js";
+import { GUEST_READY, guestRunning } from "./guest-support.js";
 import { near, perfRates, pmonRates } from "./perf-output.js";
 
 const EVENT = "uncore_imc/cas_count_read/";
@@ -15,29 +14,23 @@ cat >all.yaml <<END
 steps:
   - { measure: bandwidth, threads: all, size: 12MiB, seconds: 0.05, samples: 2, tuneSeconds: 0.01 }
   - { measure: latency, from: 64KiB, to: 1MiB, pointsPerDoubling: 1, samples: 2 }
-  - { measure: validation, kernels: [load, copy], size: 256MiB }
+  - { measure: validation, metrics: [dram.read, dram.write, page.faults], kernels: [load, copy], size: 256MiB }
 END
 pmon run all.yaml --out . --json >verdicts.json; echo $? >run.exit
 
 taskset -c 2,3 pmon bench copy --threads all --size 4MiB --seconds 0.02 --json >taskset.json
-pmon bench load --variant avx2 2>avx2.txt; echo $? >>avx2.txt
+refused avx2 pmon bench load --variant avx2
 
 echo +memory >/sys/fs/cgroup/cgroup.subtree_control
 mkdir /sys/fs/cgroup/small && echo 400M >/sys/fs/cgroup/small/memory.max
-(echo $BASHPID >/sys/fs/cgroup/small/cgroup.procs; pmon bench load --size 1GiB 2>cgroup.txt; echo $? >>cgroup.txt)
+(echo $BASHPID >/sys/fs/cgroup/small/cgroup.procs; refused cgroup pmon bench load --size 1GiB)
 
 # Without its capabilities root is an ordinary user, who can still read the project wherever it lies.
-setpriv --bounding-set -all --inh-caps -all pmon stat -e ${EVENT} -- true 2>unprivileged.txt; echo $? >>unprivileged.txt
+refused unprivileged setpriv --bounding-set -all --inh-caps -all pmon stat -e ${EVENT} -- true
 `;
 
 describe.skipIf(!GUEST_READY)("in an emulated two-socket E5-2600 under Linux's own uncore driver", () => {
-  let files;
-  const json = (name) => JSON.parse(files[name]);
-  beforeAll(async () => {
-    const result = await runInGuest(SCRIPT, 850);
-    console.log(result.output);
-    files = result.files;
-  });
+  const { files, json } = guestRunning(SCRIPT);
 
   it("doctor finds the platform, both nodes and the memory controllers", () => {
     const doctor = json("doctor.json");

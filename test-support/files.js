@@ -6,8 +6,8 @@ import { onTestFinished } from "vitest";
 export const PROJECT = dirname(import.meta.dirname);
 
 /** A folder that lasts for one test, holding `{ path: content }`. */
-export function folderWith(files = {}) {
-  const root = mkdtempSync(join(tmpdir(), "pmon-test-"));
+export function folderWith(files = {}, parent = tmpdir()) {
+  const root = mkdtempSync(join(parent, "pmon-test-"));
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });

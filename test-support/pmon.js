@@ -23,9 +23,15 @@ export function installed(program) {
   return spawnSync("sh", ["-c", 'command -v "$0"', program], { encoding: "utf8" }).stdout.trim();
 }
 
-/** Every kind of step, small enough for a test. */
+/** The basic steps, small enough for a test. */
 export const SMALL_EXPERIMENT = `steps:
   - { measure: bandwidth, kernels: [load, triad-nt], threads: sweep, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }
   - { measure: latency, to: 256KiB, seconds: 0.005 }
-  - { measure: validation, size: 8MiB, seconds: 0.02 }
+  - { measure: validation, quantities: [dram.read, page.faults], size: 8MiB, seconds: 0.02, budget: 1 }
 `;
+
+export function validateOnModel(...args) {
+  const { status, stdout, stderr } = pmon(["validate", "--backend", "model", "--json", ...args]);
+  if (stdout === "") throw new Error(`pmon validate gave exit code ${status}: ${stderr}`);
+  return { status, ...JSON.parse(stdout) };
+}

@@ -1,6 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
@@ -23,7 +32,9 @@ const SOCKETS = [0, 1];
 const DEVICES = SOCKETS.flatMap((socket) => UNCORE_FUNCTIONS.map((spec) => ({ socket, spec })));
 const FIRST_FD = 3;
 
-function qemuArguments(image: string, initramfs: string, exchange: string): string[] {
+const DRIVE_BYTES = 512 * 2 ** 20;
+
+function qemuArguments(image: string, initramfs: string, exchange: string, drive: string): string[] {
   const options: [string, string][] = [
     ["machine", "q35"],
     ["accel", "tcg,thread=multi"],
@@ -50,6 +61,12 @@ function qemuArguments(image: string, initramfs: string, exchange: string): stri
       ["device", `pci-bridge,id=uncore${socket},bus=expander${socket},chassis_nr=${socket + 1},shpc=off`],
     );
   }
+  options.push(
+    ["drive", `if=none,id=disk,format=raw,cache=unsafe,file=${drive.replaceAll(",", ",,")}`],
+    ["device", "pxb-pcie,id=io,bus=pcie.0,bus_nr=160,numa_node=1"],
+    ["device", "pcie-root-port,id=bay,bus=io,chassis=9"],
+    ["device", "nvme,bus=bay,drive=disk,serial=pmon"],
+  );
   DEVICES.forEach(({ socket, spec }, index) => {
     options.push([
       "device",
@@ -78,6 +95,7 @@ async function boot(args: string[], timeoutSeconds: number): Promise<string> {
 /**
  * Runs a bash script as root in an emulated two-socket Xeon E5-2600 under Debian's kernel. The guest sees the host's
  * files read-only, has `pmon` on its PATH and the project's folder in $PROJECT, and starts in a folder of its own.
+ * /dev/nvme0n1 is an empty drive on node 1.
  */
 export async function runInGuest(script: string, timeoutSeconds = 600): Promise<GuestResult> {
   const kernel = debianKernel();
@@ -97,7 +115,10 @@ export async function runInGuest(script: string, timeoutSeconds = 600): Promise<
       ([name, value]) => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
     );
     writeFileSync(join(exchange, "script"), [...exports, `cd ${EXCHANGE}`, script, ""].join("\n"));
-    const log = await boot(qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange), timeoutSeconds);
+    const drive = join(work, "drive");
+    writeFileSync(drive, "");
+    truncateSync(drive, DRIVE_BYTES);
+    const log = await boot(qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive), timeoutSeconds);
     const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
     const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));
     if (!existsSync(join(exchange, "exit-code")))

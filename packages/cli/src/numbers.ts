@@ -1,4 +1,4 @@
-import { InputError } from "@pmon-bench/pmon-core";
+import { GiB, InputError, type MemoryPlace, SECTOR_BYTES, parseSize } from "@pmon-bench/pmon-core";
 
 interface Bounds {
   least: number;
@@ -12,4 +12,32 @@ export function parseNumber(option: string, text: string, { least, most, whole =
   throw new InputError(
     `${option} cannot be "${text}". Give a ${whole ? "whole " : ""}number from ${least} to ${most}.`,
   );
+}
+
+export const MOST_CHAINS = 256;
+export const MOST_QUEUED = 4096;
+const HIGHEST_ID = 65_535;
+
+export function parseId(option: string, text: string): number {
+  return parseNumber(option, text, { least: 0, most: HIGHEST_ID, whole: true });
+}
+
+export function parseMemoryPlace(text: string): MemoryPlace {
+  if (/^interleaved?$/i.test(text.trim())) return "interleaved";
+  if (/^\d{1,5}$/.test(text.trim())) return Number(text);
+  throw new InputError(`"${text}" is no place for memory. Give a NUMA node's number, or interleaved.`);
+}
+
+export function parseBlockSize(text: string): number {
+  const bytes = parseSize(text);
+  if (bytes % SECTOR_BYTES === 0 && bytes <= GiB) return bytes;
+  throw new InputError(`A block cannot be "${text}". Give a multiple of 512 bytes up to 1GiB, such as 4KiB or 1MiB.`);
+}
+
+/** Reads `5%` or `0.05`. */
+export function parseTolerance(text: string): number {
+  const [, digits, percent] = /^(\d+\.?\d*|\.\d+)\s*(%?)$/.exec(text.trim()) ?? [];
+  const share = Number(digits) / (percent ? 100 : 1);
+  if (share > 0 && share < 1) return share;
+  throw new InputError(`The tolerance cannot be "${text}". Give a share above 0 and below 1, such as 5% or 0.05.`);
 }

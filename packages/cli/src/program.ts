@@ -1,11 +1,12 @@
 import { Command, Option } from "commander";
-import type { BenchOptions } from "./commands/bench.js";
+import type { BenchOptions } from "./bench/request.js";
 import type { DoctorOptions } from "./commands/doctor.js";
 import type { EncodeOptions } from "./commands/encode.js";
 import type { ListOptions } from "./commands/list.js";
 import type { ReportOptions } from "./commands/report.js";
 import type { RunOptions } from "./commands/run.js";
 import type { StatOptions } from "./commands/stat.js";
+import type { ValidateOptions } from "./commands/validate.js";
 import { VERSION } from "./version.js";
 
 const JSON_HELP = "print one JSON document on stdout, and nothing else";
@@ -14,10 +15,22 @@ const collect = (value: string, earlier: string[] = []): string[] => [...earlier
 const backend = (): Option =>
   new Option(
     "--backend <name>",
-    "how to reach the uncore; direct writes an E5-2600's registers itself, and auto is perf",
+    "how to reach the uncore; direct writes an E5-2600's registers itself, model simulates one, and auto is perf",
   )
-    .choices(["auto", "perf", "direct"])
+    .choices(["auto", "perf", "direct", "model"])
     .default("auto");
+
+/** For the commands that run kernels on this host or on the model. */
+function onAnyServer(command: Command): Command {
+  return command
+    .addOption(backend())
+    .option("--force", FORCE_HELP)
+    .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
+    .option("--noise <rate>", "for the model: each socket's background traffic in a second (default: 10MB)")
+    .option("--fault <name>", "for the model: a fault in its counters, from `pmon list faults`; repeatable", collect)
+    .option("--overwrite", "replace an earlier run in the --out folder")
+    .option("--json", JSON_HELP);
+}
 
 /** Each command loads its own code only when it runs, which keeps start-up short. */
 export function buildProgram(setExitCode: (code: number) => void): Command {
@@ -31,17 +44,34 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .addHelpText("after", "\nExit codes: 0 done, 1 a formula failed, 2 bad input, 3 this host cannot do it.")
     .exitOverride();
 
-  program
-    .command("run")
+  onAnyServer(program.command("run"))
     .description("run experiments, and write run.json and report.html")
     .argument("[experiments...]", "built-in names or YAML files", ["quick"])
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
-    .option("--overwrite", "replace an earlier run in that folder")
-    .addOption(backend())
-    .option("--force", FORCE_HELP)
-    .option("--json", JSON_HELP)
+    .option("--budget <time>", "shorten the samples so that the run takes about this long at most, such as 90s or 5m")
+    .option("--dry-run", "print each step's estimated time, and measure nothing")
+    .option("--also-model", "without uncore counters, also validate the model's, in a second report")
     .action(async (names: string[], options: RunOptions) =>
       setExitCode(await (await import("./commands/run.js")).run(names, options)),
+    );
+
+  onAnyServer(program.command("validate"))
+    .description("prove or refute formulas against known traffic")
+    .argument("[metrics...]", "metrics, quantities or YAML files of formulas (default: all that this host offers)")
+    .option("--formula <expression>", "a formula of your own; repeatable", collect)
+    .option("--measures <quantity>", "what --formula claims to measure, such as dram.read")
+    .option("--misses <kind>", "for a latency: all (the default), local or remote")
+    .option("--file <file>", "a YAML file of formulas; repeatable", collect)
+    .option("--tolerance <share>", "such as 3% (default: 7% for DRAM reads, 5% for other hardware, 1% for the OS)")
+    .option("--budget <time>", "for more samples while a verdict is inconclusive (default: 10s)")
+    .option("--seconds <seconds>", "the longest sample (default: 0.2)")
+    .option("--size <size>", "the kernels' working set (default: well beyond the caches)")
+    .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read")
+    .option("--explain", "show every fit and each term of the expected traffic (the default for one verdict)")
+    .option("--junit <file>", "also write the verdicts as JUnit XML")
+    .option("--out <dir>", "also write run.json and report.html there")
+    .action(async (names: string[], options: ValidateOptions) =>
+      setExitCode(await (await import("./commands/validate.js")).validate(names, options)),
     );
 
   program
@@ -51,9 +81,18 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--size <size>", "the total of all arrays, such as 2GB or 32KiB (default: well beyond the caches)")
     .option("--threads <count>", "a number, cores or all (default: 1)")
     .option("--seconds <seconds>", "time to measure for; choosing a variant takes twice as long, up to 2 s", "1")
+    .option("--cpu-node <node>", "use only this NUMA node's CPUs")
+    .option("--mem-node <node>", "bind the memory to this NUMA node, or interleaved (default: each thread's own)")
     .option("--variant <name>", "a variant such as avx2-x2, or an instruction set (default: the fastest by trial)")
     .option("--mode <order>", "for chase: tlb-friendly (the default) or random")
     .option("--seed <number>", "for chase: which cycle to follow (default: 1)")
+    .option("--chains <count>", "for chase: independent walks at once (default: 1)")
+    .option("--cpus <a,b>", "for pingpong: the two CPUs (default: the first two cores)")
+    .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read (default: .)")
+    .option("--block-size <size>", "for DMA (default: 1MiB)")
+    .option("--queue-depth <count>", "for DMA: requests in flight (default: 16)")
+    .option("--pattern <order>", "for DMA: random (the default) or sequential")
+    .option("--engine <name>", "for DMA: io_uring or aio (default: io_uring, unless it is barred)")
     .option("--no-huge-pages", "use small pages")
     .option("--json", JSON_HELP)
     .action(async (kernel: string, options: BenchOptions) =>
@@ -91,7 +130,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
   program
     .command("list")
     .description("list what pmon knows")
-    .argument("<kind>", "events, metrics, kernels, platforms or experiments")
+    .argument("<kind>", "events, metrics, kernels, platforms, experiments or faults")
     .argument("[pattern]", "words to look for; * stands for anything")
     .option("--platform <name>", "a platform's events or metrics, not this host's")
     .option("--json", JSON_HELP)

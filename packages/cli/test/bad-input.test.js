@@ -10,6 +10,7 @@ const FILES = {
   "earlier/run.json": "earlier",
   "future.json": '{"formatVersion": 99}',
   "blocked/run.json/inside": "",
+  "formulas.yaml": "mine:\n  formula: page-faults\n  mesures: page.faults\n",
   file: "",
 };
 
@@ -48,12 +49,31 @@ it.each([
   ["stat -e context-switches:u -- touch ran", 2, /Remove the modifier/],
   ["run --overwrite --out blocked", 3, /run.json: it is a folder/],
   ["stat --dry-run --platform snbep -e RACU_REQUESTS.COUNT", 3, /guide reserves/],
+  ["bench load --path .", 2, /--path does not apply to load/],
+  ["bench load --mem-node 999", 3, /node 999 has no memory.*Choose from/],
+  ["bench chase --cpu-node 999", 3, /node 999 has no CPU/],
+  ["bench chase --mem-node far", 2, /number, or interleaved/],
+  ["bench pingpong --cpus 1,1", 2, /two different CPUs/],
+  ["bench dma-to-host --block-size 4kB", 2, /multiple of 512/],
+  ["bench dma-to-host --path missing", 2, /does not exist/],
+  ["bench dma-to-host --path /dev/null", 2, /no folder, file or block device/],
+  ["run --budget soon", 2, /not a time/],
+  ["run --budget 1s", 3, /Raise --budget/],
+  ["stat --backend model -- touch ran", 2, /only pmon's own kernels/],
+  ["validate --formula page-faults", 2, /needs --measures/],
+  ["validate --backend model PCT_REQUESTS_PAGE_HIT", 2, /claims no quantity.*--measures/],
+  ["validate --tolerance 5", 2, /above 0 and below 1/],
+  ["validate --fault dead-link", 2, /Add --backend model/],
+  ["validate --backend model --fault dead-lnik", 2, /Did you mean "dead-link"/],
+  ["validate formulas.yaml", 2, /formulas.yaml:3: Unknown key "mesures". Did you mean "measures"/],
+  ["validate page.faults --junit earlier/run.json", 2, /exists, and is no report/],
+  ["validate page.faults --junit missing/out.xml", 3, /its folder does not exist/],
   ["docter", 2, /Did you mean doctor/],
 ])("pmon %s gives exit code %d and one message, having done nothing", (line, exitCode, message) => {
   const cwd = folderWith(FILES);
   const { status, stdout, stderr } = pmon(line.split(" "), { cwd });
   expect(stderr).toMatch(message);
-  expect(stderr).not.toMatch(/\n\s+at |%/);
+  expect(stderr).not.toMatch(/\n\s+at |^ *\d+% /m);
   expect([status, stdout]).toEqual([exitCode, ""]);
   expect(["ran", "pmon-results"].filter((name) => existsSync(join(cwd, name)))).toEqual([]);
   expect(readFileSync(join(cwd, "earlier/run.json"), "utf8")).toBe("earlier");

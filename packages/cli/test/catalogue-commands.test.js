@@ -39,7 +39,7 @@ it("list searches names, Intel's names and descriptions", () => {
   ]);
   const metrics = pmonJson("list", "metrics", ...SNBEP);
   expect([
-    metrics.length,
+    metrics.filter(({ own }) => !own).length,
     metrics.filter(({ unsupported }) => unsupported).length,
     metrics.filter(({ published }) => published).length,
   ]).toEqual([82, 3, 6]);

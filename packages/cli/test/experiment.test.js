@@ -68,6 +68,7 @@ describe("sizes", () => {
       cpus,
       allowedCpus: [0],
     },
+    machine: { hasMemoryPolicy: false },
     limits: [{ description: "in the test", availableBytes, node: null }],
   });
 

@@ -3,11 +3,13 @@ import { join } from "node:path";
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { verdictsOf } from "@pmon-bench/report/analysis";
+import { coreCount } from "@pmon-bench/workloads";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { twoSocketFiles } from "../../../test-support/hosts.js";
 import { SMALL_EXPERIMENT, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
 import { parseExperiment } from "../src/experiment/parse.ts";
+import { hostResources } from "../src/runner/resources.ts";
 import { planExperiment, runPlans } from "../src/runner/run-experiments.ts";
 
 function runSmall() {
@@ -50,12 +52,12 @@ it("draws the same report again from the run file alone, and over nothing but a 
 });
 
 it("checks page faults through /proc where perf_event is forbidden", async () => {
-  const target = { host: { ...inspectHost(), syscalls: { open: () => -13 } }, backend: "perf" };
+  const target = hostResources({ host: { ...inspectHost(), syscalls: { open: () => -13 } }, backend: "perf" });
   const plan = planExperiment(
     parseExperiment("steps: [{ measure: validation, quantities: page.faults }]", "test", "test"),
     target,
   );
-  const run = await runPlans([plan], target, { begin() {} });
+  const run = await runPlans([plan], target);
   expect(verdictsOf(run)).toMatchObject([{ metric: "minflt", verdict: "pass" }]);
 });
 
@@ -96,3 +98,42 @@ it("lists by pattern", () => {
   expect(pmonJson("list", "kernels", "C*-nt").map(({ name }) => name)).toEqual(["copy-nt"]);
   expect(pmonJson("list", "experiments").map(({ name }) => name)).toContain("quick");
 });
+
+it.skipIf(coreCount(inspectHost().topology) < 2)(
+  "measures NUMA, mixes, a loaded curve, parallel chains and core to core",
+  () => {
+    const small = "size: 8MiB, seconds: 0.01";
+    const folder = folderWith({
+      "all.yaml": `validate: false
+steps:
+  - { measure: numa, ${small}, tuneSeconds: 0.01 }
+  - { measure: mixes, mixes: [3:1, 1:1-nt], ${small}, tuneSeconds: 0.01 }
+  - { measure: loaded-latency, mixes: 2:1, budget: 0, ${small}, tuneSeconds: 0.01 }
+  - { measure: parallelism, chains: [1, 8], ${small} }
+  - { measure: core-to-core, budget: 0.1 }`,
+    });
+    const { stdout } = pmon(["run", join(folder, "all.yaml"), "--out", folder]);
+    expect(stdout).toMatch(
+      /NUMA.*3:1 +75%.*1:1-nt +50%.*Loaded latency.*No limit\n2:1 .*Lines in flight.*Cache to cache/s,
+    );
+    const { steps } = parseRun(readFileSync(join(folder, "run.json"), "utf8"), "run.json");
+    const { points } = steps.find(({ type }) => type === "loaded-latency").curves[0];
+    expect(points.map(({ samples }) => samples[0].injectors.length > 0)).toEqual([true, false, true, true, true]);
+    expect(readFileSync(join(folder, "report.html"), "utf8")).not.toMatch(/NaN|undefined/);
+  },
+);
+
+it.skipIf(hostCan("Memory-controller counters"))(
+  "without uncore counters, the model's validation is a second run that says so",
+  () => {
+    const folder = folderWith({ "tiny.yaml": "steps: [{ measure: latency, to: 8KiB }]" });
+    const { stdout } = pmon(["run", join(folder, "tiny.yaml"), "--out", folder, "--also-model"]);
+    expect(stdout).toMatch(
+      /measured on this host: +\S+report.html\n.*\nReport, simulated \(\d+ pass, 1 unsupported\): +\S+simulated\/report.html/,
+    );
+    const sources = ["run.json", "simulated/run.json"].map(
+      (name) => JSON.parse(readFileSync(join(folder, name), "utf8")).source,
+    );
+    expect(sources).toEqual(["measured", "simulated"]);
+  },
+);

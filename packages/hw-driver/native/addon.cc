@@ -1,4 +1,6 @@
 // The system calls that Node lacks. Reading and closing a counter, and reaching a register, need nothing native.
+#include <linux/fiemap.h>
+#include <linux/fs.h>
 #include <linux/perf_event.h>
 #include <napi.h>
 #include <sys/file.h>
@@ -7,6 +9,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <vector>
 
 namespace {
 
@@ -47,10 +50,32 @@ Napi::Value TryLock(const Napi::CallbackInfo& info) {
   return ResultOrErrno(info.Env(), flock(info[0].As<Napi::Number>().Int32Value(), LOCK_EX | LOCK_NB));
 }
 
+Napi::Value Extents(const Napi::CallbackInfo& info) {
+  constexpr size_t kMostExtents = 512;
+  std::vector<uint64_t> memory((sizeof(fiemap) + kMostExtents * sizeof(fiemap_extent)) / sizeof(uint64_t));
+  auto* const map = reinterpret_cast<fiemap*>(memory.data());
+  map->fm_start = info[1].As<Napi::Number>().Int64Value();
+  map->fm_length = info[2].As<Napi::Number>().Int64Value();
+  // Data that is still in the page cache has no extent yet. A direct read would flush it just the same.
+  map->fm_flags = FIEMAP_FLAG_SYNC;
+  map->fm_extent_count = kMostExtents;
+  if (ioctl(info[0].As<Napi::Number>().Int32Value(), FS_IOC_FIEMAP, map) != 0) return info.Env().Null();
+  Napi::Array extents = Napi::Array::New(info.Env());
+  for (uint32_t i = 0; i < map->fm_mapped_extents; ++i) {
+    Napi::Object extent = Napi::Object::New(info.Env());
+    extent["offset"] = double(map->fm_extents[i].fe_logical);
+    extent["length"] = double(map->fm_extents[i].fe_length);
+    extent["flags"] = map->fm_extents[i].fe_flags;
+    extents[i] = extent;
+  }
+  return extents;
+}
+
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("open", Napi::Function::New(env, Open));
   exports.Set("enable", Napi::Function::New(env, Enable));
   exports.Set("tryLock", Napi::Function::New(env, TryLock));
+  exports.Set("extents", Napi::Function::New(env, Extents));
   return exports;
 }
 

@@ -5,6 +5,8 @@ import type { PerfSyscalls } from "./perf/syscalls.js";
 interface Addon extends Pick<PerfSyscalls, "open" | "enable"> {
   /** Returns 0 or a negative errno. The lock ends with the descriptor, however the process ends. */
   tryLock(fd: number): number;
+  /** The first of a file's extents within a range, or null if its file system has no map of them. */
+  extents(fd: number, start: number, bytes: number): { offset: number; length: number; flags: number }[] | null;
 }
 
 let loaded: Addon | undefined;

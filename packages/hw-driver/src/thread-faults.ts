@@ -1,5 +1,8 @@
 import { type Count, type Counters, HostError, type Metric } from "@pmon-bench/pmon-core";
+import { statField } from "./host/process-stat.js";
 import { SystemFiles } from "./host/system-files.js";
+
+const MINOR_FAULTS = 10;
 
 /** The same fact as perf's `page-faults`, for hosts that forbid perf_event altogether. */
 export const PROC_FAULTS: Metric = {
@@ -16,8 +19,7 @@ export function threadFaultCounters(threads: readonly { tid: number; cpu: number
     const now = process.hrtime.bigint().toString();
     return threads.map(({ tid, cpu }) => {
       const path = `/proc/self/task/${tid}/stat`;
-      // The thread's name comes before the numbers, and may itself hold spaces and brackets.
-      const count = files.text(path)?.split(") ").at(-1)?.split(" ")[7];
+      const count = statField(files.text(path), MINOR_FAULTS);
       if (count === undefined) throw new HostError(`Cannot read ${path}. Mount /proc.`);
       return { event: PROC_FAULTS.name, pmu: "proc", cpu, socket: null, count, enabledNs: now, runningNs: now };
     });

@@ -2,6 +2,8 @@ import { sumOf } from "./collections.js";
 import type { Topology } from "./run-file/index.js";
 import { MiB } from "./units.js";
 
+export const LINE_BYTES = 64;
+
 /** All the cache that the system claims these CPUs can fill. The levels add up, as they need not include each other. */
 export function cacheBytes({ caches }: Topology, cpus: readonly number[]): number {
   const ids = new Set(cpus);

@@ -29,3 +29,8 @@ export function elementAt<Item>(items: readonly Item[], index: number): Item {
 export function byName(a: string, b: string): number {
   return a.localeCompare(b, "en", { numeric: true });
 }
+
+/** Orders lists of numbers by their first difference. */
+export function compareKeys(a: readonly number[], b: readonly number[]): number {
+  return a.map((part, index) => part - (b[index] ?? 0)).find(Boolean) ?? 0;
+}

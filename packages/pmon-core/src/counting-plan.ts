@@ -24,6 +24,8 @@ export interface CountingPlan {
   subjects: Subject[];
   /** Left to the kernel, and counted throughout. */
   perfEvents: ResolvedEvent[];
+  /** Read from the block layer's statistics. */
+  blockEvents: string[];
   schedule: Schedule;
   warnings: string[];
 }
@@ -43,7 +45,7 @@ export function compileEvent(text: string, vocabulary: Vocabulary): Formula {
     vocabulary,
     /\bwith\s*:/i.test(text) ? parseFormula(text) : { kind: "name", name: text, at: 0 },
   );
-  if (formula.meaning?.kind === "event" || formula.meaning?.kind === "perf") return formula;
+  if (["event", "perf", "block"].includes(formula.meaning?.kind ?? "")) return formula;
   throw new InputError(`"${text}" is a metric, not an event. Ask for it as one, with -m.`);
 }
 
@@ -91,8 +93,10 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
     return counted;
   });
   const schedule = scheduleFormulas(asked.map(({ tree }) => tree));
-  const nameOf = (term: Term): string =>
-    term.kind === "seconds" ? SECONDS : term.kind === "perf" ? labelOf(term.event) : (schedule.labels.get(term) ?? "");
+  const nameOf = (term: Term): string => {
+    if (term.kind === "uncore") return schedule.labels.get(term) ?? "";
+    return term.kind === "seconds" ? SECONDS : term.kind === "perf" ? labelOf(term.event) : term.name;
+  };
   const perfEvents = groupBy(
     terms.flatMap((term) => (term.kind === "perf" ? [term.event] : [])),
     labelOf,
@@ -105,6 +109,7 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
       return { ...describe(text, formula, isEvent), formula: saved };
     }),
     perfEvents: [...perfEvents].map(([name, [event]]) => ({ ...event, name })),
+    blockEvents: unique(terms.flatMap((term) => (term.kind === "block" ? term.name : []))),
     schedule,
     warnings: unique(asked.flatMap(({ formula }) => formula.warnings)),
   };

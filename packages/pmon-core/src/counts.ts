@@ -5,6 +5,8 @@ import type { Count } from "./run-file/index.js";
 export interface Counters {
   read(): Count[];
   close(): void;
+  /** The clock that they run by, if not this host's. */
+  nowNs?(): bigint;
 }
 
 /**

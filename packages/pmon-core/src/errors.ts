@@ -26,6 +26,23 @@ export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+const CAUSES: Record<string, string> = {
+  ENOENT: "it does not exist",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "its file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file would be larger than `ulimit -f` or the file system allows",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of its path is a file",
+  EEXIST: "a file has that name",
+};
+
+export function fileFailure(error: unknown): string {
+  return CAUSES[errorCode(error) ?? ""] ?? errorMessage(error);
+}
+
 const MOST_NAMES_LISTED = 12;
 
 /** A sentence that offers the valid name nearest to a wrong one. */

@@ -1,7 +1,7 @@
 import { groupBy, unique } from "./collections.js";
 import { formatIdList } from "./id-list.js";
 import { isUncorePmu } from "./perf/pmu.js";
-import { PLATFORMS } from "./platforms.js";
+import { findPlatform } from "./platforms.js";
 import type { Host, NumaNode, Pages, Topology } from "./run-file/index.js";
 import { formatNumber, formatSize, plural } from "./units.js";
 
@@ -12,6 +12,11 @@ export function formatPages({ baseBytes, hugeBytes, hugeShare }: Pages): string 
   return hugeShare === 1
     ? formatSize(hugeBytes)
     : `${formatNumber(100 * hugeShare)}% ${formatSize(hugeBytes)}, the rest ${formatSize(baseBytes)}`;
+}
+
+/** Where a buffer's sampled pages were. */
+export function formatPlacement({ sampled }: Pages): string {
+  return sampled?.map(({ node, pages }) => `${pages} on node ${node}`).join(", ") ?? "not known";
 }
 
 export function formatTopology({ cpus, nodes }: Topology): string {
@@ -37,7 +42,7 @@ export function hostFacts({
   topology,
   settings,
 }: Host): [label: string, text: string][] {
-  const known = PLATFORMS.find(({ name }) => name === platform);
+  const known = findPlatform(platform);
   const identity = (["vendor", "family", "model", "stepping"] as const).flatMap((key) =>
     processor[key] === null ? [] : [`${key} ${processor[key]}`],
   );

@@ -6,9 +6,23 @@ export const QUANTITIES = {
   // Prefetchers and page walks add a few percent of reads that no kernel asked for.
   "dram.read": { title: "DRAM reads", unit: "bytes", tolerance: 0.07 },
   "dram.write": { title: "DRAM writes", unit: "bytes", tolerance: 0.05 },
+  "dram.total": { title: "DRAM reads and writes", unit: "bytes", tolerance: 0.07 },
+  "remote.read": { title: "Reads from another socket", unit: "bytes", tolerance: 0.05 },
+  "link.data": { title: "Data between sockets", unit: "bytes", tolerance: 0.05 },
+  "dma.toHost": { title: "DMA into memory", unit: "bytes", tolerance: 0.05 },
+  "dma.fromHost": { title: "DMA out of memory", unit: "bytes", tolerance: 0.05 },
+  "miss.latency": { title: "Latency of cache misses", unit: "ns", tolerance: 0.05 },
   "page.faults": { title: "Page faults", unit: "faults", tolerance: 0.01 },
 } as const;
 
 export type Quantity = keyof typeof QUANTITIES;
 
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as Quantity[];
+
+/** For what the operating system counts exactly. */
+export const EXACT_TOLERANCE = 0.01;
+
+/** Whose misses a latency covers: those to any memory, to the socket's own, or to another socket's. */
+export const MISS_SCOPES = ["all", "local", "remote"] as const;
+
+export type MissScope = (typeof MISS_SCOPES)[number];

@@ -38,6 +38,22 @@ export function formatRate(bytesPerSecond: number): string {
   return `${formatNumber(bytesPerSecond / 1e9)} GB/s`;
 }
 
+/** Reads `90`, `90s`, `5m` or `1.5 h`. */
+export function parseDuration(text: string): number {
+  const [, digits, unit = "s"] =
+    /^(\d+\.?\d*|\.\d+)\s*(?:(s)(?:ec(?:ond)?s?)?|(m)(?:in(?:ute)?s?)?|(h)(?:ours?)?)?$/
+      .exec(text.trim().toLowerCase())
+      ?.filter(Boolean) ?? [];
+  const seconds = Number(digits) * 60 ** "smh".indexOf(unit);
+  if (!(seconds > 0))
+    throw new InputError(`"${text}" is not a time. Write a positive number and s, m or h, such as 90s or 5m.`);
+  return seconds;
+}
+
+export function formatDuration(seconds: number): string {
+  return seconds < 120 ? `${formatNumber(Math.ceil(seconds))} s` : `${formatNumber(Math.ceil(seconds / 6) / 10)} min`;
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : /(x|s)$/.test(noun) ? "es" : "s"}`;
 }

@@ -88,7 +88,10 @@ describe.skipIf(!referenceData("reference/snbep-events.tsv"))("against a transcr
   it("has every metric, and reads each published equation as the same counters and arithmetic", () => {
     const rows = tableOf("reference/snbep-metrics.tsv");
     expect(rows.map(({ box, name }) => `${box}.${name}`).sort()).toEqual(
-      SNBEP.metrics.map(({ fullName }) => fullName).sort(),
+      SNBEP.metrics
+        .filter(({ own }) => !own)
+        .map(({ fullName }) => fullName)
+        .sort(),
     );
     for (const { box, name, equation, unit, note } of rows) {
       const [ours] = SNBEP.findMetrics(`${box}.${name}`);
@@ -105,8 +108,8 @@ describe.skipIf(!referenceData("reference/snbep-events.tsv"))("against a transcr
   });
 });
 
-it("has 82 metrics, each of which schedules or names its missing event", () => {
-  expect(SNBEP.metrics).toHaveLength(82);
+it("has the guide's 82 metrics, and each metric schedules or names its missing event", () => {
+  expect(SNBEP.metrics.filter(({ own }) => !own)).toHaveLength(82);
   for (const { fullName, missingEvent } of SNBEP.metrics) {
     if (missingEvent) expect(() => planOf([fullName])).toThrow(`needs ${missingEvent}`);
     else expect(planOf([fullName]).warnings.join(), fullName).not.toMatch(/no effect|MATCH has/);
@@ -118,8 +121,9 @@ it("gives each metric the unit that its formula has", () => {
     .filter(({ missingEvent }) => !missingEvent)
     .map(({ fullName, unit }) => ({ fullName, unit, from: compile(`${fullName} with:x=0`).unit }));
   const alike = { fraction: "ratio", entries: "events" };
-  // Only the reader knows that the 2 in the link's use is flits a cycle.
+  // Only the reader knows that the 2 in the link's use is flits a cycle, and that 1e9 makes nanoseconds.
   expect(derived.filter(({ unit, from }) => from !== (alike[unit] ?? unit)).map(({ fullName }) => fullName)).toEqual([
+    "CBo.MISS_LATENCY_NS",
     "QPI.QPI_LINK_UTIL",
   ]);
 });

@@ -57,7 +57,9 @@ function expectSound({ schedule, subjects }) {
   }
   const labels = schedule.lanes.flat(2).map(({ label }) => label);
   expect(
-    subjects.flatMap(({ formula }) => namesIn(parseFormula(formula))).filter((name) => !labels.includes(name)),
+    subjects
+      .flatMap(({ formula }) => namesIn(parseFormula(formula)))
+      .filter((name) => name !== "SECONDS" && !labels.includes(name)),
   ).toEqual([]);
 }
 

@@ -4,10 +4,10 @@ const counts = (event, value, runningNs = "1") => [
 
 /**
  * A made-up check of `reads * 64`. Each kernel is `[name, [low, nominal, high], counted]`, all in bytes for each byte
- * of work. The host reads 1 GB/s when idle, every sample has an overhead, and `noise` alternates in sign.
+ * of work. The host reads `idle` bytes a second by itself, every sample has an overhead, and `noise` alternates in sign.
  */
-export function checkOf(kernels, { noise = 0, runningNs } = {}) {
-  const window = (seconds, bytes) => ({ seconds, counts: counts("reads", (bytes + seconds * 1e9) / 64, runningNs) });
+export function checkOf(kernels, { noise = 0, idle = 1e8, runningNs } = {}) {
+  const window = (seconds, bytes) => ({ seconds, counts: counts("reads", (bytes + seconds * idle) / 64, runningNs) });
   const series = kernels.map(([kernel, [low, nominal, high], counted]) => ({
     kernel,
     samples: [1, 2, 3, 4, 5, 6].map((step) => {

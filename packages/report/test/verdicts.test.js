@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { fitLine } from "../src/analysis/fit.ts";
-import { judge } from "../src/analysis/verdicts.ts";
+import { fitLine } from "../src/analysis/verdict/fit.ts";
+import { judge } from "../src/analysis/verdict/verdicts.ts";
 import { checkOf } from "./runs.js";
 
 const EXACT = [1, 1, 1];
@@ -23,7 +23,7 @@ it("fits nothing to three amounts of work", () => {
   expect(fitLine([1, 2, 3, 3].map((x) => ({ x, y: x })))).toBeNull();
 });
 
-it("passes a correct metric, whatever the idle traffic and the overhead", () => {
+it("passes a correct metric, despite some idle traffic and a large overhead", () => {
   const verdict = verdictOf([
     ["store-nt", NONE, 0],
     ["load", EXACT, 1],
@@ -32,7 +32,7 @@ it("passes a correct metric, whatever the idle traffic and the overhead", () => 
   expect(verdict.slope).toBeCloseTo(1, 6);
 });
 
-it.each([0, 0.5, 0.94, 1.06, 64])("fails a metric that counts %d times the traffic", (factor) => {
+it.each([0, 0.5, 0.93, 1.06, 64])("fails a metric that counts %d times the traffic", (factor) => {
   expect(verdictOf([["load", EXACT, factor]])).toMatchObject({ verdict: "fail", slope: expect.closeTo(factor, 6) });
 });
 
@@ -63,4 +63,28 @@ it("is inconclusive under noise, with controls alone, and when the counters neve
   expect(verdictOf([["load", EXACT, 1]], { noise: 0.4 }).verdict).toBe("inconclusive");
   expect(verdictOf([["store-nt", NONE, 0]]).verdict).toBe("inconclusive");
   expect(verdictOf([["load", EXACT, 1]], { runningNs: "0" })).toMatchObject({ verdict: "inconclusive", slope: null });
+});
+
+it("cannot tell a low count from a large background that the kernel crowded out", () => {
+  const { verdict, interval, reason } = verdictOf([["load", EXACT, 0.8]], { idle: 3e9 });
+  expect([verdict, interval]).toEqual(["inconclusive", [expect.closeTo(0.8), expect.closeTo(1.1)]]);
+  expect(reason).toContain("stop other programs");
+  expect(verdictOf([["load", EXACT, 2]], { idle: 3e9 }).verdict).toBe("fail");
+});
+
+it("gives each point's residual", () => {
+  const [{ residuals }] = verdictOf([["load", EXACT, 1]], { noise: 0.35 }).kernels;
+  // Alternating signs over six points have a slope of 3/17.5 of their size.
+  expect(residuals.map((residual) => residual / 1e9)).toEqual(
+    [-0.2, 0.44, -0.32, 0.32, -0.44, 0.2].map((value) => expect.closeTo(value, 6)),
+  );
+});
+
+it("fails a rate beyond the physical peak, even at a slope of 1", () => {
+  const check = { ...checkOf([["load", EXACT, 1]]), peak: { bytesPerSecond: 5e9, basis: "two channels" } };
+  expect(judge(check, "simulated")).toMatchObject({
+    verdict: "fail",
+    cause: { kind: "beyond-peak" },
+    reason: expect.stringContaining("at most 5 GB/s"),
+  });
 });

@@ -7,7 +7,9 @@
 
 #include "arguments.h"
 #include "chase.h"
+#include "pingpong.h"
 #include "stream.h"
+#include "transfer.h"
 
 namespace {
 
@@ -20,9 +22,23 @@ Napi::Object SpanObject(Napi::Env env, const Span& span) {
   object["startNs"] = Napi::BigInt::New(env, span.start_ns);
   object["endNs"] = Napi::BigInt::New(env, span.end_ns);
   object["work"] = double(span.work);
-  object["endCpu"] = sched_getcpu();
   return object;
 }
+
+Napi::Object SpanObject(Napi::Env env, const Span& span, const Histogram& histogram) {
+  Napi::Array buckets = Napi::Array::New(env);
+  histogram.ForEach([&](uint64_t ns, uint64_t count) {
+    Napi::Array bucket = Napi::Array::New(env, 2);
+    bucket[0u] = double(ns);
+    bucket[1u] = double(count);
+    buckets[buckets.Length()] = bucket;
+  });
+  Napi::Object object = SpanObject(env, span);
+  object["histogram"] = buckets;
+  return object;
+}
+
+Napi::Value CurrentCpu(Info info) { return Number(info, sched_getcpu()); }
 
 Napi::Value InstructionSets(Info info) {
   Napi::Array names = Napi::Array::New(info.Env());
@@ -49,7 +65,14 @@ void Unmap(Info info) { Region::Unmap(Arguments(info).Whole("region")); }
 
 Napi::Value Bind(Info info) {
   Arguments args(info);
-  return Number(info, args.Memory().Bind(args.Whole("node")));
+  return Number(info, args.Memory().Bind(args.Wholes("nodes", 1 << 16)));
+}
+
+Napi::Value Locate(Info info) {
+  Arguments args(info);
+  const std::vector<uint64_t> offsets = args.Wholes("offsets", args.Memory().bytes);
+  auto nodes = Napi::Int32Array::New(args.env, offsets.size());
+  return args.Memory().Locate(offsets, nodes.Data()) == 0 ? Napi::Value(nodes) : args.env.Null();
 }
 
 Napi::Value Discard(Info info) { return Number(info, Arguments(info).Memory().Discard()); }
@@ -82,7 +105,8 @@ Arrays ReadArrays(Arguments& args) {
 LoopChoice ReadChoice(const Arguments& args) {
   const uint64_t streams = args.Whole("streams");
   args.Require(streams <= 8 && __builtin_popcountll(streams) == 1, "There are loops for 1, 2, 4 and 8 streams");
-  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update"}),
+  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update", "accumulate",
+                                              "accumulate-two"}),
           args.Flag("nonTemporal"), int(streams), args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page"})};
 }
 
@@ -90,6 +114,13 @@ Progress ReadProgress(const Arguments& args) {
   const Progress progress{args.Whole("elements"), args.Word("checksum")};
   args.Require(progress.elements * sizeof(double) % kArrayGranuleBytes == 0, "The progress is within a granule");
   return progress;
+}
+
+Pace ReadPace(const Arguments& args) {
+  const uint64_t burst_bytes = args.Whole("burstBytes"), period_ns = args.Whole("periodNs");
+  args.Require(period_ns == 0 || (burst_bytes > 0 && burst_bytes % kArrayGranuleBytes == 0),
+               "The burst is no whole number of granules");
+  return {burst_bytes / sizeof(double), period_ns};
 }
 
 void Fill(Info info) {
@@ -106,7 +137,8 @@ Napi::Value Stream(Info info) {
   }
   args.Require(loop != nullptr, "This processor has no such loop");
   Progress progress = ReadProgress(args);
-  const Span span = RunStream(loop, choice.streams, ReadArrays(args), args.Whole("durationNs"), progress);
+  const Span span =
+      RunStream(loop, choice.streams, ReadArrays(args), args.Whole("durationNs"), ReadPace(args), progress);
   Napi::Object result = SpanObject(args.env, span);
   result["checksum"] = Napi::BigInt::New(args.env, progress.checksum);
   return result;
@@ -133,7 +165,12 @@ void Link(Info info) {
 Napi::Value Walk(Info info) {
   Arguments args(info);
   const Cycle cycle = ReadCycle(args);
-  return SpanObject(args.env, cycle.Walk(args.Whole("position"), args.Whole("durationNs")));
+  const uint64_t position = args.Whole("position"), duration_ns = args.Whole("durationNs"),
+                 chains = args.Whole("chains");
+  if (chains > 1) return SpanObject(args.env, cycle.WalkChains(position, duration_ns, chains));
+  Histogram batches;
+  const Span span = cycle.Walk(position, duration_ns, args.Whole("batchLoads"), batches);
+  return SpanObject(args.env, span, batches);
 }
 
 // For each line, the number of the line that it points at, as read from the buffer itself.
@@ -147,15 +184,62 @@ Napi::Value ReadLinks(Info info) {
   return next;
 }
 
+Napi::Value Pingpong(Info info) {
+  Arguments args(info);
+  const uint64_t lines = args.Whole("lines"), spacing_bytes = args.Whole("spacingBytes");
+  args.Require(
+      lines > 1 && lines < 1 << 20 && spacing_bytes > 0 && spacing_bytes < 1 << 30 && spacing_bytes % kLineBytes == 0,
+      "A rally takes several whole lines");
+  const Rally rally{args.Bytes(args.Whole("offset"), lines * spacing_bytes), lines, spacing_bytes,
+                    args.Word("firstMessage")};
+  return SpanObject(args.env, args.Flag("serves") ? rally.Serve(args.Whole("durationNs")) : rally.Return());
+}
+
+Engine ReadEngine(const Arguments& args) { return args.OneOf<Engine>("engine", {"io_uring", "aio"}); }
+
+Napi::Value Probe(Info info) { return Number(info, ProbeEngine(ReadEngine(Arguments(info)))); }
+
+void ScrambleSlice(Info info) {
+  Arguments args(info);
+  Scramble(args.Bytes(args.Whole("offset"), args.Whole("bytes")), args.Whole("bytes"));
+}
+
+Napi::Value TransferBlocks(Info info) {
+  Arguments args(info);
+  const uint64_t block_bytes = args.Whole("blockBytes"), depth = args.Whole("queueDepth"),
+                 file_blocks = args.Whole("fileBlocks");
+  args.Require(block_bytes > 0 && block_bytes <= 1 << 30 && depth > 0 && depth <= 1 << 15 && file_blocks > 0,
+               "The block size, depth or file size is out of range");
+  const Transfer transfer{ReadEngine(args),
+                          int(args.Whole("fd")),
+                          args.Flag("toHost"),
+                          args.Bytes(args.Whole("offset"), depth * block_bytes),
+                          block_bytes,
+                          depth,
+                          file_blocks,
+                          args.Flag("shuffled"),
+                          args.Whole("position"),
+                          args.Whole("durationNs"),
+                          args.Whole("mostBlocks")};
+  Span span;
+  Histogram latencies;
+  const int error = RunTransfer(transfer, span, latencies);
+  Napi::Object result = SpanObject(args.env, span, latencies);
+  result["errno"] = error;
+  return result;
+}
+
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   const auto add = [&](const char* name, auto function) { exports[name] = Napi::Function::New(env, function, name); };
   exports["pageBytes"] = getpagesize();
   exports["hasMemoryPolicy"] = HasMemoryPolicy();
   add("instructionSets", InstructionSets);
+  add("currentCpu", CurrentCpu);
   add("pin", Pin);
   add("map", Map);
   add("unmap", Unmap);
   add("bind", Bind);
+  add("locate", Locate);
   add("discard", Discard);
   add("address", Address);
   add("touch", Touch);
@@ -165,6 +249,10 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   add("link", Link);
   add("walk", Walk);
   add("readLinks", ReadLinks);
+  add("pingpong", Pingpong);
+  add("probeEngine", Probe);
+  add("scramble", ScrambleSlice);
+  add("transfer", TransferBlocks);
   return exports;
 }
 

@@ -3,9 +3,11 @@
 
 #include <napi.h>
 
+#include <algorithm>
 #include <cmath>
 #include <initializer_list>
 #include <string>
+#include <vector>
 
 #include "region.h"
 
@@ -17,10 +19,16 @@ class Arguments {
     if (!condition) throw Napi::RangeError::New(env, message);
   }
 
-  uint64_t Whole(const char* key) const {
-    const double value = object_.Get(key).As<Napi::Number>().DoubleValue();
-    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is no whole number");
-    return value;
+  uint64_t Whole(const char* key) const { return ToWhole(object_.Get(key), key); }
+
+  // At least one number, each below `limit`.
+  std::vector<uint64_t> Wholes(const char* key, uint64_t limit) const {
+    const Napi::Array array = object_.Get(key).As<Napi::Array>();
+    std::vector<uint64_t> values;
+    for (uint32_t i = 0; i < array.Length(); ++i) values.push_back(ToWhole(array[i], key));
+    Require(!values.empty() && *std::max_element(values.begin(), values.end()) < limit,
+            std::string(key) + " is empty or out of range");
+    return values;
   }
 
   uint64_t Word(const char* key) const {
@@ -61,6 +69,12 @@ class Arguments {
   const Napi::Env env;
 
  private:
+  uint64_t ToWhole(const Napi::Value& number, const char* key) const {
+    const double value = number.As<Napi::Number>().DoubleValue();
+    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is no whole number");
+    return value;
+  }
+
   const Napi::Object object_;
   std::shared_ptr<Region> region_;
 };

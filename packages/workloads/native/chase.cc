@@ -1,7 +1,9 @@
 #include "chase.h"
 
 #include <algorithm>
+#include <vector>
 
+#include "shuffle.h"
 #include "stream_loop.h"
 
 namespace {
@@ -10,27 +12,7 @@ namespace {
 constexpr uint64_t kLongestBatch = 1 << 16;
 constexpr uint64_t kShortestBatch = 1 << 10;
 constexpr uint64_t kBatchNs = 100'000;
-
-uint64_t Hash(uint64_t value) {
-  value = (value ^ (value >> 31)) * 0x9E3779B97F4A7C15;
-  value = (value ^ (value >> 29)) * 0xD6E8FEB86659FD93;
-  return value ^ (value >> 32);
-}
-
-// A keyed permutation of 0..size-1. Each step is one-to-one on numbers of `bits` bits, and a result that is out of
-// range goes round again, which keeps it one-to-one on the range.
-uint64_t Shuffle(uint64_t index, uint64_t size, uint64_t key) {
-  if (size < 2) return index;
-  const int bits = 64 - __builtin_clzll(size - 1);
-  const uint64_t mask = (uint64_t{1} << bits) - 1;
-  do {
-    for (int round = 0; round < 4; ++round) {
-      index = (index * 0x9E3779B97F4A7C15 + (key >> (8 * round))) & mask;
-      index ^= index >> ((bits + 1) / 2);
-    }
-  } while (index >= size);
-  return index;
-}
+constexpr uint64_t kChainSteps = 1 << 10;
 
 // The group that every lap visits at this step.
 uint64_t GroupAt(const Cycle& cycle, uint64_t step) {
@@ -67,18 +49,44 @@ void Cycle::Link() const {
   }
 }
 
-Span Cycle::Walk(uint64_t position, uint64_t duration_ns) const {
+Span Cycle::Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches) const {
   char* line = LineAt(*this, position);
-  uint64_t batch = kShortestBatch;
+  uint64_t batch = batch_loads > 0 ? batch_loads : kShortestBatch;
   Span span{NowNs(), 0, 0};
   span.end_ns = span.start_ns;
   do {
     for (uint64_t load = 0; load < batch; ++load) line = *reinterpret_cast<char* volatile*>(line);
     span.work += batch;
     const uint64_t now = NowNs();
-    if (now - span.end_ns < kBatchNs) batch = std::min(2 * batch, kLongestBatch);
+    if (batch_loads > 0) {
+      batches.Add(now - span.end_ns);
+    } else if (now - span.end_ns < kBatchNs) {
+      batch = std::min(2 * batch, kLongestBatch);
+    }
     span.end_ns = now;
   } while (span.end_ns - span.start_ns < duration_ns);
   if (line != LineAt(*this, position + span.work)) span.work = 0;
+  return span;
+}
+
+Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains) const {
+  // With an even number of gaps, chains in different laps would visit neighbouring lines at the same time.
+  const uint64_t gap = lines / (chains | 1);
+  std::vector<char*> heads;
+  for (uint64_t chain = 0; chain < chains; ++chain) heads.push_back(LineAt(*this, position + chain * gap));
+  char **const first = heads.data(), **const end = first + chains;
+  uint64_t steps = 0;
+  Span span{NowNs(), 0, 0};
+  do {
+    for (uint64_t step = 0; step < kChainSteps; ++step) {
+      for (char** head = first; head != end; ++head) *head = *reinterpret_cast<char* volatile*>(*head);
+    }
+    steps += kChainSteps;
+    span.end_ns = NowNs();
+  } while (span.end_ns - span.start_ns < duration_ns);
+  for (uint64_t chain = 0; chain < chains; ++chain) {
+    if (heads[chain] != LineAt(*this, position + chain * gap + steps)) return span;
+  }
+  span.work = steps * chains;
   return span;
 }

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "clock.h"
+#include "histogram.h"
 
 // The order is a function of the position, so it needs no table beside the buffer, and where a walk must end is known
 // without walking.
@@ -23,5 +24,9 @@ struct Cycle {
   void Link() const;
 
   // Follows the pointers from `position` for `duration_ns`. The span's work is in loads, or 0 if the walk went astray.
-  Span Walk(uint64_t position, uint64_t duration_ns) const;
+  // Unless `batch_loads` is 0, the time of each batch of that many loads goes into `batches`.
+  Span Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches) const;
+
+  // Likewise, from several places at once. The chains do not depend on each other, so their misses can overlap.
+  Span WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains) const;
 };

@@ -11,6 +11,15 @@ inline uint64_t NowNs() {
   return uint64_t(now.tv_sec) * 1'000'000'000 + now.tv_nsec;
 }
 
+// In a waiting loop, leaves the core to its other hardware thread.
+inline void Relax() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
 struct Span {
   uint64_t start_ns;
   uint64_t end_ns;

@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <map>
@@ -53,12 +54,20 @@ std::shared_ptr<Region> Region::Find(int id) {
 
 Region::~Region() { munmap(mapping_, mapped_bytes_); }
 
-int Region::Bind(unsigned node) const {
+int Region::Bind(const std::vector<uint64_t>& nodes) const {
   constexpr unsigned kBits = 8 * sizeof(unsigned long);
-  std::vector<unsigned long> mask(node / kBits + 1);
-  mask[node / kBits] = 1UL << (node % kBits);
+  std::vector<unsigned long> mask(*std::max_element(nodes.begin(), nodes.end()) / kBits + 1);
+  for (const uint64_t node : nodes) mask[node / kBits] |= 1UL << (node % kBits);
+  const int mode = nodes.size() > 1 ? MPOL_INTERLEAVE : MPOL_BIND;
   // The kernel reads one bit fewer than it is told.
-  return syscall(SYS_mbind, base, bytes, MPOL_BIND, mask.data(), mask.size() * kBits + 1, 0) == 0 ? 0 : -errno;
+  return syscall(SYS_mbind, base, bytes, mode, mask.data(), mask.size() * kBits + 1, 0) == 0 ? 0 : -errno;
+}
+
+int Region::Locate(const std::vector<uint64_t>& offsets, int* nodes) const {
+  std::vector<void*> pages;
+  for (const uint64_t offset : offsets) pages.push_back(base + offset);
+  // With no nodes to move them to, the call only reports.
+  return syscall(SYS_move_pages, 0, pages.size(), pages.data(), nullptr, nodes, 0) == 0 ? 0 : -errno;
 }
 
 int Region::Discard() const { return madvise(base, bytes, MADV_DONTNEED) == 0 ? 0 : -errno; }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <vector>
 
 class Region {
  public:
@@ -18,8 +20,10 @@ class Region {
   ~Region();
 
   // Each returns 0 or a negative errno.
-  int Bind(unsigned node) const;
+  int Bind(const std::vector<uint64_t>& nodes) const;  // Several nodes take the pages in turn.
   int Discard() const;
+  // Gives the node of the page at each offset, or a negative number for one that is not in memory.
+  int Locate(const std::vector<uint64_t>& offsets, int* nodes) const;
 
   char* const base;
   const size_t bytes;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "shuffle.h"
+
 namespace {
 
 // Work between looks at the clock: short enough that threads stop together, long enough that looking costs nothing.
@@ -33,6 +35,8 @@ Outcome OutcomeAfter(Operation operation, uint64_t visits) {
   if (operation == Operation::kScale) return {0, kScalar, 0, 0};
   if (operation == Operation::kAdd) return {0, 1, 1, 0};
   if (operation == Operation::kTriad) return {0, 1, kScalar, 0};
+  if (operation == Operation::kAccumulate) return {1, double(visits), 0, 0};
+  if (operation == Operation::kAccumulateTwo) return {1, double(visits), double(visits), 0};
   return {1, 0, 0, kScalar * visits};
 }
 
@@ -55,6 +59,32 @@ bool PartIsRight(const double* array, size_t begin, size_t end, Operation operat
   return differences == 0;
 }
 
+// Waits for each burst's turn.
+class Pacer {
+ public:
+  Pacer(const Pace& pace, uint64_t start_ns, uint64_t duration_ns)
+      : pace_(pace), turn_ns_(start_ns), end_ns_(start_ns + duration_ns) {}
+
+  // Returns the time.
+  uint64_t Wait() {
+    uint64_t now = NowNs();
+    if (pace_.period_ns == 0) return now;
+    // A thread that was held up must not make up for it with one long burst.
+    turn_ns_ = std::max(turn_ns_ + pace_.period_ns, now - std::min(now, kMostTurnsBehind * pace_.period_ns));
+    // Threads start together, so without a random delay within each turn all their bursts would coincide.
+    const uint64_t due =
+        std::min(end_ns_, turn_ns_ + Hash(turn_ns_ + reinterpret_cast<uintptr_t>(this)) % pace_.period_ns);
+    for (; now < due; now = NowNs()) Relax();
+    return now;
+  }
+
+ private:
+  static constexpr uint64_t kMostTurnsBehind = 16;
+  const Pace pace_;
+  uint64_t turn_ns_;
+  const uint64_t end_ns_;
+};
+
 }  // namespace
 
 std::vector<InstructionSet> SupportedInstructionSets() {
@@ -75,18 +105,20 @@ void FillArray(double* array, size_t count, int which) {
   for (size_t i = 0; i < count; ++i) array[i] = values.Next();
 }
 
-Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, Progress& progress) {
+Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, const Pace& pace,
+               Progress& progress) {
   const size_t stride = arrays.count / streams;
-  const bool small = arrays.count <= kBlockDoubles;
+  const bool paced = pace.period_ns > 0;
   size_t at = progress.elements % arrays.count / streams;
   Span span{NowNs(), 0, 0};
+  Pacer pacer(pace, span.start_ns, duration_ns);
   do {
-    const size_t count = std::min(stride - at, kBlockDoubles / streams);
-    const size_t repeats = small ? kRepeatedDoubles / arrays.count : 1;
+    const size_t count = std::min(stride - at, (paced ? pace.burst_elements : kBlockDoubles) / streams);
+    const size_t repeats = count == stride && !paced ? kRepeatedDoubles / arrays.count : 1;
     progress.checksum += uint64_t(loop({arrays.a + at, arrays.b + at, arrays.c + at, stride, count, repeats}));
     span.work += count * streams * repeats;
     at = at + count == stride ? 0 : at + count;
-    span.end_ns = NowNs();
+    span.end_ns = pacer.Wait();
   } while (span.end_ns - span.start_ns < duration_ns);
   progress.elements += span.work;
   return span;

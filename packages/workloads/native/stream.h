@@ -32,11 +32,18 @@ struct Progress {
   uint64_t checksum;
 };
 
+// A throttle: one burst in each period. A period of 0 means none.
+struct Pace {
+  uint64_t burst_elements;
+  uint64_t period_ns;
+};
+
 // Gives array number `which` (a is 0) its own sequence of whole numbers from 1 to 1024.
 void FillArray(double* array, size_t count, int which);
 
 // Runs for `duration_ns`, and at least one block. The span's work is in elements of one array.
-Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, Progress& progress);
+Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, const Pace& pace,
+               Progress& progress);
 
 // Works out every result again, from the first values' formula and with none of the loops' code.
 bool ResultsAreRight(const LoopChoice& choice, const Arrays& arrays, const Progress& progress);

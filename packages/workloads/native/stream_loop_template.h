@@ -40,8 +40,10 @@ double RunLoop(const LoopRange& range) {
   constexpr size_t kLanes = sizeof(Vector) / sizeof(double);
   // One stream is unrolled, for the caches. Several take turns line by line, which memory likes best.
   constexpr size_t kStep = (kStreams == 1 ? 8 : 1) * kLineDoubles;
-  constexpr bool kReadsC = kOperation == Operation::kAdd || kOperation == Operation::kTriad;
-  constexpr bool kReadsB = kReadsC || kOperation == Operation::kCopy || kOperation == Operation::kScale;
+  constexpr bool kReadsC =
+      kOperation == Operation::kAdd || kOperation == Operation::kTriad || kOperation == Operation::kAccumulateTwo;
+  constexpr bool kReadsB = kReadsC || kOperation == Operation::kCopy || kOperation == Operation::kScale ||
+                           kOperation == Operation::kAccumulate;
 
   const size_t stride = range.stride;
   const auto load = [](const double* at) { return *reinterpret_cast<const Vector*>(at); };
@@ -73,6 +75,8 @@ double RunLoop(const LoopRange& range) {
             if constexpr (kOperation == Operation::kAdd) value = load(b + i) + load(c + i);
             if constexpr (kOperation == Operation::kTriad) value = load(b + i) + scalar * load(c + i);
             if constexpr (kOperation == Operation::kUpdate) value = load(a + i) + scalar;
+            if constexpr (kOperation == Operation::kAccumulate) value = load(a + i) + load(b + i);
+            if constexpr (kOperation == Operation::kAccumulateTwo) value = load(a + i) + load(b + i) + load(c + i);
             if constexpr (kNonTemporal) {
               Isa::Stream(a + i, value);
             } else {
@@ -136,6 +140,10 @@ Loop FindLoop(const LoopChoice& choice) {
       return WithEitherStore<Isa, Operation::kTriad>(choice);
     case Operation::kUpdate:
       return WithStreams<Isa, Operation::kUpdate>(choice);
+    case Operation::kAccumulate:
+      return WithStreams<Isa, Operation::kAccumulate>(choice);
+    case Operation::kAccumulateTwo:
+      return WithStreams<Isa, Operation::kAccumulateTwo>(choice);
   }
   return nullptr;
 }

@@ -1,16 +1,24 @@
 // Workers load this module too, and there may be hundreds of them, so it imports none of our libraries.
 import { createRequire } from "node:module";
+import type { Histogram } from "@pmon-bench/pmon-core";
+import type { Engine } from "./dma/engines.js";
+import type { Pace } from "./stream/pace.js";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
-export type Operation = "load" | "store" | "copy" | "scale" | "add" | "triad" | "update";
+export type Operation =
+  "load" | "store" | "copy" | "scale" | "add" | "triad" | "update" | "accumulate" | "accumulate-two";
 export type Prefetch = "none" | "l1" | "l2" | "page";
 
 export interface NativeSpan {
   startNs: bigint;
   endNs: bigint;
   work: number;
-  /** Where the thread found itself at the end. */
-  endCpu: number;
+  /** From a stream: its new checksum. */
+  checksum?: bigint;
+  /** From a walk in batches, or a transfer: how long each batch or request took. */
+  histogram?: Histogram;
+  /** From a transfer: 0 or a negative errno. */
+  errno?: number;
 }
 
 export interface Slice {
@@ -45,16 +53,43 @@ export interface Cycle {
   seed: number;
 }
 
+export interface Rally {
+  region: number;
+  offset: number;
+  lines: number;
+  spacingBytes: number;
+  firstMessage: bigint;
+  serves: boolean;
+}
+
+export interface Transfer {
+  region: number;
+  offset: number;
+  engine: Engine;
+  fd: number;
+  toHost: boolean;
+  blockBytes: number;
+  queueDepth: number;
+  fileBlocks: number;
+  shuffled: boolean;
+  position: number;
+  durationNs: number;
+  mostBlocks: number;
+}
+
 /** What workers run. native/addon.cc has the other side. */
 export interface WorkerCalls {
   /** Returns the thread's id, or a negative errno. */
   pin(request: { cpu: number }): number;
   touch(request: Slice): NativeSpan;
   fill(request: { region: number; offset: number; arrayBytes: number; which: number }): undefined;
-  stream(request: StreamState & { durationNs: number }): NativeSpan & { checksum: bigint };
+  stream(request: StreamState & Pace & { durationNs: number }): NativeSpan;
   checkStream(request: StreamState): boolean;
   link(request: Cycle): undefined;
-  walk(request: Cycle & { position: number; durationNs: number }): NativeSpan;
+  walk(request: Cycle & { position: number; durationNs: number; chains: number; batchLoads: number }): NativeSpan;
+  pingpong(request: Rally & { durationNs: number }): NativeSpan;
+  scramble(request: Slice): undefined;
+  transfer(request: Transfer): NativeSpan;
 }
 
 interface Addon extends WorkerCalls {
@@ -63,7 +98,10 @@ interface Addon extends WorkerCalls {
   instructionSets(): Isa[];
   map(request: { bytes: number; alignment: number; hugePages: boolean }): number;
   unmap(request: { region: number }): undefined;
-  bind(request: { region: number; node: number }): number;
+  bind(request: { region: number; nodes: readonly number[] }): number;
+  locate(request: { region: number; offsets: readonly number[] }): Int32Array | null;
+  currentCpu(): number;
+  probeEngine(request: { engine: Engine }): number;
   discard(request: { region: number }): number;
   address(request: { region: number }): bigint;
   readLinks(request: Cycle): Uint32Array;

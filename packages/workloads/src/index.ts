@@ -1,11 +1,28 @@
+export type { Cycle, NativeSpan, StreamState, Transfer, WorkerCalls } from "./addon.js";
+export { chaseAccesses, streamAccesses, transferAccesses } from "./addresses.js";
 export { CHASE_MODES, type ChaseLayout, ChaseWorkload, layOutChase } from "./chase/chase-workload.js";
-export { KERNELS, STREAM_KERNELS, type StreamKernel, findStreamKernel } from "./kernels.js";
-export { type Demand, bytesByNode } from "./memory/demand.js";
-export { chooseCpus, coreCount, threadSweep } from "./placement.js";
+export { DMA_PATTERNS, type DataFile, type DmaLayout, DmaWorkload, layOutDma } from "./dma/dma-workload.js";
+export { ENGINES, type Engine, chooseEngine } from "./dma/engines.js";
+export {
+  DMA_KERNELS,
+  type DmaKernel,
+  KERNELS,
+  STREAM_KERNELS,
+  type StreamKernel,
+  findDmaKernel,
+  findStreamKernel,
+} from "./kernels.js";
+export type { Machine } from "./machine.js";
+export { type Demand, bytesByPlace } from "./memory/demand.js";
+export { MIX_NAMES, findMix } from "./mixes.js";
+export { nativeMachine } from "./native-machine.js";
+export { layOutPingpong, runPingpong } from "./pingpong/pingpong-workload.js";
+export { sampleCpus } from "./pingpong/sample-cpus.js";
+export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, threadSweep } from "./placement.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";
-export { expectedStreamTraffic } from "./stream/traffic.js";
 export { VARIANT_NAMES, type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
 export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
-export { Workbench, bindsTo } from "./workbench.js";
-export type { Observer } from "./workers/pinned-pool.js";
+export { sumTraffic } from "./traffic/routes.js";
+export { Workbench, nodesFor } from "./workbench.js";
+export { type Job, type Observer, type Pool, type Result, type TimedJob, takeTurns } from "./workers/pool.js";

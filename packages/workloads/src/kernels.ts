@@ -1,4 +1,4 @@
-import { chooseName, elementAt } from "@pmon-bench/pmon-core";
+import { type DmaPoint, chooseName, elementAt } from "@pmon-bench/pmon-core";
 import type { Operation } from "./addon.js";
 
 export interface StreamKernel {
@@ -22,11 +22,11 @@ const OPERATIONS = {
   update: { description: "a[i] = a[i] + s", arrays: 1, loads: 1, stores: 1 },
 };
 
-function ordinary(operation: Operation): StreamKernel {
+function ordinary(operation: keyof typeof OPERATIONS): StreamKernel {
   return { name: operation, operation, nonTemporal: false, ...OPERATIONS[operation] };
 }
 
-function nonTemporal(operation: Operation): StreamKernel {
+function nonTemporal(operation: keyof typeof OPERATIONS): StreamKernel {
   const kernel = ordinary(operation);
   return {
     ...kernel,
@@ -49,12 +49,37 @@ export const STREAM_KERNELS: readonly StreamKernel[] = [
   ordinary("update"),
 ];
 
+export interface DmaKernel {
+  name: DmaPoint["kernel"];
+  description: string;
+  toHost: boolean;
+}
+
+export const DMA_KERNELS: readonly DmaKernel[] = [
+  { name: "dma-to-host", description: "direct reads, for which a drive writes memory", toHost: true },
+  {
+    name: "dma-from-host",
+    description: "direct writes to a scratch file, for which a drive reads memory",
+    toHost: false,
+  },
+];
+
 export const KERNELS: readonly { name: string; description: string }[] = [
   ...STREAM_KERNELS,
   { name: "chase", description: "p = *p around one shuffled cycle of lines, for latency" },
+  { name: "pingpong", description: "two threads hand a line back and forth, for cache-to-cache latency" },
+  ...DMA_KERNELS,
 ];
 
+function findIn<Kernel extends { name: string }>(kernels: readonly Kernel[], name: string): Kernel {
+  const names = kernels.map((kernel) => kernel.name);
+  return elementAt(kernels, names.indexOf(chooseName("kernel", name, names)));
+}
+
 export function findStreamKernel(name: string): StreamKernel {
-  const names = STREAM_KERNELS.map((kernel) => kernel.name);
-  return elementAt(STREAM_KERNELS, names.indexOf(chooseName("kernel", name, names)));
+  return findIn(STREAM_KERNELS, name);
+}
+
+export function findDmaKernel(name: string): DmaKernel {
+  return findIn(DMA_KERNELS, name);
 }

@@ -1,20 +1,47 @@
-import { type Cpu, HostError, type Topology, formatIdList, groupBy, plural, unique } from "@pmon-bench/pmon-core";
+import {
+  type Cpu,
+  HostError,
+  type MemoryPlace,
+  type Topology,
+  compareKeys,
+  formatIdList,
+  groupBy,
+  plural,
+  unique,
+} from "@pmon-bench/pmon-core";
 
 /** The allowed CPUs in the order that threads take them: one on each core, node by node, and then the cores' siblings. */
 export function cpuOrder({ cpus, allowedCpus }: Topology): Cpu[] {
-  const allowed = cpus.filter(({ id }) => allowedCpus.includes(id));
+  const ids = new Set(allowedCpus);
+  const allowed = cpus.filter(({ id }) => ids.has(id));
   const ranked = [...groupBy(allowed, ({ core }) => core).values()].flatMap((threads) =>
     threads.map((cpu, rank) => ({ cpu, rank })),
   );
   const key = ({ cpu, rank }: (typeof ranked)[number]): number[] => [rank, cpu.socket ?? 0, cpu.node ?? 0, cpu.id];
-  return ranked
-    .sort(
-      (a, b) =>
-        key(a)
-          .map((part, index) => part - (key(b)[index] ?? 0))
-          .find(Boolean) ?? 0,
-    )
-    .map(({ cpu }) => cpu);
+  return ranked.sort((a, b) => compareKeys(key(a), key(b))).map(({ cpu }) => cpu);
+}
+
+/** The nodes that have a CPU that this process may use. */
+export function cpuNodes(topology: Topology): number[] {
+  return unique(cpuOrder(topology).flatMap(({ node }) => node ?? [])).sort((a, b) => a - b);
+}
+
+/** The same host with only one node's CPUs allowed, or as it is for no node. */
+export function onNode(topology: Topology, node: number | undefined): Topology {
+  if (node === undefined) return topology;
+  const allowedCpus = cpuOrder(topology).flatMap((cpu) => (cpu.node === node ? cpu.id : []));
+  if (allowedCpus.length > 0) return { ...topology, allowedCpus };
+  throw new HostError(
+    `NUMA node ${node} has no CPU that this process may use. Choose from: ${formatIdList(cpuNodes(topology))}.`,
+  );
+}
+
+export function checkMemoryPlace({ allowedNodes }: Topology, place: MemoryPlace | undefined): void {
+  if (typeof place === "number" && !allowedNodes.includes(place)) {
+    throw new HostError(
+      `NUMA node ${place} has no memory that this process may use. Choose from: ${formatIdList(allowedNodes)}.`,
+    );
+  }
 }
 
 export function coreCount(topology: Topology): number {

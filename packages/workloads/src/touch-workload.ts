@@ -1,8 +1,9 @@
 import { getSystemErrorName } from "node:util";
-import { type Cpu, type Expectation, HostError, MiB, type ThreadSpan, elementAt } from "@pmon-bench/pmon-core";
+import { type Cpu, HostError, MiB, type ThreadSpan, type Traffic, elementAt } from "@pmon-bench/pmon-core";
 import { addon } from "./addon.js";
 import { mapRegion } from "./memory/region.js";
-import { type Observer, type PinnedPool, toThreadSpans } from "./workers/pinned-pool.js";
+import { Ledger, exactly } from "./traffic/routes.js";
+import { type Observer, type Pool, toThreadSpans } from "./workers/pool.js";
 
 /** Enough pages that the few faults of the JavaScript around a sample do not matter. */
 export const TOUCH_BYTES = 128 * MiB;
@@ -20,7 +21,7 @@ export class TouchWorkload {
   readonly #region = mapRegion(TOUCH_BYTES, false);
 
   constructor(
-    private readonly pool: PinnedPool,
+    private readonly pool: Pool,
     private readonly cpus: readonly Cpu[],
   ) {}
 
@@ -29,11 +30,15 @@ export class TouchWorkload {
     kernel: TouchKernel,
     share: number,
     observer?: Observer,
-  ): Promise<{ threads: ThreadSpan[]; expected: Expectation[] }> {
+  ): Promise<{ threads: ThreadSpan[]; expected: Traffic }> {
     const region = this.#region;
     const { pageBytes } = addon();
     const bytes = Math.floor((TOUCH_BYTES * share) / this.cpus.length / pageBytes) * pageBytes;
-    const jobs = this.cpus.map(({ id }, index) => ({ cpu: id, request: { region, offset: index * bytes, bytes } }));
+    const jobs = this.cpus.map(({ id }, index) => ({
+      call: "touch" as const,
+      cpu: id,
+      request: { region, offset: index * bytes, bytes },
+    }));
     if (kernel.faultsPerPage === 0) {
       await this.pool.run("touch", jobs);
     } else {
@@ -41,18 +46,17 @@ export class TouchWorkload {
       if (result < 0)
         throw new HostError(`Cannot give pages back (${getSystemErrorName(result)}). Run without locked memory.`);
     }
-    const threads = toThreadSpans(await this.pool.runTogether("touch", jobs, observer));
-    const expected = threads.map(({ work }, index) => {
-      const faults = work * kernel.faultsPerPage;
-      return {
-        socket: elementAt(this.cpus, index).socket,
-        term: "first touches",
-        low: faults,
-        nominal: faults,
-        high: faults,
-      };
+    const threads = toThreadSpans(await this.pool.runTogether(jobs, observer));
+    const ledger = new Ledger();
+    threads.forEach(({ work }, index) => {
+      ledger.add(
+        "page.faults",
+        [exactly("first touches", kernel.faultsPerPage)],
+        work,
+        elementAt(this.cpus, index).socket,
+      );
     });
-    return { threads, expected };
+    return { threads, expected: ledger.traffic() };
   }
 
   close(): void {

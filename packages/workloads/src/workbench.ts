@@ -1,47 +1,72 @@
-import { type Cpu, HostError, type Pages, type Topology, errorMessage, sumOf, unique } from "@pmon-bench/pmon-core";
-import { type Slice, addon } from "./addon.js";
-import { type Demand, SLICE_ALIGNMENT, bytesByNode, sliceBytes } from "./memory/demand.js";
-import { hugeBytesIn, hugePageBytes, mapRegion } from "./memory/region.js";
-import { PinnedPool } from "./workers/pinned-pool.js";
+import { getSystemErrorName } from "node:util";
+import {
+  type Cpu,
+  HostError,
+  type Pages,
+  type Topology,
+  formatMemoryPlace,
+  groupBy,
+  sumOf,
+  unique,
+} from "@pmon-bench/pmon-core";
+import type { Slice } from "./addon.js";
+import type { Machine } from "./machine.js";
+import {
+  type Demand,
+  type Place,
+  SLICE_ALIGNMENT,
+  bytesByPlace,
+  placeOf,
+  reachOf,
+  sliceBytes,
+} from "./memory/demand.js";
+import { checkPages, sampleOffsets, tallyNodes } from "./memory/page-check.js";
+import { nativeMachine } from "./native-machine.js";
+import type { Homes } from "./traffic/routes.js";
+import type { Pool } from "./workers/pool.js";
 
-interface NodeBuffer {
+interface Buffer {
   region: number;
   bytes: number;
-  bound: boolean;
+  /** Empty if it is not bound. */
+  nodes: readonly number[];
 }
 
-function requireAddon(): void {
-  try {
-    addon();
-  } catch (error) {
-    throw new HostError(`Cannot load the kernels: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`);
-  }
+/** The nodes that a place's buffer is bound to. Under numactl the user's policy stands, unless the place was `named`. */
+export function nodesFor(place: Place, named: boolean, topology: Topology, machine: Machine): number[] {
+  if (place === "interleaved") return topology.allowedNodes;
+  return place !== null && topology.allowedNodes.includes(place) && (named || !machine.hasMemoryPolicy) ? [place] : [];
 }
 
-/** Whether buffers for this node's CPUs will be bound to it. Under numactl, the user's policy stands. */
-export function bindsTo(node: number | null, topology: Topology): node is number {
-  requireAddon();
-  return node !== null && topology.allowedNodes.includes(node) && !addon().hasMemoryPolicy;
-}
-
-/** Pinned workers and one buffer on each of their nodes. Measurements reuse both, as a first touch is slow. */
+/** Pinned workers and one buffer in each place. Measurements reuse both, as a first touch is slow. */
 export class Workbench {
-  readonly #buffers = new Map<number | null, NodeBuffer>();
+  readonly #buffers = new Map<Place, Buffer>();
 
-  private constructor(readonly pool: PinnedPool) {}
+  private constructor(
+    readonly topology: Topology,
+    private readonly machine: Machine,
+    readonly pool: Pool,
+  ) {}
 
   /** `demands` are all that will be measured. */
-  static async open(topology: Topology, demands: readonly Demand[], hugePages: boolean): Promise<Workbench> {
-    requireAddon();
+  static async open(
+    topology: Topology,
+    demands: readonly Demand[],
+    hugePages: boolean,
+    machine = nativeMachine(),
+  ): Promise<Workbench> {
     const cpus = unique(demands.flatMap((demand) => demand.cpus));
-    const bench = new Workbench(await PinnedPool.start(cpus.map(({ id }) => id)));
+    const bench = new Workbench(topology, machine, await machine.startPool(cpus.map(({ id }) => id)));
     try {
-      for (const [node, bytes] of bytesByNode(demands)) {
+      for (const [place, bytes] of bytesByPlace(demands)) {
         if (bytes === 0) continue;
-        const region = mapRegion(bytes, hugePages);
-        // Binding keeps NUMA balancing away. Where a container forbids it, the first touch still prefers the node.
-        const bound = bindsTo(node, topology) && addon().bind({ region, node }) === 0;
-        bench.#buffers.set(node, { region, bytes, bound });
+        const buffer: Buffer = { region: machine.map(bytes, hugePages), bytes, nodes: [] };
+        bench.#buffers.set(place, buffer);
+        buffer.nodes = bench.#bind(
+          buffer.region,
+          place,
+          demands.some(({ memory }) => memory === place),
+        );
       }
       await bench.#touch(cpus);
     } catch (error) {
@@ -51,22 +76,42 @@ export class Workbench {
     return bench;
   }
 
-  async #touch(cpus: readonly Cpu[]): Promise<void> {
-    const jobs = [...this.#buffers].flatMap(([node, { region, bytes }]) => {
-      const local = cpus.filter((cpu) => cpu.node === node);
-      const edge = (index: number): number =>
-        Math.floor(((bytes / SLICE_ALIGNMENT) * index) / local.length) * SLICE_ALIGNMENT;
-      return local.map(({ id }, index) => ({
-        cpu: id,
-        request: { region, offset: edge(index), bytes: edge(index + 1) - edge(index) },
-      }));
-    });
-    await this.pool.run("touch", jobs);
+  /** Binding also keeps NUMA balancing away. Where a container forbids it, a first touch still prefers the own node. */
+  #bind(region: number, place: Place, named: boolean): number[] {
+    const nodes = nodesFor(place, named, this.topology, this.machine);
+    if (nodes.length === 0 || place === null) return [];
+    const result = this.machine.bind(region, nodes);
+    if (result === 0) return nodes;
+    if (!named || this.topology.nodes.length === 1) return [];
+    throw new HostError(
+      `Cannot bind memory to ${formatMemoryPlace(place)} (${getSystemErrorName(result)}). In a container, grant CAP_SYS_NICE.`,
+    );
   }
 
-  #bufferOf({ node }: Cpu): NodeBuffer {
-    const buffer = this.#buffers.get(node);
-    if (!buffer) throw new RangeError(`The workbench was opened with no demand on node ${String(node)}`);
+  async #touch(cpus: readonly Cpu[]): Promise<void> {
+    const touch = (places: readonly [Place, Buffer][]): Promise<unknown> =>
+      this.pool.run(
+        "touch",
+        places.flatMap(([place, { region, bytes }]) => {
+          const local = cpus.filter(({ node }) => node === place);
+          const team = local.length > 0 ? local : cpus;
+          const edge = (index: number): number =>
+            Math.floor(((bytes / SLICE_ALIGNMENT) * index) / team.length) * SLICE_ALIGNMENT;
+          return team.map(({ id }, index) => ({
+            cpu: id,
+            request: { region, offset: edge(index), bytes: edge(index + 1) - edge(index) },
+          }));
+        }),
+      );
+    const hasOwnCpus = ([place]: [Place, Buffer]): boolean => cpus.some(({ node }) => node === place);
+    await touch([...this.#buffers].filter(hasOwnCpus));
+    for (const entry of this.#buffers) if (!hasOwnCpus(entry)) await touch([entry]);
+  }
+
+  #bufferOf(demand: Demand, cpu: Cpu): Buffer {
+    const buffer = this.#buffers.get(placeOf(demand, cpu));
+    if (!buffer)
+      throw new RangeError(`The workbench was opened with no demand on node ${String(placeOf(demand, cpu))}`);
     return buffer;
   }
 
@@ -74,30 +119,62 @@ export class Workbench {
     return sumOf([...this.#buffers.values()], ({ bytes }) => bytes);
   }
 
-  /** Each thread's slice of its own node's buffer. */
+  #sliceOf(demand: Demand, cpu: Cpu, index: number): Slice & { cpu: number } {
+    const { region } = this.#bufferOf(demand, cpu);
+    return { cpu: cpu.id, region, offset: reachOf(demand, placeOf(demand, cpu), index), bytes: sliceBytes(demand) };
+  }
+
+  /** Each thread's slice of its buffer. */
   slices(demand: Demand): (Slice & { cpu: number })[] {
-    const bytes = sliceBytes(demand);
-    return demand.cpus.map((cpu, index) => {
-      const offset = bytes * demand.cpus.slice(0, index).filter(({ node }) => node === cpu.node).length;
-      return { cpu: cpu.id, region: this.#bufferOf(cpu).region, offset, bytes };
+    return demand.cpus.map((cpu, index) => this.#sliceOf(demand, cpu, index));
+  }
+
+  /** The nodes of some pages of each thread's slice. It throws if they are not where they were bound. */
+  #sample(demand: Demand): { cpu: Cpu; buffer: Buffer; found: number[] }[] {
+    const threads = demand.cpus.map((cpu, index) => {
+      const { region, offset } = this.#sliceOf(demand, cpu, index);
+      const found = this.machine.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
+      return { cpu, buffer: this.#bufferOf(demand, cpu), found: [...(found ?? [])] };
+    });
+    for (const [{ nodes }, own] of groupBy(threads, ({ buffer }) => buffer)) {
+      const found = own.flatMap((thread) => thread.found);
+      if (nodes.length > 0 && found.length > 0) checkPages(found, nodes, demand.bytesPerThread);
+    }
+    return threads;
+  }
+
+  /** Checks where a demand's pages are, and gives each thread's shares of the nodes. */
+  locate(demand: Demand): Homes[] {
+    return this.#sample(demand).map(({ cpu, buffer: { nodes }, found }) => {
+      if (nodes.length > 0) return nodes.map((node) => ({ node, share: 1 / nodes.length }));
+      const tally = tallyNodes(found);
+      const total = sumOf(tally, ({ pages }) => pages);
+      return total > 0
+        ? tally.map(({ node, pages }) => ({ node, share: pages / total }))
+        : [{ node: cpu.node, share: 1 }];
     });
   }
 
-  /** The pages behind the buffers that these CPUs use. */
-  pages(cpus: readonly Cpu[]): Pages {
-    const buffers = unique(cpus.map((cpu) => this.#bufferOf(cpu)));
-    const share = sumOf(buffers, ({ region }) => hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
+  /** Checks and describes the pages behind a demand. */
+  pages(demand: Demand): Pages {
+    const threads = this.#sample(demand);
+    const buffers = unique(threads.map(({ buffer }) => buffer));
+    const share =
+      sumOf(buffers, ({ region }) => this.machine.hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
+    const sampled = tallyNodes(threads.flatMap(({ found }) => found));
     return {
-      baseBytes: addon().pageBytes,
-      bound: buffers.every(({ bound }) => bound),
-      hugeBytes: hugePageBytes(),
+      baseBytes: this.machine.pageBytes,
+      bound: buffers.every(({ nodes }) => nodes.length > 0),
+      hugeBytes: this.machine.hugePageBytes,
       hugeShare: Number.isNaN(share) ? null : share,
+      asked: demand.memory,
+      sampled: sampled.length > 0 ? sampled : undefined,
     };
   }
 
   async close(): Promise<void> {
     await this.pool.close();
-    for (const { region } of this.#buffers.values()) addon().unmap({ region });
+    for (const { region } of this.#buffers.values()) this.machine.unmap(region);
     this.#buffers.clear();
   }
 }

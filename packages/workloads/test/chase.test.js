@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { ChaseWorkload, layOutChase } from "../src/index.ts";
+import { ChaseWorkload, layOutChase, takeTurns } from "../src/index.ts";
 import { CPUS, openBench } from "./support.js";
 
 async function prepare(bytes, mode, seed = 1) {
@@ -57,4 +57,19 @@ it("stays within 256 KiB windows only in the TLB-friendly order", async () => {
   expect(shareOf(await orderOf(8 * MiB, "tlb-friendly"), leaves)).toBeLessThan(0.002);
   // Of 32 windows, a random hop stays in its own one time in 32.
   expect(shareOf(await orderOf(8 * MiB, "random"), leaves)).toBeCloseTo(31 / 32, 2);
+});
+
+it.each([2, 3, 4, 64])("each of %d chains ends on the line that its count of loads implies", async (chains) => {
+  const workload = await prepare(3_000_064, "tlb-friendly");
+  for (let walk = 0; walk < 2; walk++) expect((await workload.run(0.002, undefined, chains)).work % chains).toBe(0);
+});
+
+it("the times of a walk's batches add up to its own", async () => {
+  const layout = layOutChase(CPUS[0], MiB, "random", 1);
+  const bench = await openBench([layout]);
+  const [{ thread, batches }] = await takeTurns(bench.pool, [
+    (await ChaseWorkload.prepare(bench, layout)).turn(0.01, { batchLoads: 128 }),
+  ]);
+  expect(batches.reduce((sum, [, count]) => sum + 128 * count, 0)).toBe(thread.work);
+  expect(Math.abs(batches.reduce((sum, [ns, count]) => sum + ns * count, 0) / thread.endNs - 1)).toBeLessThan(0.008);
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { chooseCpus, expectedStreamTraffic, findStreamKernel, layOutStream, threadSweep } from "../src/index.ts";
+import { chooseCpus, findStreamKernel, layOutStream, threadSweep } from "../src/index.ts";
+import { paceFor } from "../src/stream/pace.ts";
 import { holdTournament } from "../src/stream/tournament.ts";
 
 describe("placement", () => {
@@ -32,46 +33,14 @@ it.each([2 ** 30, 2e9, 3 * 2 ** 28])("no two streams of %d bytes lie near a mult
   expect(sizeBytes / bytes).toBeCloseTo(1, 2);
 });
 
-describe("expected traffic", () => {
-  const cpus = [{ socket: 0 }, { socket: 1 }];
-  const total = (name, quantity, bound, cacheBytes = 0) => {
-    const layout = layOutStream(findStreamKernel(name), cpus, 3 << 20);
-    return expectedStreamTraffic(layout, cacheBytes, quantity, [{ work: 900 }, { work: 300 }]).reduce(
-      (sum, term) => sum + term[bound],
-      0,
-    );
-  };
-
-  // With write-allocate, store moves 2, copy 1.5 and triad 4/3 times its program bytes.
-  it.each([
-    ["load", 1200, 0],
-    ["store", 1200, 1200],
-    ["store-nt", 0, 1200],
-    ["copy", 1200, 600],
-    ["copy-nt", 600, 600],
-    ["triad", 1200, 400],
-    ["triad-nt", 800, 400],
-    ["update", 600, 600],
-  ])("of 1200 program bytes of %s is %d read and %d written", (name, read, written) => {
-    expect([total(name, "dram.read", "nominal"), total(name, "dram.write", "nominal")]).toEqual([read, written]);
-  });
-
-  it("allows for avoided write-allocates and for what the caches hold", () => {
-    expect(total("copy", "dram.read", "low")).toBe(600);
-    expect(total("load", "dram.read", "low", (3 << 20) / 4)).toBe(900);
-  });
-
-  it("falls on each thread's socket", () => {
-    const terms = expectedStreamTraffic(layOutStream(findStreamKernel("load"), cpus, 4096), 0, "dram.read", [
-      { work: 9 },
-      { work: 3 },
-    ]);
-    expect(terms).toMatchObject([
-      { socket: 0, nominal: 9 },
-      { socket: 1, nominal: 3 },
-    ]);
-  });
-});
+it.each([1e6, 5e8, 2e10])(
+  "a throttle of %d bytes a second keeps its rate, in bursts a microsecond apart or more",
+  (rate) => {
+    const { burstBytes, periodNs } = paceFor(findStreamKernel("triad"), rate);
+    expect((3 * burstBytes * 1e9) / periodNs / rate).toBeCloseTo(1, 2);
+    expect([burstBytes % 512, periodNs >= 1000]).toEqual([0, true]);
+  },
+);
 
 it("a tournament finds the fastest candidate despite another's lucky trial", async () => {
   let trial = 0;

@@ -5,9 +5,11 @@ import {
   STREAM_KERNELS,
   StreamWorkload,
   candidateVariants,
+  findMix,
   findStreamKernel,
   layOutStream,
   supportedVariants,
+  takeTurns,
 } from "../src/index.ts";
 import { CPUS, openBench } from "./support.js";
 
@@ -34,9 +36,11 @@ const DEFINITIONS = {
   add: [24, (a, b, c) => b + c],
   triad: [24, (a, b, c) => b + 3 * c],
   update: [16, (a, b, c, passes) => a + 3 * passes],
+  accumulate: [24, (a, b, c, passes) => a + passes * b],
+  "accumulate-two": [32, (a, b, c, passes) => a + passes * (b + c)],
 };
 
-describe.each(STREAM_KERNELS)("$name", (kernel) => {
+describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])("$name", (kernel) => {
   it("computes its definition on non-zero data and counts STREAM's bytes, in every variant", async () => {
     const layout = layOutStream(kernel, CPUS.slice(0, 1), kernel.arrays * 13 * 512);
     const bench = await openBench([layout]);
@@ -89,7 +93,14 @@ it("notices a load kernel that skipped part of its work", async () => {
     ...candidateVariants(layout.kernel)[0],
   };
   addon().fill({ ...state, offset: 0, which: 0 });
-  const { work, checksum } = addon().stream({ ...state, elements: 0, checksum: 0n, durationNs: 0 });
+  const { work, checksum } = addon().stream({
+    ...state,
+    burstBytes: 0,
+    periodNs: 0,
+    elements: 0,
+    checksum: 0n,
+    durationNs: 0,
+  });
   expect(addon().checkStream({ ...state, elements: work, checksum })).toBe(true);
   expect(addon().checkStream({ ...state, elements: work + 64, checksum })).toBe(false);
   expect(() => addon().fill({ region, offset: 2 << 20, arrayBytes: 512, which: 0 })).toThrow(/outside its region/);
@@ -104,3 +115,18 @@ it("measures the winner of a trial on a fresh target", async () => {
   await workload.run(0.001);
   await workload.verify();
 });
+
+it.each([16_384, 3_000_000])(
+  "a throttled kernel of %d bytes never runs ahead of its rate, and its results stay right",
+  async (bytes) => {
+    const layout = layOutStream(findMix("2:1").kernel, CPUS, bytes);
+    const bench = await openBench([layout]);
+    for (const variant of supportedVariants(layout.kernel).filter(({ prefetch }) => prefetch === "none")) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      const [threads] = await takeTurns(bench.pool, [workload.turn(0.01, 1e8)]);
+      expect(threads.reduce((sum, { work }) => sum + work, 0)).toBeLessThan(1.01e6);
+      await workload.run(0);
+      await workload.verify();
+    }
+  },
+);

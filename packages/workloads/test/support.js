@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { parseIdList } from "@pmon-bench/pmon-core";
 import { onTestFinished } from "vitest";
+import { addon } from "../src/addon.ts";
 import { Workbench } from "../src/index.ts";
 
 export const allowedCpusOf = (status) => parseIdList(/Cpus_allowed_list:\s*(.*)/.exec(readFileSync(status, "utf8"))[1]);
@@ -14,4 +15,12 @@ export async function openBench(demands, hugePages = true) {
   const bench = await Workbench.open({ allowedNodes: [] }, demands, hugePages);
   onTestFinished(() => bench.close());
   return bench;
+}
+
+/** The start of a slice, read through /proc. */
+export function readSlice({ region, offset }, bytes) {
+  const [fd, content] = [openSync("/proc/self/mem", "r"), Buffer.alloc(bytes)];
+  readSync(fd, content, 0, bytes, Number(addon().address({ region })) + offset);
+  closeSync(fd);
+  return content;
 }

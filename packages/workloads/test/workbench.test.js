@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { CPUS, allowedCpusOf, openBench } from "./support.js";
 
 const demand = { cpus: CPUS, bytesPerThread: 3_000_000 };
-const touchJobs = (bench) => bench.slices(demand).map((slice) => ({ cpu: slice.cpu, request: slice }));
+const touchJobs = (bench) => bench.slices(demand).map((slice) => ({ call: "touch", cpu: slice.cpu, request: slice }));
 
 it("pins one worker to each CPU, as the kernel sees it", async () => {
   const { threads } = (await openBench([demand])).pool;
@@ -17,7 +17,7 @@ it("starts no thread before the first reading, and reads again after the last ha
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
     times.before = process.hrtime.bigint();
   };
-  const spans = await bench.pool.runTogether("touch", touchJobs(bench), {
+  const spans = await bench.pool.runTogether(touchJobs(bench), {
     before,
     after: () => (times.after = process.hrtime.bigint()),
   });
@@ -29,8 +29,8 @@ it("frees the waiting threads if reading the counters fails", async () => {
   const before = () => {
     throw new Error("no reading");
   };
-  await expect(bench.pool.runTogether("touch", touchJobs(bench), { before })).rejects.toThrow("no reading");
-  expect(await bench.pool.runTogether("touch", touchJobs(bench))).toHaveLength(CPUS.length);
+  await expect(bench.pool.runTogether(touchJobs(bench), { before })).rejects.toThrow("no reading");
+  expect(await bench.pool.runTogether(touchJobs(bench))).toHaveLength(CPUS.length);
 });
 
 it("serves all demands from a buffer as large as the largest", async () => {
@@ -40,7 +40,7 @@ it("serves all demands from a buffer as large as the largest", async () => {
 });
 
 it("records the pages that it got", async () => {
-  expect((await openBench([demand], false)).pages(CPUS).hugeShare).toBe(0);
+  expect((await openBench([demand], false)).pages(demand).hugeShare).toBe(0);
 });
 
 it("refuses a CPU that does not exist", async () => {

@@ -87,10 +87,23 @@ function catalogueEvents(): Entry[] {
 
 function catalogueMetrics(): Entry[] {
   return SNBEP.metrics.map(
-    ({ fullName, description, formula, unit, box, measures = null, caveat = null, published = null, missingEvent }) => {
+    ({
+      fullName,
+      description,
+      formula,
+      unit,
+      box,
+      own = false,
+      measures = null,
+      caveat = null,
+      published = null,
+      missingEvent,
+    }) => {
       const unsupported = missingEvent === undefined ? null : `No source defines ${missingEvent}.`;
       const notes = [
         `= ${formula}  [${unit}]`,
+        measures && `Measures ${measures}.`,
+        own && "Defined by pmon, not by the guide.",
         caveat,
         published && `Corrected; ${fullName}.published is the original. ${published.fault}`,
         unsupported && `Unsupported. ${unsupported}`,
@@ -102,6 +115,7 @@ function catalogueMetrics(): Entry[] {
         formula,
         unit,
         measures,
+        own,
         caveat,
         published,
         unsupported,
@@ -132,6 +146,11 @@ const SOURCES = {
   kernels: async () =>
     (await import("@pmon-bench/workloads")).KERNELS.map(({ name, description }) => ({ name, description })),
   platforms: () => PLATFORMS.map(({ name, title }) => ({ name, description: title })),
+  faults: async () =>
+    Object.entries((await import("@pmon-bench/uncore-model")).FAULTS).map(([name, { description }]) => ({
+      name,
+      description,
+    })),
   async experiments() {
     const { builtInExperiments, loadExperiment } = await import("../experiment/load.js");
     return builtInExperiments().map((name) => ({ name, description: loadExperiment(name).description }));

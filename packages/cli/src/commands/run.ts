@@ -1,36 +1,106 @@
-import { inspectHost } from "@pmon-bench/hw-driver";
-import { sumOf } from "@pmon-bench/pmon-core";
-import { verdictsOf } from "@pmon-bench/report/analysis";
-import { type BackendFlags, targetOf } from "../counting/target.js";
+import { dirname, join } from "node:path";
+import { type Run, formatDuration, formatNumber, parseDuration, sumOf } from "@pmon-bench/pmon-core";
+import { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
+import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
-import { prepareOutputFolder } from "../files/output-folder.js";
-import { writeTextFile } from "../files/text-files.js";
-import { planExperiment, runPlans } from "../runner/run-experiments.js";
-import { print, printJson } from "../terminal/output.js";
-import { startProgress } from "../terminal/progress.js";
+import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
+import { saveRun } from "../files/save-run.js";
+import { planWithin } from "../runner/budget.js";
+import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
+import { type Plan, planExperiment, runWithProgress } from "../runner/run-experiments.js";
+import { modelResources } from "../simulation/model-resources.js";
+import { formatTable, print, printJson, warn } from "../terminal/output.js";
 import { summarizeRun } from "../terminal/run-summary.js";
+import { countOutcomes } from "../terminal/verdict-summary.js";
 
-export interface RunOptions extends BackendFlags {
+export interface RunOptions extends ServerFlags {
   out?: string;
   overwrite?: boolean;
+  budget?: string;
+  dryRun?: boolean;
+  alsoModel?: boolean;
   json?: boolean;
 }
 
-export async function run(names: readonly string[], options: RunOptions): Promise<number> {
-  const experiments = names.map(loadExperiment);
-  const target = targetOf(inspectHost(), options);
-  const plans = experiments.map((experiment) => planExperiment(experiment, target));
-  const paths = prepareOutputFolder(options.out, options.overwrite ?? false);
+const MODEL_EXPERIMENT = "formulas";
 
-  const progress = startProgress(sumOf(plans, ({ seconds }) => seconds) || 1);
-  const result = await runPlans(plans, target, progress).finally(() => progress.stop());
-  writeTextFile(paths.runFile, `${JSON.stringify(result)}\n`);
-  // Vega is large, so it loads only now that the buffers are gone and the measurements are safe.
-  const { renderReport } = await import("@pmon-bench/report");
-  writeTextFile(paths.reportFile, await renderReport(result));
+function describeTime(plans: readonly Plan[], share: number): string {
+  const reserve = sumOf(plans, (plan) => plan.reserveSeconds);
+  return [
+    `This will take about ${formatDuration(sumOf(plans, ({ seconds }) => seconds))}`,
+    reserve > 0 ? `, and up to ${formatDuration(reserve)} more while verdicts are inconclusive.` : ".",
+    share < 1 ? ` To fit the budget, measuring times are cut to ${formatNumber(100 * share)}%.` : "",
+  ].join("");
+}
+
+function showPlans(plans: readonly Plan[], share: number, json: boolean): void {
+  const steps = plans.flatMap(({ experiment, steps: own }) =>
+    own.map(({ measure, measurements, skipped = null }) => ({
+      experiment: experiment.name,
+      measure,
+      seconds: sumOf(measurements, ({ seconds }) => seconds),
+      skipped,
+    })),
+  );
+  if (json) {
+    printJson({
+      seconds: sumOf(plans, ({ seconds }) => seconds),
+      reserveSeconds: sumOf(plans, (plan) => plan.reserveSeconds),
+      share,
+      steps,
+    });
+    return;
+  }
+  const rows = steps.map(({ experiment, measure, seconds, skipped }) => [
+    experiment,
+    measure,
+    formatDuration(seconds),
+    skipped ?? "",
+  ]);
+  print(`${formatTable(rows, [2])}\n\n${describeTime(plans, share)}`);
+}
+
+/** A run of its own in a folder of its own, since no file mixes simulated with measured. */
+async function validateOnModel(paths: OutputPaths): Promise<Run> {
+  const resources = modelResources();
+  warn("This host has no uncore counters to validate, so the model's follow, in a second report.");
+  const run = await runWithProgress([planExperiment(loadExperiment(MODEL_EXPERIMENT), resources)], resources);
+  await saveRun(run, paths);
+  return run;
+}
+
+export function exitCodeOf(verdicts: readonly Verdict[]): number {
+  return verdicts.some(({ verdict }) => verdict === "fail") ? 1 : 0;
+}
+
+export async function run(names: readonly string[], options: RunOptions): Promise<number> {
+  const budget = options.budget === undefined ? Infinity : parseDuration(options.budget);
+  const experiments = names.map(loadExperiment);
+  const resources = chooseResources(options);
+  const { plans, share } = planWithin(experiments, budget, resources);
+  if (options.dryRun) {
+    showPlans(plans, share, options.json ?? false);
+    return 0;
+  }
+  const replace = options.overwrite ?? false;
+  const paths = prepareOutputFolder(options.out, replace);
+  const wantsModel = options.alsoModel && !uncoreOf(resources.target).available;
+  const modelPaths = wantsModel ? prepareOutputFolder(join(dirname(paths.runFile), "simulated"), replace) : undefined;
+
+  if (resources.source === "measured") warn(describeTime(plans, share));
+  const result = await runWithProgress(plans, resources);
+  await saveRun(result, paths);
+  const simulated = modelPaths && { verdicts: verdictsOf(await validateOnModel(modelPaths)), ...modelPaths };
 
   const verdicts = verdictsOf(result);
-  if (options.json) printJson({ verdicts, ...paths });
-  else print(`\n${summarizeRun(result)}\n\nReport:   ${paths.reportFile}\nRaw data: ${paths.runFile}`);
-  return verdicts.some(({ verdict }) => verdict === "fail") ? 1 : 0;
+  if (options.json) printJson({ verdicts, ...paths, simulated });
+  else {
+    const rows = [
+      [result.source === "simulated" ? "Report, simulated:" : "Report, measured on this host:", paths.reportFile],
+      ["Its raw data:", paths.runFile],
+      ...(simulated ? [[`Report, simulated (${countOutcomes(simulated.verdicts)}):`, simulated.reportFile]] : []),
+    ];
+    print(`\n${summarizeRun(result)}\n\n${formatTable(rows)}`);
+  }
+  return exitCodeOf(verdicts);
 }

@@ -1,11 +1,11 @@
 import { Counting, inspectHost, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, planCounting, valueReader } from "@pmon-bench/pmon-core";
+import { defaultQuantities } from "../counting/offered.js";
 import {
   type BackendFlags,
   type Target,
   catalogueVocabulary,
   checkPlatform,
-  countableQuantities,
   planOn,
   targetOf,
 } from "../counting/target.js";
@@ -38,7 +38,7 @@ function plan(
 ): CountingPlan {
   const nothingAsked = events.length + metrics.length === 0;
   if (platform === undefined)
-    return planOn(target, { events, metrics: nothingAsked ? countableQuantities(target) : metrics });
+    return planOn(target, { events, metrics: nothingAsked ? defaultQuantities(target) : metrics });
   checkPlatform(platform);
   if (!dry) throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
   return planCounting(

@@ -1,5 +1,6 @@
 import {
   type BackendName,
+  Counting,
   type CountingOptions,
   type PerfHost,
   diagnoseDirect,
@@ -13,6 +14,7 @@ import {
   type CountingPlan,
   type CountingRequest,
   HostError,
+  InputError,
   PLATFORMS,
   QUANTITY_NAMES,
   SNBEP,
@@ -25,7 +27,7 @@ import {
 } from "@pmon-bench/pmon-core";
 
 export interface BackendFlags {
-  backend: "auto" | BackendName;
+  backend: "auto" | "model" | BackendName;
   force?: boolean;
 }
 
@@ -36,6 +38,10 @@ export interface Target extends CountingOptions {
 
 /** Writing registers behind the kernel's back is never chosen for the user, so `auto` is perf. */
 export function targetOf(host: PerfHost, { backend, force = false }: BackendFlags): Target {
+  if (backend === "model")
+    throw new InputError(
+      "The model sees only pmon's own kernels, and no other program. Use it with `pmon validate` or `pmon run`.",
+    );
   return { host, backend: backend === "auto" ? "perf" : backend, force };
 }
 
@@ -75,7 +81,12 @@ export function hostVocabulary(host: PerfHost): Vocabulary {
   };
 }
 
-export function uncoreOf({ host, backend }: Target): Capability {
+export function vocabularyOf({ host, backend }: Target): Vocabulary {
+  return backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
+}
+
+export function uncoreOf({ host, backend, model }: Target): Capability {
+  if (model) return { name: "Modelled counters", available: true, detail: "Simulated by pmon's model.", remedy: null };
   return backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host);
 }
 
@@ -88,14 +99,14 @@ function lacking(message: string, target: Target): HostError {
 
 /** Plans what to count on this host, and says why if it lacks the counters. */
 export function planOn(target: Target, request: CountingRequest): CountingPlan {
-  const { host, backend } = target;
-  const vocabulary = backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
+  const { host } = target;
+  const vocabulary = vocabularyOf(target);
   const uncountable = QUANTITY_NAMES.filter(
     (quantity) => !vocabulary.onPlatform && !vocabulary.metrics.some(({ measures }) => measures === quantity),
   );
   const wanted = request.metrics
     .flatMap(splitFormulaList)
-    .find((name) => uncountable.some((quantity) => quantity === name.toLowerCase()));
+    .find((name) => uncountable.some((quantity) => quantity.toLowerCase() === name.toLowerCase()));
   if (wanted !== undefined) throw lacking(`This host cannot count ${wanted}.`, target);
   try {
     return planCounting(request, vocabulary, socketsOf(host));
@@ -106,11 +117,13 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
   }
 }
 
-/** The quantities that can be counted here. */
-export function countableQuantities(target: Target): string[] {
-  const offered =
-    target.backend === "direct" ? QUANTITY_NAMES : hostMetrics(target.host.pmus).map(({ measures }) => measures);
-  const uncore = uncoreOf(target);
-  if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
-  return offered.filter((quantity) => uncore.available || !quantity.startsWith("dram."));
+/** Opening proves that the host can count it all, before anything long starts. Returns the backend's warnings. */
+export function tryCounting(target: Target, plan: CountingPlan): string[] {
+  if (target.model && plan.perfEvents.length + plan.blockEvents.length > 0)
+    throw new HostError(
+      `${plan.perfEvents[0]?.name ?? plan.blockEvents.join()} is not modelled. The model has only the uncore's boxes.`,
+    );
+  const trial = new Counting(target.host, plan, { kind: "children" }, target);
+  trial.close();
+  return trial.warnings;
 }

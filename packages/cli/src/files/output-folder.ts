@@ -1,7 +1,9 @@
-import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { HostError, InputError } from "@pmon-bench/pmon-core";
-import { fileFailure } from "./text-files.js";
+import { HostError, InputError, MiB, errorCode, fileFailure } from "@pmon-bench/pmon-core";
+import { readTextFile } from "./text-files.js";
+
+export const LARGEST_OUTPUT_BYTES = 256 * MiB;
 
 export interface OutputPaths {
   runFile: string;
@@ -48,4 +50,20 @@ export function prepareOutputFolder(wanted: string | undefined, replace: boolean
     throw new HostError(`Cannot write in ${folder}: ${fileFailure(error)}. Choose another place with --out.`);
   }
   return paths;
+}
+
+/** A single output file may replace an empty one or one of pmon's own kind, and nothing else. */
+export function checkReplaceable(path: string, isOurs: (text: string) => boolean, option: string): void {
+  const existing = existsSync(path) ? statSync(path) : undefined;
+  if (existing?.isFile() && existing.size > 0 && !isOurs(readTextFile(path, LARGEST_OUTPUT_BYTES)))
+    throw new InputError(
+      `${path} exists, and is no report of pmon's. Give ${option} another name, or remove the file.`,
+    );
+  try {
+    if (existing?.isDirectory()) throw new Error("it is a folder");
+    accessSync(existing && !existing.isFile() ? path : dirname(resolve(path)), constants.W_OK);
+  } catch (error) {
+    const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
+    throw new HostError(`Cannot write ${path}: ${cause}. Choose another place with ${option}.`);
+  }
 }

@@ -1,21 +1,5 @@
 import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { HostError, InputError, errorCode, errorMessage, formatSize } from "@pmon-bench/pmon-core";
-
-const CAUSES: Record<string, string> = {
-  ENOENT: "it does not exist",
-  EACCES: "permission is denied",
-  EPERM: "permission is denied",
-  EROFS: "its file system is read-only",
-  ENOSPC: "the disk is full",
-  EDQUOT: "the disk quota is used up",
-  EISDIR: "it is a folder",
-  ENOTDIR: "part of its path is a file",
-  EEXIST: "a file has that name",
-};
-
-export function fileFailure(error: unknown): string {
-  return CAUSES[errorCode(error) ?? ""] ?? errorMessage(error);
-}
+import { HostError, InputError, errorCode, fileFailure, formatSize } from "@pmon-bench/pmon-core";
 
 /** UTF-16 shows by its byte-order mark, or by the NUL half of a first ASCII character. */
 function encodingOf([first, second]: Buffer): string {

@@ -1,50 +1,103 @@
-import { type BandwidthPoint, elementAt, plural } from "@pmon-bench/pmon-core";
-import { StreamWorkload, candidateVariants, chooseCpus, findStreamKernel, layOutStream } from "@pmon-bench/workloads";
-import type { BandwidthSettings } from "../experiment/schema.js";
+import { type BandwidthPoint, type Cpu, type MemoryPlace, type Mix, elementAt, plural } from "@pmon-bench/pmon-core";
+import {
+  type StreamKernel,
+  type StreamLayout,
+  StreamWorkload,
+  type Variant,
+  type Workbench,
+  chooseCpus,
+  findMix,
+  findStreamKernel,
+  layOutStream,
+  onNode,
+} from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import { dispatchSeconds, streamSetUpSeconds } from "./estimates.js";
 import type { Measurement } from "./measurement.js";
-import { type Resources, chooseSize, threadCounts } from "./sizing.js";
+import type { Resources } from "./resources.js";
+import { chooseSize, threadCounts } from "./sizing.js";
+import { Witness } from "./witness.js";
 
-/** Roughly how fast one thread fills and checks its arrays. */
-const SETUP_BYTES_PER_SECOND = 3e9;
+type Timing = Pick<Settings<"bandwidth">, "size" | "seconds" | "samples" | "tuneSeconds" | "variant">;
 
-function planPoint(
-  name: string,
-  threads: number,
-  settings: BandwidthSettings,
+/** The fastest candidate, ready to run. The warm-up flushes what filling left in the caches, and lets clocks settle. */
+export async function warmStream(
+  bench: Workbench,
+  layout: StreamLayout,
+  candidates: readonly Variant[],
+  tuneSeconds: number,
+  sampleSeconds: number,
+): Promise<{ workload: StreamWorkload; trials: BandwidthPoint["trials"] }> {
+  const workload = await StreamWorkload.prepare(bench, layout, elementAt(candidates, 0));
+  const trials = await workload.tune(candidates, tuneSeconds);
+  await workload.run(Math.min(sampleSeconds, 0.1));
+  return { workload, trials };
+}
+
+export function planStream(
+  kernel: StreamKernel,
+  { cpus, memory }: { cpus: Cpu[]; memory: MemoryPlace | undefined },
+  timing: Timing,
   resources: Resources,
+  witness = new Witness(resources.target, []),
 ): Measurement<BandwidthPoint> {
-  const kernel = findStreamKernel(name);
-  const cpus = chooseCpus(resources.topology, threads);
-  const layout = layOutStream(kernel, cpus, chooseSize(settings.size, cpus, resources));
-  const candidates = candidateVariants(kernel, settings.variant);
-  const sampleSeconds = settings.seconds / settings.samples;
+  const layout = layOutStream(kernel, cpus, chooseSize(timing.size, cpus, resources, { memory }), { memory });
+  const candidates = resources.machine.variants(kernel, timing.variant);
+  const sampleSeconds = timing.seconds / timing.samples;
   return {
-    label: `${kernel.name} on ${plural(threads, "thread")}`,
-    seconds: settings.seconds + settings.tuneSeconds + layout.bytesPerThread / SETUP_BYTES_PER_SECOND,
+    label: `${kernel.name} on ${plural(cpus.length, "thread")}`,
+    seconds:
+      timing.seconds + streamSetUpSeconds(layout, timing.tuneSeconds) + dispatchSeconds(timing.samples, cpus.length),
     demands: [layout],
     async run(bench) {
-      const workload = await StreamWorkload.prepare(bench, layout, elementAt(candidates, 0));
-      const trials = await workload.tune(candidates, settings.tuneSeconds);
-      // The warm-up flushes what filling left in the caches, and lets clocks settle.
-      await workload.run(Math.min(sampleSeconds, 0.1));
-      const samples = [];
-      while (samples.length < settings.samples) samples.push(await workload.run(sampleSeconds));
+      const { workload, trials } = await warmStream(bench, layout, candidates, timing.tuneSeconds, sampleSeconds);
+      const { samples, traffic } = await witness.watch(
+        timing.samples,
+        (observer) => workload.run(sampleSeconds, observer),
+        (threads) => workload.expected(threads, resources.rules),
+      );
       await workload.verify();
-      const { sizeBytes } = layout;
       return {
         kernel: kernel.name,
         cpus: cpus.map(({ id }) => id),
-        sizeBytes,
-        pages: bench.pages(cpus),
+        sizeBytes: layout.sizeBytes,
+        pages: bench.pages(layout),
         variant: workload.variant.name,
         trials,
         samples,
+        traffic,
       };
     },
   };
 }
 
-export function planBandwidth(settings: BandwidthSettings, resources: Resources): Measurement<BandwidthPoint>[] {
-  const counts = threadCounts(settings.threads, resources.topology);
-  return settings.kernels.flatMap((kernel) => counts.map((threads) => planPoint(kernel, threads, settings, resources)));
+export function planBandwidth(settings: Settings<"bandwidth">, resources: Resources): Measurement<BandwidthPoint>[] {
+  const topology = onNode(resources.topology, settings.cpuNode);
+  return settings.kernels.flatMap((name) =>
+    threadCounts(settings.threads, topology).map((threads) =>
+      planStream(
+        findStreamKernel(name),
+        { cpus: chooseCpus(topology, threads), memory: settings.memNode },
+        settings,
+        resources,
+      ),
+    ),
+  );
+}
+
+export function planMixes(
+  settings: Settings<"mixes">,
+  resources: Resources,
+  witness: Witness,
+): Measurement<BandwidthPoint & { mix: Mix }>[] {
+  const topology = onNode(resources.topology, settings.cpuNode);
+  const cpus = chooseCpus(topology, elementAt(threadCounts([settings.threads], topology), -1));
+  return settings.mixes.map(findMix).map(({ mix, kernel }) => {
+    const stream = planStream(kernel, { cpus, memory: settings.memNode }, settings, resources, witness);
+    return {
+      ...stream,
+      label: `peak bandwidth, ${mix.name}`,
+      run: async (bench) => ({ ...(await stream.run(bench)), mix }),
+    };
+  });
 }

@@ -8,22 +8,32 @@ export interface Reading {
 }
 
 export function takeReading(counters: Counters): Reading {
-  const start = performance.now();
+  const nowNs = (): bigint => counters.nowNs?.() ?? process.hrtime.bigint();
+  const start = nowNs();
   const counts = counters.read();
-  return { seconds: (start + performance.now()) / 2000, counts };
+  return { seconds: Number(start + nowNs()) / 2e9, counts };
 }
 
 export function windowBetween(before: Reading, after: Reading): CountedWindow {
   return { seconds: after.seconds - before.seconds, counts: countsBetween(before.counts, after.counts) };
 }
 
-/** Runs something that tells an observer when it starts and ends, and counts in between. */
-export async function countAround<Result>(
-  counters: Counters,
+/** Counters that may have several passes to choose from. */
+export type TurnCounters = Counters & { select?(turn: number): void };
+
+/** Runs something again and again, each time under the next pass. It tells an observer when it starts and ends. */
+export async function countTurns<Result>(
+  counters: TurnCounters,
+  turns: number,
   run: (observer: Observer) => Promise<Result>,
-): Promise<CountedWindow & Result> {
-  const readings: Reading[] = [];
-  const read = (): void => void readings.push(takeReading(counters));
-  const result = await run({ before: read, after: read });
-  return { ...windowBetween(elementAt(readings, 0), elementAt(readings, 1)), ...result };
+): Promise<{ window: CountedWindow; result: Result }[]> {
+  const outcomes = [];
+  for (let turn = 0; turn < turns; turn++) {
+    counters.select?.(turn);
+    const readings: Reading[] = [];
+    const read = (): void => void readings.push(takeReading(counters));
+    const result = await run({ before: read, after: read });
+    outcomes.push({ window: windowBetween(elementAt(readings, 0), elementAt(readings, 1)), result });
+  }
+  return outcomes;
 }

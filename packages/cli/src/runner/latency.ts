@@ -1,14 +1,18 @@
-import { type ChaseMode, type Cpu, InputError, type LatencyPoint, elementAt, formatSize } from "@pmon-bench/pmon-core";
-import { type ChaseLayout, ChaseWorkload, type Workbench, chooseCpus, layOutChase } from "@pmon-bench/workloads";
-import type { LatencySettings } from "../experiment/schema.js";
+import { InputError, LINE_BYTES, type LatencyPoint, elementAt, formatSize, plural } from "@pmon-bench/pmon-core";
+import {
+  type ChaseLayout,
+  ChaseWorkload,
+  type Workbench,
+  chooseCpus,
+  layOutChase,
+  onNode,
+} from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import { LONGEST_WARM_UP_SECONDS, chaseSetUpSeconds } from "./estimates.js";
 import type { Measurement } from "./measurement.js";
-import { type Resources, chooseSize } from "./sizing.js";
-
-/** Roughly how fast a cycle is linked. */
-const LINK_BYTES_PER_SECOND = 4e9;
-const LINE_BYTES = 64;
-/** A set that cannot be walked twice in this time is larger than any cache. */
-const LONGEST_WARM_UP_SECONDS = 0.25;
+import type { Resources } from "./resources.js";
+import { chooseSize } from "./sizing.js";
+import { Witness } from "./witness.js";
 
 /** Even steps within each doubling (32, 48, 64, 96 KiB), which is where caches' sizes fall. */
 export function sweepSizes(from: number, to: number, pointsPerDoubling: number): number[] {
@@ -19,7 +23,10 @@ export function sweepSizes(from: number, to: number, pointsPerDoubling: number):
   return [...sizes.filter((size) => size < to), to];
 }
 
-/** Linking leaves dirty lines in the caches, and a cache settles only after the cycle has come round. */
+/**
+ * Linking leaves dirty lines in the caches, and a cache settles only after the cycle has come round. A set that cannot
+ * be walked twice in the longest warm-up is larger than any cache.
+ */
 export async function warmChase(bench: Workbench, layout: ChaseLayout): Promise<ChaseWorkload> {
   const workload = await ChaseWorkload.prepare(bench, layout);
   const slice = 0.005;
@@ -33,36 +40,68 @@ export async function warmChase(bench: Workbench, layout: ChaseLayout): Promise<
   return workload;
 }
 
-function planPoint(
-  cpu: Cpu,
-  wantedBytes: number,
-  mode: ChaseMode,
-  settings: LatencySettings,
-): Measurement<LatencyPoint> {
-  const { seed } = settings;
-  const layout = layOutChase(cpu, wantedBytes, mode, seed);
-  const sizeBytes = layout.bytesPerThread;
+/** One cycle, walked by each number of `chains` in turn. */
+export function planChase(
+  layout: ChaseLayout,
+  { seconds, samples, chains = [1] }: { seconds: number; samples: number; chains?: readonly number[] },
+  { target, rules }: Resources,
+  witness = new Witness(target, []),
+): Measurement<LatencyPoint[]> {
+  const { mode, seed, bytesPerThread: sizeBytes } = layout;
+  if (Math.max(...chains) >= sizeBytes / LINE_BYTES && chains.some((count) => count > 1))
+    throw new InputError(
+      `${formatSize(sizeBytes)} is too small for ${plural(Math.max(...chains), "chain")}. Ask for a larger size.`,
+    );
   return {
     label: `chase of ${formatSize(sizeBytes)}, ${mode}`,
-    seconds: 1.5 * settings.seconds + sizeBytes / LINK_BYTES_PER_SECOND,
+    seconds: chains.length * seconds + chaseSetUpSeconds(layout),
     demands: [layout],
     async run(bench) {
       const workload = await warmChase(bench, layout);
-      const samples = [];
-      while (samples.length < settings.samples) samples.push(await workload.run(settings.seconds / settings.samples));
-      return { mode, cpu: cpu.id, sizeBytes, seed, pages: bench.pages([cpu]), samples };
+      const points = [];
+      for (const count of chains) {
+        const taken = await witness.watch(
+          samples,
+          (observer) => workload.run(seconds / samples, observer, count),
+          (thread) => workload.expected(thread, rules),
+        );
+        const cpu = elementAt(layout.cpus, 0).id;
+        points.push({
+          mode,
+          cpu,
+          sizeBytes,
+          seed,
+          pages: bench.pages(layout),
+          chains: count > 1 ? count : undefined,
+          ...taken,
+        });
+      }
+      return points;
     },
   };
 }
 
-export function planLatency(settings: LatencySettings, resources: Resources): Measurement<LatencyPoint>[] {
-  const cpu = elementAt(chooseCpus(resources.topology, 1), 0);
-  const to = chooseSize(settings.to, [cpu], resources);
+export function planLatency(settings: Settings<"latency">, resources: Resources): Measurement<LatencyPoint[]>[] {
+  const { memNode: memory, seed } = settings;
+  const cpu = elementAt(chooseCpus(onNode(resources.topology, settings.cpuNode), 1), 0);
+  const to = chooseSize(settings.to, [cpu], resources, { memory });
   if (settings.from > to) {
     throw new InputError(
       `A latency sweep cannot go from ${formatSize(settings.from)} down to ${formatSize(to)}. Lower "from" or raise "to".`,
     );
   }
   const sizes = sweepSizes(settings.from, to, settings.pointsPerDoubling);
-  return settings.modes.flatMap((mode) => sizes.map((size) => planPoint(cpu, size, mode, settings)));
+  return settings.modes.flatMap((mode) =>
+    sizes.map((size) => planChase(layOutChase(cpu, size, mode, seed, { memory }), settings, resources)),
+  );
+}
+
+export function planParallelism(settings: Settings<"parallelism">, resources: Resources): Measurement<LatencyPoint[]> {
+  const { memNode: memory, mode, seed } = settings;
+  const cpu = elementAt(chooseCpus(onNode(resources.topology, settings.cpuNode), 1), 0);
+  const size = chooseSize(settings.size, [cpu], resources, { memory });
+  return {
+    ...planChase(layOutChase(cpu, size, mode, seed, { memory }), settings, resources),
+    label: "parallel chains",
+  };
 }

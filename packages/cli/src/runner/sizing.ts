@@ -1,8 +1,8 @@
-import type { MemoryLimit } from "@pmon-bench/hw-driver";
 import {
   type Cpu,
   GiB,
   HostError,
+  type MemoryPlace,
   MiB,
   type Topology,
   cacheBytes,
@@ -13,14 +13,20 @@ import {
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
-import { type Demand, TOUCH_BYTES, bindsTo, bytesByNode, coreCount, threadSweep } from "@pmon-bench/workloads";
+import {
+  type Demand,
+  TOUCH_BYTES,
+  bytesByPlace,
+  checkMemoryPlace,
+  coreCount,
+  cpuNodes,
+  nodesFor,
+  threadSweep,
+} from "@pmon-bench/workloads";
 import { parseNumber } from "../numbers.js";
+import type { Resources } from "./resources.js";
 
-/** What a plan must fit into. */
-export interface Resources {
-  topology: Topology;
-  limits: MemoryLimit[];
-}
+type Room = Pick<Resources, "topology" | "limits" | "machine">;
 
 export type ThreadChoice = number | "cores" | "all" | "sweep";
 
@@ -38,46 +44,59 @@ export function threadCounts(choices: readonly ThreadChoice[], topology: Topolog
 
 const WORKER_BYTES = 12 * MiB;
 
+interface Sizing {
+  memory?: MemoryPlace | undefined;
+  timesCaches?: number | undefined;
+  /** How many run at once, each with a set of this size. */
+  workloads?: number;
+}
+
 /**
- * A working set that the caches cannot hold: `timesCaches` their claimed size, and at least 1 GiB. It takes no more
- * than half of the memory that the workers leave, so that the buffers of all nodes fit together.
+ * A working set that the caches cannot hold: `timesCaches` their claimed size, and at least 1 GiB. The workloads take no
+ * more than half of the memory that the workers leave, so that the buffers of all nodes fit together.
  */
 export function chooseSize(
   size: number | "auto",
   cpus: readonly Cpu[],
-  { topology, limits }: Resources,
-  timesCaches = 8,
+  { topology, limits, machine }: Room,
+  { memory, timesCaches = 8, workloads = 1 }: Sizing = {},
 ): number {
+  checkMemoryPlace(topology, memory);
   if (size !== "auto") return size;
-  const caches =
-    cacheBytes(
-      topology,
-      cpus.map(({ id }) => id),
-    ) || cpus.length * 4 * MiB;
-  const nodeCount = unique(
-    topology.cpus.filter(({ id }) => topology.allowedCpus.includes(id)).map(({ node }) => node),
-  ).length;
+  const ids = cpus.map(({ id }) => id);
+  const caches = cacheBytes(topology, ids) || cpus.length * 4 * MiB;
+  const buffers = Math.max(1, cpuNodes(topology).length, memory === undefined ? 0 : topology.allowedNodes.length);
   const overhead = topology.allowedCpus.length * WORKER_BYTES + TOUCH_BYTES;
-  const room = [...groupBy(cpus, ({ node }) => node)].flatMap(([node, local]) =>
+  const room = [...groupBy(cpus, ({ node }) => memory ?? node)].flatMap(([place, local]) =>
     limits.flatMap((limit) => {
-      if (limit.node !== null && (limit.node !== node || !bindsTo(node, topology))) return [];
-      const onNode = limit.node === null ? (limit.availableBytes - overhead) / nodeCount : limit.availableBytes;
-      return (onNode / 2) * (cpus.length / local.length);
+      if (limit.node !== null && !nodesFor(place, memory !== undefined, topology, machine).includes(limit.node))
+        return [];
+      const inPlace = limit.node === null ? (limit.availableBytes - overhead) / buffers : limit.availableBytes;
+      return (inPlace / 2 / workloads) * (cpus.length / local.length);
     }),
   );
   return Math.max(MiB, Math.floor(Math.min(Math.max(GiB, timesCaches * caches), ...room) / MiB) * MiB);
 }
 
 /** Refuses a plan that the host could serve only by swapping or by killing something. */
-export function checkMemory(demands: readonly Demand[], extraBytes: number, { topology, limits }: Resources): void {
-  const needs = bytesByNode(demands);
+export function checkMemory(demands: readonly Demand[], extraBytes: number, { topology, limits, machine }: Room): void {
+  const buffers = [...bytesByPlace(demands)].map(([place, bytes]) => ({
+    bytes,
+    nodes: nodesFor(
+      place,
+      demands.some(({ memory }) => memory === place),
+      topology,
+      machine,
+    ),
+  }));
   const workers = unique(demands.flatMap(({ cpus }) => cpus)).length;
-  const total = sumOf([...needs.values()], (bytes) => bytes) + extraBytes + workers * WORKER_BYTES;
+  const total = sumOf(buffers, ({ bytes }) => bytes) + extraBytes + workers * WORKER_BYTES;
   const tightestFirst = limits.toSorted(
     (a, b) => Number(a.node !== null) - Number(b.node !== null) || a.availableBytes - b.availableBytes,
   );
   for (const { description, availableBytes, node } of tightestFirst) {
-    const needed = node === null ? total : bindsTo(node, topology) ? (needs.get(node) ?? 0) : 0;
+    const needed =
+      node === null ? total : sumOf(buffers, ({ bytes, nodes }) => (nodes.includes(node) ? bytes / nodes.length : 0));
     if (needed > availableBytes) {
       throw new HostError(
         `This needs ${formatSize(needed)}${node === null ? ` with its ${plural(workers, "worker")}` : ""}, more than the ${formatSize(availableBytes)} ${description}. Ask for a smaller size, or fewer threads.`,

@@ -1,10 +1,12 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
-import { InputError } from "@pmon-bench/pmon-core";
-import { fileFailure } from "../files/text-files.js";
+import { statField } from "@pmon-bench/hw-driver";
+import { InputError, fileFailure } from "@pmon-bench/pmon-core";
 
 const PASSED_ON = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const PROCESS_GROUP = 5;
+const TERMINAL_GROUP = 8;
 
 export interface Child {
   /** The exit code, or as in a shell 128 plus the signal that ended it. */
@@ -13,8 +15,8 @@ export interface Child {
 }
 
 function inForeground(): boolean {
-  const [, , group, , , terminalGroup] = readFileSync("/proc/self/stat", "utf8").split(") ").at(-1)?.split(" ") ?? [];
-  return group === terminalGroup;
+  const stat = readFileSync("/proc/self/stat", "utf8");
+  return statField(stat, PROCESS_GROUP) === statField(stat, TERMINAL_GROUP);
 }
 
 /** Runs a command with no shell. Signals to us go on to it, so that we outlive it and can still print the counts. */

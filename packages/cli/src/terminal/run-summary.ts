@@ -2,6 +2,7 @@ import {
   type BandwidthPoint,
   type CountedKernel,
   type Run,
+  type Step,
   type Subject,
   formatNumber,
   formatSize,
@@ -17,11 +18,12 @@ import {
   cautionsOf,
   latencySteps,
   levelsOf,
+  tablesOf,
   valuesOfKernel,
-  verdictsOf,
 } from "@pmon-bench/report/analysis";
 import { formatTable } from "./output.js";
 import { valueTable } from "./value-table.js";
+import { SIMULATED_NOTE, listVerdicts } from "./verdict-summary.js";
 
 function bandwidthTable(points: readonly BandwidthPoint[]): string {
   const counts = unique(points.map(({ cpus }) => cpus.length)).sort((a, b) => a - b);
@@ -41,9 +43,18 @@ function bandwidthTable(points: readonly BandwidthPoint[]): string {
   );
 }
 
-export function countedKernelTable(point: CountedKernel, subjects: readonly Subject[]): string {
+function countedKernelTable(point: CountedKernel, subjects: readonly Subject[]): string {
   const { seconds, values, speed } = valuesOfKernel(point, subjects);
   return `${point.kernel} on ${plural(point.cpus.length, "thread")} at ${speed}, ${plural(point.passes.length, "pass")}\n${valueTable(values, seconds)}`;
+}
+
+function summarizeStep(step: Step, run: Run): string[] {
+  if (step.type === "skipped") return [`Skipped (${step.measure}): ${step.reason}`];
+  if (step.type === "counters")
+    return [...step.points.map((point) => countedKernelTable(point, step.subjects)), step.warnings.join("\n")];
+  return tablesOf(step, run)
+    .filter(({ isDetail }) => !isDetail)
+    .map(({ title, headings, rows }) => `${title}\n${formatTable([headings, ...rows])}`);
 }
 
 export function summarizeRun(run: Run): string {
@@ -55,22 +66,14 @@ export function summarizeRun(run: Run): string {
       level.upToBytes === null ? "" : `up to ${formatSize(level.upToBytes)}`,
     ]),
   );
-  const verdicts = verdictsOf(run).map(({ metric, verdict, reason }) => [
-    metric,
-    verdict,
-    verdict === "unsupported" && !uncore.available && reason.includes(uncore.detail) ? "" : reason,
-  ]);
   return [
+    run.source === "simulated" && SIMULATED_NOTE,
     [name, processor.name, formatTopology(topology)].filter(Boolean).join(" · "),
     ...bandwidthSets(run).map(({ points }) => bandwidthTable(points)),
     ...levels.map((rows) => formatTable(rows, [1])),
-    ...run.steps.flatMap((step) =>
-      step.type === "counters"
-        ? [...step.points.map((point) => countedKernelTable(point, step.subjects)), step.warnings.join("\n")]
-        : [],
-    ),
-    formatTable(verdicts),
-    [...(uncore.available ? [] : [`${uncoreHeadline(run.host)} ${uncore.detail}`]), ...cautionsOf(run)].join("\n"),
+    ...run.steps.flatMap((step) => summarizeStep(step, run)),
+    listVerdicts(run, false),
+    [...(uncore.available ? [] : [uncoreHeadline(run.host)]), ...cautionsOf(run)].join("\n"),
   ]
     .filter(Boolean)
     .join("\n\n");

@@ -3,11 +3,11 @@ import {
   type Counters,
   type CountingPlan,
   HostError,
-  PLATFORMS,
   type Pass,
   Rotation,
   SNBEP,
   elementAt,
+  findPlatform,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
@@ -15,22 +15,33 @@ import { PerfBackend } from "../perf/perf-backend.js";
 import { PerfCounters } from "../perf/perf-counters.js";
 import { type PerfHost, platformOf } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
+import { type SectorSource, allDiskSources, blockCounters } from "../storage/block-statistics.js";
 import { type BackendName, type UncoreBackend, partialBoxWarnings } from "./backend.js";
+import { type OwnUncore, portBackend } from "./port-backend.js";
 
 export interface CountingOptions {
   backend: BackendName;
   /** Lets the direct backend take counters that are in use. */
   force: boolean;
+  /** Takes the place of the host's uncore. */
+  model?: OwnUncore | undefined;
+  /** What block events count, if not all disks. */
+  sectors?: SectorSource | undefined;
 }
 
-function openBackend(host: PerfHost, passes: readonly Pass[], { backend, force }: CountingOptions): UncoreBackend {
+function openBackend(
+  host: PerfHost,
+  passes: readonly Pass[],
+  { backend, force, model }: CountingOptions,
+): UncoreBackend {
+  if (model) return portBackend(model, passes);
   if (backend === "direct") return new DirectBackend(host, passes, force);
   if (platformOf(host) === SNBEP.platform) return new PerfBackend(host, passes);
   // Another processor would accept the same codes, and count other things.
   const { fullName } = elementAt(passes.flat(), 0).event.definition;
   const { available, detail, remedy } = diagnoseUncore(host);
   const advice = available ? "`pmon list events` shows what it offers." : `${detail}\n${remedy ?? ""}`;
-  const title = PLATFORMS.find(({ name }) => name === SNBEP.platform)?.title ?? "";
+  const title = findPlatform(SNBEP.platform)?.title ?? "";
   throw new HostError(
     `Cannot count ${fullName}: pmon has its encoding only for the ${title}, and this host is none.\n${advice}`,
   );
@@ -39,16 +50,20 @@ function openBackend(host: PerfHost, passes: readonly Pass[], { backend, force }
 /** All the counters of a plan, running. */
 export class Counting implements Counters {
   readonly warnings: string[] = [];
+  readonly nowNs: () => bigint;
   readonly #parts: Counters[] = [];
   readonly #backend: UncoreBackend | undefined;
 
   constructor(
     host: PerfHost,
-    { perfEvents, schedule: { lanes } }: CountingPlan,
+    { perfEvents, blockEvents, schedule: { lanes } }: CountingPlan,
     scope: Scope,
     options: CountingOptions,
   ) {
+    this.nowNs = () => options.model?.port.nowNs() ?? process.hrtime.bigint();
     try {
+      if (blockEvents.length > 0)
+        this.#parts.push(blockCounters(options.sectors ? [options.sectors] : allDiskSources(host.files), blockEvents));
       if (perfEvents.length > 0) {
         const counters = new PerfCounters(host, perfEvents, scope);
         this.#parts.push(counters);
@@ -60,9 +75,7 @@ export class Counting implements Counters {
       this.warnings.push(...backend.warnings);
       for (const passes of lanes) {
         const starters = passes.map((pass) => () => backend.start(pass));
-        this.#parts.push(
-          passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, () => process.hrtime.bigint()),
-        );
+        this.#parts.push(passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, this.nowNs));
       }
       this.warnings.push(...partialBoxWarnings(this.read()));
     } catch (error) {

@@ -1,5 +1,5 @@
-import { readFileSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, readdirSync, realpathSync } from "node:fs";
+import { join, relative } from "node:path";
 import { parseIdList } from "@pmon-bench/pmon-core";
 
 /**
@@ -33,6 +33,15 @@ export class SystemFiles {
       return readdirSync(join(this.root, folder));
     } catch {
       return [];
+    }
+  }
+
+  /** Where a path's links lead, as a path under the root. */
+  resolve(path: string): string | undefined {
+    try {
+      return relative(realpathSync(this.root), realpathSync(join(this.root, path)));
+    } catch {
+      return undefined;
     }
   }
 

@@ -131,6 +131,8 @@ class Compiler {
         return this.#event(meaning.definition, around, at);
       case "perf":
         return this.#perfEvent(meaning.event, at);
+      case "block":
+        return meaning;
       case "host metric":
         return this.expand(parseFormula(meaning.metric.formula), { ...around, origin: at });
       case "metric": {

@@ -1,3 +1,4 @@
+import { SECTOR_BYTES } from "../block-events.js";
 import { MiB } from "../units.js";
 import { getBits } from "../uncore/bits.js";
 import type { UncoreEvent } from "../uncore/uncore-event.js";
@@ -30,6 +31,7 @@ function dimensionOfEvent({ definition, control }: UncoreEvent): Dimension {
 function dimensionOfTerm(term: Term): Dimension {
   if (term.kind === "seconds") return known({ s: 1 });
   if (term.kind === "uncore") return dimensionOfEvent(term.event);
+  if (term.kind === "block") return known({ sectors: 1 }, SECTOR_BYTES);
   const { unit, scale } = term.event;
   if (unit === "MiB") return known({ events: 1 }, scale * MiB);
   // perf says nothing of what a raw event counts.

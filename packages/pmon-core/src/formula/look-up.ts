@@ -1,3 +1,4 @@
+import { BLOCK_EVENTS, BLOCK_METRICS } from "../block-events.js";
 import { unique } from "../collections.js";
 import { InputError, PmonError, describeUnknown } from "../errors.js";
 import type { Pmu } from "../perf/pmu.js";
@@ -23,6 +24,7 @@ export type Meaning =
   | { kind: "event"; definition: EventDefinition }
   | { kind: "metric"; metric: CatalogueMetric; formula: string; published: boolean; x: string | undefined }
   | { kind: "host metric"; metric: Metric }
+  | { kind: "block"; name: string }
   | { kind: "perf"; event: ResolvedEvent };
 
 export const VARIABLE_IN_NAME = /(?<=RANK|NODE)x/i;
@@ -45,9 +47,11 @@ export function boxOf(meaning: Meaning): BoxType | undefined {
 
 function onHost(name: string, { metrics, pmus }: Vocabulary): Meaning {
   const wanted = name.toLowerCase();
-  const metric = metrics.find(
-    (own) => own.measures === wanted || (own.name.toLowerCase() === wanted && own.formula !== own.name),
-  );
+  if (Object.values<string>(BLOCK_EVENTS).includes(wanted)) return { kind: "block", name: wanted };
+  // The block layer sees only drives, so a quantity's name never stands for its metrics.
+  const metric =
+    metrics.find(({ measures }) => measures.toLowerCase() === wanted) ??
+    [...metrics, ...BLOCK_METRICS].find((own) => own.name.toLowerCase() === wanted && own.formula !== own.name);
   return metric ? { kind: "host metric", metric } : { kind: "perf", event: resolvePerfEvent(name, pmus) };
 }
 
@@ -64,7 +68,14 @@ function unknown(name: string, { catalogue, pmus }: Vocabulary): InputError {
     return new InputError(`"${name}" needs a unit mask after a dot: ${choices}.`);
   }
   const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases));
-  const valid = [...eventNames(pmus), ...aliases, ...QUANTITY_NAMES, ...catalogue.names];
+  const valid = [
+    ...eventNames(pmus),
+    ...aliases,
+    ...Object.values(BLOCK_EVENTS),
+    ...BLOCK_METRICS.map((metric) => metric.name),
+    ...QUANTITY_NAMES,
+    ...catalogue.names,
+  ];
   return new InputError(
     describeUnknown("event or metric", name, valid, "`pmon list events` and `pmon list metrics` show the choices."),
   );

@@ -10,7 +10,8 @@ export interface UncoreTerm {
 }
 
 /** What is left of a formula once its metrics, variables and settings have been worked in. */
-export type Term = UncoreTerm | { kind: "perf"; event: ResolvedEvent } | { kind: "seconds" };
+export type Term =
+  UncoreTerm | { kind: "perf"; event: ResolvedEvent } | { kind: "block"; name: string } | { kind: "seconds" };
 export type TermTree = Arithmetic<Term>;
 
 export function uncoreTermsOf(tree: TermTree): UncoreTerm[] {

@@ -3,7 +3,10 @@ import { InputError, errorMessage } from "../errors.js";
 import { bytes, hostSchema } from "./host.js";
 import { stepSchema } from "./steps.js";
 
+export type * from "./checks.js";
+export type * from "./drive.js";
 export type * from "./host.js";
+export type * from "./samples.js";
 export type * from "./steps.js";
 
 export const FORMAT_VERSION = 1;

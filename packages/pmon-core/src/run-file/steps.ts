@@ -1,24 +1,8 @@
 import { z } from "zod";
-import { QUANTITY_NAMES } from "../quantities.js";
+import { check } from "./checks.js";
+import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
-
-const uint64 = z
-  .string()
-  .regex(/^\d{1,20}$/)
-  .describe("Decimal text, because JSON numbers lose integers above 2^53");
-
-const threadSpan = z.object({
-  startNs: z.number().describe("By the thread's own clock, from the sample's first start"),
-  endNs: z.number(),
-  work: z.number().positive().describe("Program bytes, loads or pages, by the kernel"),
-});
-
-const pages = z.object({
-  baseBytes: bytes,
-  bound: z.boolean().describe("Whether the buffer was bound to its threads' own NUMA node"),
-  hugeBytes: bytes.nullable(),
-  hugeShare: z.number().nullable().describe("The part of the buffer that the system really backed with huge pages"),
-});
+import { countedWindow, histogram, memoryPlace, pages, subject, threadSpan, witnessed } from "./samples.js";
 
 const bandwidthPoint = z.object({
   kernel: z.string(),
@@ -28,6 +12,7 @@ const bandwidthPoint = z.object({
   variant: z.string(),
   trials: z.array(z.object({ variant: z.string(), bytesPerSecond: z.array(z.number()) })),
   samples: z.array(z.array(threadSpan).min(1)).min(1),
+  traffic: witnessed.optional(),
 });
 
 const latencyPoint = z.object({
@@ -36,58 +21,9 @@ const latencyPoint = z.object({
   sizeBytes: bytes.positive(),
   seed: id,
   pages,
+  chains: id.optional().describe("Independent walks of the cycle, if more than one"),
   samples: z.array(threadSpan).min(1),
-});
-
-const count = z.object({
-  event: z.string(),
-  pmu: z.string(),
-  cpu: id.nullable(),
-  socket: id.nullable(),
-  count: uint64,
-  enabledNs: uint64,
-  runningNs: uint64,
-});
-
-const expectation = z.object({
-  socket: id.nullable(),
-  term: z.string().describe("Why the kernel causes this part"),
-  low: z.number(),
-  nominal: z.number(),
-  high: z.number(),
-});
-
-const metric = z.object({
-  name: z.string(),
-  formula: z.string(),
-  measures: z.enum(QUANTITY_NAMES),
-  caveat: z.string().nullable(),
-});
-
-const countedWindow = z.object({ seconds: z.number().positive(), counts: z.array(count) });
-
-const series = z.object({
-  kernel: z.string(),
-  samples: z.array(countedWindow.extend({ threads: z.array(threadSpan), expected: z.array(expectation) })),
-});
-
-const counted = z.object({
-  quantity: z.enum(QUANTITY_NAMES),
-  metric,
-  tolerance: z.number().positive(),
-  idle: z.array(countedWindow),
-  series: z.array(series).min(1),
-});
-
-const uncounted = z.object({ quantity: z.enum(QUANTITY_NAMES), unsupported: z.string() });
-
-const subject = z.object({
-  name: z.string(),
-  formula: z.string().describe("Over the raw counts, by their event labels"),
-  unit: z.string(),
-  scale: z.number(),
-  isEvent: z.boolean(),
-  caveat: z.string().nullable(),
+  traffic: witnessed.optional(),
 });
 
 const countedKernel = z.object({
@@ -97,7 +33,43 @@ const countedKernel = z.object({
   passes: z.array(countedWindow.extend({ threads: z.array(threadSpan).min(1) })).min(1),
 });
 
+const nodePair = z.object({ cpuNode: id, memory: memoryPlace, bandwidth: bandwidthPoint, latency: latencyPoint });
+
+const mix = z.object({ name: z.string(), readShare: z.number().min(0).max(1), nonTemporal: z.boolean() });
+
+const loadedPoint = z.object({
+  offeredBytesPerSecond: z.number().nonnegative().nullable().describe("By all injectors; null is no throttle"),
+  samples: z.array(z.object({ chase: threadSpan, injectors: z.array(threadSpan) })).min(1),
+  batches: histogram,
+  traffic: witnessed,
+});
+
+const loadedCurve = z.object({
+  mix,
+  variant: z.string(),
+  chase: z.object({ cpu: id, sizeBytes: bytes, pages, batchLoads: z.int().positive() }),
+  injectors: z.object({ cpus: z.array(id).min(1), sizeBytes: bytes, pages }),
+  points: z.array(loadedPoint).min(1).describe("In the order measured"),
+});
+
+const cpuPair = z.object({ cpus: z.tuple([id, id]), samples: z.array(threadSpan).min(1) });
+
+const dmaPoint = z.object({
+  kernel: z.enum(["dma-to-host", "dma-from-host"]),
+  engine: z.enum(["io_uring", "aio"]),
+  pattern: z.enum(["random", "sequential"]),
+  blockBytes: bytes.positive(),
+  queueDepth: id,
+  cpu: id,
+  pages,
+  samples: z.array(threadSpan).min(1),
+  requests: histogram,
+  blockLayerBytes: bytes.nullable().describe("What Linux counted in this direction during the samples"),
+  traffic: witnessed,
+});
+
 const origin = { experiment: z.string() };
+const subjects = z.array(subject).describe("What was counted beside the kernels");
 
 export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("bandwidth"), ...origin, points: z.array(bandwidthPoint).min(1) }),
@@ -105,25 +77,29 @@ export const stepSchema = z.discriminatedUnion("type", [
   z.object({
     type: z.literal("counters"),
     ...origin,
-    subjects: z.array(subject),
+    subjects,
     warnings: z.array(z.string()),
     points: z.array(countedKernel).min(1),
   }),
-  z.object({ type: z.literal("validation"), ...origin, checks: z.array(z.union([counted, uncounted])) }),
+  z.object({ type: z.literal("validation"), ...origin, checks: z.array(check) }),
+  z.object({ type: z.literal("numa"), ...origin, subjects, pairs: z.array(nodePair).min(1) }),
+  z.object({ type: z.literal("mixes"), ...origin, subjects, points: z.array(bandwidthPoint.extend({ mix })).min(1) }),
+  z.object({ type: z.literal("loaded-latency"), ...origin, subjects, curves: z.array(loadedCurve).min(1) }),
+  z.object({ type: z.literal("parallelism"), ...origin, points: z.array(latencyPoint).min(1) }),
+  z.object({ type: z.literal("core-to-core"), ...origin, pairs: z.array(cpuPair).min(1) }),
+  z.object({ type: z.literal("dma"), ...origin, subjects, drive, points: z.array(dmaPoint).min(1) }),
+  z.object({ type: z.literal("skipped"), ...origin, measure: z.string(), reason: z.string() }),
 ]);
 
-export type ThreadSpan = z.infer<typeof threadSpan>;
-export type Pages = z.infer<typeof pages>;
 export type BandwidthPoint = z.infer<typeof bandwidthPoint>;
 export type LatencyPoint = z.infer<typeof latencyPoint>;
 export type ChaseMode = LatencyPoint["mode"];
-export type Count = z.infer<typeof count>;
-export type Expectation = z.infer<typeof expectation>;
-export type Metric = z.infer<typeof metric>;
-export type CountedWindow = z.infer<typeof countedWindow>;
-export type Series = z.infer<typeof series>;
-export type CountedCheck = z.infer<typeof counted>;
-export type Check = CountedCheck | z.infer<typeof uncounted>;
-export type Subject = z.infer<typeof subject>;
 export type CountedKernel = z.infer<typeof countedKernel>;
+export type NodePair = z.infer<typeof nodePair>;
+export type Mix = z.infer<typeof mix>;
+export type LoadedPoint = z.infer<typeof loadedPoint>;
+export type LoadedCurve = z.infer<typeof loadedCurve>;
+export type CpuPair = z.infer<typeof cpuPair>;
+export type DmaPoint = z.infer<typeof dmaPoint>;
 export type Step = z.infer<typeof stepSchema>;
+export type StepOf<Type extends Step["type"]> = Extract<Step, { type: Type }>;

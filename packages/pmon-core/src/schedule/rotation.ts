@@ -18,7 +18,7 @@ export class Rotation implements Counters {
   /** Each of `starters` starts one pass from 0. All are tried at once, so that none fails halfway through a run. */
   constructor(
     private readonly starters: readonly (() => Counters)[],
-    private readonly nowNs: () => bigint,
+    readonly nowNs: () => bigint,
   ) {
     this.#totals = starters.map((start) => {
       const counters = start();

@@ -10,18 +10,23 @@ import { UBOX_EVENTS } from "./events/ubox.js";
 import { CBO_METRICS } from "./metrics/cbo.js";
 import { QPI_METRICS, R2PCIE_METRICS, R3QPI_METRICS } from "./metrics/links.js";
 import { HA_METRICS, IMC_METRICS } from "./metrics/memory.js";
+import { IDENTITIES, OWN_CBO_METRICS, OWN_HA_METRICS, OWN_QPI_METRICS } from "./metrics/own.js";
 import { PCU_METRICS } from "./metrics/pcu.js";
 
 export { NODE_MAP, QPI_RATE } from "./boxes.js";
 
 /** The Xeon E5-2600's uncore, after Intel's guide 327043-001. */
-export const SNBEP = new Catalogue("snbep", [
-  { box: UBOX, events: UBOX_EVENTS, metrics: [] },
-  { box: CBO, events: CBO_EVENTS, metrics: CBO_METRICS },
-  { box: HA, events: HA_EVENTS, metrics: HA_METRICS },
-  { box: IMC, events: IMC_EVENTS, metrics: IMC_METRICS },
-  { box: PCU, events: PCU_EVENTS, metrics: PCU_METRICS },
-  { box: QPI, events: QPI_EVENTS, metrics: QPI_METRICS },
-  { box: R2PCIE, events: R2PCIE_EVENTS, metrics: R2PCIE_METRICS },
-  { box: R3QPI, events: R3QPI_EVENTS, metrics: R3QPI_METRICS },
-]);
+export const SNBEP = new Catalogue(
+  "snbep",
+  [
+    { box: UBOX, events: UBOX_EVENTS, metrics: [] },
+    { box: CBO, events: CBO_EVENTS, metrics: [...CBO_METRICS, ...OWN_CBO_METRICS] },
+    { box: HA, events: HA_EVENTS, metrics: [...HA_METRICS, ...OWN_HA_METRICS] },
+    { box: IMC, events: IMC_EVENTS, metrics: IMC_METRICS },
+    { box: PCU, events: PCU_EVENTS, metrics: PCU_METRICS },
+    { box: QPI, events: QPI_EVENTS, metrics: [...QPI_METRICS, ...OWN_QPI_METRICS] },
+    { box: R2PCIE, events: R2PCIE_EVENTS, metrics: R2PCIE_METRICS },
+    { box: R3QPI, events: R3QPI_EVENTS, metrics: R3QPI_METRICS },
+  ],
+  IDENTITIES,
+);

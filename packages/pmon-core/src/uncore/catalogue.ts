@@ -1,9 +1,11 @@
 import { groupBy } from "../collections.js";
+import { QUANTITIES } from "../quantities.js";
 import type {
   BoxType,
   CatalogueMetric,
   EventDefinition,
   EventFamily,
+  Identity,
   MetricDefinition,
   UnitMask,
 } from "./definitions.js";
@@ -62,6 +64,7 @@ export class Catalogue {
   constructor(
     readonly platform: string,
     entries: readonly BoxEntry[],
+    readonly identities: readonly Identity[] = [],
   ) {
     this.boxes = entries.map(({ box }) => box);
     this.events = entries.flatMap(({ box, events }) => events.flatMap((family) => definitionsOf(box, family)));
@@ -69,7 +72,15 @@ export class Catalogue {
       metrics.map((metric) => ({ ...metric, box, fullName: `${box.name}.${metric.name}` })),
     );
     this.#events = indexBy(this.events, (event) => [event.fullName, event.name, event.intelName, event.otherName]);
-    this.#metrics = indexBy(this.metrics, (metric) => [metric.fullName, metric.name, metric.measures]);
+    // A quantity's name stands for the first metric that gives it in its own unit.
+    const standsFor = ({ measures }: CatalogueMetric): CatalogueMetric | undefined =>
+      measures &&
+      this.metrics.find((metric) => metric.measures === measures && metric.unit === QUANTITIES[measures].unit);
+    this.#metrics = indexBy(this.metrics, (metric) => [
+      metric.fullName,
+      metric.name,
+      standsFor(metric) === metric ? metric.measures : null,
+    ]);
   }
 
   findEvents(name: string): EventDefinition[] {

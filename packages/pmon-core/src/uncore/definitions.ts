@@ -1,4 +1,4 @@
-import type { Quantity } from "../quantities.js";
+import type { MissScope, Quantity } from "../quantities.js";
 
 /** Bits `high` down to `low`, as the guide writes them. */
 export type Bits = readonly [high: number, low: number];
@@ -118,6 +118,10 @@ export interface MetricDefinition {
   unit: string;
   description: string;
   measures?: Quantity;
+  /** For a latency: whose misses it covers, if not all. */
+  misses?: MissScope;
+  /** Defined by pmon, not by the vendor. */
+  own?: boolean;
   caveat?: string;
   /** Where `formula` corrects the published one. */
   published?: { formula: string; fault: string };
@@ -128,4 +132,14 @@ export interface MetricDefinition {
 export interface CatalogueMetric extends MetricDefinition {
   box: BoxType;
   fullName: string;
+}
+
+/** Two metrics of different boxes that count the same lines. */
+export interface Identity {
+  /** Chooses the kernels that test it. */
+  quantity: Quantity;
+  metric: string;
+  equals: string;
+  /** Whether one socket's `metric` meets the other sockets' `equals`. */
+  onOtherSockets: boolean;
 }

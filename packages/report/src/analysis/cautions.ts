@@ -1,5 +1,6 @@
-import { type Run, formatNumber, plural } from "@pmon-bench/pmon-core";
-import { bandwidthSets, latencySteps, reachesMemory } from "./findings.js";
+import { type Run, formatNumber, plural, unique } from "@pmon-bench/pmon-core";
+import { blockLayerProblem, driveWarnings } from "./dma.js";
+import { latencySteps, reachesMemory } from "./findings.js";
 import { bandwidthOf } from "./spread.js";
 
 const NOISY_SPREAD = 0.15;
@@ -8,12 +9,23 @@ const ENOUGH_HUGE_PAGES = 0.9;
 /** What may have disturbed a run's figures, and what to do about it. */
 export function cautionsOf(run: Run): string[] {
   const { virtual, settings, topology } = run.host;
-  const bandwidth = bandwidthSets(run).flatMap(({ points }) => points);
+  const bandwidth = run.steps.flatMap((step) =>
+    step.type === "bandwidth" || step.type === "mixes"
+      ? step.points
+      : step.type === "numa"
+        ? step.pairs.map((pair) => pair.bandwidth)
+        : [],
+  );
   const noisy = bandwidth.map(bandwidthOf).filter(({ low, high, median }) => high - low > NOISY_SPREAD * median);
   const cached = bandwidth.filter((point) => !reachesMemory(point, topology));
   const pages = [...bandwidth, ...latencySteps(run).flatMap(({ points }) => points)].map((point) => point.pages);
   const hugeShare = Math.min(...pages.flatMap((own) => own.hugeShare ?? []));
   const { cpuQuota } = settings;
+  const drives = run.steps.flatMap((step) =>
+    step.type === "dma"
+      ? [...driveWarnings(step.drive), ...step.points.flatMap((point) => blockLayerProblem(point)?.text ?? [])]
+      : [],
+  );
   return [
     virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",
     cpuQuota !== null &&
@@ -26,12 +38,14 @@ export function cautionsOf(run: Run): string[] {
       `The samples of ${noisy.length} of ${plural(bandwidth.length, "bandwidth figure")} spread by more than ` +
         `${NOISY_SPREAD * 100}%. Run again on a quiet machine, or with more seconds.`,
     cached.length > 0 &&
-      `${cached.length} of ${plural(bandwidth.length, "bandwidth figure")} used a working set that the caches partly hold, so they overstate memory.`,
-    hugeShare < ENOUGH_HUGE_PAGES &&
+      `${cached.length} of ${plural(bandwidth.length, "bandwidth figure")} used a working set that the caches partly hold, which overstates memory.`,
+    run.source === "measured" &&
+      hugeShare < ENOUGH_HUGE_PAGES &&
       `As little as ${formatNumber(hugeShare * 100)}% of a buffer had huge pages (transparent huge pages: ` +
         `${settings.transparentHugePages ?? "absent"}), so the figures include more page walks.`,
     settings.governor !== null &&
       settings.governor !== "performance" &&
       `The CPU frequency governor is ${settings.governor}. Figures are steadier after \`sudo cpupower frequency-set -g performance\`.`,
+    ...unique(drives),
   ].filter((caution) => typeof caution === "string");
 }

@@ -1,6 +1,12 @@
 export type { Level } from "./cache-levels.js";
 export { cautionsOf } from "./cautions.js";
 export { valuesOfKernel } from "./counted-kernels.js";
+export { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "./dma.js";
 export { bandwidthSets, latencySteps, levelsOf } from "./findings.js";
-export { bandwidthOf, latencyOf } from "./spread.js";
-export { type Outcome, type Verdict, verdictsOf } from "./verdicts.js";
+export { loadedPointOf } from "./loaded.js";
+export { bandwidthOf, latencyOf, spreadOf } from "./spread.js";
+export { type Table, tablesOf } from "./tables.js";
+export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
+export type { Outcome } from "./verdict/kernel-verdict.js";
+export { TERM_HEADINGS, termRows } from "./verdict/terms.js";
+export { type Verdict, checksOf, judge, verdictsOf } from "./verdict/verdicts.js";

@@ -8,7 +8,7 @@ export interface Spread {
   samples: number[];
 }
 
-function spreadOf(samples: number[]): Spread {
+export function spreadOf(samples: number[]): Spread {
   return { median: median(samples), low: min(samples), high: max(samples), samples };
 }
 

@@ -1,81 +1,37 @@
 import { type BandwidthPoint, formatNumber, formatRate, plural, unique } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import { bandwidthOf } from "../analysis/spread.js";
-import { DESCRIPTION, FRAME, INK } from "./theme.js";
+import { type Spread, bandwidthOf } from "../analysis/spread.js";
+import { barChart, curveChart } from "./series-charts.js";
 
-const RATE = { type: "quantitative", title: "Bandwidth (GB/s, program bytes)" } as const;
+export const BANDWIDTH_TITLE = "Bandwidth (GB/s, program bytes)";
 
-function rowOf(point: BandwidthPoint): Record<string, string | number> {
-  const { median, low, high } = bandwidthOf(point);
-  const threads = plural(point.cpus.length, "thread");
-  return {
-    kernel: point.kernel,
-    threads,
-    threadCount: point.cpus.length,
-    median: median / 1e9,
-    low: low / 1e9,
-    high: high / 1e9,
-    label: formatNumber(median / 1e9),
-    description: `${point.kernel} on ${threads}: ${formatRate(median)} (${formatNumber(low / 1e9)} to ${formatRate(high)})`,
-  };
+export function rateMark(
+  name: string,
+  { median, low, high }: Spread,
+): { y: number; low: number; high: number; description: string } {
+  const description = `${name}: ${formatRate(median)} (${formatNumber(low / 1e9)} to ${formatRate(high)})`;
+  return { y: median / 1e9, low: low / 1e9, high: high / 1e9, description };
 }
 
+const threadsOf = ({ cpus }: BandwidthPoint): string => plural(cpus.length, "thread");
+const markOf = (point: BandwidthPoint): ReturnType<typeof rateMark> =>
+  rateMark(`${point.kernel} on ${threadsOf(point)}`, bandwidthOf(point));
+
 export function kernelChart(points: readonly BandwidthPoint[]): TopLevelSpec {
-  const threads = unique(points.map(({ cpus }) => cpus.length))
-    .sort((a, b) => a - b)
-    .map((count) => plural(count, "thread"));
-  return {
-    ...FRAME,
-    width: points.length > 8 ? FRAME.width : 540,
-    data: { values: points.map(rowOf) },
-    encoding: {
-      x: {
-        field: "kernel",
-        type: "nominal",
-        sort: unique(points.map(({ kernel }) => kernel)),
-        axis: { title: null, labelAngle: 0, ticks: false, labelPadding: 8 },
-      },
-      xOffset: { field: "threads", type: "nominal", sort: threads },
-    },
-    layer: [
-      {
-        mark: { type: "bar", cornerRadiusEnd: 2 },
-        encoding: {
-          y: { field: "median", ...RATE },
-          color: { field: "threads", type: "nominal", sort: threads },
-          ...DESCRIPTION,
-        },
-      },
-      {
-        mark: { type: "rule", color: INK, opacity: 0.7, aria: false },
-        encoding: { y: { field: "low", ...RATE }, y2: { field: "high" } },
-      },
-      {
-        mark: { type: "text", color: INK, dy: -8, fontSize: 11, aria: false },
-        encoding: { y: { field: "high", ...RATE }, text: { field: "label" } },
-      },
-    ],
-  };
+  const kernels = unique(points.map(({ kernel }) => kernel));
+  const sorted = points.toSorted(
+    (a, b) => a.cpus.length - b.cpus.length || kernels.indexOf(a.kernel) - kernels.indexOf(b.kernel),
+  );
+  return barChart(
+    sorted.map((point) => ({ series: threadsOf(point), x: point.kernel, ...markOf(point) })),
+    { x: null, y: BANDWIDTH_TITLE },
+  );
 }
 
 export function scalingChart(points: readonly BandwidthPoint[]): TopLevelSpec {
-  return {
-    ...FRAME,
-    data: { values: points.map(rowOf) },
-    encoding: {
-      x: {
-        field: "threadCount",
-        type: "quantitative",
-        title: "Threads",
-        axis: { tickMinStep: 1, format: "d" },
-        scale: { nice: false },
-      },
-      color: { field: "kernel", type: "nominal", sort: unique(points.map(({ kernel }) => kernel)) },
-    },
-    layer: [
-      { mark: { type: "line", aria: false }, encoding: { y: { field: "median", ...RATE } } },
-      { mark: { type: "rule", aria: false }, encoding: { y: { field: "low", ...RATE }, y2: { field: "high" } } },
-      { mark: { type: "circle", size: 50, opacity: 1 }, encoding: { y: { field: "median", ...RATE }, ...DESCRIPTION } },
-    ],
-  };
+  const sorted = points.toSorted((a, b) => a.cpus.length - b.cpus.length);
+  return curveChart(
+    sorted.map((point) => ({ series: point.kernel, x: point.cpus.length, ...markOf(point) })),
+    { x: "Threads", y: BANDWIDTH_TITLE },
+  );
 }

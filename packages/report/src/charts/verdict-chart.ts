@@ -1,31 +1,49 @@
-import { QUANTITIES, type Quantity, formatNumber } from "@pmon-bench/pmon-core";
+import { type CountedCheck, QUANTITIES, formatNumber } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import type { KernelVerdict } from "../analysis/verdicts.js";
+import type { KernelVerdict } from "../analysis/verdict/kernel-verdict.js";
 import { DESCRIPTION, FRAME, INK, PALETTE } from "./theme.js";
 
+function axesOf(
+  { control, points }: KernelVerdict,
+  { quantity, against }: CountedCheck,
+): { divisor: number; across: string; up: string } {
+  const { unit } = QUANTITIES[quantity];
+  if (unit === "ns") {
+    return control
+      ? { divisor: 1, across: "Mean of all misses, less the chase's (ns)", up: "Counted, less the chase's (ns)" }
+      : { divisor: 1, across: "The chase's time for a load (ns)", up: "Counted (ns)" };
+  }
+  const inBytes = points.some(({ x }) => x >= 1e9) ? ([1e9, "GB"] as const) : ([1e6, "MB"] as const);
+  const [divisor, name] = unit === "bytes" ? inBytes : [1, unit];
+  if (against) return { divisor, across: `${against.name} (${name})`, up: `Counted (${name})` };
+  return {
+    divisor,
+    across: control ? `Work (${unit === "bytes" ? name : "pages"})` : `Expected (${name})`,
+    up: `Counted, less idle (${name})`,
+  };
+}
+
 /** One kernel's counts, with the fitted line and the wedge of allowed slopes. */
-export function verdictChart(
-  { kernel, control, points, fit, allowed }: KernelVerdict,
-  quantity: Quantity,
-): TopLevelSpec {
-  const inBytes = QUANTITIES[quantity].unit === "bytes";
-  const [divisor, unit] = inBytes ? [1e9, "GB"] : [1, QUANTITIES[quantity].unit];
-  const across = control ? `Work (${inBytes ? "GB" : "pages"})` : `Expected (${unit})`;
+export function verdictChart(verdict: KernelVerdict, check: CountedCheck): TopLevelSpec {
+  const { kernel, points, fit, allowed } = verdict;
+  const { divisor, across, up } = axesOf(verdict, check);
   const rows = points.map((point) => {
     const [x, y] = [point.x / divisor, point.y / divisor];
     return { x, y, description: `${kernel}. ${across}: ${formatNumber(x)}. Counted: ${formatNumber(y)}` };
   });
-  const end = Math.max(...rows.map(({ x }) => x)) * 1.05;
-  const intercept = (fit?.intercept ?? 0) / divisor;
-  const lines = [0, end].map((x) => ({
-    x,
-    low: intercept + allowed[0] * x,
-    high: intercept + allowed[1] * x,
-    y: fit && intercept + fit.slope * x,
+  const xs = rows.map(({ x }) => x);
+  // A latency has no point near 0, so its wedge opens from the first condition.
+  const [start, end] = [check.quantity === "miss.latency" ? Math.min(...xs) : 0, Math.max(...xs)];
+  const origin = fit ? fit.intercept / divisor + fit.slope * start : 0;
+  const lines = [0, 1.05 * (end - start)].map((run) => ({
+    x: start + run,
+    low: origin + allowed[0] * run,
+    high: origin + allowed[1] * run,
+    y: fit && origin + fit.slope * run,
   }));
   const axis = { tickCount: 4, format: ",~f" };
-  const x = { field: "x", type: "quantitative", title: across, axis, scale: { nice: false } } as const;
-  const y = { field: "y", type: "quantitative", title: `Counted, less idle (${unit})`, axis } as const;
+  const x = { field: "x", type: "quantitative", title: across, axis, scale: { nice: false, zero: false } } as const;
+  const y = { field: "y", type: "quantitative", title: up, axis } as const;
   return {
     ...FRAME,
     width: 330,

@@ -21,6 +21,7 @@ section { margin-top: 20px; padding: 20px 24px; }
 .tile { padding: 14px 16px; font-size: 13px; }
 .tile strong { display: block; font-size: 26px; line-height: 1.3; }
 .notice { margin-top: 12px; padding: 12px 18px; border-left: 4px solid #e69f00; }
+.skipped { margin: 12px 24px 0; }
 figure { margin: 12px 0; }
 figcaption { font-size: 13px; margin-bottom: 4px; }
 .chart, .scroll { overflow-x: auto; }

@@ -1,5 +1,5 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { Outcome } from "../analysis/verdicts.js";
+import type { Outcome } from "../analysis/verdict/kernel-verdict.js";
 import { drawChart } from "../charts/draw.js";
 import { type Content, Html, html } from "./html.js";
 

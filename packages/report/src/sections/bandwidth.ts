@@ -2,6 +2,7 @@ import {
   type BandwidthPoint,
   formatNumber,
   formatPages,
+  formatPlacement,
   formatRate,
   formatSize,
   groupBy,
@@ -43,6 +44,7 @@ export async function bandwidthSection(title: string, points: readonly Bandwidth
       formatSize(point.sizeBytes),
       point.variant,
       formatPages(point.pages),
+      formatPlacement(point.pages),
     ];
   });
   return section(title, [
@@ -53,6 +55,9 @@ export async function bandwidthSection(title: string, points: readonly Bandwidth
     ),
     curves.length > 0 &&
       (await figure(scalingChart(curves), "Threads take one core each, node by node, and then the cores' siblings.")),
-    folded("All bandwidth figures", table(["Kernel", "Threads", "GB/s", "Range", "Size", "Variant", "Pages"], rows)),
+    folded(
+      "All bandwidth figures",
+      table(["Kernel", "Threads", "GB/s", "Range", "Size", "Variant", "Pages", "Sampled pages"], rows),
+    ),
   ]);
 }

@@ -2,6 +2,7 @@ import {
   type LatencyPoint,
   type Topology,
   elementAt,
+  formatMemoryPlace,
   formatNumber,
   formatPages,
   formatSize,
@@ -55,7 +56,7 @@ export async function latencySection(
     html`<p>${finding(points)}</p>`,
     await figure(
       latencyChart(points, levels),
-      `One thread chases pointers on CPU ${cpu}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
+      `One thread chases pointers on CPU ${cpu}${pages.asked === undefined ? "" : `, in ${formatMemoryPlace(pages.asked)}`}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
     ),
     table(
       ["Level", "Latency", "Measured size", "Claimed size"],

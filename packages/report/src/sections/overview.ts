@@ -12,8 +12,15 @@ import {
 import { cautionsOf } from "../analysis/cautions.js";
 import { bandwidthSets, fastest, latencySteps, levelsOf, reachesMemory } from "../analysis/findings.js";
 import { bandwidthOf } from "../analysis/spread.js";
-import { verdictsOf } from "../analysis/verdicts.js";
+import { verdictsOf } from "../analysis/verdict/verdicts.js";
 import { type Content, type Html, html, prose } from "../page/html.js";
+
+const SIMULATED = html`<div class="notice">
+  <p>
+    <strong>Everything in this report is simulated.</strong> It comes from pmon's model of a Xeon E5-2680, and no server
+    was measured.
+  </p>
+</div>`;
 
 function tile(label: string, value: string, note: string): Html {
   return html`<div class="tile">
@@ -65,6 +72,7 @@ export function overview(run: Run): Html {
     <p class="soft">pmon-bench · ${run.source} · ${run.startedAt.slice(0, 16).replace("T", " ")} UTC</p>
     <h1>Memory system of ${name ?? "an unnamed host"}</h1>
     <p class="soft">${summary}</p>
+    ${run.source === "simulated" && SIMULATED}
     <div class="tiles">${tiles(run)}</div>
     ${
       !uncore.available &&

@@ -1,63 +1,43 @@
-import { type Check, type CountedCheck, QUANTITIES, type Run, groupBy, sumOf } from "@pmon-bench/pmon-core";
-import { type Verdict, checksOf, formatSlope, formatSlopes, judge } from "../analysis/verdicts.js";
+import { type Check, type CountedCheck, QUANTITIES, type Run } from "@pmon-bench/pmon-core";
+import { FIT_HEADINGS, fitRows } from "../analysis/verdict/fit-table.js";
+import { TERM_HEADINGS, termRows } from "../analysis/verdict/terms.js";
+import { type Verdict, checksOf, judge } from "../analysis/verdict/verdicts.js";
 import { verdictChart } from "../charts/verdict-chart.js";
 import { type Content, type Html, html, prose } from "../page/html.js";
 import { badge, figure, folded, section, table } from "../page/parts.js";
 
-/** Each term of the expected traffic, for one unit of the kernel's work. */
-function termRows({ series }: CountedCheck): Content[][] {
-  return series.flatMap(({ kernel, samples }) => {
-    const work = sumOf(
-      samples.flatMap(({ threads }) => threads),
-      (thread) => thread.work,
-    );
-    return [
-      ...groupBy(
-        samples.flatMap(({ expected }) => expected),
-        ({ term }) => term,
-      ),
-    ].map(([term, parts]) => [
-      kernel,
-      term,
-      ...(["low", "nominal", "high"] as const).map((bound) => formatSlope(sumOf(parts, (part) => part[bound]) / work)),
-    ]);
+/** Each kernel's sum over the sockets, and single sockets only where they tell something else. */
+function chartedKernels({ kernels }: Verdict): Verdict["kernels"] {
+  return kernels.filter(({ kernel, socket, verdict, points }) => {
+    const sum = kernels.find((other) => other.kernel === kernel && other.socket === null);
+    return points.length > 0 && (socket === null || !sum || (verdict === "fail" && sum.verdict !== "fail"));
   });
 }
 
-async function evidence(check: CountedCheck, { kernels, quantity }: Verdict): Promise<Content> {
+async function evidence(check: CountedCheck, verdict: Verdict): Promise<Content> {
   const figures: Html[] = [];
-  for (const one of kernels.filter(({ points }) => points.length > 0)) {
-    figures.push(
-      await figure(
-        verdictChart(one, quantity),
-        html`${one.kernel}${one.control && ", a control"} ${badge(one.verdict)}`,
-      ),
-    );
+  for (const one of chartedKernels(verdict)) {
+    const caption = html`${one.kernel}${one.socket !== null && `, socket ${one.socket}`}${one.control && ", a control"}
+    ${badge(one.verdict)}`;
+    figures.push(await figure(verdictChart(one, check), caption));
   }
-  const rows = kernels.map(({ kernel, fit, allowed, verdict }) => [
-    kernel,
-    fit ? formatSlope(fit.slope) : "–",
-    fit ? formatSlopes(fit.interval) : "–",
-    formatSlopes(allowed),
-    verdict,
-  ]);
+  const charts = html`<div class="pair">${figures}</div>`;
+  const terms = termRows(check);
   return [
-    html`<p class="soft">
-      The formula is <code>${check.metric.formula}</code>. ${check.metric.caveat} The dashed line is the fit, and the
-      green wedge holds the allowed slopes.
-    </p>`,
-    html`<div class="pair">${figures}</div>`,
+    html`<p class="soft">The formula is <code>${check.metric.formula}</code>. ${check.metric.caveat}</p>`,
+    verdict.verdict === "pass" && figures.length > 2 ? folded("Charts", charts) : charts,
     folded("Fits and expected traffic", [
-      table(["Kernel", "Slope", "95% interval", "Allowed", "Verdict"], rows),
-      table(["Kernel", "Expected for each unit of work", "Least", "Usual", "Most"], termRows(check)),
+      table(FIT_HEADINGS, fitRows(verdict.kernels)),
+      terms.length > 0 && table(TERM_HEADINGS, terms),
     ]),
   ];
 }
 
 async function subsection(check: Check, run: Run): Promise<Content> {
   const verdict = judge(check, run.source);
+  const { title } = QUANTITIES[check.quantity];
   return [
-    html`<h3>${QUANTITIES[check.quantity].title} ${badge(verdict.verdict)}</h3>
+    html`<h3>${verdict.metric === check.quantity ? title : `${title}: ${verdict.metric}`} ${badge(verdict.verdict)}</h3>
       <p>${prose(verdict.reason)}</p>`,
     "metric" in check && (await evidence(check, verdict)),
   ];
@@ -69,7 +49,7 @@ export async function validationSection(run: Run): Promise<Html | undefined> {
   if (parts.length === 0) return undefined;
   const introduction = html`<p>
     Each kernel ran at several amounts of work. For a correct metric, the count rises with the expected amount at a
-    slope of 1, and stays flat on a control.
+    slope of 1, and stays flat on a control. Dashed lines are the fits, and green wedges hold the allowed slopes.
   </p>`;
   return section("Counted against expected", [introduction, parts]);
 }

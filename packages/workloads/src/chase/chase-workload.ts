@@ -1,21 +1,27 @@
 import {
   type ChaseMode,
   type Cpu,
+  type Histogram,
   HostError,
   InputError,
   KiB,
+  LINE_BYTES,
+  type Pages,
   type ThreadSpan,
+  type Traffic,
+  type TrafficRules,
   elementAt,
   formatSize,
 } from "@pmon-bench/pmon-core";
 import { type Cycle, addon } from "../addon.js";
 import type { Demand } from "../memory/demand.js";
+import { chaseTraffic } from "../traffic/kernel-traffic.js";
+import type { Homes } from "../traffic/routes.js";
 import type { Workbench } from "../workbench.js";
-import { type Observer, type PinnedPool, toThreadSpans } from "../workers/pinned-pool.js";
+import { type Observer, type Turn, takeTurns, toNs, toThreadSpans } from "../workers/pool.js";
 
 export const CHASE_MODES: readonly ChaseMode[] = ["tlb-friendly", "random"];
 
-const LINE_BYTES = 64;
 /** Sixty-four small pages, which even a first-level TLB holds. */
 const WINDOW_BYTES = 256 * KiB;
 /** With fewer, prefetches of neighbouring lines still help. With more, each window's TLB misses are shared by too few loads. */
@@ -27,25 +33,36 @@ export interface ChaseLayout extends Demand {
   seed: number;
 }
 
-export function layOutChase(cpu: Cpu, wantedBytes: number, mode: ChaseMode, seed: number): ChaseLayout {
+export function layOutChase(
+  cpu: Cpu,
+  wantedBytes: number,
+  mode: ChaseMode,
+  seed: number,
+  where: Pick<Demand, "memory" | "beside"> = {},
+): ChaseLayout {
   const bytesPerThread = Math.floor(wantedBytes / GRANULE_BYTES) * GRANULE_BYTES;
   if (bytesPerThread === 0) {
     throw new InputError(
       `${formatSize(wantedBytes)} is too small for a chase. Ask for ${formatSize(GRANULE_BYTES)} or more.`,
     );
   }
-  return { cpus: [cpu], bytesPerThread, mode, seed };
+  return { ...where, cpus: [cpu], bytesPerThread, mode, seed };
 }
 
 /** A linked cycle and the place reached in it. It has the workbench's buffer to itself until its last call. */
 export class ChaseWorkload {
   #position = 0;
 
+  readonly #homes: Homes[];
+  #pages: Pages | undefined;
+
   private constructor(
-    private readonly pool: PinnedPool,
-    private readonly cpu: number,
+    private readonly bench: Workbench,
+    private readonly layout: ChaseLayout,
     private readonly cycle: Cycle,
-  ) {}
+  ) {
+    this.#homes = bench.locate(layout);
+  }
 
   static async prepare(bench: Workbench, layout: ChaseLayout): Promise<ChaseWorkload> {
     const { cpu, region, offset } = elementAt(bench.slices(layout), 0);
@@ -53,23 +70,44 @@ export class ChaseWorkload {
     const windowLines = layout.mode === "random" ? lines : WINDOW_BYTES / LINE_BYTES;
     const cycle = { region, offset, lines, windowLines, laps: LAPS, seed: layout.seed };
     await bench.pool.run("link", [{ cpu, request: cycle }]);
-    return new ChaseWorkload(bench.pool, cpu, cycle);
+    return new ChaseWorkload(bench, layout, cycle);
   }
 
-  /** One sample, with work in loads. It goes on where the last one ended, so no line comes round again early. */
-  async run(seconds: number, observer?: Observer): Promise<ThreadSpan> {
-    const request = { ...this.cycle, position: this.#position, durationNs: Math.round(seconds * 1e9) };
-    const span = elementAt(
-      toThreadSpans(await this.pool.runTogether("walk", [{ cpu: this.cpu, request }], observer)),
-      0,
-    );
-    if (span.work === 0) {
-      throw new HostError(
-        "The chase ended on the wrong line, so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",
-      );
-    }
-    this.#position = (this.#position + span.work) % this.cycle.lines;
-    return span;
+  /**
+   * A sample's job, which gives work in loads. It goes on where the last one ended, so no line comes round again early.
+   * Several `chains` walk at once; a single one can time each batch of `batchLoads`.
+   */
+  turn(seconds: number, { chains = 1, batchLoads = 0 } = {}): Turn<{ thread: ThreadSpan; batches: Histogram }> {
+    const request = { ...this.cycle, position: this.#position, durationNs: toNs(seconds), chains, batchLoads };
+    return {
+      jobs: [{ call: "walk", cpu: elementAt(this.layout.cpus, 0).id, request }],
+      finish: (spans) => {
+        const thread = elementAt(toThreadSpans(spans), 0);
+        if (thread.work === 0) {
+          throw new HostError(
+            "The chase ended on the wrong line, so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",
+          );
+        }
+        this.#position = (this.#position + thread.work / chains) % this.cycle.lines;
+        return { thread, batches: spans[0]?.histogram ?? [] };
+      },
+    };
+  }
+
+  async run(seconds: number, observer?: Observer, chains = 1): Promise<ThreadSpan> {
+    const [{ thread }] = await takeTurns(this.bench.pool, [this.turn(seconds, { chains })], observer);
+    return thread;
+  }
+
+  expected(thread: ThreadSpan, rules: TrafficRules): Traffic {
+    const { bench, layout } = this;
+    this.#pages ??= bench.pages(layout);
+    return chaseTraffic(layout, this.#homes, thread, this.#pages, { topology: bench.topology, rules });
+  }
+
+  /** Checks the pages' place. Each walk checks its own result. */
+  verify(): void {
+    this.bench.locate(this.layout);
   }
 
   /** For each line, the line that it points at. */

@@ -3,7 +3,7 @@ import type { StreamKernel } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
 
 /** Every loop's step divides it. */
-const GRANULE_BYTES = 512;
+export const GRANULE_BYTES = 512;
 
 /**
  * Each array starts this much further into a page than the one before. At equal offsets the processor would suspect
@@ -30,7 +30,12 @@ export interface StreamLayout extends Demand {
   sizeBytes: number;
 }
 
-export function layOutStream(kernel: StreamKernel, cpus: readonly Cpu[], wantedBytes: number): StreamLayout {
+export function layOutStream(
+  kernel: StreamKernel,
+  cpus: readonly Cpu[],
+  wantedBytes: number,
+  where: Pick<Demand, "memory" | "beside"> = {},
+): StreamLayout {
   const arrays = kernel.arrays * cpus.length;
   const arrayBytes = arraySize(wantedBytes / arrays);
   if (arrayBytes === 0) {
@@ -41,5 +46,5 @@ export function layOutStream(kernel: StreamKernel, cpus: readonly Cpu[], wantedB
   }
   const spacingBytes = Math.ceil(arrayBytes / (4 * KiB)) * 4 * KiB + SKEW_BYTES;
   const bytesPerThread = (kernel.arrays - 1) * spacingBytes + arrayBytes;
-  return { kernel, cpus, arrayBytes, spacingBytes, bytesPerThread, sizeBytes: arrays * arrayBytes };
+  return { ...where, kernel, cpus, arrayBytes, spacingBytes, bytesPerThread, sizeBytes: arrays * arrayBytes };
 }

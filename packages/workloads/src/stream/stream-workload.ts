@@ -1,8 +1,19 @@
-import { type BandwidthPoint, HostError, type ThreadSpan, elementAt, workPerSecond } from "@pmon-bench/pmon-core";
+import {
+  type BandwidthPoint,
+  HostError,
+  type ThreadSpan,
+  type Traffic,
+  type TrafficRules,
+  elementAt,
+  workPerSecond,
+} from "@pmon-bench/pmon-core";
 import type { StreamState } from "../addon.js";
+import { streamTraffic } from "../traffic/kernel-traffic.js";
+import type { Homes } from "../traffic/routes.js";
 import type { Workbench } from "../workbench.js";
-import { type Observer, type PinnedPool, toThreadSpans } from "../workers/pinned-pool.js";
+import { type Observer, type Turn, takeTurns, toNs, toThreadSpans } from "../workers/pool.js";
 import type { StreamLayout } from "./layout.js";
+import { UNTHROTTLED, paceFor } from "./pace.js";
 import { holdTournament } from "./tournament.js";
 import type { Variant } from "./variants.js";
 
@@ -11,14 +22,16 @@ const ARRAYS = ["a", "b", "c"] as const;
 /** A streaming kernel on filled arrays. It has the workbench's buffers to itself until its last call. */
 export class StreamWorkload {
   #variant: Variant;
+  readonly #homes: Homes[];
 
   private constructor(
-    private readonly pool: PinnedPool,
+    private readonly bench: Workbench,
     private readonly layout: StreamLayout,
     private readonly threads: { cpu: number; state: Omit<StreamState, keyof Variant> }[],
     variant: Variant,
   ) {
     this.#variant = variant;
+    this.#homes = bench.locate(layout);
   }
 
   static async prepare(bench: Workbench, layout: StreamLayout, variant: Variant): Promise<StreamWorkload> {
@@ -29,7 +42,7 @@ export class StreamWorkload {
       const arrays = { region, a: start(0), b: start(1), c: start(2), arrayBytes };
       return { cpu, state: { ...arrays, operation, nonTemporal, elements: 0, checksum: 0n } };
     });
-    const workload = new StreamWorkload(bench.pool, layout, threads, variant);
+    const workload = new StreamWorkload(bench, layout, threads, variant);
     for (let which = kernel.arrays - 1; which >= 0; which--) await workload.#fill(which);
     return workload;
   }
@@ -40,7 +53,7 @@ export class StreamWorkload {
 
   async #fill(which: number): Promise<void> {
     const array = elementAt(ARRAYS, which);
-    await this.pool.run(
+    await this.bench.pool.run(
       "fill",
       this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, offset: state[array], which } })),
     );
@@ -58,23 +71,37 @@ export class StreamWorkload {
     return entries.map(({ candidate, rates }) => ({ variant: candidate.name, bytesPerSecond: rates.map(Math.round) }));
   }
 
-  /** One sample, with work in program bytes. */
-  async run(seconds: number, observer?: Observer): Promise<ThreadSpan[]> {
-    const durationNs = Math.round(seconds * 1e9);
-    const jobs = this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, ...this.#variant, durationNs } }));
-    const results = await this.pool.runTogether("stream", jobs, observer);
-    results.forEach(({ work, checksum }, index) => {
-      const { state } = elementAt(this.threads, index);
-      Object.assign(state, { elements: state.elements + work, checksum });
-    });
-    const { loads, stores } = this.layout.kernel;
-    return toThreadSpans(results, (loads + stores) * Float64Array.BYTES_PER_ELEMENT);
+  /** A sample's jobs, which give work in program bytes. `bytesPerSecond` throttles all the threads together. */
+  turn(seconds: number, bytesPerSecond: number | null = null): Turn<ThreadSpan[]> {
+    const { kernel } = this.layout;
+    const pace = bytesPerSecond === null ? UNTHROTTLED : paceFor(kernel, bytesPerSecond / this.threads.length);
+    const shared = { ...this.#variant, ...pace, durationNs: toNs(seconds) };
+    return {
+      jobs: this.threads.map(({ cpu, state }) => ({ call: "stream", cpu, request: { ...state, ...shared } })),
+      finish: (spans) => {
+        spans.forEach(({ work, checksum }, index) => {
+          const { state } = elementAt(this.threads, index);
+          Object.assign(state, { elements: state.elements + work, checksum });
+        });
+        return toThreadSpans(spans, (kernel.loads + kernel.stores) * Float64Array.BYTES_PER_ELEMENT);
+      },
+    };
   }
 
-  /** Checks every element that the kernel wrote, or the sum of all that it read. */
+  async run(seconds: number, observer?: Observer): Promise<ThreadSpan[]> {
+    const [threads] = await takeTurns(this.bench.pool, [this.turn(seconds)], observer);
+    return threads;
+  }
+
+  expected(threads: readonly ThreadSpan[], rules: TrafficRules): Traffic {
+    return streamTraffic(this.layout, this.#homes, threads, { topology: this.bench.topology, rules });
+  }
+
+  /** Checks the pages' place, and every element that the kernel wrote or the sum of all that it read. */
   async verify(): Promise<void> {
+    this.bench.locate(this.layout);
     const jobs = this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, ...this.#variant } }));
-    const index = (await this.pool.run("checkStream", jobs)).indexOf(false);
+    const index = (await this.bench.pool.run("checkStream", jobs)).indexOf(false);
     if (index < 0) return;
     throw new HostError(
       `${this.layout.kernel.name} (${this.#variant.name}) gave a wrong result on CPU ${elementAt(jobs, index).cpu}, ` +

@@ -1,24 +1,11 @@
 import { readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, type ThreadSpan, elementAt } from "@pmon-bench/pmon-core";
+import { HostError, elementAt } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
-import type { Task } from "./worker.js";
-
-type Request<Call extends keyof WorkerCalls> = Parameters<WorkerCalls[Call]>[0];
-type Result<Call extends keyof WorkerCalls> = ReturnType<WorkerCalls[Call]>;
-
-export interface Job<Call extends keyof WorkerCalls> {
-  cpu: number;
-  request: Request<Call>;
-}
-
-/** Called when every thread is waiting to start, and again when the last has finished. */
-export interface Observer {
-  before(): void;
-  after(): void;
-}
+import type { Job, Observer, Pool, Result, TimedJob } from "./pool.js";
+import type { Task, Timed } from "./worker.js";
 
 const DESCRIPTORS_PER_WORKER = 5;
 const SPARE_DESCRIPTORS = 40;
@@ -35,7 +22,7 @@ function checkDescriptors(workers: number): void {
 }
 
 /** A piscina pool with one worker for each CPU, pinned to it. */
-export class PinnedPool {
+export class PinnedPool implements Pool {
   readonly #piscina: Piscina;
   readonly #threadIds = new Map<number, number>();
 
@@ -86,61 +73,46 @@ export class PinnedPool {
     return pool;
   }
 
-  /** The kernel's id of each worker, for counters that follow threads. */
   get threads(): { tid: number; cpu: number }[] {
     return [...this.#threadIds].map(([cpu, tid]) => ({ tid, cpu }));
   }
 
-  /** Runs one job on each of some CPUs, untimed. */
-  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[], gate?: Gate): Promise<Result<Call>[]> {
-    return Promise.all(
-      jobs.map(({ cpu, request }) => {
-        const task: Task = { call, request, gate: gate?.memory };
-        return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } }) as Promise<Result<Call>>;
-      }),
-    );
+  #send(cpu: number, task: Task): Promise<unknown> {
+    return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } });
   }
 
-  /** Runs one job on each of some CPUs, all starting together. */
-  async runTogether<Call extends "stream" | "walk" | "touch">(
-    call: Call,
-    jobs: readonly Job<Call>[],
-    observer?: Observer,
-  ): Promise<Result<Call>[]> {
+  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {
+    return Promise.all(jobs.map(({ cpu, request }) => this.#send(cpu, { call, request }) as Promise<Result<Call>>));
+  }
+
+  async runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]> {
     const gate = Gate.for(jobs.length);
-    const running = this.run(call, jobs, gate);
-    let results: Result<Call>[];
+    const running = Promise.all(
+      jobs.map(
+        ({ cpu, call, request }) => this.#send(cpu, { call, request, gate: gate.memory }) as Promise<Timed<NativeSpan>>,
+      ),
+    );
+    let outcomes: Timed<NativeSpan>[];
     try {
       await Promise.race([gate.allArrived(), running]);
       observer?.before();
       gate.open();
-      results = await running;
+      outcomes = await running;
     } finally {
       gate.abandon();
     }
     observer?.after();
-    results.forEach(({ endCpu }, index) => {
+    return outcomes.map(({ result, cpus }, index) => {
       const { cpu } = elementAt(jobs, index);
-      if (endCpu !== cpu) {
-        throw new HostError(
-          `The thread pinned to CPU ${cpu} ended on CPU ${endCpu}. Keep the cpuset unchanged during a run.`,
-        );
-      }
+      const stray = cpus.find((found) => found !== cpu);
+      if (stray === undefined) return result;
+      throw new HostError(
+        `The thread pinned to CPU ${cpu} ran on CPU ${stray}, so the result is void. Keep the cpuset unchanged during a run.`,
+      );
     });
-    return results;
   }
 
   close(): Promise<void> {
     return this.#piscina.destroy();
   }
-}
-
-/** Times from the first thread's start, and work in the unit that the kernel reports. */
-export function toThreadSpans(spans: readonly NativeSpan[], unitsPerWork = 1): ThreadSpan[] {
-  const origin = spans.map(({ startNs }) => startNs).reduce((first, start) => (start < first ? start : first));
-  return spans.map(({ startNs, endNs, work }) => ({
-    startNs: Number(startNs - origin),
-    endNs: Number(endNs - origin),
-    work: work * unitsPerWork,
-  }));
 }

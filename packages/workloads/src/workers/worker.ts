@@ -7,7 +7,17 @@ export interface Task {
   gate?: SharedArrayBuffer;
 }
 
+/** A timed task also tells where its thread was before and after. */
+export interface Timed<Result> {
+  result: Result;
+  cpus: [before: number, after: number];
+}
+
 export default function work({ call, request, gate }: Task): unknown {
   const calls = addon();
-  return gate && !new Gate(gate).pass() ? undefined : calls[call](request as never);
+  if (!gate) return calls[call](request as never);
+  const before = calls.currentCpu();
+  if (!new Gate(gate).pass()) return undefined;
+  const result = calls[call](request as never);
+  return { result, cpus: [before, calls.currentCpu()] } satisfies Timed<unknown>;
 }

@@ -11,7 +11,7 @@ int main() {
   const Arrays arrays{memory, memory + kCount, memory + 2 * kCount, kCount};
   for (const InstructionSet& set : SupportedInstructionSets()) {
     int right = 0, wrong = 0;
-    for (int operation = 0; operation <= int(Operation::kUpdate); ++operation) {
+    for (int operation = 0; operation <= int(Operation::kAccumulateTwo); ++operation) {
       for (bool non_temporal : {false, true}) {
         for (int streams : {1, 2, 4, 8}) {
           for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage}) {
@@ -20,7 +20,8 @@ int main() {
             if (!loop) continue;
             for (int which = 0; which < 3; ++which) FillArray(memory + which * kCount, kCount, which);
             Progress progress{};
-            for (int block = 0; block < 3; ++block) RunStream(loop, streams, arrays, 0, progress);
+            for (int block = 0; block < 3; ++block)
+              RunStream(loop, streams, arrays, 0, block == 1 ? Pace{128, 1} : Pace{}, progress);
             ++(ResultsAreRight(choice, arrays, progress) ? right : wrong);
           }
         }
@@ -30,6 +31,8 @@ int main() {
   }
   const Cycle cycle{reinterpret_cast<char*>(memory), 10'000, 4096, 4, 1};
   cycle.Link();
-  printf("chase: %s\n", cycle.Walk(5, 0).work > 0 ? "right" : "wrong");
+  Histogram batches;
+  printf("chase: %s\n",
+         cycle.Walk(5, 0, 128, batches).work > 0 && cycle.WalkChains(5, 0, 6).work > 0 ? "right" : "wrong");
   free(memory);
 }

@@ -20,6 +20,8 @@ function missLatency(name: string, nodes: string, home: string): MetricDefinitio
   const published = { formula: formula("MISS_OPCODE"), fault };
   return cycles(name, formula("NID_MISS_OPCODE"), `Mean latency of data reads that miss to ${home}`, {
     published,
+    measures: "miss.latency",
+    misses: nodes === "my_node" ? "local" : "remote",
     ...PART_OF_A_LOAD,
   });
 }
@@ -62,7 +64,7 @@ export const CBO_METRICS: MetricDefinition[] = [
     "AVG_TOR_DRD_MISS_LATENCY",
     "(TOR_OCCUPANCY.MISS_OPCODE / TOR_INSERTS.MISS_OPCODE) with:opc=DRd",
     "Mean latency of data reads that miss",
-    PART_OF_A_LOAD,
+    { measures: "miss.latency", ...PART_OF_A_LOAD },
   ),
   missLatency("AVG_TOR_DRD_LOC_MISS_LATENCY", "my_node", "this socket's memory"),
   missLatency("AVG_TOR_DRD_REM_MISS_LATENCY", "other_nodes", "another socket's memory"),
@@ -98,6 +100,7 @@ export const CBO_METRICS: MetricDefinition[] = [
     "(TOR_INSERTS.OPCODE with:opc=PCIWiLF + TOR_INSERTS.OPCODE with:opc=PCIItoM) * 64",
     "Bytes that devices write",
     {
+      measures: "dma.toHost",
       caveat: "It leaves out what devices read, and pmu-tools marks it as broken.",
     },
   ),

@@ -7,7 +7,9 @@ const DIRECT_ONLY = {
 const DIFFERENCE = { caveat: "It subtracts counts of two passes, so noise can make it negative." };
 
 export const QPI_METRICS: MetricDefinition[] = [
-  bytes("DATA_FROM_QPI", "DRS_DATA_MSGS_FROM_QPI + NCB_DATA_MSGS_FROM_QPI", "Payload received"),
+  bytes("DATA_FROM_QPI", "DRS_DATA_MSGS_FROM_QPI + NCB_DATA_MSGS_FROM_QPI", "Payload received", {
+    measures: "link.data",
+  }),
   bytes(
     "DATA_FROM_QPI_TO_HA_OR_IIO",
     "DATA_FROM_QPI - DATA_FROM_QPI_TO_LLC",

@@ -26,7 +26,9 @@ export const IMC_METRICS: MetricDefinition[] = [
     caveat: "Includes the reads that partial writes cause.",
   }),
   bytes("MEM_BW_WRITES", "CAS_COUNT.WR * 64", "Bytes written to DRAM", { measures: "dram.write" }),
-  bytes("MEM_BW_TOTAL", "MEM_BW_READS + MEM_BW_WRITES", "Bytes read from and written to DRAM"),
+  bytes("MEM_BW_TOTAL", "MEM_BW_READS + MEM_BW_WRITES", "Bytes read from and written to DRAM", {
+    measures: "dram.total",
+  }),
   timeIn("CRITICAL_THROTTLE", "POWER_CRITICAL_THROTTLE_CYCLES", "stopped for heat"),
   timeIn("DLOFF", "POWER_CHANNEL_DLLOFF", "in slow-exit power-down"),
   timeIn("DRAM_RANKx_IN_CKE", "POWER_CKE_CYCLES.RANKx", "with rank x's clock enabled"),

@@ -1,0 +1,62 @@
+// Which quantities a target can count, and by which metrics.
+import { platformOf } from "@pmon-bench/hw-driver";
+import {
+  BLOCK_METRICS,
+  HostError,
+  type Identity,
+  type Metric,
+  QUANTITIES,
+  type Quantity,
+  SNBEP,
+  hostMetrics,
+  unique,
+} from "@pmon-bench/pmon-core";
+import { type Target, uncoreOf } from "./target.js";
+
+type Offer = Pick<Metric, "name" | "measures">;
+
+function hasCatalogue(target: Target): boolean {
+  return target.backend === "direct" || platformOf(target.host) === SNBEP.platform;
+}
+
+/** Those that count all of a quantity on the host. For each quantity, the one in its own unit comes first. */
+function wholeMetrics(target: Target): Offer[] {
+  const uncore = uncoreOf(target);
+  if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
+  const fromSysfs = hostMetrics(target.host.pmus);
+  const listed = SNBEP.metrics
+    .flatMap(({ fullName: name, measures, unit }) =>
+      measures ? { name, measures, converted: unit !== QUANTITIES[measures].unit } : [],
+    )
+    .sort((a, b) => Number(a.converted) - Number(b.converted));
+  const onUncore = hasCatalogue(target) ? listed : fromSysfs.filter(({ measures }) => measures !== "page.faults");
+  return [
+    ...(uncore.available ? onUncore : []),
+    ...(target.model ? [] : fromSysfs.filter(({ measures }) => measures === "page.faults")),
+  ];
+}
+
+export function offeredMetrics(target: Target): Offer[] {
+  return [...wholeMetrics(target), ...(target.model ? [] : BLOCK_METRICS)];
+}
+
+export function offeredIdentities(target: Target): readonly Identity[] {
+  return hasCatalogue(target) && uncoreOf(target).available ? SNBEP.identities : [];
+}
+
+export function countableQuantities(target: Target): Quantity[] {
+  return unique(wholeMetrics(target).map(({ measures }) => measures));
+}
+
+/** What is counted when the user names nothing. These fit on the counters at once. */
+export function defaultQuantities(target: Target): Quantity[] {
+  return countableQuantities(target).filter((quantity) =>
+    ["dram.read", "dram.write", "page.faults"].includes(quantity),
+  );
+}
+
+export function whyUncountable(quantity: Quantity, target: Target): string {
+  if (target.model) return `The model has no ${QUANTITIES[quantity].title.toLowerCase()}.`;
+  const { available, detail } = uncoreOf(target);
+  return available ? `pmon knows no event of this host for ${quantity}. Give a formula of your own.` : detail;
+}

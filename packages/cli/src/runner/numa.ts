@@ -1,0 +1,56 @@
+import { type MemoryPlace, type NodePair, elementAt, formatMemoryPlace } from "@pmon-bench/pmon-core";
+import { chooseCpus, cpuNodes, findStreamKernel, layOutChase, onNode } from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import { planStream } from "./bandwidth.js";
+import { planChase } from "./latency.js";
+import type { Measurement } from "./measurement.js";
+import type { Resources } from "./resources.js";
+import { chooseSize, threadCounts } from "./sizing.js";
+import type { Witness } from "./witness.js";
+
+function planPair(
+  cpuNode: number,
+  memory: MemoryPlace,
+  settings: Settings<"numa">,
+  resources: Resources,
+  witness: Witness,
+): Measurement<NodePair> {
+  const topology = onNode(resources.topology, cpuNode);
+  const cpus = chooseCpus(topology, elementAt(threadCounts([settings.threads], topology), -1));
+  const stream = planStream(findStreamKernel(settings.kernel), { cpus, memory }, settings, resources, witness);
+  const size = chooseSize(settings.size, cpus.slice(0, 1), resources, { memory });
+  const chase = planChase(
+    layOutChase(elementAt(cpus, 0), size, settings.mode, settings.seed, { memory }),
+    settings,
+    resources,
+    witness,
+  );
+  return {
+    label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`,
+    seconds: stream.seconds + chase.seconds,
+    demands: [...stream.demands, ...chase.demands],
+    run: async (bench) => ({
+      cpuNode,
+      memory,
+      bandwidth: await stream.run(bench),
+      latency: elementAt(await chase.run(bench), 0),
+    }),
+  };
+}
+
+/** Every node with CPUs against every node with memory, and against all of those interleaved. */
+export function planNuma(settings: Settings<"numa">, resources: Resources, witness: Witness): Measurement<NodePair>[] {
+  const { allowedNodes } = resources.topology;
+  const places = settings.memNodes ?? [...allowedNodes, ...(allowedNodes.length > 1 ? ["interleaved" as const] : [])];
+  return (settings.cpuNodes ?? cpuNodes(resources.topology)).flatMap((cpuNode) =>
+    places.map((memory) => planPair(cpuNode, memory, settings, resources, witness)),
+  );
+}
+
+/** Why no memory is remote here, if none is. */
+export function whyNoRemote({ topology }: Resources): string | undefined {
+  const nodes = new Set([...topology.allowedNodes, ...cpuNodes(topology)]);
+  if (nodes.size > 1) return undefined;
+  const cause = topology.nodes.length > 1 ? "This process may use only one NUMA node" : "This host has one NUMA node";
+  return `${cause}, so the remote tests were skipped.`;
+}

@@ -1,0 +1,53 @@
+import { type Run, groupBy } from "@pmon-bench/pmon-core";
+import {
+  FIT_HEADINGS,
+  TERM_HEADINGS,
+  type Verdict,
+  checksOf,
+  fitRows,
+  judge,
+  termRows,
+} from "@pmon-bench/report/analysis";
+import { formatTable } from "./output.js";
+
+export const SIMULATED_NOTE =
+  "Simulated: all of this comes from pmon's model of a Xeon E5-2680, and nothing was measured.";
+
+const indent = (text: string): string => text.replace(/^/gm, "    ");
+
+export function countOutcomes(verdicts: readonly Verdict[]): string {
+  return [...groupBy(verdicts, ({ verdict }) => verdict)]
+    .map(([outcome, all]) => `${all.length} ${outcome}`)
+    .join(", ");
+}
+
+/** Each verdict with its reason, and with `detailed` also its fits and the terms of its expected traffic. */
+export function listVerdicts(run: Run, detailed: boolean): string {
+  const checks = checksOf(run);
+  const counted = checks
+    .filter((check) => "metric" in check)
+    .map((check) => {
+      const { metric, quantity, verdict, reason, kernels } = judge(check, run.source);
+      const terms = termRows(check);
+      const details = [[FIT_HEADINGS, ...fitRows(kernels)], ...(terms.length > 0 ? [[TERM_HEADINGS, ...terms]] : [])];
+      const body = [reason, ...(detailed ? details.map((rows) => formatTable(rows)) : [])].join("\n\n");
+      return `${verdict}: ${metric} for ${quantity}\n${indent(body)}${detailed ? "\n" : ""}`;
+    });
+  const uncounted = [
+    ...groupBy(
+      checks.filter((check) => "unsupported" in check),
+      ({ unsupported }) => unsupported,
+    ),
+  ].map(
+    ([reason, own]) =>
+      `unsupported: ${own.map(({ name, quantity }) => name ?? quantity).join(", ")}\n${indent(reason)}`,
+  );
+  return [...counted, ...uncounted].join("\n").trimEnd();
+}
+
+export function explainVerdicts(run: Run, detailed: boolean): string {
+  const totals = `${countOutcomes(checksOf(run).map((check) => judge(check, run.source)))} (${run.source})`;
+  return [run.source === "simulated" && SIMULATED_NOTE, listVerdicts(run, detailed), totals]
+    .filter(Boolean)
+    .join("\n\n");
+}

@@ -1,0 +1,122 @@
+import { OpenError } from "@pmon-bench/hw-driver";
+import {
+  type Check,
+  type CountedCheck,
+  type CountingPlan,
+  EXACT_TOLERANCE,
+  HostError,
+  type Identity,
+  InputError,
+  type MissScope,
+  QUANTITIES,
+  QUANTITY_NAMES,
+  type Quantity,
+  elementAt,
+  splitFormulaList,
+} from "@pmon-bench/pmon-core";
+import { offeredMetrics, whyUncountable } from "../counting/offered.js";
+import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
+import type { Resources } from "../runner/resources.js";
+import { inNanoseconds, quantityOf } from "./meaning.js";
+
+/** What a user or a platform says a formula measures. */
+export interface Statement {
+  name: string;
+  formula: string;
+  measures: Quantity;
+  misses?: MissScope | undefined;
+  caveat?: string | null | undefined;
+  tolerance?: number | undefined;
+  /** Another formula that it must equal, in place of the expected traffic. */
+  against?: Identity | undefined;
+}
+
+/** A statement that this host can count. */
+export interface Claim {
+  check: Omit<CountedCheck, "idle" | "series">;
+  /** Undefined where page faults have to come from /proc. */
+  plan: CountingPlan | undefined;
+}
+
+export type Unsupported = Exclude<Check, CountedCheck>;
+
+export function isClaim(entry: Claim | Statement | Unsupported): entry is Claim {
+  return "check" in entry;
+}
+
+/** What a quantity's name stands for: the host's first metric for it, or with `all` each of them. */
+export function statementsOfQuantity(
+  quantity: Quantity,
+  { target }: Resources,
+  all: boolean,
+): (Statement | Unsupported)[] {
+  const offered = offeredMetrics(target).filter(({ measures }) => measures === quantity);
+  if (offered.length === 0) return [{ quantity, unsupported: whyUncountable(quantity, target) }];
+  return offered.slice(0, all ? undefined : 1).map(({ name }) => statementOfMetric(name, { target }));
+}
+
+export function statementOfMetric(name: string, { target }: Pick<Resources, "target">): Statement {
+  const meaning = quantityOf(name, vocabularyOf(target));
+  if (meaning) return { ...meaning, formula: name };
+  throw new InputError(
+    `"${name}" claims no quantity that a kernel causes. Say which it measures, as in --formula '${name}' --measures dram.read.`,
+  );
+}
+
+/** Names of metrics or of quantities. */
+export function statementsOfNames(names: readonly string[], resources: Resources): (Statement | Unsupported)[] {
+  return names.flatMap(splitFormulaList).flatMap((name) => {
+    const quantity = QUANTITY_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
+    return quantity ? statementsOfQuantity(quantity, resources, false) : statementOfMetric(name, resources);
+  });
+}
+
+export function statementOfIdentity(identity: Identity): Statement {
+  const name = `${identity.metric} = ${identity.equals}${identity.onOtherSockets ? " on the other sockets" : ""}`;
+  return { name, formula: identity.metric, measures: identity.quantity, against: identity };
+}
+
+function claim(statement: Statement, tolerance: number | undefined, { target, peaks }: Resources): Claim {
+  const { name, measures: quantity, misses, against } = statement;
+  if (splitFormulaList(statement.formula).length !== 1)
+    throw new InputError(`"${statement.formula}" is not one formula. Give each formula by itself.`);
+  const text = quantity === "miss.latency" ? inNanoseconds(statement.formula, vocabularyOf(target)) : statement.formula;
+  const plan = planOn(target, { events: [], metrics: against ? [text, against.equals] : [text] });
+  const { formula, caveat } = elementAt(plan.subjects, 0);
+  const boxes = plan.schedule.lanes.flat(2).map(({ event }) => event.definition.box);
+  const exact = boxes.length === 0 && plan.perfEvents.length === 0;
+  const check: Claim["check"] = {
+    quantity,
+    metric: { name, formula, measures: quantity, caveat: statement.caveat ?? caveat, misses },
+    tolerance: statement.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : QUANTITIES[quantity].tolerance),
+    against: against && {
+      name: against.equals,
+      formula: elementAt(plan.subjects, 1).formula,
+      onOtherSockets: against.onOtherSockets,
+    },
+    peak: exact ? undefined : peaks?.[quantity],
+    mostBoxes: boxes.every((box) => box === boxes[0]) ? boxes[0]?.mostPerSocket : undefined,
+  };
+  try {
+    tryCounting(target, plan);
+  } catch (error) {
+    if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined };
+    throw error;
+  }
+  return { check, plan };
+}
+
+/** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */
+export function claimOf(
+  statement: Statement | Unsupported,
+  tolerance: number | undefined,
+  resources: Resources,
+): Claim | Unsupported {
+  if ("unsupported" in statement) return statement;
+  try {
+    return claim(statement, tolerance, resources);
+  } catch (error) {
+    if (!(error instanceof HostError)) throw error;
+    return { quantity: statement.measures, name: statement.name, unsupported: error.message };
+  }
+}

@@ -1,0 +1,37 @@
+import {
+  InputError,
+  type Metric,
+  type Vocabulary,
+  compileFormula,
+  leavesOf,
+  type Term,
+  uncoreTermsOf,
+} from "@pmon-bench/pmon-core";
+
+/** The quantity that a built-in metric claims, and its name in full. */
+export function quantityOf(
+  name: string,
+  vocabulary: Vocabulary,
+): Pick<Metric, "name" | "measures" | "misses"> | undefined {
+  const { meaning } = compileFormula(name, vocabulary);
+  const metric =
+    meaning && "metric" in meaning
+      ? meaning.metric
+      : vocabulary.metrics.find(({ formula }) => formula === name.toLowerCase());
+  const listed =
+    meaning?.kind === "metric" &&
+    /^[\w.]+$/.test(name) &&
+    `${meaning.metric.fullName}${meaning.published ? ".published" : ""}`;
+  return metric?.measures && { name: listed || name, measures: metric.measures, misses: metric.misses };
+}
+
+/** A latency that uses no time is in cycles of its box's clock, and is converted by counting that clock. */
+export function inNanoseconds(formula: string, vocabulary: Vocabulary): string {
+  const { tree } = compileFormula(formula, vocabulary);
+  const clocks = uncoreTermsOf(tree).map(({ event }) => event.definition.box.clock);
+  if (clocks.length === 0 || leavesOf<Term>(tree).some(({ kind }) => kind === "seconds")) return formula;
+  if (clocks.every((clock) => clock === "uclk")) return `(${formula}) / UBox.CLOCKTICKS * SECONDS * 1e9`;
+  throw new InputError(
+    `"${formula}" gives cycles of a clock that pmon cannot convert. Turn it into ns with CLOCKTICKS and SECONDS.`,
+  );
+}

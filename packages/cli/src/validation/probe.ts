@@ -1,0 +1,40 @@
+import type { CountingOptions, Scope } from "@pmon-bench/hw-driver";
+import type { Series, ThreadSpan, Traffic } from "@pmon-bench/pmon-core";
+import type { Demand, Observer, Workbench } from "@pmon-bench/workloads";
+
+/** Shares of the largest amount of work, out of order so that a drift in time does not look like a slope. */
+export const SHARES = [0.6, 0.2, 1, 0.4, 0.8];
+
+export interface Observation {
+  threads: ThreadSpan[];
+  expected: Traffic;
+  unfilteredNs?: number;
+}
+
+export interface OpenProbe {
+  run(amount: number, observer?: Observer): Promise<Observation>;
+  /** Checks the kernel's results, once all samples have been taken. */
+  verify?(): Promise<void> | void;
+  close?(): void;
+}
+
+/** Traffic of known size that a metric is tried against. Equal names mean equal probes. */
+export interface Probe {
+  name: string;
+  role?: Series["role"];
+  amounts: readonly number[];
+  /** Estimates, for getting ready and for one sample of each amount. */
+  setUpSeconds: number;
+  roundSeconds: number;
+  demands: Demand[];
+  ownBytes?: number;
+  /** Whom events that follow tasks count, if not the workers. */
+  scope?: Scope;
+  sectors?: CountingOptions["sectors"];
+  open(bench: Workbench): Promise<OpenProbe>;
+}
+
+/** For a probe whose samples last their share of `seconds`. */
+export function timedRounds(seconds: number): Pick<Probe, "amounts" | "roundSeconds"> {
+  return { amounts: SHARES, roundSeconds: seconds * SHARES.reduce((sum, share) => sum + share) };
+}

@@ -1,0 +1,117 @@
+import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt } from "@pmon-bench/pmon-core";
+import {
+  DmaWorkload,
+  StreamWorkload,
+  TOUCH_BYTES,
+  TOUCH_KERNELS,
+  TouchWorkload,
+  chooseCpus,
+  coreCount,
+  findDmaKernel,
+  findStreamKernel,
+  layOutDma,
+  layOutStream,
+} from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import type { PlannedDrive } from "../runner/drive.js";
+import { streamSetUpSeconds } from "../runner/estimates.js";
+import type { Resources } from "../runner/resources.js";
+import { chooseSize } from "../runner/sizing.js";
+import { type Probe, SHARES, timedRounds } from "./probe.js";
+
+/** What the caches may hold widens the allowed slopes, here by about 3%. */
+const TIMES_CACHES = 32;
+/** More threads would only contend for the address space's lock. */
+const MOST_TOUCH_THREADS = 4;
+/** A set that is to stay cached is this much smaller than the caches. */
+const CACHED_SHARE = 1 / 16;
+
+export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 8 } as const;
+
+type Timing = Pick<Settings<"validation">, "size" | "seconds">;
+
+export function streamProbe(
+  kernelName: string,
+  { cpus, memory, where = "", role }: { cpus: Cpu[]; memory?: MemoryPlace; where?: string; role?: Probe["role"] },
+  { size, seconds }: Timing,
+  resources: Resources,
+): Probe {
+  const kernel = findStreamKernel(kernelName);
+  const sizing = { memory, timesCaches: role ? undefined : TIMES_CACHES };
+  const layout = layOutStream(kernel, cpus, chooseSize(size, cpus, resources, sizing), { memory });
+  // The plainest variant, since a software prefetch reads lines beyond the arrays.
+  const variant = elementAt(resources.machine.variants(kernel), 0);
+  return {
+    name: kernel.name + where,
+    role,
+    ...timedRounds(seconds),
+    setUpSeconds: streamSetUpSeconds(layout),
+    demands: [layout],
+    async open(bench) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      return {
+        async run(share, observer) {
+          const threads = await workload.run(share * seconds, observer);
+          return { threads, expected: workload.expected(threads, resources.rules) };
+        },
+        verify: () => workload.verify(),
+      };
+    },
+  };
+}
+
+/** Loads that miss the core's own caches and hit the shared one, where the system claims such a one. */
+export function cachedProbes({ seconds }: Timing, resources: Resources): Probe[] {
+  const { topology } = resources;
+  const cpus = chooseCpus(topology, 1);
+  const ids = cpus.map(({ id }) => id);
+  const size = CACHED_SHARE * cacheBytes(topology, ids);
+  const inner = topology.caches.filter((cache) => cache.cpus.some((id) => ids.includes(id))).at(-2);
+  if (!inner || size < 2 * inner.bytes) return [];
+  return [streamProbe("load", { cpus, where: " within the cache", role: "cached" }, { size, seconds }, resources)];
+}
+
+export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: Timing, { rules }: Resources): Probe {
+  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, undefined, { ...DMA_PROBE, engine: drive.engine });
+  return {
+    name: kernelName,
+    ...timedRounds(seconds),
+    setUpSeconds: drive.setUpSeconds,
+    demands: [...drive.demands, layout],
+    sectors: drive.storage.sectors,
+    async open(bench) {
+      const file = await drive.open(bench);
+      const workload = await DmaWorkload.prepare(bench, layout, file).catch((error: unknown) => {
+        file.close();
+        throw error;
+      });
+      return {
+        async run(share, observer) {
+          const { thread } = await workload.run(share * seconds, observer);
+          return { threads: [thread], expected: workload.expected(thread, drive.place, rules) };
+        },
+        verify: () => workload.verify(),
+        close: () => file.close(),
+      };
+    },
+  };
+}
+
+export function touchProbes({ topology }: Resources): Probe[] {
+  const cpus = chooseCpus(topology, Math.min(MOST_TOUCH_THREADS, coreCount(topology)));
+  return TOUCH_KERNELS.map((kernel) => ({
+    name: kernel.name,
+    amounts: SHARES,
+    setUpSeconds: 0.1,
+    roundSeconds: 0.3,
+    demands: [{ cpus, bytesPerThread: 0 }],
+    ownBytes: TOUCH_BYTES,
+    open(bench) {
+      const workload = new TouchWorkload(bench.pool, cpus);
+      return Promise.resolve({
+        run: (share, observer) => workload.run(kernel, share, observer),
+        close: () => workload.close(),
+      });
+    },
+  }));
+}

@@ -1,0 +1,144 @@
+import { spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { XMLParser, XMLValidator } from "fast-xml-parser";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
+import { hostCan, pmon, validateOnModel } from "../../../test-support/pmon.js";
+
+const outcomes = (verdicts) => verdicts.map(({ metric, verdict }) => [metric, verdict]);
+
+describe("on the model", () => {
+  it("the corrected bandwidth, latency, link and DMA metrics pass, and the boxes agree", () => {
+    const { status, verdicts } = validateOnModel();
+    expect(verdicts.filter(({ verdict }) => verdict !== "pass")).toMatchObject([
+      { quantity: "page.faults", verdict: "unsupported" },
+    ]);
+    expect(verdicts.map(({ metric }) => metric)).toEqual(
+      expect.arrayContaining([
+        ...[
+          "iMC.MEM_BW_READS",
+          "iMC.MEM_BW_WRITES",
+          "CBo.AVG_TOR_DRD_REM_MISS_LATENCY",
+          "QPI.DATA_FROM_QPI",
+          "CBo.PCIE_DATA_BYTES",
+        ],
+        ...["HA.READ_BYTES = iMC.MEM_BW_READS", "QPI.DATA_TO_QPI = QPI.DATA_FROM_QPI on the other sockets"],
+      ]),
+    );
+    expect([status, [...new Set(verdicts.map(({ source }) => source))]]).toEqual([0, ["simulated"]]);
+  });
+
+  it("the guide's remote latency fails, because its node filter has no effect", () => {
+    const { status, stdout } = pmon(["validate", "--backend", "model", "AVG_TOR_DRD_REM_MISS_LATENCY.published"]);
+    expect(stdout).toMatch(
+      /^Simulated.*fail: CBo.AVG_TOR_DRD_REM_MISS_LATENCY.published.*node filter has no effect.*Residuals/s,
+    );
+    expect(status).toBe(1);
+  });
+
+  it("an event that it lacks is not modelled, and is never 0", () => {
+    const { status, verdicts } = validateOnModel("--formula", "DIRECT2CORE.SUCCESS * 64", "--measures", "link.data");
+    expect([status, verdicts]).toMatchObject([
+      3,
+      [{ verdict: "unsupported", slope: null, reason: expect.stringContaining("not modelled") }],
+    ]);
+  });
+
+  it("the tolerance decides about a formula that is 3% off", () => {
+    const verdictAt = (...more) =>
+      validateOnModel("--formula", "PCIE_READ_BYTES * 1.03", "--measures", "DMA.fromhost", ...more).verdicts[0];
+    expect([verdictAt(), verdictAt("--tolerance", "2%")]).toMatchObject([
+      { verdict: "pass" },
+      { verdict: "fail", slope: expect.closeTo(1.03, 3) },
+    ]);
+  });
+
+  it("an inconclusive kernel is sampled again while there is budget, and no other is", () => {
+    const pointsWith = (budget) => {
+      const [{ kernels }] = validateOnModel(
+        "link.data",
+        "--noise",
+        "10GB",
+        "--seconds",
+        "0.02",
+        "--budget",
+        budget,
+      ).verdicts;
+      return kernels.map(({ points }) => points.length);
+    };
+    expect(new Set(pointsWith("0"))).toEqual(new Set([10]));
+    expect(Math.max(...pointsWith("3s"))).toBeGreaterThan(10);
+    expect(validateOnModel("dma.toHost", "--budget", "1h").verdicts[0].kernels[0].points).toHaveLength(10);
+  });
+
+  it("a file of formulas gives JUnit XML in which names stay text", () => {
+    const name = '<b> & "c"\u0001';
+    const formulas = {
+      right: { formula: "PCIE_DATA_BYTES", measures: "dma.toHost" },
+      [name]: { formula: "PCIE_DATA_BYTES * 2", measures: "dma.toHost" },
+      absent: { formula: "page-faults", measures: "page.faults" },
+    };
+    const folder = folderWith({ "mine.yaml": `\ufeff${JSON.stringify(formulas, null, 1).replaceAll("\n", "\r\n")}` });
+    const { status } = validateOnModel(join(folder, "mine.yaml"), "--junit", join(folder, "out.xml"), "--out", folder);
+    const xml = readFileSync(join(folder, "out.xml"), "utf8");
+    expect([status, XMLValidator.validate(xml)]).toEqual([1, true]);
+    expect(
+      new XMLParser({ ignoreAttributes: false, attributeNamePrefix: "", htmlEntities: true }).parse(xml).testsuites
+        .testsuite,
+    ).toMatchObject({
+      tests: "3",
+      failures: "1",
+      skipped: "1",
+      testcase: [
+        { name: "right", classname: "simulated.dma.toHost" },
+        { name: '<b> & "c"\ufffd', failure: { type: "factor" } },
+        { skipped: {} },
+      ],
+    });
+    expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("Everything in this report is simulated");
+  });
+});
+
+describe.skipIf(!hostCan("Software events"))("with this host's real counters", () => {
+  const validate = (...args) => {
+    const { status, stdout } = pmon(["validate", "--json", ...args]);
+    return { status, ...JSON.parse(stdout) };
+  };
+
+  it("page-faults passes for page.faults, and twice it fails by a factor of 2", () => {
+    const { status, verdicts } = validate("page-faults", "--formula", "page-faults * 2", "--measures", "page.faults");
+    expect([status, outcomes(verdicts)]).toEqual([
+      1,
+      [
+        ["page-faults", "pass"],
+        ["page-faults * 2", "fail"],
+      ],
+    ]);
+    expect(verdicts[1]).toMatchObject({
+      slope: expect.closeTo(2, 1),
+      source: "measured",
+      reason: expect.stringContaining("factor of 2."),
+    });
+  });
+
+  it("a neighbour that faults, computes and writes does not make a correct formula fail", () => {
+    const path = join(folderWith({}, "/var/tmp"), "busy");
+    const program = 'for (;;) require("fs").writeFileSync(process.argv[1], Buffer.alloc(8 << 20, 1), { flush: true })';
+    const neighbour = spawn(process.execPath, ["-e", program, path], { stdio: "ignore" });
+    onTestFinished(() => neighbour.kill("SIGKILL"));
+    const { verdicts } = validate(
+      "page.faults",
+      "dma.toHost",
+      "dma.fromHost",
+      "--seconds",
+      "0.1",
+      "--size",
+      "64MiB",
+      "--budget",
+      "0",
+    );
+    expect(verdicts.filter(({ verdict }) => verdict === "fail")).toEqual([]);
+    expect(verdicts[0].verdict).toBe("pass");
+  });
+});

@@ -1,0 +1,127 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, symlinkSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { expect, it } from "vitest";
+import { folderWith, referenceData } from "../../../test-support/files.js";
+import { SystemFiles } from "../src/index.ts";
+import { blockFolder, disksUnder } from "../src/storage/block-devices.ts";
+import { allDiskSources, blockCounters, sourceFor } from "../src/storage/block-statistics.ts";
+import { mountOf } from "../src/storage/mounts.ts";
+
+const PORT = "sys/devices/pci0000:80/0000:80:03.0";
+const NVME = `${PORT}/0000:81:00.0`;
+const SATA = "sys/devices/pci0000:00/0000:00:1f.2";
+const FOLDERS = {
+  nvme0n1: "sys/devices/virtual/nvme-subsystem/nvme-subsys0/nvme0n1",
+  sda: `${SATA}/ata1/host0/target0:0:0/0:0:0:0/block/sda`,
+  vda: "sys/devices/pci0000:00/0000:00:02.0/virtio1/block/vda",
+  ...Object.fromEntries(["md0", "dm-0", "loop0"].map((name) => [name, `sys/devices/virtual/block/${name}`])),
+};
+const statOf = (read, written) => `  9 0 ${read} 1 8 0 ${written} 1 0 2 3\n`;
+const linkOf = (folder, which, speed, width) => ({
+  [`${folder}/${which}_link_speed`]: `${speed} GT/s PCIe\n`,
+  [`${folder}/${which}_link_width`]: width,
+});
+
+function host(changes = {}) {
+  const root = folderWith({
+    ...Object.fromEntries(
+      Object.values(FOLDERS).map((folder, index) => [`${folder}/stat`, statOf(100 + index, 200 + index)]),
+    ),
+    [`${FOLDERS.sda}/sda2/partition`]: 2,
+    [`${FOLDERS.sda}/sda2/stat`]: statOf(7, 8),
+    [`${NVME}/nvme/nvme0/state`]: "live",
+    [`${NVME}/numa_node`]: 1,
+    [`${NVME}/vendor`]: "0x144d",
+    [`${SATA}/numa_node`]: -1,
+    ...linkOf(NVME, "current", "8.0", 2),
+    ...linkOf(NVME, "max", "16.0", 4),
+    ...linkOf(PORT, "max", "8.0", 16),
+    "proc/self/io": "rchar: 99\nread_bytes: 2048\nwrite_bytes: 1024\n",
+    ...changes,
+  });
+  const links = {
+    ...Object.fromEntries(Object.entries(FOLDERS).map(([name, folder]) => [`sys/block/${name}`, folder])),
+    "sys/dev/block/253:0": FOLDERS["dm-0"],
+    [`${FOLDERS["dm-0"]}/slaves/md0`]: FOLDERS.md0,
+    [`${FOLDERS.md0}/slaves/sda2`]: `${FOLDERS.sda}/sda2`,
+    [`${FOLDERS.md0}/slaves/nvme0n1`]: FOLDERS.nvme0n1,
+    [`${dirname(FOLDERS.nvme0n1)}/nvme0`]: `${NVME}/nvme/nvme0`,
+  };
+  for (const [link, target] of Object.entries(links)) {
+    mkdirSync(join(root, dirname(link)), { recursive: true });
+    symlinkSync(relative(dirname(link), target), join(root, link));
+  }
+  return new SystemFiles(root);
+}
+
+it("follows device-mapper, md, a partition and NVMe multipath down to PCI functions", () => {
+  const files = host();
+  const link = (gigatransfersPerSecond, lanes) => ({ gigatransfersPerSecond, lanes });
+  expect(disksUnder(files, blockFolder(files, "253:0"))).toEqual([
+    {
+      name: "nvme0n1",
+      virtual: false,
+      functions: [
+        { address: "0000:81:00.0", node: 1, link: link(8, 2), deviceLink: link(16, 4), slotLink: link(8, 16) },
+      ],
+    },
+    {
+      name: "sda",
+      virtual: false,
+      functions: [{ address: "0000:00:1f.2", node: null, link: null, deviceLink: null, slotLink: null }],
+    },
+  ]);
+});
+
+it("knows virtio, loop and emulated drives for virtual", () => {
+  const files = host({ [`${SATA}/subsystem_vendor`]: "0x1af4" });
+  expect(["vda", "loop0", "sda"].map((name) => disksUnder(files, FOLDERS[name])[0].virtual)).toEqual([
+    true,
+    true,
+    true,
+  ]);
+});
+
+it("reads a partition's own statistics, or the process's where the drive keeps none", () => {
+  const read = (files) => sourceFor(files, `${FOLDERS.sda}/sda2`).read();
+  expect([read(host()), read(host({ [`${FOLDERS.sda}/queue/iostats`]: 0 }))]).toEqual([
+    ["7", "8"],
+    ["4", "2"],
+  ]);
+});
+
+it("counts each byte of the whole host once, and refuses a disk that counts nothing", () => {
+  const counts = blockCounters(allDiskSources(host()), ["block.sectors_written"]).read();
+  expect(counts.map(({ pmu, count }) => [pmu, count])).toEqual([
+    ["nvme0n1", "200"],
+    ["sda", "201"],
+    ["vda", "202"],
+  ]);
+  expect(() => allDiskSources(host({ [`${FOLDERS.vda}/queue/iostats`]: 0 }))).toThrow(/vda keeps no statistics/);
+});
+
+it("finds the mount that a path is on", () => {
+  const mounts = [
+    "/ rw shared:1 - ext4 /dev/sda2",
+    "/my\\040data rw - xfs /dev/sdb",
+    "/my\\040data rw - tmpfs none",
+    "/my rw - btrfs /dev/sdc",
+  ];
+  const files = host({ "proc/self/mountinfo": mounts.map((mount) => `1 1 8:2 / ${mount} rw\n`).join("") });
+  expect(["/my data/x", "/my", "/myself"].map((path) => mountOf(files, path).type)).toEqual(["tmpfs", "btrfs", "ext4"]);
+});
+
+const archive = referenceData("topologies/32em64t-2n8c+dax+nvme+mic+dimms.tar.bz2");
+
+it.skipIf(!archive)("finds the drives in hwloc's tree of an E5-2680", () => {
+  const root = folderWith();
+  execFileSync("tar", ["-xjf", archive, "-C", root, "--strip-components=1"]);
+  const files = new SystemFiles(root);
+  const under = (name) => disksUnder(files, files.resolve(`sys/class/block/${name}`));
+  expect(["nvme0n1p1", "sda", "pmem1"].flatMap(under)).toMatchObject([
+    { name: "nvme0n1", virtual: false, functions: [{ address: "0000:00:02.0" }] },
+    { name: "sda", functions: [{ address: "0000:00:1f.2" }] },
+    { name: "pmem1", functions: [] },
+  ]);
+});

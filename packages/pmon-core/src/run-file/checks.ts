@@ -1,0 +1,53 @@
+// What a verdict is worked out from.
+import { z } from "zod";
+import { MISS_SCOPES } from "../quantities.js";
+import { id } from "./host.js";
+import { countedWindow, expectation, quantity, threadSpan } from "./samples.js";
+
+const metric = z.object({
+  name: z.string(),
+  formula: z.string(),
+  measures: quantity,
+  caveat: z.string().nullable(),
+  misses: z.enum(MISS_SCOPES).optional().describe("For a latency: whose misses it claims to cover"),
+});
+
+const sample = countedWindow.extend({
+  threads: z.array(threadSpan),
+  expected: z.array(expectation),
+  others: z.partialRecord(quantity, z.number()).optional().describe("The usual amount of the other quantities"),
+  unfilteredNs: z.number().optional().describe("The mean time of all loads, also those that the metric should ignore"),
+});
+
+const series = z.object({
+  kernel: z.string(),
+  role: z.enum(["cached", "no-io"]).optional().describe("What a count on this control would show"),
+  samples: z.array(sample),
+});
+
+const counted = z.object({
+  quantity,
+  metric,
+  tolerance: z.number().positive(),
+  against: z
+    .object({ name: z.string(), formula: z.string(), onOtherSockets: z.boolean() })
+    .optional()
+    .describe("For an identity: the metric whose count takes the place of the expected traffic"),
+  peak: z
+    .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
+    .optional()
+    .describe("The most that one socket can move"),
+  mostBoxes: id.optional().describe("How many of the metric's boxes a socket can have"),
+  idle: z.array(countedWindow),
+  series: z.array(series).min(1),
+});
+
+const uncounted = z.object({ quantity, name: z.string().optional(), unsupported: z.string() });
+
+export const check = z.union([counted, uncounted]);
+
+export type Metric = z.infer<typeof metric>;
+export type Sample = z.infer<typeof sample>;
+export type Series = z.infer<typeof series>;
+export type CountedCheck = z.infer<typeof counted>;
+export type Check = z.infer<typeof check>;

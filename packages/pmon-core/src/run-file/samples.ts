@@ -1,0 +1,93 @@
+// The parts that several kinds of step share.
+import { z } from "zod";
+import { QUANTITY_NAMES } from "../quantities.js";
+import { bytes, id } from "./host.js";
+
+const uint64 = z
+  .string()
+  .regex(/^\d{1,20}$/)
+  .describe("Decimal text, because JSON numbers lose integers above 2^53");
+
+export const quantity = z.enum(QUANTITY_NAMES);
+
+export const threadSpan = z
+  .object({
+    startNs: z.number().describe("By the thread's own clock, from the sample's first start"),
+    endNs: z.number(),
+    work: z.number().positive().describe("Bytes, loads, trips or pages, by the kernel"),
+  })
+  .meta({ id: "threadSpan" });
+
+export const histogram = z
+  .array(z.tuple([z.number().nonnegative(), z.int().positive()]))
+  .min(1)
+  .meta({ id: "histogram", description: "Nanoseconds, shortest first, and how often each was seen" });
+
+export const memoryPlace = z.union([id, z.literal("interleaved")]);
+
+export const pages = z
+  .object({
+    baseBytes: bytes,
+    bound: z.boolean().describe("Whether the buffer was bound to its NUMA node or nodes"),
+    hugeBytes: bytes.nullable(),
+    hugeShare: z.number().nullable().describe("The part of the buffer that the system really backed with huge pages"),
+    asked: memoryPlace.optional().describe("Where the memory had to be, unless on each thread's own node"),
+    sampled: z
+      .array(z.object({ node: id, pages: id }))
+      .optional()
+      .describe("Where some of the pages were afterwards, if the system would tell"),
+  })
+  .meta({ id: "pages" });
+
+const count = z
+  .object({
+    event: z.string(),
+    pmu: z.string(),
+    cpu: id.nullable(),
+    socket: id.nullable(),
+    count: uint64,
+    enabledNs: uint64,
+    runningNs: uint64,
+  })
+  .meta({ id: "count" });
+
+export const countedWindow = z.object({ seconds: z.number().positive(), counts: z.array(count) });
+
+export const expectation = z
+  .object({
+    socket: id.nullable(),
+    otherEnd: id.optional().describe("The socket at the far end of a transfer, where a counter may see it instead"),
+    term: z.string().describe("Why the kernel causes this part"),
+    low: z.number(),
+    nominal: z.number(),
+    high: z.number(),
+  })
+  .meta({ id: "expectation" });
+
+const traffic = z.partialRecord(quantity, z.array(expectation));
+
+export const witnessed = z
+  .object({ expected: traffic, counted: countedWindow.optional() })
+  .meta({ id: "witnessed", description: "The traffic that all samples should have caused, and the counts meanwhile" });
+
+export const subject = z
+  .object({
+    name: z.string(),
+    formula: z.string().describe("Over the raw counts, by their event labels"),
+    unit: z.string(),
+    scale: z.number(),
+    isEvent: z.boolean(),
+    caveat: z.string().nullable(),
+  })
+  .meta({ id: "subject" });
+
+export type ThreadSpan = z.infer<typeof threadSpan>;
+export type Histogram = z.infer<typeof histogram>;
+export type MemoryPlace = z.infer<typeof memoryPlace>;
+export type Pages = z.infer<typeof pages>;
+export type Count = z.infer<typeof count>;
+export type CountedWindow = z.infer<typeof countedWindow>;
+export type Expectation = z.infer<typeof expectation>;
+export type Traffic = z.infer<typeof traffic>;
+export type Witnessed = z.infer<typeof witnessed>;
+export type Subject = z.infer<typeof subject>;

@@ -1,0 +1,53 @@
+import { type Fit, type Point, fitLine } from "./fit.js";
+
+export type Outcome = "pass" | "fail" | "inconclusive" | "unsupported";
+
+export type Range = [low: number, high: number];
+
+export interface KernelVerdict {
+  kernel: string;
+  /** Null for the sum of all sockets. */
+  socket: number | null;
+  /** A control should cause none of the quantity, so its slope should be 0. */
+  control: boolean;
+  points: Point[];
+  fit: Fit | null;
+  /** Each point's distance above the fitted line. */
+  residuals: number[];
+  /** The fit's interval, widened by what the background may have added or taken. */
+  interval: Range | null;
+  /** The slopes that a correct metric may show: the kernel's range, widened by the tolerance. */
+  allowed: Range;
+  verdict: Outcome;
+}
+
+function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
+  if (!interval) return "inconclusive";
+  const [low, high] = interval;
+  if (low >= lowest && high <= highest) return "pass";
+  return high < lowest || low > highest ? "fail" : "inconclusive";
+}
+
+/** `doubt` is how far the background may have moved the slope, downward and upward. */
+export function judgePoints(
+  trial: Pick<KernelVerdict, "kernel" | "socket" | "control" | "points" | "allowed">,
+  [down, up]: Range = [0, 0],
+): KernelVerdict {
+  const fit = fitLine(trial.points);
+  const interval: Range | null = fit && [fit.interval[0] - down, fit.interval[1] + up];
+  const residuals = fit ? trial.points.map(({ x, y }) => y - fit.intercept - fit.slope * x) : [];
+  return { ...trial, fit, residuals, interval, verdict: outcomeOf(interval, trial.allowed) };
+}
+
+/** Rounds a slope without showing a tiny negative one as -0.000. */
+export function formatSlope(slope: number): string {
+  return slope.toFixed(3).replace(/^-(0\.0+)$/, "$1");
+}
+
+export function formatSlopes(range: readonly number[]): string {
+  return range.map(formatSlope).join(" to ");
+}
+
+export function labelOf({ kernel, socket }: Pick<KernelVerdict, "kernel" | "socket">): string {
+  return socket === null ? kernel : `${kernel}, on socket ${socket},`;
+}

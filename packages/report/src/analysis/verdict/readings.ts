@@ -1,0 +1,41 @@
+import {
+  type Count,
+  type CountedCheck,
+  type CountedWindow,
+  type Sample,
+  evaluateCounts,
+  parseFormula,
+  sumOf,
+  unique,
+} from "@pmon-bench/pmon-core";
+
+/** A formula's value in a window, from the counts of some sockets or of all. */
+export type Reader = (window: CountedWindow, wants?: (count: Count) => boolean) => number | null;
+
+export function readerOf(formula: string): Reader {
+  const expression = parseFormula(formula);
+  return ({ seconds, counts }, wants) =>
+    evaluateCounts(expression, { seconds, counts: wants ? counts.filter(wants) : counts });
+}
+
+export function onSocket(socket: number | null): ((count: Count) => boolean) | undefined {
+  return socket === null ? undefined : (count) => count.socket === socket;
+}
+
+export function samplesOf({ series }: CountedCheck): Sample[] {
+  return series.flatMap(({ samples }) => samples);
+}
+
+/** The sockets that the counts come from, or none if some counts belong to no socket. */
+export function countedSockets(check: CountedCheck): number[] {
+  const sockets = unique(samplesOf(check).flatMap(({ counts }) => counts.map(({ socket }) => socket)));
+  return sockets.includes(null) ? [] : sockets.filter((socket) => socket !== null).sort((a, b) => a - b);
+}
+
+export function workOf({ threads }: Sample): number {
+  return sumOf(threads, ({ work }) => work);
+}
+
+export function nominalOf({ expected }: Sample): number {
+  return sumOf(expected, ({ nominal }) => nominal);
+}

@@ -1,0 +1,34 @@
+import { type Quantity, type Subject, type Witnessed, formatNumber, sumOf, valueReader } from "@pmon-bench/pmon-core";
+
+/** In bytes a second, summed over the sockets. Null unless every part was counted. */
+export function countedRate(
+  { counted }: Witnessed,
+  subjects: readonly Subject[],
+  names: readonly Quantity[],
+): number | null {
+  const own = subjects.filter(({ name }) => names.some((wanted) => wanted === name));
+  if (!counted || own.length < names.length) return null;
+  const values = valueReader(own)(counted).map(({ value }) => value);
+  return values.length === 0 || values.includes(null) ? null : sumOf(values, (value) => value ?? 0) / counted.seconds;
+}
+
+export const WITNESS_HEADINGS = ["Quantity", "Socket", "Counted GB/s", "Expected GB/s"];
+
+/** Counted beside expected traffic, on each socket. Without counts there are no rows. */
+export function witnessRows(traffic: Witnessed | undefined, subjects: readonly Subject[]): string[][] {
+  const counted = traffic?.counted;
+  if (!counted) return [];
+  const rate = (bytes: number): string => formatNumber(Math.round(bytes / counted.seconds / 1e7) / 100);
+  return valueReader(subjects)(counted).map(({ name, socket, value }) => {
+    const terms = (traffic.expected[name as Quantity] ?? []).filter(
+      (term) => socket === null || term.socket === socket,
+    );
+    const [low, high] = [rate(sumOf(terms, (term) => term.low)), rate(sumOf(terms, (term) => term.high))];
+    return [
+      name,
+      String(socket ?? "–"),
+      value === null ? "not counted" : rate(value),
+      low === high ? low : `${low} to ${high}`,
+    ];
+  });
+}

@@ -1,0 +1,31 @@
+import { type Run, type StepOf, formatNumber, plural, unique } from "@pmon-bench/pmon-core";
+import { tripOf, tripsByRelation } from "../analysis/core-to-core.js";
+import { heatMap } from "../charts/heat-map.js";
+import { type Content, html } from "../page/html.js";
+import { figure } from "../page/parts.js";
+import { stepTables } from "./figures.js";
+
+export async function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Promise<Content> {
+  const { topology } = run.host;
+  const measured = unique(step.pairs.flatMap(({ cpus }) => cpus)).length;
+  const parts = tripsByRelation(step.pairs, topology).map(
+    ({ relation, trip }) => `${formatNumber(trip.median)} ns (${relation})`,
+  );
+  const cells = step.pairs.map((pair) => {
+    const [[a, b], value] = [pair.cpus, tripOf(pair).median];
+    return { row: String(a), column: String(b), value, description: `CPUs ${a} and ${b}: ${formatNumber(value)} ns` };
+  });
+  const sampled =
+    measured < topology.allowedCpus.length
+      ? ` It shows ${measured} of ${plural(topology.allowedCpus.length, "CPU")}.`
+      : "";
+  return [
+    html`<p>A modified line went from one CPU to another in ${parts.join(", ")}.</p>`,
+    cells.length > 1 &&
+      (await figure(
+        heatMap(cells, { row: "CPU", column: "CPU", value: "ns" }, 720),
+        `Half of a round trip, for each pair.${sampled}`,
+      )),
+    stepTables(step, run),
+  ];
+}

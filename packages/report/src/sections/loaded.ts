@@ -1,0 +1,94 @@
+// The steps that load the memory system in different ways.
+import { LINE_BYTES, type Run, type StepOf, elementAt, formatNumber, formatRate, plural } from "@pmon-bench/pmon-core";
+import { loadsOf } from "../analysis/loaded.js";
+import { bandwidthOf, latencyOf } from "../analysis/spread.js";
+import { linesInFlight } from "../analysis/tables.js";
+import { BANDWIDTH_TITLE, rateMark } from "../charts/bandwidth-charts.js";
+import { barChart, curveChart } from "../charts/series-charts.js";
+import { type Content, html } from "../page/html.js";
+import { figure } from "../page/parts.js";
+import { stepTables, witnessTable } from "./figures.js";
+
+const MIX_NOTE = "A mix is lines read to lines written, and -nt writes bypass the caches.";
+
+export async function mixesSection(step: StepOf<"mixes">, run: Run): Promise<Content> {
+  const ranked = step.points.toSorted((a, b) => bandwidthOf(b).median - bandwidthOf(a).median);
+  const ends = [...new Set([elementAt(ranked, 0), elementAt(ranked, -1)])].map(
+    (point) => `${formatRate(bandwidthOf(point).median)} with ${point.mix.name}`,
+  );
+  const marks = step.points.map((point) => ({
+    series: "peak",
+    x: point.mix.name,
+    ...rateMark(point.mix.name, bandwidthOf(point)),
+  }));
+  return [
+    html`<p>On ${plural(elementAt(ranked, 0).cpus.length, "thread")}, the peak was ${ends.join(", down to ")}.</p>`,
+    await figure(
+      barChart(marks, { x: null, y: BANDWIDTH_TITLE }),
+      `${MIX_NOTE} Lines run from the slowest sample to the fastest.`,
+    ),
+    stepTables(step, run),
+    witnessTable(
+      step.points.map(({ mix, traffic }) => ({ label: mix.name, traffic })),
+      step.subjects,
+    ),
+  ];
+}
+
+export async function loadedSection(step: StepOf<"loaded-latency">, run: Run): Promise<Content> {
+  const first = elementAt(step.curves, 0);
+  const loads = loadsOf(first);
+  const [idle, full] = [elementAt(loads, 0), elementAt(loads, -1)];
+  const marks = step.curves.flatMap((curve) =>
+    loadsOf(curve).map((load) => ({
+      series: curve.mix.name,
+      x: load.bandwidth.median / 1e9,
+      y: load.latency.median,
+      low: load.percentile(10),
+      high: load.percentile(90),
+      description: `${curve.mix.name} at ${formatRate(load.bandwidth.median)}: ${formatNumber(load.latency.median)} ns, mean ${formatNumber(load.mean)} ns, p99 ${formatNumber(load.percentile(99))} ns`,
+    })),
+  );
+  return [
+    html`<p>
+      With ${first.mix.name}, a load took ${formatNumber(idle.latency.median)} ns when idle and
+      ${formatNumber(full.latency.median)} ns at ${formatRate(full.bandwidth.median)}, the most that
+      ${plural(first.injectors.cpus.length, "injector")} reached.
+    </p>`,
+    await figure(
+      curveChart(marks, { x: BANDWIDTH_TITLE, y: "Latency (ns a load)" }),
+      `CPU ${first.chase.cpu} chases while the others inject. Points are medians of samples, and lines run from the 10th to the 90th percentile of batches of ${first.chase.batchLoads} loads. ${MIX_NOTE}`,
+    ),
+    stepTables(step, run),
+  ];
+}
+
+export async function parallelismSection(step: StepOf<"parallelism">, run: Run): Promise<Content> {
+  const points = step.points
+    .map((point) => ({ chains: point.chains ?? 1, ns: latencyOf(point) }))
+    .sort((a, b) => a.chains - b.chains);
+  const best = elementAt(
+    points.toSorted((a, b) => a.ns.median - b.ns.median),
+    0,
+  );
+  const lines = linesInFlight(step, best.ns.median);
+  const marks = points.map(({ chains, ns }) => ({
+    series: "chase",
+    x: chains,
+    y: LINE_BYTES / ns.median,
+    low: LINE_BYTES / ns.high,
+    high: LINE_BYTES / ns.low,
+    description: `${plural(chains, "chain")}: ${formatNumber(ns.median)} ns a load`,
+  }));
+  return [
+    html`<p>
+      One core reached ${formatNumber(LINE_BYTES / best.ns.median)} GB/s with
+      ${plural(best.chains, "chain")}${lines !== null && `, which is about ${formatNumber(lines)} lines in flight`}.
+    </p>`,
+    await figure(
+      curveChart(marks, { x: "Independent chains", y: "Lines loaded (GB/s)" }),
+      "The curve flattens where the core can wait for no more misses at once.",
+    ),
+    stepTables(step, run),
+  ];
+}

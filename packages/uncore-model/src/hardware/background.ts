@@ -1,0 +1,55 @@
+import { type Access, LINE_BYTES, MiB } from "@pmon-bench/pmon-core";
+import { CORES_PER_SOCKET, PAGE_BYTES, SOCKETS } from "../design.js";
+import type { Random } from "../random.js";
+import { type Bystander, Runner } from "./engine.js";
+import type { Hierarchy } from "./hierarchy.js";
+import type { MemoryMap } from "./memory-map.js";
+import { Usage } from "./queues.js";
+
+const BYTES = 512 * MiB;
+const PATTERN: Access[] = ["load", "load", "store"];
+/** One page in ten is on the other socket. */
+const LOCAL_PAGES = 9;
+/** The rate changes after spells of about this long, which is a few samples. */
+const SPELL_NS = 200_000;
+
+/**
+ * Other programs: random accesses from each socket's last core, at a rate that wanders about its mean. Their lines do not
+ * stay in the cache. A simulated sample is far shorter than the cache's turnover, so their write-backs would otherwise
+ * come many samples late, which they never do on a real server.
+ */
+export class Background implements Bystander {
+  readonly customers: Runner[];
+  #spellEndNs = 0;
+  readonly #meanStepNs: number;
+
+  constructor(
+    bytesPerSecond: number,
+    memory: MemoryMap,
+    private readonly random: Random,
+  ) {
+    this.#meanStepNs = (1e9 * PATTERN.length * LINE_BYTES) / bytesPerSecond;
+    this.customers = Array.from({ length: bytesPerSecond > 0 ? SOCKETS : 0 }, (_, socket) => {
+      const region = memory.map(BYTES);
+      region.nodes = [...Array<number>(LOCAL_PAGES).fill(socket), SOCKETS - 1 - socket];
+      const accesses = {
+        pattern: PATTERN,
+        next: () => LINE_BYTES * random.below((region.pages * PAGE_BYTES) / LINE_BYTES),
+      };
+      return new Runner({ by: { cpu: (socket + 1) * CORES_PER_SOCKET - 1 }, region, accesses }, new Usage(), 0, false);
+    });
+  }
+
+  advance(hierarchy: Hierarchy, untilNs: number): void {
+    if (untilNs >= this.#spellEndNs) {
+      this.#spellEndNs = untilNs + this.random.exponential(SPELL_NS);
+      for (const runner of this.customers) {
+        runner.leastStepNs = this.#meanStepNs / (0.1 + this.random.exponential(0.9));
+      }
+    }
+    for (const runner of this.customers) {
+      while (runner.endNs < untilNs)
+        runner.endNs += Math.max(this.random.exponential(runner.leastStepNs), runner.step(hierarchy));
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import {
+  HostError,
+  type Location,
+  type RegisterPort,
+  SNBEP,
+  type UncoreLayout,
+  hex,
+  nominalLayout,
+} from "@pmon-bench/pmon-core";
+import { type FaultName, faultsOf } from "./faults.js";
+import { Background } from "./hardware/background.js";
+import { type Agent, Engine, type Progress } from "./hardware/engine.js";
+import { Hierarchy } from "./hardware/hierarchy.js";
+import { MemoryMap } from "./hardware/memory-map.js";
+import { BOX_DESIGNS } from "./pmon/box-designs.js";
+import { PmonBox, type Register } from "./pmon/pmon-box.js";
+import { Random } from "./random.js";
+
+export interface ModelOptions {
+  seed?: number | undefined;
+  /** Each socket's mean background traffic, in bytes a second. */
+  noise?: number | undefined;
+  faults?: readonly FaultName[] | undefined;
+}
+
+/** About that of an idle server. */
+export const DEFAULT_NOISE = 10e6;
+
+const keyOf = (location: Location, address: number): string =>
+  `${location.kind === "msr" ? location.cpu : location.device} ${address}`;
+
+/** It is given addresses and register writes. It knows nothing of kernels, expected traffic or formulas. */
+export class UncoreModel implements RegisterPort {
+  readonly memory: MemoryMap;
+  /** The boxes that a driver would find. */
+  readonly layout: UncoreLayout;
+  readonly #hierarchy: Hierarchy;
+  readonly #engine: Engine;
+  readonly #boxes: PmonBox[] = [];
+  readonly #registers = new Map<string, Register>();
+
+  constructor({ seed = 1, noise = DEFAULT_NOISE, faults = [] }: ModelOptions = {}) {
+    const random = new Random(seed);
+    this.memory = new MemoryMap(random.below(2 ** 22));
+    this.#hierarchy = new Hierarchy(random);
+    this.#engine = new Engine(this.#hierarchy, new Background(noise, this.memory, random));
+    const nominal = nominalLayout(SNBEP);
+    this.layout = { ...nominal, boxes: [] };
+    for (const box of nominal.boxes) {
+      const place = { type: box.type.name, index: box.index, socket: box.socket };
+      const [design, fault] = [BOX_DESIGNS[place.type]?.(place.index), faultsOf(faults, place)];
+      if (!design || fault.hidden) continue;
+      const own = new PmonBox(design, place, fault);
+      this.#boxes.push(own);
+      this.layout.boxes.push(box);
+      for (const [address, register] of own.registers(box.location.kind === "pci"))
+        this.#registers.set(keyOf(box.location, address), register);
+    }
+  }
+
+  /** Time passes only here. With no agents, the server idles. */
+  run(agents: readonly Agent[], durationNs: number): Progress[] {
+    const startNs = this.#engine.nowNs;
+    const { tallies } = this.#hierarchy;
+    for (const tally of tallies) tally.clear();
+    const progress = this.#engine.run(agents, durationNs);
+    for (const box of this.#boxes) box.count(tallies, this.#engine.nowNs - startNs);
+    return progress;
+  }
+
+  #register(location: Location, address: number): Register {
+    const register = this.#registers.get(keyOf(location, address));
+    if (register) return register;
+    throw new HostError(`Register ${hex(BigInt(address))} is not modelled. docs/model.md lists what is.`);
+  }
+
+  read(location: Location, address: number): bigint {
+    return BigInt(this.#register(location, address).read());
+  }
+
+  write(location: Location, address: number, value: bigint): void {
+    this.#register(location, address).write(Number(value));
+  }
+
+  nowNs(): bigint {
+    return BigInt(Math.round(this.#engine.nowNs));
+  }
+}

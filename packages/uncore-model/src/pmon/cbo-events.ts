@@ -1,0 +1,97 @@
+import { GIGAHERTZ, SOCKETS } from "../design.js";
+import { EXCLUSIVE, INVALID, MODIFIED, STATES } from "../hardware/llc.js";
+import { DEVICE, REQUEST, REQUESTERS, REQUESTS, torIndex, victimIndex } from "../hardware/tally.js";
+import { type Activity, type Events, type Question, clock } from "./event.js";
+
+/** In the order of `REQUEST`: DRd, RFO, WCiLF, PCIItoM and PCIRdCur. */
+const OPCODES = [0x182, 0x180, 0x18c, 0x19c, 0x19e];
+/** The model's drive always allocates and always snoops, so it truly sends no PCIWiLF, PCINSRd, PCINSWr or PCINSWrF. */
+const UNSENT_OPCODES = [0x194, 0x1e4, 0x1e5, 0x1e6];
+const DEVICE_THREAD = 0x1e;
+const THREAD_FILTER = 1 << 19;
+/** The state filter's bit for each of the model's states. */
+const STATE_BITS = { [INVALID]: 1, [EXCLUSIVE]: 4, [MODIFIED]: 8 } as Record<number, number>;
+
+const BY_OPCODE = 0x01;
+const MISSES = 0x02;
+const BY_NODE = 0x40;
+/** The others take in write-backs from the cores, which the model does not time. */
+const TOR_MASKS = [0x01, 0x03, 0x0a, 0x41, 0x43, 0x4a];
+
+function filterOf({ filters: [filter = 0], fault }: Question): {
+  tid: number;
+  nodes: number;
+  states: number;
+  opcode: number;
+} {
+  const nodes = fault.ignoredFilter === "nid" ? 0xff : (filter >>> 10) & 0xff;
+  return { tid: filter & 0x1f, nodes, states: (filter >>> 18) & 0x1f, opcode: filter >>> 23 };
+}
+
+function sumTor(question: Question, counts: Float64Array, wants: (request: number, state: number) => boolean): number {
+  const { tid, nodes } = filterOf(question);
+  let total = 0;
+  for (let request = 0; request < REQUESTS; request++) {
+    for (let state = 0; state < STATES; state++) {
+      if (!wants(request, state)) continue;
+      for (let home = 0; home < SOCKETS; home++) {
+        if (question.umask & BY_NODE && !((nodes >> home) & 1)) continue;
+        for (let requester = 0; requester < REQUESTERS; requester++) {
+          if (question.control & THREAD_FILTER && tid !== (requester === DEVICE ? DEVICE_THREAD : requester << 1))
+            continue;
+          total += counts[torIndex(question.index, request, state, home, requester)] ?? 0;
+        }
+      }
+    }
+  }
+  return total;
+}
+
+function tor(question: Question, counts: Float64Array): number | undefined {
+  const { umask, fault } = question;
+  const { opcode } = filterOf(question);
+  if (!TOR_MASKS.includes(umask) || (umask & BY_OPCODE && ![...OPCODES, ...UNSENT_OPCODES].includes(opcode)))
+    return undefined;
+  const anyOpcode = !(umask & BY_OPCODE) || fault.ignoredFilter === "opc";
+  return sumTor(
+    question,
+    counts,
+    (request, state) => (anyOpcode || OPCODES[request] === opcode) && (!(umask & MISSES) || state === INVALID),
+  );
+}
+
+function lookUps(question: Question): Activity | undefined {
+  if ((question.umask & ~BY_NODE) !== 0x03) return undefined;
+  const { states } = filterOf(question);
+  const wants = (request: number, state: number): boolean =>
+    request === REQUEST.read && (states & (STATE_BITS[state] ?? 0)) !== 0;
+  return { total: sumTor(question, question.tally.torInserts, wants) };
+}
+
+function victims(question: Question): Activity | undefined {
+  const { umask, tally, index } = question;
+  if ((umask & 7) === 0 || umask & ~(BY_NODE | 7)) return undefined;
+  let total = 0;
+  for (let home = 0; home < SOCKETS; home++) {
+    if (umask & BY_NODE && !((filterOf(question).nodes >> home) & 1)) continue;
+    if (umask & 1) total += tally.victims[victimIndex(index, MODIFIED, home)] ?? 0;
+    if (umask & 2) total += tally.victims[victimIndex(index, EXCLUSIVE, home)] ?? 0;
+  }
+  return { total };
+}
+
+export const CBO_EVENTS: Events = {
+  0x00: clock,
+  0x34: lookUps,
+  0x35(question) {
+    const total = tor(question, question.tally.torInserts);
+    return total === undefined ? undefined : { total };
+  },
+  0x36(question) {
+    const ns = tor(question, question.tally.torNs);
+    return ns === undefined
+      ? undefined
+      : { total: ns * GIGAHERTZ.uncore, arrivals: tor(question, question.tally.torInserts) };
+  },
+  0x37: victims,
+};

@@ -1,0 +1,54 @@
+#include "pingpong.h"
+
+namespace {
+
+// Round trips on one line, and between looks at the clock.
+constexpr uint64_t kTripsPerLine = 64;
+constexpr uint64_t kPatienceNs = 20'000'000'000;
+
+// Spins with no pause instruction, which would add its own delay to every trip. Returns what came, or 0 for nothing.
+uint64_t Await(const uint64_t* word, uint64_t message, uint64_t other_message) {
+  uint64_t deadline_ns = 0;
+  for (uint32_t spins = 1;; ++spins) {
+    const uint64_t seen = __atomic_load_n(word, __ATOMIC_ACQUIRE);
+    if (seen == message || seen == other_message) return seen;
+    if (spins % (1 << 24) != 0) continue;
+    if (deadline_ns == 0) deadline_ns = NowNs() + kPatienceNs;
+    if (NowNs() > deadline_ns) return 0;
+  }
+}
+
+uint64_t* WordOf(const Rally& rally, uint64_t turn) {
+  return reinterpret_cast<uint64_t*>(rally.base + turn % rally.lines * rally.spacing_bytes);
+}
+
+}  // namespace
+
+Span Rally::Serve(uint64_t duration_ns) const {
+  Span span{NowNs(), 0, 0};
+  uint64_t turn = 0;
+  do {
+    uint64_t* const word = WordOf(*this, turn++);
+    for (uint64_t trip = 0; trip < kTripsPerLine; ++trip) {
+      __atomic_store_n(word, first_message + ++span.work, __ATOMIC_RELEASE);
+      const uint64_t answer = first_message + ++span.work;
+      if (Await(word, answer, answer) == 0) return {span.start_ns, NowNs(), 0};
+    }
+    span.end_ns = NowNs();
+  } while (span.end_ns - span.start_ns < duration_ns);
+  // The first message is never played. It ends the rally.
+  __atomic_store_n(WordOf(*this, turn), first_message, __ATOMIC_RELEASE);
+  return span;
+}
+
+Span Rally::Return() const {
+  Span span{NowNs(), 0, 0};
+  for (uint64_t turn = 0;; ++turn) {
+    uint64_t* const word = WordOf(*this, turn);
+    for (uint64_t trip = 0; trip < kTripsPerLine; ++trip, span.work += 2) {
+      const uint64_t seen = Await(word, first_message + span.work + 1, first_message);
+      if (seen <= first_message) return {span.start_ns, NowNs(), seen == 0 ? 0 : span.work};
+      __atomic_store_n(word, seen + 1, __ATOMIC_RELEASE);
+    }
+  }
+}

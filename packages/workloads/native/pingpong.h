@@ -1,0 +1,20 @@
+// Two threads hand cache lines back and forth.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "clock.h"
+
+// A line's address decides which cache slice it travels through, so a rally takes many lines in turn.
+struct Rally {
+  char* base;
+  uint64_t lines;
+  uint64_t spacing_bytes;
+  // Messages count up from here. It is above all earlier rallies' messages, so the lines need no clearing.
+  uint64_t first_message;
+
+  // The span's work is in one-way trips, or 0 if the other thread stopped answering.
+  Span Serve(uint64_t duration_ns) const;
+  Span Return() const;
+};

@@ -1,0 +1,36 @@
+// Asynchronous transfers between a file that is open with O_DIRECT and a buffer. The device moves the data, not the
+// CPU.
+#pragma once
+
+#include <cstdint>
+
+#include "clock.h"
+#include "histogram.h"
+
+enum class Engine { kUring, kAio };
+
+struct Transfer {
+  Engine engine;
+  int fd;
+  bool to_host;
+  // One block for each of `depth` requests in flight.
+  char* buffer;
+  uint64_t block_bytes;
+  uint64_t depth;
+  // Each round takes every block of the file once, in order or shuffled.
+  uint64_t file_blocks;
+  bool shuffled;
+  uint64_t position;
+  // No request starts after this time, or beyond this number.
+  uint64_t duration_ns;
+  uint64_t most_blocks;
+};
+
+// Returns 0 or a negative errno. The span's work is in blocks.
+int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies);
+
+// Returns 0 if this process may use the engine, or a negative errno.
+int ProbeEngine(Engine engine);
+
+// Fills a buffer with bytes that no drive can compress.
+void Scramble(char* buffer, uint64_t bytes);

@@ -1,0 +1,116 @@
+import { getSystemErrorName } from "node:util";
+import {
+  type Cpu,
+  type DmaPoint,
+  type Histogram,
+  HostError,
+  type MemoryPlace,
+  type ThreadSpan,
+  type Traffic,
+  type TrafficRules,
+  elementAt,
+  formatSize,
+} from "@pmon-bench/pmon-core";
+import type { NativeSpan, Transfer } from "../addon.js";
+import type { DmaKernel } from "../kernels.js";
+import type { Demand } from "../memory/demand.js";
+import { dmaTraffic } from "../traffic/kernel-traffic.js";
+import type { Homes } from "../traffic/routes.js";
+import type { Workbench } from "../workbench.js";
+import { type Observer, toNs, toThreadSpans } from "../workers/pool.js";
+
+export const DMA_PATTERNS: readonly DmaPoint["pattern"][] = ["random", "sequential"];
+
+type Shape = Pick<DmaPoint, "engine" | "pattern" | "blockBytes" | "queueDepth">;
+
+export interface DmaLayout extends Demand, Shape {
+  kernel: DmaKernel;
+}
+
+/** Open with O_DIRECT. Whether it can be written was settled by whoever opened it. */
+export interface DataFile {
+  name: string;
+  fd: number;
+  bytes: number;
+}
+
+export function layOutDma(kernel: DmaKernel, cpu: Cpu, memory: MemoryPlace | undefined, shape: Shape): DmaLayout {
+  return { ...shape, kernel, cpus: [cpu], memory, bytesPerThread: shape.blockBytes * shape.queueDepth };
+}
+
+function failure(code: string, { kernel, blockBytes, queueDepth }: DmaLayout, { name }: DataFile): HostError {
+  const smaller = "Ask for a smaller size, or give another path.";
+  const explanations: Record<string, string> = {
+    ENOSPC: `the disk is full. Free some space. ${smaller}`,
+    EDQUOT: `the disk quota is used up. ${smaller}`,
+    EFBIG: `the file would pass \`ulimit -f\` or the file system's limit. ${smaller}`,
+    ENODATA: "it has become shorter. Use a file that nothing else changes.",
+    EINVAL: `it does not take direct transfers of ${formatSize(blockBytes)}. Use a multiple of 4 KiB, or another path.`,
+    EAGAIN: `the system has no room for ${queueDepth} requests. Lower the queue depth, or raise fs.aio-max-nr.`,
+  };
+  return new HostError(
+    `Cannot ${kernel.toHost ? "read" : "write"} ${name}: ${explanations[code] ?? `the drive gave ${code}. Look in \`dmesg\`.`}`,
+  );
+}
+
+/** One thread keeps a queue of direct transfers full. */
+export class DmaWorkload {
+  #position = 0;
+
+  private constructor(
+    private readonly bench: Workbench,
+    private readonly layout: DmaLayout,
+    private readonly file: DataFile,
+    private readonly homes: Homes,
+  ) {}
+
+  static async prepare(bench: Workbench, layout: DmaLayout, file: DataFile): Promise<DmaWorkload> {
+    const { cpu, ...slice } = elementAt(bench.slices(layout), 0);
+    if (!layout.kernel.toHost) await bench.pool.run("scramble", [{ cpu, request: slice }]);
+    return new DmaWorkload(bench, layout, file, elementAt(bench.locate(layout), 0));
+  }
+
+  async #transfer(limits: Pick<Transfer, "durationNs" | "mostBlocks">, observer?: Observer): Promise<NativeSpan> {
+    const { bench, layout, file } = this;
+    const { cpu, region, offset } = elementAt(bench.slices(layout), 0);
+    const { engine, blockBytes, queueDepth, pattern, kernel } = layout;
+    const request: Transfer = {
+      region,
+      offset,
+      engine,
+      blockBytes,
+      queueDepth,
+      fd: file.fd,
+      toHost: kernel.toHost,
+      fileBlocks: Math.floor(file.bytes / blockBytes),
+      shuffled: pattern === "random",
+      position: this.#position,
+      ...limits,
+    };
+    const span = elementAt(await bench.pool.runTogether([{ call: "transfer", cpu, request }], observer), 0);
+    if (span.errno) throw failure(getSystemErrorName(span.errno), layout, file);
+    this.#position += span.work;
+    return span;
+  }
+
+  /** Moves every block of the file once. */
+  async runWhole(): Promise<void> {
+    const mostBlocks = Math.floor(this.file.bytes / this.layout.blockBytes);
+    await this.#transfer({ durationNs: Number.MAX_SAFE_INTEGER, mostBlocks });
+  }
+
+  /** One sample, with work in bytes, and the time of each request. It ends when the queue has drained. */
+  async run(seconds: number, observer?: Observer): Promise<{ thread: ThreadSpan; requests: Histogram }> {
+    const span = await this.#transfer({ durationNs: toNs(seconds), mostBlocks: Number.MAX_SAFE_INTEGER }, observer);
+    return { thread: elementAt(toThreadSpans([span], this.layout.blockBytes), 0), requests: span.histogram ?? [] };
+  }
+
+  expected({ work }: ThreadSpan, drive: { socket: number | null; disks: number }, rules: TrafficRules): Traffic {
+    const device = { socket: drive.socket, homes: this.homes, units: work };
+    return dmaTraffic(this.layout.kernel, device, Math.max(1, drive.disks), { topology: this.bench.topology, rules });
+  }
+
+  verify(): void {
+    this.bench.locate(this.layout);
+  }
+}

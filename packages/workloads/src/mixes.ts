@@ -1,0 +1,27 @@
+import { type Mix, chooseName, elementAt } from "@pmon-bench/pmon-core";
+import { type StreamKernel, findStreamKernel } from "./kernels.js";
+
+function accumulating(operation: "accumulate" | "accumulate-two", description: string, arrays: number): StreamKernel {
+  return { name: operation, description, operation, nonTemporal: false, arrays, loads: arrays, stores: 1 };
+}
+
+/**
+ * Lines read to lines written. Every line that is stored to is either loaded as well or bypasses the caches, so memory
+ * sees the same mix whether or not the processor avoids write-allocates, and DRAM's bytes are the program's.
+ */
+const KERNEL_OF_MIX = new Map([
+  ["reads", findStreamKernel("load")],
+  ["3:1", accumulating("accumulate-two", "a[i] = a[i] + b[i] + c[i]", 3)],
+  ["2:1", accumulating("accumulate", "a[i] = a[i] + b[i]", 2)],
+  ["1:1", findStreamKernel("update")],
+  ["2:1-nt", findStreamKernel("triad-nt")],
+  ["1:1-nt", findStreamKernel("copy-nt")],
+]);
+
+export const MIX_NAMES = [...KERNEL_OF_MIX.keys()];
+
+export function findMix(wanted: string): { mix: Mix; kernel: StreamKernel } {
+  const [name, kernel] = elementAt([...KERNEL_OF_MIX], MIX_NAMES.indexOf(chooseName("mix", wanted, MIX_NAMES)));
+  const { loads, stores, nonTemporal } = kernel;
+  return { mix: { name, readShare: loads / (loads + stores), nonTemporal }, kernel };
+}

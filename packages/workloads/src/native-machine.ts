@@ -1,0 +1,28 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { HostError, errorMessage } from "@pmon-bench/pmon-core";
+import { addon } from "./addon.js";
+import type { Machine } from "./machine.js";
+import { hugeBytesIn, hugePageBytes, mapRegion } from "./memory/region.js";
+import { candidateVariants } from "./stream/variants.js";
+import { PinnedPool } from "./workers/pinned-pool.js";
+
+export function nativeMachine(): Machine {
+  try {
+    addon();
+  } catch (error) {
+    throw new HostError(`Cannot load the kernels: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`);
+  }
+  return {
+    pageBytes: addon().pageBytes,
+    hugePageBytes: hugePageBytes(),
+    hasMemoryPolicy: addon().hasMemoryPolicy,
+    variants: candidateVariants,
+    map: mapRegion,
+    unmap: (region) => addon().unmap({ region }),
+    bind: (region, nodes) => addon().bind({ region, nodes }),
+    locate: (region, offsets) => addon().locate({ region, offsets }),
+    hugeBytesIn,
+    startPool: (cpus) => PinnedPool.start(cpus),
+    sleep: (seconds) => sleep(1000 * seconds),
+  };
+}

@@ -1,0 +1,155 @@
+import {
+  type Expectation,
+  type Quantity,
+  type Topology,
+  type Traffic,
+  type TrafficRules,
+  groupBy,
+  homeOfNode,
+  sumOf,
+  unique,
+} from "@pmon-bench/pmon-core";
+
+/** The share of a buffer that each node holds. */
+export type Homes = { node: number | null; share: number }[];
+
+export interface Server {
+  topology: Topology;
+  rules: TrafficRules;
+}
+
+/** Bytes for each unit of work, and why. */
+export type Term = Pick<Expectation, "term" | "low" | "nominal" | "high">;
+
+/** What one unit of work moves, wherever its memory is. */
+export interface Movement {
+  /** From the memory to whoever does the work, and the other way. */
+  reads: Term[];
+  writes: Term[];
+  /** Reads that the memory controller makes for itself, which cross no link. */
+  merges?: Term[];
+}
+
+/** A thread or a device, and what it did. */
+export interface Mover {
+  socket: number | null;
+  homes: Homes;
+  units: number;
+}
+
+export const exactly = (term: string, bytes: number): Term => ({ term, low: bytes, nominal: bytes, high: bytes });
+export const atMost = (term: string, bytes: number): Term => ({ term, low: 0, nominal: 0, high: bytes });
+
+/** Up to this many sockets, each has a link to each other. */
+const FULLY_CONNECTED = 2;
+
+/** Adds up terms by quantity, socket and reason. */
+export class Ledger {
+  readonly #entries: (Expectation & { quantity: Quantity })[] = [];
+
+  add(quantity: Quantity, terms: readonly Term[], units: number, socket: number | null, otherEnd?: number): void {
+    for (const { term, low, nominal, high } of terms) {
+      if (high * units > 0)
+        this.#entries.push({
+          quantity,
+          socket,
+          otherEnd,
+          term,
+          low: low * units,
+          nominal: nominal * units,
+          high: high * units,
+        });
+    }
+  }
+
+  addAll(traffic: Traffic): this {
+    for (const [quantity, terms] of Object.entries(traffic))
+      for (const term of terms) this.add(quantity as Quantity, [term], 1, term.socket, term.otherEnd);
+    return this;
+  }
+
+  traffic(): Traffic {
+    const traffic: Traffic = {};
+    const groups = groupBy(this.#entries, (entry) => [entry.quantity, entry.socket, entry.otherEnd, entry.term].join());
+    for (const parts of groups.values()) {
+      const [{ quantity, ...first }] = parts;
+      const total = (bound: "low" | "nominal" | "high"): number => sumOf(parts, (part) => part[bound]);
+      (traffic[quantity] ??= []).push({ ...first, low: total("low"), nominal: total("nominal"), high: total("high") });
+    }
+    return traffic;
+  }
+}
+
+export function sumTraffic(parts: readonly Traffic[]): Traffic {
+  return parts.reduce((ledger, part) => ledger.addAll(part), new Ledger()).traffic();
+}
+
+/** A mover's units by the socket that holds their memory. */
+export function routesOf(
+  { homes, units }: Mover,
+  topology: Topology,
+): { home: number | null; isDram: boolean; units: number }[] {
+  return homes.flatMap(({ node, share }) => {
+    const { sockets, hasCpus } = node === null ? { sockets: [], hasCpus: true } : homeOfNode(topology, node);
+    return (sockets.length > 0 ? sockets : [null]).map((home, _, all) => ({
+      home,
+      isDram: hasCpus,
+      units: (units * share) / all.length,
+    }));
+  });
+}
+
+/** Books what a memory controller sees. */
+export function addDram(
+  ledger: Ledger,
+  { reads, writes, merges = [] }: Movement,
+  route: ReturnType<typeof routesOf>[number],
+): void {
+  const seen = (terms: Term[]): Term[] =>
+    route.isDram ? terms : terms.map(({ term, high }) => atMost(`${term}, to memory without CPUs`, high));
+  for (const [quantity, terms] of [
+    ["dram.read", [...reads, ...merges]],
+    ["dram.write", writes],
+  ] as const) {
+    ledger.add(quantity, seen([...terms]), route.units, route.home);
+    ledger.add("dram.total", seen([...terms]), route.units, route.home);
+  }
+}
+
+/** Books data on the links, at the socket that receives it. */
+export function addLinks(
+  ledger: Ledger,
+  { reads, writes }: Movement,
+  units: number,
+  [socket, home]: readonly [number, number],
+  { cpus }: Topology,
+): void {
+  ledger.add("link.data", reads, units, socket, home);
+  ledger.add("link.data", writes, units, home, socket);
+  if (unique(cpus.map((cpu) => cpu.socket)).length > FULLY_CONNECTED) {
+    const bytes = sumOf([...reads, ...writes], ({ high }) => high);
+    ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, null);
+  }
+}
+
+/** The traffic of threads that all do the same. Sub-NUMA nodes of one socket have no link between them. */
+export function threadTraffic(movement: Movement, threads: readonly Mover[], { topology, rules }: Server): Traffic {
+  const ledger = new Ledger();
+  const directory = [
+    atMost(
+      "directory updates",
+      sumOf(movement.reads, ({ high }) => high),
+    ),
+  ];
+  for (const thread of threads) {
+    for (const route of routesOf(thread, topology)) {
+      addDram(ledger, movement, route);
+      const { socket } = thread;
+      if (socket === null || route.home === null || route.home === socket) continue;
+      ledger.add("remote.read", movement.reads, route.units, socket, route.home);
+      addLinks(ledger, movement, route.units, [socket, route.home], topology);
+      if (rules.directoryWrites) addDram(ledger, { reads: [], writes: directory }, route);
+    }
+  }
+  return ledger.traffic();
+}

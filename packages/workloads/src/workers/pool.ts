@@ -1,0 +1,63 @@
+import type { ThreadSpan } from "@pmon-bench/pmon-core";
+import type { NativeSpan, WorkerCalls } from "../addon.js";
+
+export type Request<Call extends keyof WorkerCalls> = Parameters<WorkerCalls[Call]>[0];
+export type Result<Call extends keyof WorkerCalls> = ReturnType<WorkerCalls[Call]>;
+
+export interface Job<Call extends keyof WorkerCalls> {
+  cpu: number;
+  request: Request<Call>;
+}
+
+type TimedCall = "stream" | "walk" | "touch" | "pingpong" | "transfer";
+export type TimedJob = { [Call in TimedCall]: Job<Call> & { call: Call } }[TimedCall];
+
+/** Called when every thread is waiting to start, and again when the last has finished. */
+export interface Observer {
+  before(): void;
+  after(): void;
+}
+
+/** One worker for each of some CPUs. */
+export interface Pool {
+  /** The kernel's id of each worker, for counters that follow threads. */
+  readonly threads: { tid: number; cpu: number }[];
+  /** Runs one job on each of some CPUs, untimed. */
+  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]>;
+  /** Runs one job on each of some CPUs, all starting together. */
+  runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]>;
+  close(): Promise<void>;
+}
+
+/** A workload's part in one sample. */
+export interface Turn<Outcome> {
+  jobs: TimedJob[];
+  finish(spans: NativeSpan[]): Outcome;
+}
+
+/** Runs several workloads at once, on different CPUs. */
+export async function takeTurns<Outcomes extends unknown[]>(
+  pool: Pool,
+  turns: { [Index in keyof Outcomes]: Turn<Outcomes[Index]> },
+  observer?: Observer,
+): Promise<Outcomes> {
+  const spans = await pool.runTogether(
+    turns.flatMap(({ jobs }) => jobs),
+    observer,
+  );
+  return turns.map((turn) => turn.finish(spans.splice(0, turn.jobs.length))) as Outcomes;
+}
+
+/** Times from the first thread's start, and work in the unit that the kernel reports. */
+export function toThreadSpans(spans: readonly NativeSpan[], unitsPerWork = 1): ThreadSpan[] {
+  const origin = spans.map(({ startNs }) => startNs).reduce((first, start) => (start < first ? start : first));
+  return spans.map(({ startNs, endNs, work }) => ({
+    startNs: Number(startNs - origin),
+    endNs: Number(endNs - origin),
+    work: work * unitsPerWork,
+  }));
+}
+
+export function toNs(seconds: number): number {
+  return Math.round(seconds * 1e9);
+}

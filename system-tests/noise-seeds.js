@@ -1,0 +1,24 @@
+// Usage: node noise-seeds.js FIRST STEP LAST NOISE. Prints a verdict for each seed, on the metrics in turn.
+// It is a program of its own because the model runs several times slower inside the test runner.
+import { verdictsOf } from "@pmon-bench/report/analysis";
+import { parseExperiment } from "../packages/cli/dist/experiment/parse.js";
+import { planExperiment, runPlans } from "../packages/cli/dist/runner/run-experiments.js";
+import { modelResources } from "../packages/cli/dist/simulation/model-resources.js";
+
+const METRICS = [
+  ...["dram.read", "dram.write", "remote.read", "link.data", "dma.toHost", "dma.fromHost", "miss.latency"],
+  ...["AVG_TOR_DRD_LOC_MISS_LATENCY", "AVG_TOR_DRD_REM_MISS_LATENCY"],
+];
+
+const [first, step, last, noise] = process.argv.slice(2).map(Number);
+for (let seed = first; seed <= last; seed += step) {
+  const metric = METRICS[seed % METRICS.length];
+  const resources = modelResources({ seed, noise });
+  const experiment = parseExperiment(
+    `steps: [{ measure: validation, metrics: ${metric}, seconds: 0.05, budget: 0 }]`,
+    "",
+    "seeds",
+  );
+  const [{ verdict, reason }] = verdictsOf(await runPlans([planExperiment(experiment, resources)], resources));
+  console.log(JSON.stringify({ seed, metric, verdict, reason }));
+}
