@@ -13,6 +13,8 @@ export const MUTANTS = {
     ["CAS_COUNT.RD * 64 * 64", "factor", /high by a factor of 64/],
     ["CAS_COUNT.RD * 48", "factor", /3 of 4/],
     ["CAS_COUNT.RD * 64 / 1e6", "factor", /1,000,000/],
+    ["CAS_COUNT.RD * 64 / 1048576", "factor", /1,048,576/],
+    ["-CAS_COUNT.RD * 64", "factor", /sign/],
     ["CAS_COUNT.WR * 64", "swapped"],
     ["CAS_COUNT.ALL * 64", "extra-traffic"],
     ["CAS_COUNT.RD_UNDERFILL * 64", "dead-counter"],
@@ -34,6 +36,7 @@ export const MUTANTS = {
     [reads("NID_MISS_OPCODE", ",nid=my_node"), "swapped"],
     [`${tor("NID_MISS_OPCODE", "opc=DRd,nid=other_nodes")} * 64`, "partial"],
     ["DATA_FROM_QPI", "extra-traffic"],
+    [reads("NID_OPCODE", ",nid=other_nodes"), "extra-traffic", /hits/],
   ],
   "link.data": [
     ["RxL_FLITS_G1.DRS_DATA * 64", "factor", /high by a factor of 8/],
@@ -61,6 +64,8 @@ export const MUTANTS = {
     ["AVG_TOR_DRD_MISS_LATENCY * 2", "factor", /high by a factor of 2/],
     ["AVG_TOR_DRD_MISS_LATENCY / 8", "factor", /low by a factor of 8/],
     ["MISS_LATENCY_NS + 100", "out-of-bounds"],
+    ["AVG_TOR_DRD_REM_MISS_LATENCY - 300", "out-of-bounds", /between half and all/, "remote"],
+    ["AVG_TOR_DRD_LATENCY", "extra-traffic", /hits/],
   ],
 };
 
@@ -87,4 +92,8 @@ export const REFUSED = [
   ["CAS_COUNT.RD with:edge_det * 64", /thresh/],
   ["CAS_COUNT.RD * 64 + CAS_COUNT.WR", /unlike units/],
   ["TOR_INSERTS.OPCODE * 64", /opc/],
+  ["CAS_COUNT.RD * 64 / SECONDS / 1e9", /--unit GB\/s/],
+  ["CAS_COUNT.RD * 64 - 1e6", /constant term/],
+  ["CAS_COUNT.RD * 64 / 0", /divides by 0/],
+  ["CAS_COUNT.RD * 1e200", /beyond any count/],
 ];

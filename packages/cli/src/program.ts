@@ -61,6 +61,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--formula <expression>", "a formula of your own; repeatable", collect)
     .option("--measures <quantity>", "what --formula claims to measure, such as dram.read")
     .option("--misses <kind>", "for a latency: all (the default), local or remote")
+    .option("--unit <unit>", "what --formula gives, such as MiB or GB/s (default: the quantity's own unit)")
     .option("--file <file>", "a YAML file of formulas; repeatable", collect)
     .option("--tolerance <share>", "such as 3% (default: 7% for DRAM reads, 5% for other hardware, 1% for the OS)")
     .option("--budget <time>", "for more samples while a verdict is inconclusive (default: 10s)")
@@ -68,6 +69,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--size <size>", "the kernels' working set (default: well beyond the caches)")
     .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read")
     .option("--explain", "show every fit and each term of the expected traffic (the default for one verdict)")
+    .option("--strict", "exit with 3 if any verdict is inconclusive or unsupported")
     .option("--junit <file>", "also write the verdicts as JUnit XML")
     .option("--out <dir>", "also write run.json and report.html there")
     .action(async (names: string[], options: ValidateOptions) =>

@@ -57,6 +57,7 @@ it.each([
   ["bench dma-to-host --block-size 4kB", 2, /multiple of 512/],
   ["bench dma-to-host --path missing", 2, /does not exist/],
   ["bench dma-to-host --path /dev/null", 2, /no folder, file or block device/],
+  ["bench dma-to-host --size 1MiB --block-size 2MiB", 2, /less than one block/],
   ["run --budget soon", 2, /not a time/],
   ["run --budget 1s", 3, /Raise --budget/],
   ["stat --backend model -- touch ran", 2, /only pmon's own kernels/],

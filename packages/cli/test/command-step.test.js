@@ -1,13 +1,13 @@
-import { existsSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { hostCan, installed, pmon } from "../../../test-support/pmon.js";
 
-function run(step) {
+function run(step, before = []) {
   const cwd = folderWith({
     "step.yaml": JSON.stringify({
-      steps: [{ measure: "command", work: [1, 2, 3, 4], traffic: { "page.faults": 1 }, budget: 0, ...step }],
+      steps: [...before, { measure: "command", work: [1, 2, 3, 4], traffic: { "page.faults": 1 }, budget: 0, ...step }],
     }),
   });
   const result = pmon(["run", "step.yaml", "--out", "out", "--json"], { cwd });
@@ -21,6 +21,7 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
   const touching = {
     command: ["python3", "-S", "-c", TOUCH, "{work}"],
     work: [10_000, 40_000, 20_000, 30_000],
+    repeats: 4,
     budget: 60,
   };
 
@@ -41,10 +42,30 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
     expect(stderr).toMatch(/exit code 7.*\ngot \$\(touch ran\); 1\n/);
   });
 
-  it("is ended when it takes too long", () => {
-    expect(run({ command: ["sleep", "{work}00"], timeout: 0.1 })).toMatchObject({
+  it("is ended when it takes too long, and so is what it started", async () => {
+    const { status, stderr } = run({ command: ["sh", "-c", "sleep {work}00 & echo $!; wait"], timeout: 1 });
+    expect([status, stderr]).toEqual([3, expect.stringContaining("took more than 1 s")]);
+    const stat = `/proc/${stderr.trim().split("\n").at(-1)}/stat`;
+    await vi.waitFor(() => expect(existsSync(stat) ? readFileSync(stat, "utf8") : ") Z").toContain(") Z"), 10_000);
+  });
+
+  it("that cannot start is a clear error, and the steps before it are saved", () => {
+    const script = join(folderWith({ script: "#!/bin/sh\r\n" }), "script");
+    chmodSync(script, 0o755);
+    const { status, stderr, cwd } = run({ command: [script, "{work}"] }, [{ measure: "latency", to: "8KiB" }]);
+    expect([status, stderr]).toEqual([
+      2,
+      expect.stringMatching(/Those before it are in.*interpreter on its first line/s),
+    ]);
+    expect(readFileSync(join(cwd, "out/report.html"), "utf8")).toMatch(
+      /This run is partial.*Latency and cache levels/s,
+    );
+  });
+
+  it("cannot name a socket that the host lacks", () => {
+    expect(run({ command: ["sleep", "{work}"], socket: 99 })).toMatchObject({
       status: 3,
-      stderr: expect.stringContaining("took more than 0.1 s"),
+      stderr: expect.stringContaining("no socket 99"),
     });
   });
 });

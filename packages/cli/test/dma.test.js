@@ -109,6 +109,11 @@ describe.skipIf(!hasDrive)("on this host's drive", () => {
       status: 3,
       stderr: expect.stringMatching(/disk is too full.*Free some space/),
     });
+    const cwd = onDrive({ "big.yaml": "steps: [{ measure: dma, size: 900TB }]" });
+    expect(pmon(["run", "big.yaml"], { cwd })).toMatchObject({
+      status: 3,
+      stderr: expect.stringContaining("disk is too full"),
+    });
     const limited = spawnSync(
       "sh",
       ["-c", 'ulimit -f 64; exec "$0" bench dma-from-host --path "$1"', PMON, onDrive()],

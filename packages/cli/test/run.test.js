@@ -116,6 +116,7 @@ steps:
     expect(stdout).toMatch(
       /NUMA.*3:1 +75%.*1:1-nt +50%.*Loaded latency.*No limit\n2:1 .*Lines in flight.*Cache to cache/s,
     );
+    expect(stdout).toContain("understates memory's latency");
     const { steps } = parseRun(readFileSync(join(folder, "run.json"), "utf8"), "run.json");
     const { points } = steps.find(({ type }) => type === "loaded-latency").curves[0];
     expect(points.map(({ samples }) => samples[0].injectors.length > 0)).toEqual([true, false, true, true, true]);

@@ -54,6 +54,26 @@ describe("on the model", () => {
     ]);
   });
 
+  it("a formula in another unit is converted, and a mix-up of MB and MiB is pointed out", () => {
+    const formula = ["--formula", "PCIE_READ_BYTES / 1048576 / SECONDS", "--measures", "dma.fromHost"];
+    const [right, mixedUp] = ["MiB/s", "MB/s"].map((unit) => validateOnModel(...formula, "--unit", unit).verdicts[0]);
+    expect(right).toMatchObject({
+      verdict: "pass",
+      slope: expect.closeTo(1, 3),
+      reason: expect.not.stringContaining("MiB"),
+    });
+    expect(mixedUp.reason).toContain("ratio of MB to MiB");
+  });
+
+  it("a latency is not judged on a chase that would hit the cache, and --strict does not let that pass", () => {
+    const { status, verdicts } = validateOnModel("miss.latency", "dma.toHost", "--size", "16MB", "--strict");
+    expect([status, verdicts[0].reason, verdicts[1].verdict]).toEqual([
+      3,
+      expect.stringContaining("would not always miss"),
+      "pass",
+    ]);
+  });
+
   it("an inconclusive kernel is sampled again while there is budget, and no other is", () => {
     const pointsWith = (budget) => {
       const [{ kernels }] = validateOnModel(

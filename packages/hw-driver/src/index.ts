@@ -1,7 +1,7 @@
 export { type BackendName, checkProgrammable } from "./counting/backend.js";
 export { Counting, type CountingOptions } from "./counting/counting.js";
 export { diagnoseDirect, layoutOf, qpiLinksOf } from "./direct/diagnose.js";
-export { pendingSignals } from "./direct/on-exit.js";
+export { onExit, pendingSignals } from "./direct/on-exit.js";
 export { describeHost } from "./host/describe-host.js";
 export { type MemoryLimit, readMemoryLimits } from "./host/memory-limits.js";
 export { statField } from "./host/process-stat.js";
@@ -12,5 +12,5 @@ export { PerfCounters } from "./perf/perf-counters.js";
 export { type PerfHost, inspectHost, platformOf, socketsOf } from "./perf/perf-host.js";
 export type { Scope } from "./perf/plan-counters.js";
 export { blockCounters } from "./storage/block-statistics.js";
-export { type Storage, type StorageRequest, findStorage } from "./storage/storage.js";
+export { FullDiskError, type Storage, type StorageRequest, findStorage } from "./storage/storage.js";
 export { PROC_FAULTS, threadFaultCounters } from "./thread-faults.js";

@@ -1,6 +1,6 @@
 import { byName, groupBy, sumOf } from "./collections.js";
 import { runningShare, totalCount } from "./counts.js";
-import { SECONDS, evaluateCounts, namesIn } from "./formula/evaluate.js";
+import { evaluateCounts, eventsIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
 import type { Count, CountedWindow, Subject } from "./run-file/index.js";
 import { MiB, formatNumber, formatRate } from "./units.js";
@@ -34,7 +34,7 @@ export function valueReader(
   return ({ counts, seconds }) => {
     const byEvent = groupBy(counts, ({ event }) => event);
     return parsed.flatMap(({ name, unit, scale, isEvent, expression }) => {
-      const events = namesIn(expression).filter((event) => event !== SECONDS);
+      const events = eventsIn(expression);
       const own = events.flatMap((event) => byEvent.get(event) ?? []);
       const isWhole = (group: readonly Count[]): boolean =>
         events.every((event) => group.some((count) => count.event === event));

@@ -137,3 +137,11 @@ it("DMA falls on the device's socket, and on the buffer's DRAM unless DDIO keeps
     { 1: exact(100) },
   ]);
 });
+
+it("DMA by a device whose socket is not known may cross a link", () => {
+  const traffic = dmaTraffic(findDmaKernel("dma-to-host"), { socket: null, homes: on(0), units: 100 }, 1, server());
+  expect([bySocket(traffic["dma.toHost"]), bySocket(traffic["link.data"])]).toEqual([
+    { null: exact(100) },
+    { null: [0, 0, 100] },
+  ]);
+});

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { type Run, formatDuration, formatNumber, parseDuration, sumOf } from "@pmon-bench/pmon-core";
+import { type Run, errorMessage, formatDuration, formatNumber, parseDuration, sumOf } from "@pmon-bench/pmon-core";
 import { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
 import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
@@ -88,7 +88,12 @@ export async function run(names: readonly string[], options: RunOptions): Promis
   const modelPaths = wantsModel ? prepareOutputFolder(join(dirname(paths.runFile), "simulated"), replace) : undefined;
 
   if (resources.source === "measured") warn(describeTime(plans, share));
-  const result = await runWithProgress(plans, resources);
+  const result = await runWithProgress(plans, resources, (finished) =>
+    saveRun(finished, paths).then(
+      () => warn(`A step failed. Those before it are in ${paths.reportFile}.`),
+      (error: unknown) => warn(errorMessage(error)),
+    ),
+  );
   await saveRun(result, paths);
   const simulated = modelPaths && { verdicts: verdictsOf(await validateOnModel(modelPaths)), ...modelPaths };
 

@@ -25,6 +25,8 @@ export interface ValidateOptions extends ServerFlags {
   formula?: string[];
   measures?: string;
   misses?: string;
+  unit?: string;
+  strict?: boolean;
   file?: string[];
   tolerance?: string;
   budget?: string;
@@ -42,10 +44,10 @@ type Formulas = Settings<"validation">["formulas"];
 
 const isFormulaFile = (name: string): boolean => /\.(ya?ml|json)$/i.test(name);
 
-function typedFormulas({ formula: texts = [], measures, misses }: ValidateOptions): Formulas {
+function typedFormulas({ formula: texts = [], measures, misses, unit }: ValidateOptions): Formulas {
   if (texts.length === 0) {
-    if ((measures ?? misses) !== undefined)
-      throw new InputError("--measures and --misses describe a --formula. Give one.");
+    if ((measures ?? misses ?? unit) !== undefined)
+      throw new InputError("--measures, --misses and --unit describe a --formula. Give one.");
     return [];
   }
   if (measures === undefined)
@@ -54,7 +56,7 @@ function typedFormulas({ formula: texts = [], measures, misses }: ValidateOption
     measures: chooseName("quantity", measures, QUANTITY_NAMES),
     misses: misses === undefined ? undefined : chooseName("kind of miss", misses, MISS_SCOPES),
   };
-  return texts.map((formula) => ({ name: formula, formula, ...claim }));
+  return texts.map((formula) => ({ name: formula, formula, unit, ...claim }));
 }
 
 function settingsOf(names: readonly string[], options: ValidateOptions): Settings<"validation"> {
@@ -95,5 +97,8 @@ export async function validate(names: readonly string[], options: ValidateOption
         .filter(Boolean)
         .join("\n\n"),
     );
-  return verdicts.every(({ verdict }) => verdict === "unsupported") ? 3 : exitCodeOf(verdicts);
+  const untested = options.strict
+    ? verdicts.some(({ verdict }) => verdict !== "pass")
+    : verdicts.every(({ verdict }) => verdict === "unsupported");
+  return exitCodeOf(verdicts) || (untested ? 3 : 0);
 }

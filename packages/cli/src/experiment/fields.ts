@@ -48,7 +48,7 @@ export const formulaSchema = z.strictObject({
   measures: quantity,
   misses: name("kind of miss", MISS_SCOPES).optional().describe("For a latency: whose misses it covers"),
   tolerance: tolerance.optional(),
-  unit: z.string().optional().describe("For the reader; a formula must give its quantity's own unit"),
+  unit: z.string().optional().describe("Such as MiB or GB/s, if not the quantity's own"),
   description: z.string().optional(),
   caveat: z.string().optional(),
 });

@@ -189,6 +189,7 @@ export const STEP_SCHEMAS = {
       .describe("Each quantity for one unit of work, as an amount or as [least, most]"),
     socket: id.optional().describe("Where the traffic falls, if on one socket"),
     timeout: seconds.default(600),
+    estimate: seconds.default(1).describe("Seconds that one run takes, for the time estimate and --budget"),
     ...JUDGING,
   }),
 };

@@ -1,5 +1,5 @@
-import type { Storage, StorageRequest } from "@pmon-bench/hw-driver";
-import { type Cpu, MiB, PmonError, elementAt, homeOfNode, unique } from "@pmon-bench/pmon-core";
+import { FullDiskError, type Storage, type StorageRequest } from "@pmon-bench/hw-driver";
+import { type Cpu, InputError, MiB, PmonError, elementAt, formatSize, homeOfNode, unique } from "@pmon-bench/pmon-core";
 import {
   type DataFile,
   type Demand,
@@ -44,16 +44,21 @@ function locate({ path, engine, ...request }: Wish, resources: Resources): { sto
     engine: resources.chooseEngine(engine),
   });
   if (path !== undefined) return at(path);
+  const largest = Math.max(...request.blockSizes);
+  if (request.bytes !== "auto" && request.bytes < largest)
+    throw new InputError(
+      `${formatSize(request.bytes)} is less than one block of ${formatSize(largest)}. Use more data, or smaller blocks.`,
+    );
   const reasons = [];
   for (const folder of DEFAULT_FOLDERS) {
     try {
       return at(folder);
     } catch (error) {
       if (!(error instanceof PmonError)) throw error;
-      reasons.push(error.message);
+      reasons.push(error);
     }
   }
-  throw new Skipped(elementAt(reasons, 0));
+  throw reasons.find((reason) => reason instanceof FullDiskError) ?? new Skipped(elementAt(reasons, 0).message);
 }
 
 export function planDrive(wish: Wish, resources: Resources): PlannedDrive {

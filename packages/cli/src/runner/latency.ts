@@ -8,7 +8,7 @@ import {
   onNode,
 } from "@pmon-bench/workloads";
 import type { Settings } from "../experiment/schema.js";
-import { LONGEST_WARM_UP_SECONDS, chaseSetUpSeconds } from "./estimates.js";
+import { LONGEST_WARM_UP_SECONDS, chaseSetUpSeconds, dispatchSeconds } from "./estimates.js";
 import type { Measurement } from "./measurement.js";
 import type { Resources } from "./resources.js";
 import { chooseSize } from "./sizing.js";
@@ -54,7 +54,7 @@ export function planChase(
     );
   return {
     label: `chase of ${formatSize(sizeBytes)}, ${mode}`,
-    seconds: chains.length * seconds + chaseSetUpSeconds(layout),
+    seconds: chains.length * (seconds + dispatchSeconds(samples, 1)) + chaseSetUpSeconds(layout),
     demands: [layout],
     async run(bench) {
       const workload = await warmChase(bench, layout);

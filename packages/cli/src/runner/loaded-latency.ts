@@ -22,7 +22,7 @@ import {
 } from "@pmon-bench/workloads";
 import type { Settings } from "../experiment/schema.js";
 import { warmStream } from "./bandwidth.js";
-import { chaseSetUpSeconds, streamSetUpSeconds } from "./estimates.js";
+import { chaseSetUpSeconds, dispatchSeconds, streamSetUpSeconds } from "./estimates.js";
 import { nextLoad } from "./knee.js";
 import { warmChase } from "./latency.js";
 import { type Measurement, Skipped } from "./measurement.js";
@@ -128,7 +128,10 @@ export function planLoadedLatency(
     return {
       label: `latency beside ${plural(cpus.length, "injector")}, ${mix.name}`,
       seconds:
-        Math.max(settings.budget, (1 + FIRST_LOADS.length) * seconds) +
+        Math.max(
+          settings.budget,
+          (1 + FIRST_LOADS.length) * witness.passes * (seconds + dispatchSeconds(samples, team.length)),
+        ) +
         chaseSetUpSeconds(beside) +
         streamSetUpSeconds(layout, tuneSeconds),
       demands: [beside, layout],

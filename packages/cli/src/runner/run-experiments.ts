@@ -1,4 +1,4 @@
-import { type Run, type Step, sumOf } from "@pmon-bench/pmon-core";
+import { type Run, type Step, errorMessage, sumOf } from "@pmon-bench/pmon-core";
 import { FORMAT_VERSION } from "@pmon-bench/pmon-core/run-file";
 import { type Demand, Workbench } from "@pmon-bench/workloads";
 import type { Experiment } from "../experiment/schema.js";
@@ -41,26 +41,22 @@ export function planExperiment(experiment: Experiment, resources: Resources): Pl
   };
 }
 
+interface RunHooks {
+  progress?: Progress;
+  /** Is given the finished steps if a later one fails. */
+  rescue?: ((run: Run) => Promise<void>) | undefined;
+}
+
 export async function runPlans(
   plans: readonly Plan[],
   resources: Resources,
-  progress: Progress = SILENCE,
+  { progress = SILENCE, rescue }: RunHooks = {},
 ): Promise<Run> {
   const startedAt = new Date();
   const host = resources.describe();
   const results: Step[] = [];
   let bufferBytes = 0;
-  for (const { experiment, steps, demands } of plans) {
-    progress.begin("touching the buffers", workbenchSeconds(demands));
-    const bench = await Workbench.open(resources.topology, demands, experiment.hugePages, resources.machine);
-    try {
-      bufferBytes = Math.max(bufferBytes, bench.bufferBytes);
-      for (const step of steps) results.push({ ...(await step.run(bench, progress)), experiment: experiment.name });
-    } finally {
-      await bench.close();
-    }
-  }
-  return {
+  const soFar = (): Run => ({
     formatVersion: FORMAT_VERSION,
     toolVersion: VERSION,
     source: resources.source,
@@ -72,10 +68,31 @@ export async function runPlans(
     memory: { bufferBytes, peakResidentBytes: process.resourceUsage().maxRSS * 1024 },
     experiments: plans.map(({ experiment }) => ({ name: experiment.name, definition: experiment })),
     steps: results,
-  };
+  });
+  try {
+    for (const { experiment, steps, demands } of plans) {
+      progress.begin("touching the buffers", workbenchSeconds(demands));
+      const bench = await Workbench.open(resources.topology, demands, experiment.hugePages, resources.machine);
+      try {
+        bufferBytes = Math.max(bufferBytes, bench.bufferBytes);
+        for (const step of steps) results.push({ ...(await step.run(bench, progress)), experiment: experiment.name });
+      } finally {
+        await bench.close();
+      }
+    }
+  } catch (error) {
+    progress.stop();
+    if (results.length > 0) await rescue?.({ ...soFar(), unfinished: errorMessage(error) });
+    throw error;
+  }
+  progress.stop();
+  return soFar();
 }
 
-export function runWithProgress(plans: readonly Plan[], resources: Resources): Promise<Run> {
-  const progress = startProgress(sumOf(plans, ({ seconds }) => seconds) || 1);
-  return runPlans(plans, resources, progress).finally(() => progress.stop());
+export function runWithProgress(
+  plans: readonly Plan[],
+  resources: Resources,
+  rescue?: RunHooks["rescue"],
+): Promise<Run> {
+  return runPlans(plans, resources, { progress: startProgress(sumOf(plans, ({ seconds }) => seconds) || 1), rescue });
 }

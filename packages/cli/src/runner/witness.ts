@@ -37,6 +37,10 @@ export class Witness {
     }
   }
 
+  get passes(): number {
+    return this.#plan?.schedule.passCount ?? 1;
+  }
+
   get subjects(): Subject[] {
     return this.#plan?.subjects ?? [];
   }
@@ -55,7 +59,7 @@ export class Witness {
     }
     const counting = new Counting(this.target.host, plan, { kind: "system" }, this.target);
     try {
-      const turns = await countTurns(counting, Math.max(count, plan.schedule.passCount), run);
+      const turns = await countTurns(counting, Math.max(count, this.passes), run);
       const samples = turns.map(({ result }) => result);
       const counted = joinPasses(turns.map(({ window }) => window));
       return { samples, traffic: { expected: sumTraffic(samples.map(expect)), counted } };

@@ -97,9 +97,9 @@ export class SimulatedPool implements Pool {
   }
 
   /** A real warm-up passes many times the cache's size, and one at the model's time scale would not. */
-  #warmUp(fresh: readonly { act: Act; agent: Agent }[]): void {
+  #warmUp(cast: readonly { act: Act; agent: Agent }[]): void {
     const socketOf = ({ by }: Agent): number => ("cpu" in by ? Math.floor(by.cpu / CORES_PER_SOCKET) : by.deviceSocket);
-    const agents = [...groupBy(fresh, ({ agent }) => socketOf(agent)).values()].flatMap((local) =>
+    const agents = [...groupBy(cast, ({ agent }) => socketOf(agent)).values()].flatMap((local) =>
       local.map(({ act, agent }) => ({
         ...agent,
         chains: undefined,
@@ -107,7 +107,10 @@ export class SimulatedPool implements Pool {
         mostSteps: Math.min(3 * act.roundSteps, (TURNOVERS * LLC_LINES) / local.length / act.cachedLines),
       })),
     );
-    if (agents.length > 0) this.model.run(agents, Infinity);
+    this.model.run(agents, Infinity);
+    // Real kernels run equally long, so a small set stays in the cache while a large one passes through.
+    const small = agents.filter(({ mostSteps }) => agents.some((other) => other.mostSteps > 2 * mostSteps));
+    if (small.length > 0) this.model.run(small, Infinity);
   }
 
   runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]> {
@@ -118,7 +121,7 @@ export class SimulatedPool implements Pool {
       this.#streams.set(act.key, agent.accesses);
       return { act, agent, isFresh: !known };
     });
-    this.#warmUp(cast.filter(({ isFresh }) => isFresh));
+    if (cast.some(({ isFresh }) => isFresh)) this.#warmUp(cast);
     const durations = jobs.map(({ call, request }) =>
       call !== "transfer" && "durationNs" in request ? request.durationNs * TIME_SCALE : Infinity,
     );

@@ -5,7 +5,7 @@ import { type PlannedDrive, planDrive } from "../runner/drive.js";
 import { Skipped } from "../runner/measurement.js";
 import type { Resources } from "../runner/resources.js";
 import type { Claim } from "./claims.js";
-import { distanceProbe, filterProbe, loadProbe } from "./latency-probes.js";
+import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
 import type { Probe } from "./probe.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
 
@@ -88,7 +88,11 @@ export class ProbeChooser {
     if (local.cpus.length < 2) throw new Skipped("It takes two cores on one socket, one to chase and one to add load.");
     if (metric.misses === "remote") {
       const remote = this.#crossing();
-      return [loadProbe(remote, settings, resources), filterProbe(remote, local, settings, resources)];
+      return [
+        loadProbe(remote, settings, resources),
+        filterProbe(remote, local, settings, resources),
+        ...hitProbes(remote, settings, resources),
+      ];
     }
     const others = this.#crossings
       .slice(0, 1)
@@ -97,7 +101,7 @@ export class ProbeChooser {
           ? filterProbe(local, remote, settings, resources)
           : distanceProbe(remote, settings, resources),
       );
-    return [loadProbe(local, settings, resources), ...others];
+    return [loadProbe(local, settings, resources), ...others, ...hitProbes(local, settings, resources)];
   }
 
   /** Throws `Skipped` where this host has no kernel that causes the quantity. */
@@ -108,7 +112,11 @@ export class ProbeChooser {
       case "dram.read":
       case "dram.total":
         if (against) return this.#local(["load"]);
-        return [...this.#local(settings.kernels), ...this.#remote("load"), ...cachedProbes(settings, resources)];
+        return [
+          ...this.#local(settings.kernels),
+          ...this.#remote("load"),
+          ...cachedProbes({ cpus: this.#cores }, settings, resources),
+        ];
       case "dram.write":
         return against ? this.#local(["update"]) : [...this.#local(settings.kernels), ...this.#remote("update")];
       case "remote.read":
@@ -120,6 +128,7 @@ export class ProbeChooser {
           ...this.#remote("copy"),
           ...this.#remote("store-nt"),
           ...this.#local(["load"]),
+          ...cachedProbes(this.#crossing(), settings, resources),
         ];
       case "dma.toHost":
       case "dma.fromHost":

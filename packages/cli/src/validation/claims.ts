@@ -18,6 +18,7 @@ import { offeredMetrics, whyUncountable } from "../counting/offered.js";
 import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
 import type { Resources } from "../runner/resources.js";
 import { inNanoseconds, quantityOf } from "./meaning.js";
+import { checkShape, inOwnUnit } from "./shape.js";
 
 /** What a user or a platform says a formula measures. */
 export interface Statement {
@@ -25,6 +26,8 @@ export interface Statement {
   formula: string;
   measures: Quantity;
   misses?: MissScope | undefined;
+  /** If not the quantity's own. */
+  unit?: string | undefined;
   caveat?: string | null | undefined;
   tolerance?: number | undefined;
   /** Another formula that it must equal, in place of the expected traffic. */
@@ -80,9 +83,12 @@ function claim(statement: Statement, tolerance: number | undefined, { target, pe
   const { name, measures: quantity, misses, against } = statement;
   if (splitFormulaList(statement.formula).length !== 1)
     throw new InputError(`"${statement.formula}" is not one formula. Give each formula by itself.`);
-  const text = quantity === "miss.latency" ? inNanoseconds(statement.formula, vocabularyOf(target)) : statement.formula;
+  const scaled = inOwnUnit(statement.formula, statement.unit, quantity);
+  const text =
+    quantity === "miss.latency" && statement.unit === undefined ? inNanoseconds(scaled, vocabularyOf(target)) : scaled;
   const plan = planOn(target, { events: [], metrics: against ? [text, against.equals] : [text] });
   const { formula, caveat } = elementAt(plan.subjects, 0);
+  checkShape(name, formula, quantity);
   const boxes = plan.schedule.lanes.flat(2).map(({ event }) => event.definition.box);
   const exact = boxes.length === 0 && plan.perfEvents.length === 0;
   const check: Claim["check"] = {

@@ -1,8 +1,4 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { accessSync, constants, statSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { socketsOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
   type Check,
@@ -25,52 +21,12 @@ import {
   statementsOfQuantity,
 } from "./claims.js";
 import type { Probe } from "./probe.js";
+import { checkProgram, runCommand } from "./run-command.js";
 import { planSampling } from "./sampling.js";
 
-const KEPT_OUTPUT = 1000;
 const IDLE_SECONDS = 0.1;
-/** Nothing is known of a user's command before it runs. */
-const GUESSED_SECONDS = 1;
 
-function isRunnable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-function checkProgram(program: string): void {
-  const places = program.includes("/")
-    ? [program]
-    : (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, program));
-  if (!places.some(isRunnable))
-    throw new InputError(`Cannot run "${program}": no such program can be executed. Check the name and PATH.`);
-}
-
-/** With no shell, so that the user's text stays arguments. Its output is shown only if it fails. */
-async function runCommand(words: readonly string[], timeoutSeconds: number): Promise<void> {
-  const child = spawn(elementAt(words, 0), words.slice(1), {
-    stdio: ["ignore", "pipe", "pipe"],
-    timeout: Math.ceil(1000 * timeoutSeconds),
-    killSignal: "SIGKILL",
-  });
-  let output = "";
-  for (const stream of [child.stdout, child.stderr])
-    stream.on("data", (chunk: Buffer) => (output = (output + chunk.toString()).slice(-KEPT_OUTPUT)));
-  const [code, signal] = (await once(child, "exit")) as [number | null, string | null];
-  // What it has left running may hold the pipes open.
-  if (code !== 0) await Promise.race([once(child, "close"), sleep(200)]);
-  for (const stream of [child.stdout, child.stderr]) stream.destroy();
-  if (code === 0) return;
-  const ending = child.killed
-    ? `took more than ${timeoutSeconds} s. Raise "timeout", or lower "work"`
-    : `ended with ${signal ?? `exit code ${String(code)}`}. Try it by itself`;
-  throw new HostError(`${JSON.stringify(words)} ${ending}.\n${output}`.trim());
-}
-
-function commandProbe({ command, name, work, traffic, socket, timeout }: Settings<"command">): Probe {
+function commandProbe({ command, name, work, traffic, socket, timeout, estimate }: Settings<"command">): Probe {
   const expected = (amount: number): Traffic =>
     Object.fromEntries(
       Object.entries(traffic).map(([quantity, [low, high]]) => [
@@ -90,7 +46,7 @@ function commandProbe({ command, name, work, traffic, socket, timeout }: Setting
     name: name ?? elementAt(command, 0),
     amounts: work,
     setUpSeconds: 0,
-    roundSeconds: work.length * GUESSED_SECONDS,
+    roundSeconds: work.length * estimate,
     demands: [],
     scope: { kind: "children" },
     open: () =>
@@ -123,6 +79,9 @@ export function planCommand(settings: Settings<"command">, resources: Resources)
   if (resources.source === "simulated")
     throw new Skipped("The model sees only pmon's own kernels, and no other program.");
   checkProgram(elementAt(settings.command, 0));
+  const sockets = socketsOf(resources.target.host);
+  if (settings.socket !== undefined && !sockets.includes(settings.socket))
+    throw new HostError(`This host has no socket ${settings.socket}. Choose from: ${sockets.join(", ")}.`);
   const declared = Object.keys(settings.traffic) as Quantity[];
   const named = [...statementsOfNames(settings.metrics, resources), ...settings.formulas];
   const probes = [commandProbe(settings)];
@@ -140,5 +99,7 @@ export function planCommand(settings: Settings<"command">, resources: Resources)
       unsupported: "This user may not open perf_event counters. `pmon doctor` gives the fix.",
     };
   });
+  if (!entries.some((entry) => "probes" in entry))
+    for (const entry of entries) if ("unsupported" in entry) entry.unsupported += " So the command was not run.";
   return planSampling(entries, { ...settings, idleSeconds: IDLE_SECONDS }, resources);
 }

@@ -1,14 +1,25 @@
 // A latency has no amounts of work. Its probes change the conditions, and expect the chase's own time for a load.
-import { type Cpu, type ThreadSpan, type Traffic, elementAt, nsPerLoad, workPerSecond } from "@pmon-bench/pmon-core";
+import {
+  type Cpu,
+  type ThreadSpan,
+  type Traffic,
+  bytesBeyondCaches,
+  elementAt,
+  formatSize,
+  nsPerLoad,
+  workPerSecond,
+} from "@pmon-bench/pmon-core";
 import { type ChaseLayout, findStreamKernel, layOutChase, layOutStream, takeTurns } from "@pmon-bench/workloads";
 import type { Settings } from "../experiment/schema.js";
 import { warmStream } from "../runner/bandwidth.js";
 import { chaseSetUpSeconds, streamSetUpSeconds } from "../runner/estimates.js";
 import { warmChase } from "../runner/latency.js";
 import { injectorCpus, runLoaded } from "../runner/loaded-latency.js";
+import { Skipped } from "../runner/measurement.js";
 import type { Resources } from "../runner/resources.js";
 import { chooseSize } from "../runner/sizing.js";
 import type { Probe } from "./probe.js";
+import { cachedBytes } from "./traffic-probes.js";
 
 type Timing = Pick<Settings<"validation">, "size" | "seconds">;
 
@@ -23,6 +34,8 @@ const LOADS = [0.8, 0, 1, 0.5, 0.92];
 /** Under load, up to this part of the added wait may come before a counter sees the request. */
 const MOST_UNSEEN_WAIT = 0.15;
 const COMPANION_CHAINS = [2, 0, 4, 1, 3];
+/** The part of a sample's time in which a companion's set comes back into the cache. */
+const REFILL_SHARE = 0.25;
 
 function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic {
   const ns = nsPerLoad(thread);
@@ -34,6 +47,9 @@ function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic 
 
 function chaseOf({ cpus, memory }: Chasing, { size }: Timing, resources: Resources): ChaseLayout {
   const bytes = chooseSize(size, cpus.slice(0, 1), resources, { memory, workloads: 2 });
+  const least = bytesBeyondCaches(resources.topology, [elementAt(cpus, 0).id]);
+  if (bytes < least)
+    throw new Skipped(`A chase of ${formatSize(bytes)} would not always miss. It takes ${formatSize(least)} or more.`);
   return layOutChase(elementAt(cpus, 0), bytes, "tlb-friendly", 1, { memory });
 }
 
@@ -104,12 +120,15 @@ export function loadProbe(chasing: Chasing, timing: Timing, resources: Resources
   };
 }
 
-/** A second core misses to the memory that the metric should ignore, with more and more loads in flight. */
-export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, resources: Resources): Probe {
-  const own = chaseOf(chasing, timing, resources);
-  const other = chaseOf({ ...ignored, cpus: injectorCpus(elementAt(own.cpus, 0), ignored.cpus) }, timing, resources);
+/** A second core makes loads that the metric should ignore, with more and more of them in flight. */
+function companionProbe(
+  label: Pick<Probe, "name" | "role">,
+  own: ChaseLayout,
+  other: ChaseLayout,
+  timing: Timing,
+): Probe {
   return {
-    name: `${whereOf(chasing)} chase beside ${whereOf(ignored)} misses`,
+    ...label,
     amounts: COMPANION_CHAINS,
     roundSeconds: COMPANION_CHAINS.length * timing.seconds,
     setUpSeconds: 2 * chaseSetUpSeconds(own),
@@ -118,6 +137,8 @@ export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, 
       const [chase, companion] = [await warmChase(bench, own), await warmChase(bench, other)];
       return {
         async run(chains, observer) {
+          // While it rests, the chase pushes its lines out of the cache.
+          if (label.role === "cached" && chains > 0) await companion.run(timing.seconds * REFILL_SHARE);
           const turns = [
             chase.turn(timing.seconds),
             ...(chains > 0 ? [companion.turn(timing.seconds, { chains })] : []),
@@ -137,4 +158,21 @@ export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, 
       };
     },
   };
+}
+
+export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, resources: Resources): Probe {
+  const own = chaseOf(chasing, timing, resources);
+  const other = chaseOf({ ...ignored, cpus: injectorCpus(elementAt(own.cpus, 0), ignored.cpus) }, timing, resources);
+  return companionProbe({ name: `${whereOf(chasing)} chase beside ${whereOf(ignored)} misses` }, own, other, timing);
+}
+
+export function hitProbes(chasing: Chasing, timing: Timing, resources: Resources): Probe[] {
+  const beside = chaseOf(chasing, timing, resources);
+  const cpu = elementAt(injectorCpus(elementAt(beside.cpus, 0), chasing.cpus), 0);
+  const bytes = cachedBytes(cpu, resources);
+  if (bytes === undefined) return [];
+  const other = layOutChase(cpu, bytes, "tlb-friendly", 1, { memory: chasing.memory, beside });
+  return [
+    companionProbe({ name: `${whereOf(chasing)} chase beside cache hits`, role: "cached" }, beside, other, timing),
+  ];
 }

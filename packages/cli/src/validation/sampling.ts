@@ -13,6 +13,7 @@ import {
 import { judge } from "@pmon-bench/report/analysis";
 import { type Workbench, sumTraffic } from "@pmon-bench/workloads";
 import { type TurnCounters, countTurns } from "../runner/counted-window.js";
+import { dispatchSeconds } from "../runner/estimates.js";
 import type { Measurement } from "../runner/measurement.js";
 import type { Resources } from "../runner/resources.js";
 import type { Claim, Unsupported } from "./claims.js";
@@ -114,7 +115,18 @@ function byProbe<Item extends { probe: Probe }>(tasks: readonly Item[]): [Item, 
 function roundSeconds(tasks: readonly Pick<Task, "trial" | "probe">[], { repeats, idleSeconds }: Effort): number {
   return (
     sumOf(byProbe(tasks), ([{ probe }]) => probe.setUpSeconds + probe.roundSeconds / probe.amounts.length) +
-    sumOf(tasks, ({ trial, probe }) => passesOf(trial) * (repeats * probe.roundSeconds + 2 * idleSeconds))
+    sumOf(
+      tasks,
+      ({ trial, probe }) =>
+        passesOf(trial) *
+        (repeats *
+          (probe.roundSeconds +
+            dispatchSeconds(
+              probe.amounts.length,
+              sumOf(probe.demands, ({ cpus }) => cpus.length),
+            )) +
+          2 * idleSeconds),
+    )
   );
 }
 

@@ -60,15 +60,23 @@ export function streamProbe(
   };
 }
 
-/** Loads that miss the core's own caches and hit the shared one, where the system claims such a one. */
-export function cachedProbes({ seconds }: Timing, resources: Resources): Probe[] {
-  const { topology } = resources;
-  const cpus = chooseCpus(topology, 1);
-  const ids = cpus.map(({ id }) => id);
-  const size = CACHED_SHARE * cacheBytes(topology, ids);
-  const inner = topology.caches.filter((cache) => cache.cpus.some((id) => ids.includes(id))).at(-2);
-  if (!inner || size < 2 * inner.bytes) return [];
-  return [streamProbe("load", { cpus, where: " within the cache", role: "cached" }, { size, seconds }, resources)];
+/** A set that misses a core's own caches and fits the shared one, where the system claims such a one. */
+export function cachedBytes({ id }: Cpu, { topology }: Resources): number | undefined {
+  const bytes = CACHED_SHARE * cacheBytes(topology, [id]);
+  const inner = topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2);
+  return inner && bytes >= 2 * inner.bytes ? bytes : undefined;
+}
+
+export function cachedProbes(
+  { cpus, memory }: { cpus: Cpu[]; memory?: number },
+  { seconds }: Timing,
+  resources: Resources,
+): Probe[] {
+  const size = cachedBytes(elementAt(cpus, 0), resources);
+  const where = `${memory === undefined ? "" : " of remote memory"} within the cache`;
+  return size === undefined
+    ? []
+    : [streamProbe("load", { cpus: cpus.slice(0, 1), memory, where, role: "cached" }, { size, seconds }, resources)];
 }
 
 export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: Timing, { rules }: Resources): Probe {

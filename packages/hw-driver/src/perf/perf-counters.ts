@@ -17,6 +17,7 @@ export class PerfCounters implements Counters {
   /** Events that count user code only, because this user may not watch the kernel. */
   readonly userOnly = new Set<string>();
   readonly #groups: Group[] = [];
+  readonly #anchors: number[] = [];
   readonly #syscalls: PerfSyscalls;
   readonly #words = new BigUint64Array(3 + LARGEST_GROUP);
 
@@ -33,6 +34,7 @@ export class PerfCounters implements Counters {
     try {
       for (const together of groupBy(planned, ({ box, target }) => `${box.pmu} ${target.pid} ${target.cpu}`).values()) {
         this.#openGroups(together);
+        this.#anchor(elementAt(together, 0));
       }
       for (const group of this.#groups) this.#start(group);
     } catch (error) {
@@ -85,6 +87,15 @@ export class PerfCounters implements Counters {
     }
   }
 
+  /**
+   * When a child inherits all of a thread's counters, Linux may swap the two sets. Ours would then end with that child, and
+   * later children would count 0. One counter that is not inherited, and never runs, prevents the swap.
+   */
+  #anchor(counter: PlannedCounter): void {
+    if (counter.target.followsChildren)
+      this.#anchors.push(this.#openLeader({ ...counter, target: { ...counter.target, followsChildren: false } }));
+  }
+
   #start({ members, fds }: Group): void {
     const leader = elementAt(members, 0);
     const result = leader.target.followsChildren ? 0 : this.#syscalls.enable(elementAt(fds, 0));
@@ -115,6 +126,7 @@ export class PerfCounters implements Counters {
   }
 
   close(): void {
-    for (const fd of this.#groups.splice(0).flatMap(({ fds }) => fds)) this.#syscalls.close(fd);
+    const counting = this.#groups.splice(0).flatMap(({ fds }) => fds);
+    for (const fd of [...counting, ...this.#anchors.splice(0)]) this.#syscalls.close(fd);
   }
 }

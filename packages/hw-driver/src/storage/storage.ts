@@ -34,6 +34,8 @@ export interface Storage {
   open(): { fd: number; settle(): void; close(): void };
 }
 
+export class FullDiskError extends HostError {}
+
 const AUTO_SCRATCH_BYTES = 256 * MiB;
 const IN_MEMORY = ["tmpfs", "ramfs", "devtmpfs", "hugetlbfs", "rootfs"];
 const OTHER_PATH = "Give the path of a folder on a drive.";
@@ -69,7 +71,7 @@ function scratchBytes(folder: string, { bytes: wanted, blockSizes }: StorageRequ
   const auto = Math.max(...blockSizes, Math.min(AUTO_SCRATCH_BYTES, Math.floor(free / 4 / MiB) * MiB));
   const bytes = Math.ceil((wanted === "auto" ? auto : wanted) / MiB) * MiB;
   if (bytes <= free) return bytes;
-  throw new HostError(
+  throw new FullDiskError(
     `The disk is too full for a scratch file of ${formatSize(bytes)}: ${folder} has ${formatSize(free)} free. Free some space, ask for a smaller size, or give another path.`,
   );
 }

@@ -8,6 +8,26 @@ import { foldTree, leavesOf } from "./tree.js";
 /** In a formula, the length of the window. */
 export const SECONDS = "SECONDS";
 
+/** How many sockets a window's counts come from. */
+export const SOCKETS = "SOCKETS";
+
+const BOXES = /^BOXES\((.*)\)$/i;
+
+/** The name for how many boxes' counts of an event are summed in a window. */
+export function boxesOf(event: string): string {
+  return `BOXES(${event})`;
+}
+
+/** The event that `BOXES(...)` asks about. */
+export function eventInBoxes(name: string): string | undefined {
+  return BOXES.exec(name)?.[1]?.trim();
+}
+
+/** Whether a name stands for a number of sockets or boxes. */
+export function isCensus(name: string): boolean {
+  return name === SOCKETS || BOXES.test(name);
+}
+
 const APPLY: Record<Operator, (left: number, right: number) => number> = {
   "+": (left, right) => left + right,
   "-": (left, right) => left - right,
@@ -40,6 +60,9 @@ export function evaluate(expression: Expression, valueOf: (name: string) => numb
 export function evaluateCounts(expression: Expression, { counts, seconds }: CountedWindow): number | null {
   return evaluate(expression, (name) => {
     if (name === SECONDS) return seconds;
+    if (name === SOCKETS) return unique(counts.flatMap(({ socket }) => socket ?? [])).length || null;
+    const counted = eventInBoxes(name);
+    if (counted !== undefined) return counts.filter(({ event }) => event === counted).length || null;
     const total = totalCount(counts.filter(({ event }) => event === name));
     return total === null ? null : Number(total);
   });
@@ -47,4 +70,11 @@ export function evaluateCounts(expression: Expression, { counts, seconds }: Coun
 
 export function namesIn(expression: Expression): string[] {
   return unique(leavesOf<Name | With>(expression).map(nameOf));
+}
+
+/** The events whose counts a saved formula needs. */
+export function eventsIn(expression: Expression): string[] {
+  return unique(
+    namesIn(expression).flatMap((name) => (name === SECONDS || name === SOCKETS ? [] : (eventInBoxes(name) ?? name))),
+  );
 }

@@ -23,6 +23,7 @@ export const runSchema = z.object({
   memory: z.object({ bufferBytes: bytes, peakResidentBytes: bytes }),
   experiments: z.array(z.object({ name: z.string(), definition: z.unknown() })),
   steps: z.array(stepSchema),
+  unfinished: z.string().optional().describe("Why the run ended before its last step"),
 });
 
 export type Run = z.infer<typeof runSchema>;

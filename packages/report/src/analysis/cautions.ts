@@ -1,10 +1,28 @@
-import { type Run, formatNumber, plural, unique } from "@pmon-bench/pmon-core";
+import {
+  type Pages,
+  type Run,
+  type Step,
+  bytesBeyondCaches,
+  formatNumber,
+  plural,
+  unique,
+} from "@pmon-bench/pmon-core";
 import { blockLayerProblem, driveWarnings } from "./dma.js";
-import { latencySteps, reachesMemory } from "./findings.js";
+import { reachesMemory } from "./findings.js";
 import { bandwidthOf } from "./spread.js";
 
 const NOISY_SPREAD = 0.15;
 const ENOUGH_HUGE_PAGES = 0.9;
+
+/** The chases that are meant to reach memory. */
+function chasesOf(step: Step): { cpu: number; sizeBytes: number; pages: Pages }[] {
+  if (step.type === "numa") return step.pairs.map(({ latency }) => latency);
+  return step.type === "loaded-latency"
+    ? step.curves.map(({ chase }) => chase)
+    : step.type === "parallelism"
+      ? step.points
+      : [];
+}
 
 /** What may have disturbed a run's figures, and what to do about it. */
 export function cautionsOf(run: Run): string[] {
@@ -18,7 +36,16 @@ export function cautionsOf(run: Run): string[] {
   );
   const noisy = bandwidth.map(bandwidthOf).filter(({ low, high, median }) => high - low > NOISY_SPREAD * median);
   const cached = bandwidth.filter((point) => !reachesMemory(point, topology));
-  const pages = [...bandwidth, ...latencySteps(run).flatMap(({ points }) => points)].map((point) => point.pages);
+  const chases = run.steps.flatMap(chasesOf);
+  const inCaches = chases.filter(({ cpu, sizeBytes }) => sizeBytes < bytesBeyondCaches(topology, [cpu]));
+  const others = run.steps.flatMap((step): { pages: Pages }[] =>
+    step.type === "loaded-latency"
+      ? step.curves.map(({ injectors }) => injectors)
+      : step.type === "latency" || step.type === "dma"
+        ? step.points
+        : [],
+  );
+  const pages = [...bandwidth, ...chases, ...others].map((point) => point.pages);
   const hugeShare = Math.min(...pages.flatMap((own) => own.hugeShare ?? []));
   const { cpuQuota } = settings;
   const drives = run.steps.flatMap((step) =>
@@ -27,6 +54,7 @@ export function cautionsOf(run: Run): string[] {
       : [],
   );
   return [
+    run.unfinished !== undefined && `This run is partial. It ended with: ${run.unfinished}`,
     virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",
     cpuQuota !== null &&
       cpuQuota < Math.max(1, ...bandwidth.map(({ cpus }) => cpus.length)) &&
@@ -39,6 +67,8 @@ export function cautionsOf(run: Run): string[] {
         `${NOISY_SPREAD * 100}%. Run again on a quiet machine, or with more seconds.`,
     cached.length > 0 &&
       `${cached.length} of ${plural(bandwidth.length, "bandwidth figure")} used a working set that the caches partly hold, which overstates memory.`,
+    inCaches.length > 0 &&
+      "A chase for NUMA, loaded latency or parallelism used a working set that the caches partly hold, which understates memory's latency.",
     run.source === "measured" &&
       hugeShare < ENOUGH_HUGE_PAGES &&
       `As little as ${formatNumber(hugeShare * 100)}% of a buffer had huge pages (transparent huge pages: ` +

@@ -144,13 +144,15 @@ function dmaTable({ points, drive }: StepOf<"dma">): Table {
     headings: ["Kernel", "Block", "Depth", "Buffer", "GB/s", "IOPS", "p50 µs", "p99 µs", "p99.9 µs", "Block layer"],
     rows: points.map((point) => {
       const { bandwidth, iops, latencyNs, blockLayerShare } = dmaPointOf(point);
-      const { asked } = point.pages;
+      const { asked, sampled } = point.pages;
       const figures = [bandwidth.median / 1e9, iops, latencyNs.p50 / 1e3, latencyNs.p99 / 1e3, latencyNs.p999 / 1e3];
       return [
         point.kernel,
         formatSize(point.blockBytes),
         String(point.queueDepth),
-        asked === undefined ? "local" : formatMemoryPlace(asked),
+        asked === undefined
+          ? (sampled?.map(({ node }) => formatMemoryPlace(node)).join(", ") ?? "not known")
+          : formatMemoryPlace(asked),
         ...figures.map((figure) => (blockLayerProblem(point)?.void ? "void" : formatNumber(figure))),
         blockLayerShare === null ? "not counted" : `${(100 * blockLayerShare).toFixed(2)}%`,
       ];

@@ -20,10 +20,12 @@ export function witnessRows(traffic: Witnessed | undefined, subjects: readonly S
   if (!counted) return [];
   const rate = (bytes: number): string => formatNumber(Math.round(bytes / counted.seconds / 1e7) / 100);
   return valueReader(subjects)(counted).map(({ name, socket, value }) => {
-    const terms = (traffic.expected[name as Quantity] ?? []).filter(
-      (term) => socket === null || term.socket === socket,
+    const terms = traffic.expected[name as Quantity] ?? [];
+    // Traffic whose socket is not known may all be on this one, or none of it.
+    const low = rate(sumOf(terms, (term) => (socket === null || term.socket === socket ? term.low : 0)));
+    const high = rate(
+      sumOf(terms, (term) => (socket === null || [socket, null].includes(term.socket) ? term.high : 0)),
     );
-    const [low, high] = [rate(sumOf(terms, (term) => term.low)), rate(sumOf(terms, (term) => term.high))];
     return [
       name,
       String(socket ?? "–"),

@@ -10,7 +10,7 @@ function axesOf(
   const { unit } = QUANTITIES[quantity];
   if (unit === "ns") {
     return control
-      ? { divisor: 1, across: "Mean of all misses, less the chase's (ns)", up: "Counted, less the chase's (ns)" }
+      ? { divisor: 1, across: "Mean of all loads, less the chase's (ns)", up: "Counted, less the chase's (ns)" }
       : { divisor: 1, across: "The chase's time for a load (ns)", up: "Counted (ns)" };
   }
   const inBytes = points.some(({ x }) => x >= 1e9) ? ([1e9, "GB"] as const) : ([1e6, "MB"] as const);

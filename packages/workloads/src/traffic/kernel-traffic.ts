@@ -99,8 +99,7 @@ export function dmaTraffic({ toHost }: DmaKernel, device: Mover, copies: number,
     const { home, units } = route;
     ledger.add(toHost ? "dma.toHost" : "dma.fromHost", payload, units, socket, home ?? undefined);
     addDram(ledger, movement(inDram), route);
-    if (socket !== null && home !== null && home !== socket)
-      addLinks(ledger, movement(payload), units, [socket, home], topology);
+    addLinks(ledger, movement(payload), units, [socket, home], topology);
   }
   return ledger.traffic();
 }

@@ -116,20 +116,24 @@ export function addDram(
   }
 }
 
-/** Books data on the links, at the socket that receives it. */
+/** Books data on the links, at the socket that receives it. Where an end is not known, the data may or may not cross. */
 export function addLinks(
   ledger: Ledger,
   { reads, writes }: Movement,
   units: number,
-  [socket, home]: readonly [number, number],
+  [socket, home]: readonly (number | null)[],
   { cpus }: Topology,
 ): void {
+  const sockets = unique(cpus.map((cpu) => cpu.socket)).length;
+  const bytes = sumOf([...reads, ...writes], ({ high }) => high);
+  if (typeof socket !== "number" || typeof home !== "number") {
+    if (sockets > 1) ledger.add("link.data", [atMost("between sockets that are not known", bytes)], units, null);
+    return;
+  }
+  if (socket === home) return;
   ledger.add("link.data", reads, units, socket, home);
   ledger.add("link.data", writes, units, home, socket);
-  if (unique(cpus.map((cpu) => cpu.socket)).length > FULLY_CONNECTED) {
-    const bytes = sumOf([...reads, ...writes], ({ high }) => high);
-    ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, null);
-  }
+  if (sockets > FULLY_CONNECTED) ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, null);
 }
 
 /** The traffic of threads that all do the same. Sub-NUMA nodes of one socket have no link between them. */
@@ -145,9 +149,9 @@ export function threadTraffic(movement: Movement, threads: readonly Mover[], { t
     for (const route of routesOf(thread, topology)) {
       addDram(ledger, movement, route);
       const { socket } = thread;
+      addLinks(ledger, movement, route.units, [socket, route.home], topology);
       if (socket === null || route.home === null || route.home === socket) continue;
       ledger.add("remote.read", movement.reads, route.units, socket, route.home);
-      addLinks(ledger, movement, route.units, [socket, route.home], topology);
       if (rules.directoryWrites) addDram(ledger, { reads: [], writes: directory }, route);
     }
   }

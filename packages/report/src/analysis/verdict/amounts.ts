@@ -28,7 +28,7 @@ function judgeSeries(
   const [low, high] = [total("low") / amount, total("high") / amount];
   const allowed: KernelVerdict["allowed"] = control
     ? [-tolerance, high + tolerance]
-    : [low * (1 - tolerance), high * (1 + tolerance)];
+    : [low > 0 ? low * (1 - tolerance) : -tolerance, high * (1 + tolerance)];
 
   const rates = idle.flatMap((window) => {
     const value = read(window, onSocket(socket));

@@ -85,16 +85,17 @@ const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quanti
 };
 
 const FACTORS: [factor: number, hint: string][] = [
-  [2, "Something may be counted twice, or only half of it, or in halves of a line."],
+  [2, ""],
   [4, ""],
   [8, "A flit has 8 bytes and a byte 8 bits, and a line has 8 flits."],
   [16, ""],
   [32, ""],
   [64, "A line has 64 bytes: apply that once, and not on top of a scale from sysfs."],
   [512, "A sector has 512 bytes."],
-  [1e3, "The formula must give the quantity's own unit."],
-  [1e6, "The formula must give the quantity's own unit."],
-  [1e9, "The formula must give the quantity's own unit."],
+  ...[1e3, 2 ** 10, 1e6, 2 ** 20, 1e9, 2 ** 30].map((factor): [number, string] => [
+    factor,
+    "Give the formula's unit, as in --unit MiB.",
+  ]),
 ];
 
 const isNear = (value: number, target: number): boolean => Math.abs(value / target - 1) <= NEAR;
@@ -171,7 +172,7 @@ function commonFactor(sums: Sums): number | undefined {
     .filter(({ control }) => !control)
     .sort((a, b) => a.allowed[1] - a.allowed[0] - (b.allowed[1] - b.allowed[0]));
   const [low = 0, high = 0] = tightest?.fit?.interval ?? [];
-  if (!tightest || low <= 0 || high > (1 + 4 * NEAR) * low) return undefined;
+  if (!tightest || low * high <= 0 || high - low > 4 * NEAR * Math.abs(tightest.slope)) return undefined;
   const factor = tightest.slope;
   const fits = sums.every(
     ({ slope, allowed }) => slope / factor >= allowed[0] - NEAR && slope / factor <= allowed[1] + NEAR,
@@ -180,8 +181,11 @@ function commonFactor(sums: Sums): number | undefined {
 }
 
 function describeFactor(factor: number, { mostBoxes = 0 }: CountedCheck): Cause {
+  if (factor < 0) return { kind: "factor", text: "Its sign is reversed." };
   const size = Math.max(factor, 1 / factor);
-  const [known, hint] = FACTORS.find(([one]) => isNear(size, one)) ?? [size, ""];
+  const [known, hint] = FACTORS.filter(([one]) => isNear(size, one)).sort(
+    ([a], [b]) => Math.abs(a - size) - Math.abs(b - size),
+  )[0] ?? [size, ""];
   const seen = Math.round(factor * mostBoxes);
   const asIf =
     seen > 0 && seen < mostBoxes && isNear(factor, seen / mostBoxes)
@@ -197,7 +201,7 @@ function failedControl({ series, quantity }: CountedCheck, sums: Sums): Cause | 
   const failed = sums.filter(({ control, verdict }) => control && verdict === "fail");
   const roles = failed.map(({ kernel }) => series.find((one) => one.kernel === kernel)?.role);
   if (failed.length === 0) return undefined;
-  if (quantity === "miss.latency")
+  if (quantity === "miss.latency" && roles.includes(undefined))
     return { kind: "filter", text: "Its node filter has no effect: it follows misses to the other memory too." };
   if (roles.includes("no-io"))
     return {

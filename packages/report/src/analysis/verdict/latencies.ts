@@ -2,11 +2,10 @@
 import {
   type CountedCheck,
   type CountedWindow,
-  SECONDS,
   type Sample,
   type Series,
+  eventsIn,
   formatNumber,
-  namesIn,
   parseFormula,
   sumOf,
   totalCount,
@@ -19,6 +18,8 @@ import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./reading
 /** Above this share of other programs' misses, a mean says little about the chase's. */
 const CLEAN_SHARE = 0.1;
 const MOST_SHARE = 0.99;
+/** The part of an idle load's time that lies beyond the core's own caches. */
+const LEAST_SEEN = 0.5;
 
 interface Condition {
   verdict: KernelVerdict;
@@ -31,9 +32,10 @@ function missRates(check: CountedCheck, { samples }: Series, socket: number | nu
     sumOf(windows, ({ counts }) =>
       Number(totalCount(counts.filter((count) => count.event === event && (socket ?? count.socket) === count.socket))),
     ) / sumOf(windows, ({ seconds }) => seconds);
-  return namesIn(parseFormula(check.metric.formula))
-    .filter((event) => event !== SECONDS)
-    .map((event) => ({ idle: rateOf(event, check.idle), busy: rateOf(event, samples) }));
+  return eventsIn(parseFormula(check.metric.formula)).map((event) => ({
+    idle: rateOf(event, check.idle),
+    busy: rateOf(event, samples),
+  }));
 }
 
 function judgeCondition(check: CountedCheck, series: Series): Condition {
@@ -64,9 +66,14 @@ function judgeCondition(check: CountedCheck, series: Series): Condition {
     return { verdict, breach: { kind: "dead-counter", text } };
   }
   if (counted.length === 0 || background > CLEAN_SHARE) return { verdict, breach: undefined };
-  const [ns, own] = [mean(counted.map((one) => one.ns)), mean(counted.map((one) => one.own))];
-  const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(own)} ns, and a part of a load's path must lie between 0 and that.`;
-  return { verdict, breach: ns > 0 && ns <= own * (1 + tolerance) ? undefined : { kind: "out-of-bounds", text } };
+  const fastest = Math.min(...counted.map(({ own }) => own));
+  const quiet = counted.filter(({ own }) => own <= (1 + CLEAN_SHARE) * fastest);
+  const [ns, own] = [mean(quiet.map((one) => one.ns)), mean(quiet.map((one) => one.own))];
+  const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(own)} ns, and a counter should see between half and all of that.`;
+  return {
+    verdict,
+    breach: ns >= LEAST_SEEN * own && ns <= own * (1 + tolerance) ? undefined : { kind: "out-of-bounds", text },
+  };
 }
 
 /** `breach` is a failure that no slope shows. */

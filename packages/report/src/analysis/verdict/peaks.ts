@@ -18,7 +18,7 @@ export function beyondPeak(check: CountedCheck): Cause | undefined {
     if (rate <= SLACK * peak.bytesPerSecond) continue;
     return {
       kind: "beyond-peak",
-      text: `It gives ${formatRate(rate)} on socket ${socket}, where ${peak.basis} carry at most ${formatRate(peak.bytesPerSecond)}. A counter may wrap at another width than was assumed, or count something other than lines.`,
+      text: `It gives ${formatRate(rate)} on socket ${socket}, where ${peak.basis} carry at most ${formatRate(peak.bytesPerSecond)}. Some term is weighted too high, or a counter wraps at another width than was assumed.`,
     };
   }
   return undefined;

@@ -1,4 +1,4 @@
-import type { Check, CountedCheck, Quantity, Run } from "@pmon-bench/pmon-core";
+import { type Check, type CountedCheck, GiB, MiB, type Quantity, type Run } from "@pmon-bench/pmon-core";
 import { judgeAmounts, judgeIdentity } from "./amounts.js";
 import { type Cause, causeOf } from "./causes.js";
 import { type KernelVerdict, type Outcome, type Range, formatSlope, formatSlopes, labelOf } from "./kernel-verdict.js";
@@ -27,9 +27,7 @@ const NO_TIGHT_KERNEL =
 function findingOf({ control }: KernelVerdict, slope: string, { quantity, against }: CountedCheck): string {
   if (against) return `counted ${slope} times as much as ${against.name}`;
   if (quantity === "miss.latency")
-    return control
-      ? `moved by ${slope} of what those misses would add`
-      : `moved by ${slope} ns for each of the chase's`;
+    return control ? `moved by ${slope} of what those loads would add` : `moved by ${slope} ns for each of the chase's`;
   return control
     ? `should cause none, and counted ${slope} for each unit of its work`
     : `counted ${slope} times the expected amount`;
@@ -42,7 +40,16 @@ function describe(one: KernelVerdict, check: CountedCheck): string {
   const sentence = `${labelOf(one)} ${findingOf(one, formatSlope(fit.slope), check)} (interval ${formatSlopes(interval)}), ${relation} the allowed ${formatSlopes(allowed)}.`;
   if (verdict !== "inconclusive") return sentence;
   const byBackground = interval[1] - interval[0] > 2 * (fit.interval[1] - fit.interval[0]);
-  return `${sentence} ${byBackground ? "Other traffic is too large a share: stop other programs." : "Sample for longer."}`;
+  return `${sentence} ${byBackground ? "Other traffic is too large a share: stop other programs." : "Take more or larger samples."}`;
+}
+
+/** A decimal prefix taken for a binary one lies within the tolerance, so it can only be pointed out. */
+function prefixNote(passed: KernelVerdict | undefined): string | undefined {
+  const [low = 0, high = 1] = passed?.interval ?? [];
+  const prefix = Object.entries({ M: 1e6 / MiB, G: 1e9 / GiB }).find(
+    ([, ratio]) => low > ratio - 0.005 && high < ratio + 0.005,
+  )?.[0];
+  return prefix && `That is just the ratio of ${prefix}B to ${prefix}iB: check that the formula does not mix them up.`;
 }
 
 function judgeKernels(check: CountedCheck): { kernels: KernelVerdict[]; breach: Cause | undefined } {
@@ -64,7 +71,10 @@ function judgeCounted(check: CountedCheck): Omit<Verdict, "quantity" | "source">
   const verdict = breach ? "fail" : (decisive?.verdict ?? "inconclusive");
   const cause = verdict === "fail" ? causeOf(check, kernels, breach) : null;
   const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : NO_TIGHT_KERNEL;
-  const reason = [decisive && describe(decisive, check), cause?.text].filter(Boolean).join(" ") || none;
+  const reason =
+    [decisive && describe(decisive, check), cause?.text, verdict === "pass" && prefixNote(decisive)]
+      .filter(Boolean)
+      .join(" ") || none;
   const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
   return {
     metric: check.metric.name,
