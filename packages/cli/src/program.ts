@@ -2,6 +2,7 @@ import { Command, Option } from "commander";
 import type { BenchOptions } from "./bench/request.js";
 import type { DoctorOptions } from "./commands/doctor.js";
 import type { EncodeOptions } from "./commands/encode.js";
+import type { ImportOptions } from "./commands/import.js";
 import type { ListOptions } from "./commands/list.js";
 import type { ReportOptions } from "./commands/report.js";
 import type { RunOptions } from "./commands/run.js";
@@ -20,9 +21,23 @@ const backend = (): Option =>
     .choices(["auto", "perf", "direct", "model"])
     .default("auto");
 
+const platformFile = (): Option =>
+  new Option("--platform-file <path>", "a YAML file that adds a platform, or a folder of them").env("PMON_PLATFORMS");
+
+/** For the commands that look events and metrics up. */
+function withNames(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--perfmon <dir>", "a checkout of intel/perfmon, for all of Intel's events and metrics").env(
+        "PMON_PERFMON",
+      ),
+    )
+    .addOption(platformFile());
+}
+
 /** For the commands that run kernels on this host or on the model. */
 function onAnyServer(command: Command): Command {
-  return command
+  return withNames(command)
     .addOption(backend())
     .option("--force", FORCE_HELP)
     .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
@@ -101,8 +116,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       (await import("./commands/bench.js")).bench(kernel, options),
     );
 
-  program
-    .command("stat")
+  withNames(program.command("stat"))
     .description("count events while a command runs")
     .argument("[command...]", "the command and its arguments, after --")
     .option("-e, --event <event>", "an event, or several with commas; repeatable", collect)
@@ -123,14 +137,34 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     );
 
   program
+    .command("import")
+    .description("turn the output of perf, pcm-memory or likwid-perfctr, or CSV of counters, into a run and a report")
+    .argument("<file>", "the recording, or - for standard input")
+    .option("--platform <name>", "the recorded server's, for raw event codes and its peak rates")
+    .addOption(platformFile())
+    .option("--from <seconds>", "leave out the intervals before this time")
+    .option("--to <seconds>", "leave out the intervals after this time")
+    .option("--seconds <seconds>", "how long a run or interval took, where the recording does not say")
+    .option("--counts <kind>", "for CSV of counters: running or deltas (default: told from the counts)")
+    .option("--expect <traffic>", "such as dram.read=375GB or dram.total=190..200GB/s; repeatable", collect)
+    .option("--mix <reads:writes>", "the mix that DRAM should have seen, such as 6:4")
+    .option("--tolerance <share>", "such as 3% (default: 7% for DRAM reads and mixes, and else 5%)")
+    .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
+    .option("--overwrite", "replace an earlier run in the --out folder")
+    .option("--json", JSON_HELP)
+    .action(async (file: string, options: ImportOptions) =>
+      setExitCode(await (await import("./commands/import.js")).importRecording(file, options)),
+    );
+
+  program
     .command("doctor")
     .description("say what this host can count, why not, and how to fix it")
     .option("--root <dir>", "a folder that holds a copy of a host's sys/ and proc/")
+    .addOption(platformFile())
     .option("--json", JSON_HELP)
     .action(async (options: DoctorOptions) => (await import("./commands/doctor.js")).doctor(options));
 
-  program
-    .command("list")
+  withNames(program.command("list"))
     .description("list what pmon knows")
     .argument("<kind>", "events, metrics, kernels, platforms, experiments or faults")
     .argument("[pattern]", "words to look for; * stands for anything")
@@ -140,8 +174,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       (await import("./commands/list.js")).list(kind, pattern, options),
     );
 
-  program
-    .command("encode")
+  withNames(program.command("encode"))
     .description("show an event's register fields and its equivalent for perf")
     .argument("<event>", "such as 'TOR_INSERTS.OPCODE with:opc=DRd'")
     .option("--platform <name>", "encode for this platform, not for this host")

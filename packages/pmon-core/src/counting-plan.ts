@@ -2,7 +2,7 @@ import { groupBy, unique } from "./collections.js";
 import { InputError } from "./errors.js";
 import { type Formula, compileFormula } from "./formula/compile.js";
 import { tieOccupancy } from "./formula/counter0.js";
-import { SECONDS } from "./formula/evaluate.js";
+import { SECONDS, SOCKETS, boxesOf } from "./formula/evaluate.js";
 import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
 import { parseFormula, splitFormulaList } from "./formula/parse.js";
 import { type Term, uncoreTermsOf } from "./formula/terms.js";
@@ -11,6 +11,7 @@ import { splitEventList } from "./perf/event-syntax.js";
 import type { ResolvedEvent } from "./perf/resolve-event.js";
 import { QUANTITIES } from "./quantities.js";
 import type { Subject } from "./run-file/index.js";
+import { perfLanesOf } from "./schedule/perf-passes.js";
 import { type Schedule, scheduleFormulas } from "./schedule/schedule.js";
 
 export interface CountingRequest {
@@ -22,8 +23,12 @@ export interface CountingRequest {
 /** What to open, and how to turn its counts into the values asked for. */
 export interface CountingPlan {
   subjects: Subject[];
-  /** Left to the kernel, and counted throughout. */
+  /** Opened by their codes, and left to the kernel to place. */
   perfEvents: ResolvedEvent[];
+  /** Those of them that do not fit on their boxes at once, in passes. The others are counted throughout. */
+  perfLanes: ResolvedEvent[][][];
+  /** How many turns it takes to count everything once. */
+  passCount: number;
   /** Read from the block layer's statistics. */
   blockEvents: string[];
   schedule: Schedule;
@@ -53,9 +58,16 @@ function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): O
   const plain = { name: text, unit, scale: 1, isEvent, caveat: null };
   switch (meaning?.kind) {
     case "perf":
-      return { ...plain, name: meaning.event.name, unit: meaning.event.unit ?? "events", scale: meaning.event.scale };
-    case "host metric":
-      return { ...plain, unit: QUANTITIES[meaning.metric.measures].unit, caveat: meaning.metric.caveat };
+      return {
+        ...plain,
+        name: meaning.event.named && /\bwith\s*:/i.test(text) ? text : meaning.event.name,
+        unit: meaning.event.unit ?? "events",
+        scale: meaning.event.scale,
+      };
+    case "host metric": {
+      const { measures, unit: own, caveat = null } = meaning.metric;
+      return { ...plain, unit: own ?? (measures ? QUANTITIES[measures].unit : unit), caveat };
+    }
     case "metric":
       return { ...plain, caveat: meaning.metric.caveat ?? null };
     default:
@@ -88,18 +100,28 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
   }));
 
   const terms = asked.flatMap(({ text, tree }) => {
-    const counted = leavesOf<Term>(tree).filter(({ kind }) => kind !== "seconds");
+    const counted = leavesOf<Term>(tree).filter(({ kind }) => kind !== "seconds" && kind !== "sockets");
     if (counted.length === 0) throw new InputError(`"${text}" counts nothing. Put an event or a metric in it.`);
     return counted;
   });
   const schedule = scheduleFormulas(asked.map(({ tree }) => tree));
   const nameOf = (term: Term): string => {
     if (term.kind === "uncore") return schedule.labels.get(term) ?? "";
-    return term.kind === "seconds" ? SECONDS : term.kind === "perf" ? labelOf(term.event) : term.name;
+    if (term.kind === "perf") return labelOf(term.event);
+    if (term.kind === "boxes") return boxesOf(labelOf(term.event));
+    return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
   };
-  const perfEvents = groupBy(
-    terms.flatMap((term) => (term.kind === "perf" ? [term.event] : [])),
-    labelOf,
+  const perfEventsOf = (some: readonly Term[]): ResolvedEvent[] =>
+    some.flatMap((term) => (term.kind === "perf" || term.kind === "boxes" ? term.event : []));
+  const perfEvents = new Map(
+    [...groupBy(perfEventsOf(terms), labelOf)].map(([name, [event]]) => [name, { ...event, name }]),
+  );
+  const perfLanes = perfLanesOf(
+    asked.map(({ tree }) =>
+      perfEventsOf(leavesOf<Term>(tree)).flatMap((event) => perfEvents.get(labelOf(event)) ?? []),
+    ),
+    vocabulary.platform,
+    vocabulary.pmus,
   );
   return {
     subjects: asked.map(({ text, formula, tree, isEvent }) => {
@@ -108,7 +130,9 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
       parseFormula(saved);
       return { ...describe(text, formula, isEvent), formula: saved };
     }),
-    perfEvents: [...perfEvents].map(([name, [event]]) => ({ ...event, name })),
+    perfEvents: [...perfEvents.values()],
+    perfLanes,
+    passCount: Math.max(schedule.passCount, ...perfLanes.map((passes) => passes.length)),
     blockEvents: unique(terms.flatMap((term) => (term.kind === "block" ? term.name : []))),
     schedule,
     warnings: unique(asked.flatMap(({ formula }) => formula.warnings)),

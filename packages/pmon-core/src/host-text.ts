@@ -1,7 +1,7 @@
 import { groupBy, unique } from "./collections.js";
 import { formatIdList } from "./id-list.js";
 import { isUncorePmu } from "./perf/pmu.js";
-import { findPlatform } from "./platforms.js";
+import { findPlatform } from "./platforms/index.js";
 import type { Host, NumaNode, Pages, Topology } from "./run-file/index.js";
 import { formatNumber, formatSize, plural } from "./units.js";
 

@@ -12,7 +12,7 @@ export { startWrites } from "./direct/sequence.js";
 export * from "./direct/snapshot.js";
 export * from "./errors.js";
 export { compileFormula } from "./formula/compile.js";
-export type { Vocabulary } from "./formula/look-up.js";
+export type { NamedMetric, Vocabulary } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";
@@ -26,7 +26,12 @@ export * from "./numa.js";
 export * from "./perf/bit-layout.js";
 export * from "./perf/pmu.js";
 export * from "./perf/resolve-event.js";
-export * from "./platforms.js";
+export * from "./perf/named-events.js";
+export { readPerfmonEvents } from "./perfmon/events.js";
+export * from "./perfmon/mapfile.js";
+export * from "./perfmon/metrics.js";
+export * from "./platforms/index.js";
+export { nameDiscovered, standInPmus } from "./platforms/pmus.js";
 export * from "./quantities.js";
 export * from "./rates.js";
 // Types only: the schema itself loads zod, which commands such as `pmon stat` should not wait for.
@@ -42,3 +47,4 @@ export { boxName, nominalPmus, perfConfigOf, perfEventText } from "./uncore/perf
 export { type NodeIds, type UncoreEvent, filterValues, selectionOf } from "./uncore/uncore-event.js";
 export * from "./units.js";
 export * from "./values.js";
+export * from "./vocabulary.js";

@@ -92,8 +92,8 @@ export function formatAmount({ value, count, runningShare: share }: Value): stri
 }
 
 /** Empty for a value that does not grow with time, such as a ratio or a latency. */
-export function formatValueRate({ value, unit, count }: Value, seconds: number): string {
-  if (value === null) return "";
+export function formatValueRate({ value, unit, count }: Value, seconds: number | null): string {
+  if (value === null || seconds === null) return "";
   if (unit === "bytes" || unit === "MiB") return formatRate((value * (unit === "MiB" ? MiB : 1)) / seconds);
   return count !== undefined || unit === "faults" ? `${formatNumber(value / seconds)}/s` : "";
 }

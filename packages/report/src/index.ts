@@ -12,6 +12,7 @@ import { loadedSection, mixesSection, parallelismSection } from "./sections/load
 import { methodSection } from "./sections/method.js";
 import { numaSection } from "./sections/numa.js";
 import { overview } from "./sections/overview.js";
+import { recordingSection } from "./sections/recording.js";
 import { validationSection } from "./sections/validation.js";
 
 const GENERATOR = '<meta name="generator" content="pmon-bench">';
@@ -41,6 +42,8 @@ async function stepSection(step: Step, run: Run, titled: (title: string) => stri
       return section(titled("Cache to cache"), await coreToCoreSection(step, run));
     case "dma":
       return section(titled("DMA"), await dmaSection(step, run));
+    case "recording":
+      return section("Recording", await recordingSection(step));
     case "counters":
       return countersSection(titled("Counters"), step);
     case "skipped":

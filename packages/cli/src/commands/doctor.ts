@@ -1,15 +1,16 @@
 import { resolve } from "node:path";
-import { describeHost, diagnoseDirect, diagnoseOtherCounters, inspectHost, qpiLinksOf } from "@pmon-bench/hw-driver";
+import { describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
 import { SNBEP, groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
+import { type PlatformFlags, openHost } from "../counting/platforms.js";
 import { formatTable, print, printJson } from "../terminal/output.js";
 
-export interface DoctorOptions {
+export interface DoctorOptions extends PlatformFlags {
   root?: string;
   json?: boolean;
 }
 
-export function doctor(options: DoctorOptions): void {
-  const perfHost = inspectHost(resolve(options.root ?? "/"));
+export async function doctor(options: DoctorOptions): Promise<void> {
+  const perfHost = await openHost(options, resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
   const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
   const checks = [host.uncore, ...direct, ...diagnoseOtherCounters(perfHost)];

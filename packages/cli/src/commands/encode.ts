@@ -1,4 +1,4 @@
-import { inspectHost, layoutOf, platformOf } from "@pmon-bench/hw-driver";
+import { hostVocabulary, inspectHost, layoutOf, platformOf } from "@pmon-bench/hw-driver";
 import {
   AbsentPmuError,
   SNBEP,
@@ -10,28 +10,26 @@ import {
   pmuFamily,
 } from "@pmon-bench/pmon-core";
 import { encodingOf } from "../counting/encoding.js";
-import { catalogueVocabulary, checkPlatform, hostVocabulary } from "../counting/target.js";
+import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
 import { parseNumber } from "../numbers.js";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
-export interface EncodeOptions {
+export interface EncodeOptions extends PlatformFlags {
   platform?: string;
   socket: string;
   json?: boolean;
 }
 
-export function encode(text: string, options: EncodeOptions): void {
-  if (options.platform !== undefined) checkPlatform(options.platform);
-  const host = inspectHost();
+export async function encode(text: string, options: EncodeOptions): Promise<void> {
+  const { platform } = options;
+  const host = platform === undefined ? await openHost(options) : inspectHost();
+  const vocabulary = platform === undefined ? hostVocabulary(host) : await platformVocabulary(platform, options);
   const compile = (): ReturnType<typeof compileEvent> => {
     try {
-      return compileEvent(
-        text,
-        options.platform === undefined ? hostVocabulary(host) : { ...catalogueVocabulary(host), catalogueOnly: false },
-      );
+      return compileEvent(text, vocabulary);
     } catch (error) {
-      throw error instanceof AbsentPmuError
-        ? new AbsentPmuError(`${error.message} For an E5-2600's, add --platform snbep.`)
+      throw error instanceof AbsentPmuError && platform === undefined
+        ? new AbsentPmuError(`${error.message} For another server's, add --platform, such as --platform snbep.`)
         : error;
     }
   };
@@ -50,7 +48,13 @@ export function encode(text: string, options: EncodeOptions): void {
       config1: hex(box.config1),
       config2: hex(box.config2),
     };
-    show({ name: text, ...words }, Object.entries(words));
+    const { text: perfEvent, named } = tree.event;
+    const counts = named?.description ? [["Counts", named.description]] : [];
+    show({ name: text, description: named?.description, ...words, perfEvent }, [
+      ...counts,
+      ...Object.entries(words),
+      ["perf stat -e", perfEvent],
+    ]);
   } else if (tree.kind === "uncore") {
     const { nodeIds } = layoutOf(host) ?? nominalLayout(SNBEP);
     const socket = parseNumber("--socket", options.socket, {

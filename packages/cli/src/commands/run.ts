@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import { type Run, errorMessage, formatDuration, formatNumber, parseDuration, sumOf } from "@pmon-bench/pmon-core";
-import { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
+import { verdictsOf } from "@pmon-bench/report/analysis";
 import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
 import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
@@ -11,7 +11,7 @@ import { type Plan, planExperiment, runWithProgress } from "../runner/run-experi
 import { modelResources } from "../simulation/model-resources.js";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 import { summarizeRun } from "../terminal/run-summary.js";
-import { countOutcomes } from "../terminal/verdict-summary.js";
+import { countOutcomes, exitCodeOf } from "../terminal/verdict-summary.js";
 
 export interface RunOptions extends ServerFlags {
   out?: string;
@@ -69,14 +69,10 @@ async function validateOnModel(paths: OutputPaths): Promise<Run> {
   return run;
 }
 
-export function exitCodeOf(verdicts: readonly Verdict[]): number {
-  return verdicts.some(({ verdict }) => verdict === "fail") ? 1 : 0;
-}
-
 export async function run(names: readonly string[], options: RunOptions): Promise<number> {
   const budget = options.budget === undefined ? Infinity : parseDuration(options.budget);
   const experiments = names.map(loadExperiment);
-  const resources = chooseResources(options);
+  const resources = await chooseResources(options);
   const { plans, share } = planWithin(experiments, budget, resources);
   if (options.dryRun) {
     showPlans(plans, share, options.json ?? false);

@@ -1,14 +1,8 @@
-import { Counting, inspectHost, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
-import { type CountingPlan, InputError, planCounting, valueReader } from "@pmon-bench/pmon-core";
+import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
+import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
 import { defaultQuantities } from "../counting/offered.js";
-import {
-  type BackendFlags,
-  type Target,
-  catalogueVocabulary,
-  checkPlatform,
-  planOn,
-  targetOf,
-} from "../counting/target.js";
+import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
+import { type BackendFlags, type Target, catalogueVocabulary, planOn, targetOf } from "../counting/target.js";
 import { parseNumber } from "../numbers.js";
 import { takeReading, windowBetween } from "../runner/counted-window.js";
 import { startChild } from "../stat/child.js";
@@ -17,7 +11,7 @@ import { type Ticker, tickUntil } from "../stat/ticker.js";
 import { csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
 import { warn } from "../terminal/output.js";
 
-export interface StatOptions extends BackendFlags {
+export interface StatOptions extends BackendFlags, PlatformFlags {
   event?: string[];
   metric?: string[];
   interval?: string;
@@ -32,18 +26,18 @@ export interface StatOptions extends BackendFlags {
 const SHORTEST_TURN_MS = 10;
 const LONGEST_TURN_MS = 50;
 
-function plan(
-  target: Target,
-  { event: events = [], metric: metrics = [], platform, dryRun: dry }: StatOptions,
-): CountingPlan {
+async function plan(target: Target, options: StatOptions): Promise<CountingPlan> {
+  const { event: events = [], metric: metrics = [], platform, dryRun: dry } = options;
   const nothingAsked = events.length + metrics.length === 0;
   if (platform === undefined)
     return planOn(target, { events, metrics: nothingAsked ? defaultQuantities(target) : metrics });
-  checkPlatform(platform);
+  const vocabulary = await platformVocabulary(platform, options);
   if (!dry) throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
+  const isCatalogued = vocabulary.platform?.name === SNBEP.platform;
+  const apart = isCatalogued || vocabulary.offered.some(({ measures }) => measures === "dram.read");
   return planCounting(
-    { events, metrics: nothingAsked ? ["dram.read", "dram.write"] : metrics },
-    catalogueVocabulary(target.host),
+    { events, metrics: nothingAsked ? (apart ? ["dram.read", "dram.write"] : ["dram.total"]) : metrics },
+    isCatalogued ? catalogueVocabulary(target.host) : vocabulary,
     [0, 1],
   );
 }
@@ -57,7 +51,13 @@ async function count(
 ): Promise<number> {
   const writer = options.json ? jsonWriter() : options.csv ? csvWriter() : tableWriter();
   const valuesIn = valueReader(planned.subjects, { perBox: options.perBox, sockets: socketsOf(target.host) });
-  const counting = new Counting(target.host, planned, { kind: options.allCpus ? "system" : "children" }, target);
+  // The kernel rotates its own events in finer turns than pmon could.
+  const counting = new Counting(
+    target.host,
+    { ...planned, perfLanes: [] },
+    { kind: options.allCpus ? "system" : "children" },
+    target,
+  );
   try {
     counting.warnings.forEach(warn);
     // An interrupt during set-up must end the run now, as there is no command yet to pass it to.
@@ -115,8 +115,8 @@ export async function stat(command: readonly string[], options: StatOptions): Pr
     options.interval === undefined ? undefined : parseNumber("-I", options.interval, { least: 1, most: 86_400_000 });
   if (command.length === 0 && !options.dryRun)
     throw new InputError("Give a command to count after --, such as `pmon stat -- sleep 1`.");
-  const target = targetOf(inspectHost(), options);
-  const planned = plan(target, options);
+  const target = targetOf(await openHost(options.platform === undefined ? options : {}), options);
+  const planned = await plan(target, options);
   planned.warnings.forEach(warn);
   if (!options.dryRun) return count(command, planned, target, periodMs, options);
   dryRun(planned, target.host, options.json ?? false);

@@ -17,9 +17,8 @@ import { parseNumber, parseTolerance } from "../numbers.js";
 import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
 import { planExperiment, runWithProgress } from "../runner/run-experiments.js";
 import { print, printJson } from "../terminal/output.js";
-import { explainVerdicts } from "../terminal/verdict-summary.js";
+import { exitCodeOf, explainVerdicts } from "../terminal/verdict-summary.js";
 import { formatJunit, isJunit } from "../validation/junit.js";
-import { exitCodeOf } from "./run.js";
 
 export interface ValidateOptions extends ServerFlags {
   formula?: string[];
@@ -78,7 +77,7 @@ function settingsOf(names: readonly string[], options: ValidateOptions): Setting
 /** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */
 export async function validate(names: readonly string[], options: ValidateOptions): Promise<number> {
   const steps = [settingsOf(names, options)];
-  const resources = chooseResources(options);
+  const resources = await chooseResources(options);
   const plan = planExperiment(
     { name: "validate", description: "", hugePages: true, validate: false, steps },
     resources,

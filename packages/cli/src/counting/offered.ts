@@ -1,14 +1,15 @@
 // Which quantities a target can count, and by which metrics.
-import { platformOf } from "@pmon-bench/hw-driver";
+import { hostVocabulary, platformOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
   HostError,
   type Identity,
   type Metric,
+  type NamedMetric,
   QUANTITIES,
   type Quantity,
   SNBEP,
-  hostMetrics,
+  PAGE_FAULTS,
   unique,
 } from "@pmon-bench/pmon-core";
 import { type Target, uncoreOf } from "./target.js";
@@ -23,17 +24,20 @@ function hasCatalogue(target: Target): boolean {
 function wholeMetrics(target: Target): Offer[] {
   const uncore = uncoreOf(target);
   if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
-  const fromSysfs = hostMetrics(target.host.pmus);
+  const claiming = (metrics: readonly NamedMetric[]): Offer[] =>
+    metrics.flatMap(({ name, measures }) => (measures ? { name, measures } : []));
   const listed = SNBEP.metrics
     .flatMap(({ fullName: name, measures, unit }) =>
       measures ? { name, measures, converted: unit !== QUANTITIES[measures].unit } : [],
     )
     .sort((a, b) => Number(a.converted) - Number(b.converted));
-  const onUncore = hasCatalogue(target) ? listed : fromSysfs.filter(({ measures }) => measures !== "page.faults");
-  return [
-    ...(uncore.available ? onUncore : []),
-    ...(target.model ? [] : fromSysfs.filter(({ measures }) => measures === "page.faults")),
-  ];
+  const onUncore = hasCatalogue(target)
+    ? listed
+    : claiming([
+        ...hostVocabulary(target.host).offered.filter((metric) => metric !== PAGE_FAULTS),
+        ...(target.host.published?.metrics ?? []),
+      ]);
+  return [...(uncore.available ? onUncore : []), ...(target.model ? [] : claiming([PAGE_FAULTS]))];
 }
 
 export function offeredMetrics(target: Target): Offer[] {
@@ -45,14 +49,16 @@ export function offeredIdentities(target: Target): readonly Identity[] {
 }
 
 export function countableQuantities(target: Target): Quantity[] {
-  return unique(wholeMetrics(target).map(({ measures }) => measures));
+  const isPublished = ({ name }: Offer): boolean =>
+    target.host.published?.metrics.some((metric) => metric.name === name) ?? false;
+  return unique(wholeMetrics(target).flatMap((offer) => (isPublished(offer) ? [] : offer.measures)));
 }
 
 /** What is counted when the user names nothing. These fit on the counters at once. */
 export function defaultQuantities(target: Target): Quantity[] {
-  return countableQuantities(target).filter((quantity) =>
-    ["dram.read", "dram.write", "page.faults"].includes(quantity),
-  );
+  const countable = countableQuantities(target);
+  const wanted = countable.includes("dram.read") ? ["dram.read", "dram.write"] : ["dram.total"];
+  return countable.filter((quantity) => [...wanted, "page.faults"].includes(quantity));
 }
 
 export function whyUncountable(quantity: Quantity, target: Target): string {

@@ -5,7 +5,7 @@ import {
   type PerfHost,
   diagnoseDirect,
   diagnoseUncore,
-  platformOf,
+  hostVocabulary,
   socketsOf,
 } from "@pmon-bench/hw-driver";
 import {
@@ -15,12 +15,10 @@ import {
   type CountingRequest,
   HostError,
   InputError,
-  PLATFORMS,
+  PAGE_FAULTS,
   QUANTITY_NAMES,
   SNBEP,
-  type Vocabulary,
-  chooseName,
-  hostMetrics,
+  type ServerVocabulary,
   nominalPmus,
   planCounting,
   splitFormulaList,
@@ -45,43 +43,20 @@ export function targetOf(host: PerfHost, { backend, force = false }: BackendFlag
   return { host, backend: backend === "auto" ? "perf" : backend, force };
 }
 
-export function checkPlatform(name: string): void {
-  const platform = chooseName(
-    "platform",
-    name,
-    PLATFORMS.map((known) => known.name),
-  );
-  if (platform !== SNBEP.platform) {
-    throw new HostError(
-      `pmon has no catalogue of events for ${platform}, only for snbep. On such a host, use the events that its kernel names.`,
-    );
-  }
-}
-
 /** The names of an E5-2600, whatever this host is and whichever drivers it has loaded. */
-export function catalogueVocabulary({ pmus }: PerfHost): Vocabulary {
+export function catalogueVocabulary({ pmus }: PerfHost): ServerVocabulary {
   const others = pmus.filter(({ name }) => !name.startsWith("uncore_"));
   return {
     catalogue: SNBEP,
     pmus: [...others, ...nominalPmus(SNBEP)],
-    metrics: hostMetrics([]),
+    metrics: [PAGE_FAULTS],
+    offered: [PAGE_FAULTS],
     onPlatform: true,
     catalogueOnly: true,
   };
 }
 
-export function hostVocabulary(host: PerfHost): Vocabulary {
-  const { pmus } = host;
-  return {
-    catalogue: SNBEP,
-    pmus,
-    metrics: hostMetrics(pmus),
-    onPlatform: platformOf(host) === SNBEP.platform,
-    catalogueOnly: false,
-  };
-}
-
-export function vocabularyOf({ host, backend }: Target): Vocabulary {
+export function vocabularyOf({ host, backend }: Target): ServerVocabulary {
   return backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
 }
 
@@ -102,7 +77,7 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
   const { host } = target;
   const vocabulary = vocabularyOf(target);
   const uncountable = QUANTITY_NAMES.filter(
-    (quantity) => !vocabulary.onPlatform && !vocabulary.metrics.some(({ measures }) => measures === quantity),
+    (quantity) => !vocabulary.onPlatform && !vocabulary.offered.some(({ measures }) => measures === quantity),
   );
   const wanted = request.metrics
     .flatMap(splitFormulaList)

@@ -1,24 +1,24 @@
-import { inspectHost } from "@pmon-bench/hw-driver";
 import { InputError, chooseName, parseSize } from "@pmon-bench/pmon-core";
 import { FAULTS, type FaultName } from "@pmon-bench/uncore-model";
+import { type PlatformFlags, openHost } from "../counting/platforms.js";
 import { type BackendFlags, targetOf } from "../counting/target.js";
 import { parseNumber } from "../numbers.js";
 import { modelResources } from "../simulation/model-resources.js";
 import { type Resources, hostResources } from "./resources.js";
 
-export interface ServerFlags extends BackendFlags {
+export interface ServerFlags extends BackendFlags, PlatformFlags {
   seed?: string;
   noise?: string;
   fault?: string[];
 }
 
 /** Nothing falls back to the model: it runs only when it is named. */
-export function chooseResources(flags: ServerFlags): Resources {
+export async function chooseResources(flags: ServerFlags): Promise<Resources> {
   const { seed, noise, fault } = flags;
   if (flags.backend !== "model") {
     if ((seed ?? noise ?? fault) !== undefined)
       throw new InputError("--seed, --noise and --fault are for the model. Add --backend model.");
-    return hostResources(targetOf(inspectHost(), flags));
+    return hostResources(targetOf(await openHost(flags), flags));
   }
   return modelResources({
     seed: seed === undefined ? undefined : parseNumber("--seed", seed, { least: 0, most: 2 ** 31, whole: true }),

@@ -64,7 +64,7 @@ export function planCounters(
 ): Measurement<CountedKernel>[] {
   const { target } = resources;
   plan.warnings.push(...tryCounting(target, plan));
-  const { passCount } = plan.schedule;
+  const { passCount } = plan;
 
   async function count(bench: Workbench, name: string, kernel: Kernel): Promise<CountedKernel> {
     const workload = await kernel.prepare(bench);

@@ -4,7 +4,6 @@ import {
   type StorageRequest,
   describeHost,
   findStorage,
-  platformOf,
   readMemoryLimits,
 } from "@pmon-bench/hw-driver";
 import {
@@ -14,7 +13,6 @@ import {
   type Topology,
   type TrafficRules,
   WIDEST_RULES,
-  findPlatform,
 } from "@pmon-bench/pmon-core";
 import { type Engine, type Machine, chooseEngine, nativeMachine } from "@pmon-bench/workloads";
 import type { Target } from "../counting/target.js";
@@ -35,7 +33,7 @@ export interface Resources {
 
 export function hostResources(target: Target): Resources {
   const { host, backend } = target;
-  const platform = findPlatform(platformOf(host));
+  const { platform } = host;
   return {
     source: "measured",
     target,

@@ -38,7 +38,7 @@ export class Witness {
   }
 
   get passes(): number {
-    return this.#plan?.schedule.passCount ?? 1;
+    return this.#plan?.passCount ?? 1;
   }
 
   get subjects(): Subject[] {

@@ -89,7 +89,10 @@ export function dryRun(
     });
     print(`\n${formatTable(lines)}\n`);
   });
-  if (throughout.length > 0) print(`Counted throughout, by the kernel: ${throughout.join(", ")}`);
+  if (throughout.length > 0) {
+    const rows = perfEvents.map(({ name, text }) => ["", name, text === name ? "" : text]);
+    print(`Left to the kernel, which rotates any that do not fit at once:\n${formatTable(rows)}`);
+  }
   if (passes.length === 0) return;
   const boxes = found ? "this host's boxes" : "a two-socket E5-2600 with every box";
   print(

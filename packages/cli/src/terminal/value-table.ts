@@ -1,13 +1,13 @@
 import { type Value, formatAmount, formatNumber, formatValueRate } from "@pmon-bench/pmon-core";
 import { formatTable } from "./output.js";
 
-export function cellsOf(value: Value, seconds: number): string[] {
+export function cellsOf(value: Value, seconds: number | null): string[] {
   const place = [value.socket === null ? "–" : `S${value.socket}`, value.box].filter(Boolean).join(" ");
   const share = value.runningShare < 0.9995 ? `counted ${formatNumber(100 * value.runningShare)}% of the time` : "";
   return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), share];
 }
 
-export function valueTable(values: readonly Value[], seconds: number): string {
+export function valueTable(values: readonly Value[], seconds: number | null): string {
   return formatTable(
     [["Name", "Socket", "Value", "Unit", "Rate", ""], ...values.map((value) => cellsOf(value, seconds))],
     [2, 4],

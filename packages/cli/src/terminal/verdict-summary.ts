@@ -21,6 +21,10 @@ export function countOutcomes(verdicts: readonly Verdict[]): string {
     .join(", ");
 }
 
+export function exitCodeOf(verdicts: readonly Verdict[]): number {
+  return verdicts.some(({ verdict }) => verdict === "fail") ? 1 : 0;
+}
+
 /** Each verdict with its reason, and with `detailed` also its fits and the terms of its expected traffic. */
 export function listVerdicts(run: Run, detailed: boolean): string {
   const checks = checksOf(run);

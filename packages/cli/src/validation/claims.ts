@@ -29,6 +29,7 @@ export interface Statement {
   /** If not the quantity's own. */
   unit?: string | undefined;
   caveat?: string | null | undefined;
+  sumOnly?: boolean | undefined;
   tolerance?: number | undefined;
   /** Another formula that it must equal, in place of the expected traffic. */
   against?: Identity | undefined;
@@ -80,7 +81,7 @@ export function statementOfIdentity(identity: Identity): Statement {
 }
 
 function claim(statement: Statement, tolerance: number | undefined, { target, peaks }: Resources): Claim {
-  const { name, measures: quantity, misses, against } = statement;
+  const { name, measures: quantity, misses, sumOnly, against } = statement;
   if (splitFormulaList(statement.formula).length !== 1)
     throw new InputError(`"${statement.formula}" is not one formula. Give each formula by itself.`);
   const scaled = inOwnUnit(statement.formula, statement.unit, quantity);
@@ -93,7 +94,14 @@ function claim(statement: Statement, tolerance: number | undefined, { target, pe
   const exact = boxes.length === 0 && plan.perfEvents.length === 0;
   const check: Claim["check"] = {
     quantity,
-    metric: { name, formula, measures: quantity, caveat: statement.caveat ?? caveat, misses },
+    metric: {
+      name,
+      formula,
+      measures: quantity,
+      caveat: statement.caveat ?? ([caveat, ...plan.warnings].filter(Boolean).join(" ") || null),
+      misses,
+      sumOnly,
+    },
     tolerance: statement.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : QUANTITIES[quantity].tolerance),
     against: against && {
       name: against.equals,

@@ -1,18 +1,8 @@
-import {
-  InputError,
-  type Metric,
-  type Vocabulary,
-  compileFormula,
-  leavesOf,
-  type Term,
-  uncoreTermsOf,
-} from "@pmon-bench/pmon-core";
+import { InputError, type Vocabulary, compileFormula, leavesOf, type Term, uncoreTermsOf } from "@pmon-bench/pmon-core";
+import type { Statement } from "./claims.js";
 
 /** The quantity that a built-in metric claims, and its name in full. */
-export function quantityOf(
-  name: string,
-  vocabulary: Vocabulary,
-): Pick<Metric, "name" | "measures" | "misses"> | undefined {
+export function quantityOf(name: string, vocabulary: Vocabulary): Omit<Statement, "formula"> | undefined {
   const { meaning } = compileFormula(name, vocabulary);
   const metric =
     meaning && "metric" in meaning
@@ -22,7 +12,16 @@ export function quantityOf(
     meaning?.kind === "metric" &&
     /^[\w.]+$/.test(name) &&
     `${meaning.metric.fullName}${meaning.published ? ".published" : ""}`;
-  return metric?.measures && { name: listed || name, measures: metric.measures, misses: metric.misses };
+  if (!metric?.measures) return undefined;
+  const claim = { name: listed || name, measures: metric.measures, misses: metric.misses };
+  if (meaning?.kind !== "host metric") return claim;
+  const { unit, sumOnly, caveat, unconfirmed } = meaning.metric;
+  return {
+    ...claim,
+    unit,
+    sumOnly,
+    caveat: [caveat, unconfirmed && `Unconfirmed: ${unconfirmed}`].filter(Boolean).join(" ") || null,
+  };
 }
 
 /** A latency that uses no time is in cycles of its box's clock, and is converted by counting that clock. */

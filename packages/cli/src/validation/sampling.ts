@@ -40,7 +40,7 @@ interface Task {
 /** Keeps the run file's size in bounds, however large the budget. */
 const MOST_ROUNDS = 50;
 
-const passesOf = ({ plan }: Claim): number => plan?.schedule.passCount ?? 1;
+const passesOf = ({ plan }: Claim): number => plan?.passCount ?? 1;
 
 /** One sample from the passes that a formula needs. */
 function sampleOf(quantity: Quantity, turns: readonly { window: CountedWindow; result: Observation }[]): Sample {

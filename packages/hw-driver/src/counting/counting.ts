@@ -56,7 +56,7 @@ export class Counting implements Counters {
 
   constructor(
     host: PerfHost,
-    { perfEvents, blockEvents, schedule: { lanes } }: CountingPlan,
+    { perfEvents, perfLanes, blockEvents, schedule: { lanes } }: CountingPlan,
     scope: Scope,
     options: CountingOptions,
   ) {
@@ -64,8 +64,16 @@ export class Counting implements Counters {
     try {
       if (blockEvents.length > 0)
         this.#parts.push(blockCounters(options.sectors ? [options.sectors] : allDiskSources(host.files), blockEvents));
-      if (perfEvents.length > 0) {
-        const counters = new PerfCounters(host, perfEvents, scope);
+      const throughout = perfEvents.filter((event) => !perfLanes.flat(2).includes(event));
+      for (const passes of perfLanes)
+        this.#parts.push(
+          new Rotation(
+            passes.map((pass) => () => new PerfCounters(host, pass, scope)),
+            this.nowNs,
+          ),
+        );
+      if (throughout.length > 0) {
+        const counters = new PerfCounters(host, throughout, scope);
         this.#parts.push(counters);
         for (const name of counters.userOnly)
           this.warnings.push(`${name} counts user code only, as perf_event_paranoid hides the kernel.`);

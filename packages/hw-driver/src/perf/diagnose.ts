@@ -1,11 +1,9 @@
 import {
   type Capability,
   HostError,
-  detectPlatform,
-  hostMetrics,
+  type ResolvedEvent,
   isUncorePmu,
-  namesIn,
-  parseFormula,
+  planCounting,
   plural,
   pmuFamily,
   resolvePerfEvent,
@@ -14,7 +12,7 @@ import {
 import { isVirtual, readProcessor } from "../host/processor.js";
 import { OpenError } from "./open-failure.js";
 import { PerfCounters } from "./perf-counters.js";
-import { type PerfHost, readParanoid } from "./perf-host.js";
+import { type PerfHost, hostVocabulary, readParanoid } from "./perf-host.js";
 import type { Scope } from "./plan-counters.js";
 
 type Finding = Omit<Capability, "name">;
@@ -22,7 +20,7 @@ type Finding = Omit<Capability, "name">;
 const missing = (detail: string, remedy: string): Finding => ({ available: false, detail, remedy });
 
 /** Only opening a counter proves that it can be opened. */
-function probe(host: PerfHost, events: string[], scope: Scope, detail: string): Finding {
+function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, detail: string): Finding {
   if (!host.syscalls) {
     const paranoid = readParanoid(host.files) ?? 0;
     const remedy =
@@ -30,8 +28,7 @@ function probe(host: PerfHost, events: string[], scope: Scope, detail: string): 
     return { available: true, detail: `${detail} Not opened, as these files are a copy.`, remedy };
   }
   try {
-    const resolved = events.map((event) => resolvePerfEvent(event, host.pmus));
-    new PerfCounters(host, resolved, scope).close();
+    new PerfCounters(host, events, scope).close();
     return { available: true, detail, remedy: null };
   } catch (error) {
     if (error instanceof OpenError) return missing(error.reason, error.remedy);
@@ -40,7 +37,7 @@ function probe(host: PerfHost, events: string[], scope: Scope, detail: string): 
   }
 }
 
-function explainAbsentUncore({ files, pmus }: PerfHost): Finding {
+function explainAbsentUncore({ files, pmus, platform }: PerfHost): Finding {
   if (pmus.length === 0) {
     return files.isLive
       ? missing(
@@ -67,7 +64,7 @@ function explainAbsentUncore({ files, pmus }: PerfHost): Finding {
         ? "amd_uncore"
         : undefined;
   if (uncore.length === 0) {
-    const name = detectPlatform(processor, [])?.title ?? "this processor";
+    const name = platform?.title ?? "this processor";
     return missing(
       "The kernel has no uncore PMUs: their driver is not loaded, or is older than the processor.",
       driver
@@ -88,11 +85,22 @@ function explainAbsentUncore({ files, pmus }: PerfHost): Finding {
 /** Whether DRAM traffic can be counted, and if not, why and what to do. */
 export function diagnoseUncore(host: PerfHost): Capability {
   const name = "Memory-controller counters";
-  const dram = hostMetrics(host.pmus).filter(({ measures }) => measures.startsWith("dram."));
-  if (dram.length === 0) return { name, ...explainAbsentUncore(host) };
-  const events = dram.flatMap(({ formula }) => namesIn(parseFormula(formula)));
-  const boxes = unique(events.flatMap((event) => resolvePerfEvent(event, host.pmus).boxes.map(({ pmu }) => pmu)));
-  const detail = `${dram.map((metric) => metric.name).join(" and ")}, from ${plural(boxes.length, "PMU")}.`;
+  const vocabulary = hostVocabulary(host);
+  const best = (quantity: string): string[] =>
+    vocabulary.offered
+      .filter(({ measures }) => measures === quantity)
+      .map((metric) => metric.name)
+      .slice(0, 1);
+  const apart = [...best("dram.read"), ...best("dram.write")];
+  const metrics = apart.length > 0 ? apart : best("dram.total");
+  if (metrics.length === 0) return { name, ...explainAbsentUncore(host) };
+  const { perfEvents: events, warnings } = planCounting(
+    { events: [], metrics },
+    { ...vocabulary, onPlatform: false },
+    [],
+  );
+  const boxes = unique(events.flatMap((event) => event.boxes.map(({ pmu }) => pmu)));
+  const detail = [`${metrics.join(" and ")}, from ${plural(boxes.length, "PMU")}.`, ...warnings].join(" ");
   return { name, ...probe(host, events, { kind: "system" }, detail) };
 }
 
@@ -100,10 +108,11 @@ export function diagnoseUncore(host: PerfHost): Capability {
 export function diagnoseOtherCounters(host: PerfHost): Capability[] {
   if (!host.syscalls) return [];
   const own: Scope = { kind: "children" };
-  const core = probe(host, ["instructions"], own, "Cycles, instructions and cache misses.");
+  const named = (event: string): ResolvedEvent[] => [resolvePerfEvent(event, host.pmus)];
+  const core = probe(host, named("instructions"), own, "Cycles, instructions and cache misses.");
   return [
-    { name: "System-wide counting", ...probe(host, ["cpu-clock"], { kind: "system" }, "Permitted.") },
-    { name: "Software events", ...probe(host, ["page-faults"], own, "Page faults and CPU time of a program.") },
+    { name: "System-wide counting", ...probe(host, named("cpu-clock"), { kind: "system" }, "Permitted.") },
+    { name: "Software events", ...probe(host, named("page-faults"), own, "Page faults and CPU time of a program.") },
     {
       name: "Core counters",
       ...core,

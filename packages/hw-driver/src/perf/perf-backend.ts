@@ -79,7 +79,7 @@ export class PerfBackend implements UncoreBackend {
       }),
     );
     const everyMode = { followsTasks: false, excludeUser: false, excludeKernel: false, kernelOnly: false };
-    return { name: event.key, source: event.key, boxes, scale: 1, unit: null, ...everyMode };
+    return { name: event.key, source: event.key, text: event.key, boxes, scale: 1, unit: null, ...everyMode };
   }
 
   start(pass: Pass): Counters {

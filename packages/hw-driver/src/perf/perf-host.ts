@@ -1,4 +1,15 @@
-import { type Pmu, type Topology, detectPlatform, unique } from "@pmon-bench/pmon-core";
+import {
+  PLATFORMS,
+  type Platform,
+  type Pmu,
+  type Published,
+  type ServerVocabulary,
+  type Topology,
+  detectPlatform,
+  nameDiscovered,
+  unique,
+  vocabularyOfServer,
+} from "@pmon-bench/pmon-core";
 import { readProcessor } from "../host/processor.js";
 import { SystemFiles } from "../host/system-files.js";
 import { readTopology } from "../host/topology.js";
@@ -10,26 +21,46 @@ export interface PerfHost {
   files: SystemFiles;
   topology: Topology;
   pmus: Pmu[];
+  platform?: Platform | undefined;
+  published?: Published | undefined;
   /** Null for a copy of another host's files, where nothing can be opened. */
   syscalls: PerfSyscalls | null;
 }
 
-export function inspectHost(root = "/"): PerfHost {
+export function inspectHost(root = "/", platforms = PLATFORMS): PerfHost {
   const files = new SystemFiles(root);
-  return { files, topology: readTopology(files), pmus: readPmus(files), syscalls: files.isLive ? linuxSyscalls : null };
+  const topology = readTopology(files);
+  const pmus = readPmus(files);
+  const platform = detectPlatform(
+    readProcessor(files),
+    pmus.map(({ name }) => name),
+    platforms,
+  );
+  return {
+    files,
+    topology,
+    pmus: nameDiscovered(pmus, platform),
+    platform,
+    syscalls: files.isLive ? linuxSyscalls : null,
+  };
 }
 
 export function readParanoid(files: SystemFiles): number | undefined {
   return files.number("proc/sys/kernel/perf_event_paranoid");
 }
 
-export function platformOf({ files, pmus }: PerfHost): string | null {
-  return (
-    detectPlatform(
-      readProcessor(files),
-      pmus.map(({ name }) => name),
-    )?.name ?? null
-  );
+export function platformOf({ platform }: PerfHost): string | null {
+  return platform?.name ?? null;
+}
+
+const VOCABULARIES = new WeakMap<PerfHost, ServerVocabulary>();
+
+export function hostVocabulary(host: PerfHost): ServerVocabulary {
+  const coresPerSocket =
+    unique(host.topology.cpus.map(({ core }) => core)).length / Math.max(1, socketsOf(host).length);
+  const vocabulary = VOCABULARIES.get(host) ?? vocabularyOfServer({ ...host, coresPerSocket });
+  VOCABULARIES.set(host, vocabulary);
+  return vocabulary;
 }
 
 export function socketsOf({ topology }: PerfHost): number[] {

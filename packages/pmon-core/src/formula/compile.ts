@@ -8,9 +8,10 @@ import { explainStray, fieldNameOf, isNamed } from "../uncore/settings.js";
 import { canLeadCounter0, tieToCounter0 } from "../uncore/uncore-event.js";
 import { tieOccupancy } from "./counter0.js";
 import { unitOf } from "./dimensions.js";
-import { SECONDS } from "./evaluate.js";
-import { type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
+import { SECONDS, SOCKETS, eventInBoxes, isCensus } from "./evaluate.js";
+import { CORES_PER_SOCKET, type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
 import { parseFormula } from "./parse.js";
+import { checkMetric, checkPerfEvent, withSettings } from "./perf-terms.js";
 import { type Expression, type Name, type Place, type Setting, type With, formulaError } from "./syntax.js";
 import { type TermTree, uncoreTermsOf } from "./terms.js";
 import { foldTree, leavesOf } from "./tree.js";
@@ -63,7 +64,7 @@ class Compiler {
   /** The box that all of a formula's unambiguous names belong to, if they agree. */
   soleBox(expression: Expression): BoxType | undefined {
     const boxes = namesWithin(expression).flatMap(({ name, at }) => {
-      if (isSeconds(name) || SAMPLE_INTERVAL.test(name)) return [];
+      if (isSeconds(name) || isCensus(name) || name === CORES_PER_SOCKET || SAMPLE_INTERVAL.test(name)) return [];
       const [only, other] = this.#placed(at, () => lookUp(name.replace(VARIABLE_IN_NAME, "0"), this.vocabulary));
       return (only && !other && boxOf(only)) || [];
     });
@@ -110,15 +111,38 @@ class Compiler {
 
   #perfEvent(event: ResolvedEvent, at: number): TermTree {
     const { catalogue, onPlatform, catalogueOnly } = this.vocabulary;
-    const translated = onPlatform
-      ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, catalogueOnly)
-      : undefined;
-    return translated ? { kind: "uncore", event: translated, at } : { kind: "perf", event };
+    const translated =
+      onPlatform && (catalogueOnly || !event.named?.isPublished)
+        ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, catalogueOnly)
+        : undefined;
+    if (translated) return { kind: "uncore", event: translated, at };
+    this.log.warnings.push(...checkPerfEvent(event, this.vocabulary));
+    return { kind: "perf", event };
+  }
+
+  /** The names for how many sockets, boxes or cores there are. */
+  #census(name: string, around: Surroundings, at: number): TermTree | undefined {
+    if (name === SOCKETS) return { kind: "sockets" };
+    const { coresPerSocket } = this.vocabulary;
+    if (name === CORES_PER_SOCKET) {
+      if (coresPerSocket === undefined) throw new HostError(`${name} is not known here. Write the number.`);
+      return { kind: "number", value: coresPerSocket, at };
+    }
+    const counted = eventInBoxes(name);
+    if (counted === undefined) return undefined;
+    const term = this.#name({ kind: "name", name: counted, at }, around);
+    if (term.kind === "perf") return { kind: "boxes", event: term.event };
+    throw formulaError(
+      { text: this.text, at },
+      "BOXES takes one event, and none of the E5-2600's catalogue. Write the number of boxes.",
+    );
   }
 
   #name({ name, at: ownAt }: Name, around: Surroundings): TermTree {
     const at = around.origin ?? ownAt;
     if (isSeconds(name)) return { kind: "seconds" };
+    const census = this.#census(name, around, at);
+    if (census) return census;
     if (SAMPLE_INTERVAL.test(name)) {
       if (!around.box)
         throw formulaError({ text: this.text, at }, "Each box has its own clock. Write one, such as CBo.CLOCKTICKS.");
@@ -130,10 +154,13 @@ class Compiler {
       case "event":
         return this.#event(meaning.definition, around, at);
       case "perf":
-        return this.#perfEvent(meaning.event, at);
+        return this.#placed(at, () =>
+          this.#perfEvent(withSettings(meaning.event, around.settings, this.vocabulary, this.log), at),
+        );
       case "block":
         return meaning;
       case "host metric":
+        this.log.warnings.push(...checkMetric(meaning.metric));
         return this.expand(parseFormula(meaning.metric.formula), { ...around, origin: at });
       case "metric": {
         const { fullName, missingEvent, box, published } = meaning.metric;

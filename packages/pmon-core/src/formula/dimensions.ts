@@ -30,6 +30,7 @@ function dimensionOfEvent({ definition, control }: UncoreEvent): Dimension {
 
 function dimensionOfTerm(term: Term): Dimension {
   if (term.kind === "seconds") return known({ s: 1 });
+  if (term.kind === "sockets" || term.kind === "boxes") return { kind: "constant", value: null };
   if (term.kind === "uncore") return dimensionOfEvent(term.event);
   if (term.kind === "block") return known({ sectors: 1 }, SECTOR_BYTES);
   const { unit, scale } = term.event;

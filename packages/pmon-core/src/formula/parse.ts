@@ -5,8 +5,9 @@ import { type Expression, type Operator, formulaError } from "./syntax.js";
 const NUMBER = /0x[\da-f]+|(\d+\.?\d*|\.\d+)(e[+-]?\d+)?/iy;
 /** Perf's `pmu/terms/`. No operand follows its last slash, which tells it from `a/b/c`. */
 const PERF_EVENT = /[a-z][\w*-]*\/[\w=,.?-]+\/[uk]*(?!\s*[\w(."])/y;
-/** Hyphens join lower-case words, as in `page-faults`, and subtract anywhere else. */
-const NAME = /[a-z]+(-[a-z]+)+(:[uk]+)?(?![\w.])|[a-z]+:[uk]+\b|[A-Za-z_][\w.]*/y;
+/** Hyphens join lower-case words, as in `page-faults`, and subtract anywhere else. Intel's modifiers follow colons. */
+const NAME = /[a-z]+(-[a-z]+)+(:[uk]+)?(?![\w.])|[a-z]+:[uk]+\b|[A-Za-z_][\w.]*(:(\w+=\w+|[cei]\d+))*/y;
+const BOXES = /BOXES\(\s*("[^"]*"|[^()"]+)\s*\)/iy;
 const QUOTED = /"[^"]*"/y;
 const WITH = /with\s*:/iy;
 const DEEPEST = 100;
@@ -45,7 +46,11 @@ class Parser {
       if (!Number.isFinite(Number(number))) throw formulaError(place, "This number is too large.");
       return { kind: "number", value: Number(number), at };
     }
-    const name = scanner.take(QUOTED)?.slice(1, -1) ?? scanner.take(PERF_EVENT) ?? scanner.take(NAME);
+    const name =
+      scanner.take(BOXES)?.replaceAll('"', "") ??
+      scanner.take(QUOTED)?.slice(1, -1) ??
+      scanner.take(PERF_EVENT) ??
+      scanner.take(NAME);
     if (name === undefined) throw scanner.unexpected('an event, a metric, a number or "("');
     return { kind: "name", name, at };
   }

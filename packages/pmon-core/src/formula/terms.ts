@@ -11,7 +11,12 @@ export interface UncoreTerm {
 
 /** What is left of a formula once its metrics, variables and settings have been worked in. */
 export type Term =
-  UncoreTerm | { kind: "perf"; event: ResolvedEvent } | { kind: "block"; name: string } | { kind: "seconds" };
+  | UncoreTerm
+  | { kind: "perf"; event: ResolvedEvent }
+  | { kind: "block"; name: string }
+  | { kind: "seconds" }
+  | { kind: "sockets" }
+  | { kind: "boxes"; event: ResolvedEvent };
 export type TermTree = Arithmetic<Term>;
 
 export function uncoreTermsOf(tree: TermTree): UncoreTerm[] {

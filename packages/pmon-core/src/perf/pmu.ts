@@ -19,6 +19,8 @@ export interface Pmu {
   /** Each field's bit layout, such as `config:0-7,21`. */
   formats: Record<string, string>;
   aliases: Record<string, EventAlias>;
+  /** Made up from a platform's data, so it may lack fields that the real one has. */
+  isStandIn?: boolean;
 }
 
 /** The name without its box number: `uncore_imc_2` is an `uncore_imc`, and `uncore_imc_free_running_0` is not. */

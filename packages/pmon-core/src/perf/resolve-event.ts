@@ -3,6 +3,7 @@ import { HostError, InputError, describeUnknown, suggest } from "../errors.js";
 import { CONFIG_WORDS, type EventConfig, coveredBits, hex, setField } from "./bit-layout.js";
 import { type Term, parsePerfEvent, parseTerms } from "./event-syntax.js";
 import { GENERIC_EVENTS } from "./generic-events.js";
+import type { NamedEvent } from "./named-events.js";
 import { type EventAlias, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
 
 /** What to open on one PMU. */
@@ -15,6 +16,9 @@ export interface ResolvedEvent {
   name: string;
   /** The text that it was read from. */
   source: string;
+  /** The same in perf's notation, if that was a platform's name for it. */
+  text: string;
+  named?: NamedEvent;
   boxes: BoxEvent[];
   /** One count is `scale` of `unit`. */
   scale: number;
@@ -60,6 +64,26 @@ function applyTerm(pmu: Pmu, config: EventConfig, { key, value }: Term): EventCo
   return setField(config, key, layout, BigInt(value ?? 1));
 }
 
+/** An uncore driver drops the bits that it has no field for, and sets the enable bit itself. */
+function checkKept({ name, formats, isStandIn }: Pmu, { config, config1 }: EventConfig): void {
+  if (!name.startsWith("uncore_")) return;
+  const filters = coveredBits(formats, "config1");
+  const dropped = isStandIn ? 0n : config & ~coveredBits(formats, "config") & ~(1n << 22n);
+  if (dropped !== 0n)
+    throw new HostError(
+      `This kernel's ${name} would drop the bits ${hex(dropped)} and count another event. Leave them out.`,
+    );
+  if ((config1 & ~filters) !== 0n && !(isStandIn && filters === 0n)) {
+    const hint =
+      config1 >> 32n === 0n && filters >> 32n !== 0n
+        ? `For the second filter register, write config1=${hex(config1 << 32n)}.`
+        : "Leave them out.";
+    throw new HostError(
+      `${name} would drop the bits ${hex(config1 & ~filters)} of config1 and count other requests. ${hint}`,
+    );
+  }
+}
+
 function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
   const own = terms.filter((term) => !findAlias(pmu, term));
   const aliases = terms.flatMap((term) => findAlias(pmu, term) ?? []);
@@ -69,15 +93,7 @@ function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
     .flatMap((alias) => parseTerms(alias.terms))
     .filter((term) => !own.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
   const config = [...inherited, ...own].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
-  // An uncore driver drops the bits that it has no field for, and sets the enable bit itself.
-  const dropped = pmu.name.startsWith("uncore_")
-    ? config.config & ~coveredBits(pmu.formats, "config") & ~(1n << 22n)
-    : 0n;
-  if (dropped !== 0n) {
-    throw new HostError(
-      `This kernel's ${pmu.name} would drop the bits ${hex(dropped)} and count another event. Leave them out.`,
-    );
-  }
+  checkKept(pmu, config);
   return { pmu: pmu.name, type: pmu.type, cpumask: pmu.cpumask, cpus: pmu.cpus, ...config };
 }
 
@@ -119,6 +135,7 @@ export function resolvePerfEvent(text: string, pmus: readonly Pmu[]): ResolvedEv
   const common = {
     name: syntax.terms.find(({ key }) => key === "name")?.value ?? text,
     source: text,
+    text,
     excludeUser: syntax.modifiers === "k",
     excludeKernel: syntax.modifiers === "u",
   };

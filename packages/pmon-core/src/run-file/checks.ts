@@ -10,6 +10,7 @@ const metric = z.object({
   measures: quantity,
   caveat: z.string().nullable(),
   misses: z.enum(MISS_SCOPES).optional().describe("For a latency: whose misses it claims to cover"),
+  sumOnly: z.boolean().optional().describe("Only the sum of the sockets can be tested"),
 });
 
 const sample = countedWindow.extend({

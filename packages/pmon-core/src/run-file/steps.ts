@@ -2,6 +2,7 @@ import { z } from "zod";
 import { check } from "./checks.js";
 import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
+import { recording } from "./recording.js";
 import { countedWindow, histogram, memoryPlace, pages, subject, threadSpan, witnessed } from "./samples.js";
 
 const bandwidthPoint = z.object({
@@ -88,6 +89,7 @@ export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("parallelism"), ...origin, points: z.array(latencyPoint).min(1) }),
   z.object({ type: z.literal("core-to-core"), ...origin, pairs: z.array(cpuPair).min(1) }),
   z.object({ type: z.literal("dma"), ...origin, subjects, drive, points: z.array(dmaPoint).min(1) }),
+  z.object({ type: z.literal("recording"), ...origin, ...recording.shape }),
   z.object({ type: z.literal("skipped"), ...origin, measure: z.string(), reason: z.string() }),
 ]);
 

@@ -1,4 +1,4 @@
-import { type Run, formatNumber, formatSize, hostFacts } from "@pmon-bench/pmon-core";
+import { type Run, findPlatform, formatNumber, formatSize, hostFacts } from "@pmon-bench/pmon-core";
 import { type Html, html } from "../page/html.js";
 import { section } from "../page/parts.js";
 
@@ -6,11 +6,27 @@ function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-export function methodSection({ host, command, seconds, memory, toolVersion }: Run): Html {
+const OF_KERNELS = html`<p class="soft">
+  Threads are pinned and start together, on memory that was touched beforehand. Each kernel's fastest variant is chosen
+  by trial and then measured afresh, and its results are checked. Bandwidth counts the bytes that the program reads and
+  writes, as STREAM does, so it leaves out the reads that ordinary stores cause. GB is 10⁹ bytes and GiB is 2³⁰.
+</p>`;
+const OF_RECORDINGS = html`<p class="soft">
+  Another tool did the counting. Every figure is worked out again from its counts, and the metrics that it printed are
+  not used. GB is 10⁹ bytes.
+</p>`;
+
+export function methodSection({ host, command, seconds, memory, toolVersion, source }: Run): Html {
+  const isImported = source === "imported";
   const facts = [
-    ...hostFacts(host),
+    ...(isImported
+      ? [["Platform", findPlatform(host.platform)?.title ?? host.platform ?? "not known"]]
+      : hostFacts(host)),
     ["Command", html`<code>${command.map(shellWord).join(" ")}</code>`],
-    ["Run", `pmon-bench ${toolVersion}; ${formatNumber(seconds)} s; ${formatSize(memory.bufferBytes)} of buffers`],
+    [
+      "Run",
+      `pmon-bench ${toolVersion}${isImported ? "" : `; ${formatNumber(seconds)} s; ${formatSize(memory.bufferBytes)} of buffers`}`,
+    ],
   ];
   return section("Machine and method", [
     html`<dl>
@@ -20,11 +36,6 @@ export function methodSection({ host, command, seconds, memory, toolVersion }: R
             <dd>${text}</dd>`,
       )}
     </dl>`,
-    html`<p class="soft">
-      Threads are pinned and start together, on memory that was touched beforehand. Each kernel's fastest variant is
-      chosen by trial and then measured afresh, and its results are checked. Bandwidth counts the bytes that the program
-      reads and writes, as STREAM does, so it leaves out the reads that ordinary stores cause. GB is 10⁹ bytes and GiB
-      is 2³⁰.
-    </p>`,
+    isImported ? OF_RECORDINGS : OF_KERNELS,
   ]);
 }

@@ -70,7 +70,7 @@ export function overview(run: Run): Html {
   const cautions = cautionsOf(run).map((caution) => html`<li>${prose(caution)}</li>`);
   return html`<header>
     <p class="soft">pmon-bench · ${run.source} · ${run.startedAt.slice(0, 16).replace("T", " ")} UTC</p>
-    <h1>Memory system of ${name ?? "an unnamed host"}</h1>
+    <h1>Memory system of ${name ?? (run.source === "imported" ? "a recorded host" : "an unnamed host")}</h1>
     <p class="soft">${summary}</p>
     ${run.source === "simulated" && SIMULATED}
     <div class="tiles">${tiles(run)}</div>

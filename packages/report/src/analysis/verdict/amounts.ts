@@ -56,7 +56,7 @@ export function judgeAmounts(check: CountedCheck): KernelVerdict[] {
   const read = readerOf(check.metric.formula);
   const sums = check.series.map((series) => judgeSeries(series, check, read, null, NEAR_END));
   const sockets = countedSockets(check);
-  if (sockets.length < 2) return sums;
+  if (sockets.length < 2 || check.metric.sumOnly) return sums;
   const placed = check.series.filter(({ samples }) =>
     samples.every(({ expected }) => expected.every(({ socket }) => socket !== null)),
   );

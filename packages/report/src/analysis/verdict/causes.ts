@@ -180,7 +180,7 @@ function commonFactor(sums: Sums): number | undefined {
   return fits && tightest.verdict === "fail" ? factor : undefined;
 }
 
-function describeFactor(factor: number, { mostBoxes = 0 }: CountedCheck): Cause {
+export function describeFactor(factor: number, { mostBoxes = 0 }: Pick<CountedCheck, "mostBoxes">): Cause {
   if (factor < 0) return { kind: "factor", text: "Its sign is reversed." };
   const size = Math.max(factor, 1 / factor);
   const [known, hint] = FACTORS.filter(([one]) => isNear(size, one)).sort(

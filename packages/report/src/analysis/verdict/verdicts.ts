@@ -1,6 +1,7 @@
 import { type Check, type CountedCheck, GiB, MiB, type Quantity, type Run } from "@pmon-bench/pmon-core";
 import { judgeAmounts, judgeIdentity } from "./amounts.js";
 import { type Cause, causeOf } from "./causes.js";
+import { verdictsOfRecording } from "./declared.js";
 import { type KernelVerdict, type Outcome, type Range, formatSlope, formatSlopes, labelOf } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
 import { beyondPeak } from "./peaks.js";
@@ -108,5 +109,8 @@ export function checksOf(run: Run): Check[] {
 }
 
 export function verdictsOf(run: Run): Verdict[] {
-  return checksOf(run).map((check) => judge(check, run.source));
+  return [
+    ...checksOf(run).map((check) => judge(check, run.source)),
+    ...run.steps.flatMap((step) => (step.type === "recording" ? verdictsOfRecording(step) : [])),
+  ];
 }

@@ -1,0 +1,117 @@
+import { basename } from "node:path";
+import { type Host, InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
+import { FORMAT_VERSION } from "@pmon-bench/pmon-core/run-file";
+import { valuesOfRecording, verdictsOf } from "@pmon-bench/report/analysis";
+import { type PlatformFlags, choosePlatform, knownPlatforms } from "../counting/platforms.js";
+import { prepareOutputFolder } from "../files/output-folder.js";
+import { saveRun } from "../files/save-run.js";
+import { parseExpected, parseMix } from "../import/declared.js";
+import { readRecording } from "../import/read-recording.js";
+import { summarize } from "../import/summarize.js";
+import type { Tally } from "../import/tally.js";
+import { parseNumber, parseTolerance } from "../numbers.js";
+import { print, printJson, warn } from "../terminal/output.js";
+import { summarizeRecording } from "../terminal/recording-summary.js";
+import { exitCodeOf } from "../terminal/verdict-summary.js";
+import { VERSION } from "../version.js";
+
+export interface ImportOptions extends PlatformFlags {
+  platform?: string;
+  from?: string;
+  to?: string;
+  seconds?: string;
+  counts?: string;
+  expect?: string[];
+  mix?: string;
+  tolerance?: string;
+  out?: string;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+/** A recording says next to nothing about its host, and this host is not that one. */
+function recordedHost({ processor, platform }: Tally): Host {
+  return {
+    name: null,
+    kernel: null,
+    processor: { name: processor, vendor: null, family: null, model: null, stepping: null },
+    platform: platform?.name ?? null,
+    virtual: false,
+    memoryBytes: null,
+    topology: { cpus: [], allowedCpus: [], nodes: [], allowedNodes: [], caches: [] },
+    settings: {
+      transparentHugePages: null,
+      governor: null,
+      cpuQuota: null,
+      numaBalancing: null,
+      perfEventParanoid: null,
+    },
+    pmus: [],
+    uncore: { name: "Recorded counters", available: true, detail: "Counted by another tool.", remedy: null },
+  };
+}
+
+export async function importRecording(path: string, options: ImportOptions): Promise<number> {
+  const startedAt = new Date();
+  const time = (option: string, text: string | undefined, least = 0): number | undefined =>
+    text === undefined ? undefined : parseNumber(option, text.replace(/s$/, ""), { least, most: 1e10 });
+  const range = [time("--from", options.from) ?? -Infinity, time("--to", options.to) ?? Infinity] as const;
+  if (range[0] >= range[1]) throw new InputError("--to must be later than --from.");
+  const declared = [
+    ...(options.expect ?? []).map(parseExpected),
+    ...(options.mix === undefined ? [] : [parseMix(options.mix)]),
+  ];
+  const tolerance = options.tolerance === undefined ? undefined : parseTolerance(options.tolerance);
+  const platform =
+    options.platform === undefined ? undefined : choosePlatform(options.platform, await knownPlatforms(options));
+  const counts =
+    options.counts === undefined
+      ? undefined
+      : chooseName("kind of counts", options.counts, ["running", "deltas"] as const);
+
+  const { format, tally } = readRecording(path, platform, range, {
+    seconds: time("--seconds", options.seconds, 1e-6),
+    counts,
+  });
+  const step = {
+    type: "recording",
+    experiment: "import",
+    file: basename(path),
+    format,
+    ...summarize(tally),
+    declared,
+    tolerance,
+  } as const;
+  const run: Run = {
+    formatVersion: FORMAT_VERSION,
+    toolVersion: VERSION,
+    source: "imported",
+    backend: format,
+    startedAt: startedAt.toISOString(),
+    seconds: step.seconds ?? 0,
+    command: ["pmon", ...process.argv.slice(2)],
+    host: recordedHost(tally),
+    memory: { bufferBytes: 0, peakResidentBytes: process.resourceUsage().maxRSS * 1024 },
+    experiments: [],
+    steps: [step],
+  };
+  const paths = prepareOutputFolder(options.out, options.overwrite ?? false);
+  await saveRun(run, paths);
+
+  const { seconds, warnings } = step;
+  const verdicts = verdictsOf(run);
+  warnings.forEach(warn);
+  if (options.json)
+    printJson({
+      seconds,
+      values: valuesOfRecording(step),
+      warnings,
+      verdicts,
+      format,
+      platform: run.host.platform,
+      source: run.source,
+      ...paths,
+    });
+  else print(`${summarizeRecording(step, verdicts)}\n\nReport: ${paths.reportFile}`);
+  return exitCodeOf(verdicts);
+}

@@ -1,0 +1,177 @@
+// Events and metrics as `pmon list` shows them.
+import {
+  type NamedEvent,
+  type NamedMetric,
+  PmonError,
+  QUANTITIES,
+  SNBEP,
+  SYSFS_METRICS,
+  type ServerVocabulary,
+  type Vocabulary,
+  elementAt,
+  eventNames,
+  hex,
+  matchPmus,
+  pmuFamily,
+  resolvePerfEvent,
+  selectionOf,
+} from "@pmon-bench/pmon-core";
+
+export interface Entry {
+  name: string;
+  description: string;
+  intelName?: string | null;
+  [fact: string]: unknown;
+  /** Lines to show under the description. */
+  notes?: (string | false | undefined | null)[];
+}
+
+function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): Entry {
+  const intelName = named?.name.startsWith("UNC_") ? name : null;
+  try {
+    const { boxes, unit } = (named && events?.resolve(name, pmus)) ?? resolvePerfEvent(name, pmus);
+    const { pmu, config, config1 } = elementAt(boxes, 0);
+    const description = named?.description || `${pmuFamily(pmu)} event ${hex(config)}${unit ? `, in ${unit}` : ""}`;
+    const notes = [named?.filter && `Depends on the filter ${named.filter}.`];
+    return { name, description, intelName, notes, pmu: pmuFamily(pmu), config: hex(config), config1: hex(config1) };
+  } catch (error) {
+    // Some aliases leave a field for the user to fill in, and a host may lack a box.
+    if (!(error instanceof PmonError)) throw error;
+    return { name, description: error.message, intelName, pmu: null, config: null };
+  }
+}
+
+function catalogueEvents(): Entry[] {
+  return SNBEP.events.map((event) => {
+    const {
+      fullName,
+      intelName,
+      description,
+      box,
+      counter,
+      counters,
+      maxIncrement,
+      needs,
+      onlyIn,
+      caveat,
+      unprogrammable,
+    } = event;
+    const place =
+      typeof counter === "object"
+        ? { pmu: counter.perf.split("/")[0], config: null, bits: 64 }
+        : {
+            pmu: box.pmu,
+            config: hex(selectionOf(event)),
+            bits: (counter && box.fixedCounter?.bits) ?? box.counters.bits,
+          };
+    const facts = {
+      box: box.name,
+      ...place,
+      counters,
+      maxIncrement,
+      needs,
+      onlyIn,
+      caveat,
+      unsupported: unprogrammable ?? null,
+    };
+    const notes = [
+      needs.length > 0 && `Needs a filter on ${needs.join(" and ")}.`,
+      unprogrammable && `Unsupported. ${unprogrammable}`,
+    ];
+    return { name: fullName, intelName, description, ...facts, notes };
+  });
+}
+
+function catalogueMetrics(): Entry[] {
+  return SNBEP.metrics.map(
+    ({
+      fullName,
+      description,
+      formula,
+      unit,
+      box,
+      own = false,
+      measures = null,
+      caveat = null,
+      published = null,
+      missingEvent,
+    }) => {
+      const unsupported = missingEvent === undefined ? null : `No source defines ${missingEvent}.`;
+      const notes = [
+        `= ${formula}  [${unit}]`,
+        measures && `Measures ${measures}.`,
+        own && "Defined by pmon, not by the guide.",
+        caveat,
+        published && `Corrected; ${fullName}.published is the original. ${published.fault}`,
+        unsupported && `Unsupported. ${unsupported}`,
+      ];
+      return {
+        name: fullName,
+        description,
+        box: box.name,
+        formula,
+        unit,
+        measures,
+        own,
+        caveat,
+        published,
+        unsupported,
+        notes,
+      };
+    },
+  );
+}
+
+/** `ofHost` adds the events that the kernel names. */
+export function eventEntries(vocabulary: ServerVocabulary, ofHost: boolean): Entry[] {
+  const { events, pmus, onPlatform } = vocabulary;
+  const named = (events?.all ?? []).filter(({ pmu }) => matchPmus(pmu, pmus).length > 0);
+  return [
+    ...(onPlatform && !named.some(({ isPublished }) => isPublished) ? catalogueEvents() : []),
+    ...named.map((event) => perfEntry(event.name, vocabulary, event)),
+    ...(ofHost ? eventNames(pmus).map((name) => perfEntry(name, vocabulary)) : []),
+  ];
+}
+
+/** A host lists only those of its platform's metrics that it has the boxes for. */
+export function metricEntries({ metrics, offered, onPlatform }: ServerVocabulary, ofHost: boolean): Entry[] {
+  const listed = onPlatform ? catalogueMetrics() : [];
+  const isListed = (metric: NamedMetric): boolean =>
+    ofHost
+      ? !metric.measures || metric.isPublished === true || offered.includes(metric)
+      : !SYSFS_METRICS.includes(metric);
+  const named = metrics
+    .filter((metric) => isListed(metric) && !listed.some(({ name }) => name === metric.name))
+    .map(
+      ({
+        name,
+        formula,
+        measures = null,
+        description,
+        caveat = null,
+        unconfirmed = null,
+        unsupported = null,
+        unit,
+        isPublished = false,
+      }) => {
+        const notes = [
+          `= ${formula}`,
+          description && measures && `Measures ${measures}.`,
+          caveat,
+          unconfirmed && `Unconfirmed. ${unconfirmed}`,
+          unsupported && `Unsupported. ${unsupported}`,
+        ];
+        const facts = {
+          formula,
+          unit: unit ?? (measures && QUANTITIES[measures].unit),
+          measures,
+          caveat,
+          unconfirmed,
+          unsupported,
+          own: !isPublished,
+        };
+        return { name, description: description || (measures ? `Measures ${measures}.` : ""), ...facts, notes };
+      },
+    );
+  return [...listed, ...named];
+}

@@ -1,0 +1,87 @@
+import type { Format, ImportSettings } from "../format.js";
+import { parseLocaleNumber } from "../numbers.js";
+import { identify } from "../sources.js";
+import type { Tally } from "../tally.js";
+import { IostatTable } from "./perf-iostat.js";
+import { PerfWindows, splitBox } from "./perf-windows.js";
+
+const TIME = String.raw`(?:(\d+[.,]\d{9})\s+)?`;
+/** After a socket, die, core or node comes its number of CPUs. */
+const PLACE = String.raw`(?:(CPU\d+)\s+|([SN]\d+(?:-[A-Z\d]+)*)\s+\d+\s+)?`;
+const VALUE = String.raw`(<not \w+>|\d[\d.,'\u2019\u00a0\u202f\ufffd]*(?: \d{3}(?![^\s.,]))*(?:[.,]\d+)?)`;
+const COUNTER = new RegExp(
+  String.raw`^[\s>]*${TIME}${PLACE}${VALUE}\s+(?:([A-Za-z]+) +(?=[A-Za-z]))?([A-Za-z][^\s#]*(?: \[[^\]]+\])?)(.*)$`,
+);
+/** What may follow the event: a cgroup, a metric, a variance and the share of the time. */
+const TAIL = /^\s*(?:[\w/.-]+\s*)?(?:[#(].*)?$/;
+const SHARE = /\(\s*(\d+[.,]\d+)%\)\s*$/;
+const ELAPSED = /^[\s>]*(\d+[.,]?\d*)(?: \+- \S+)? seconds (time elapsed|user|sys)/;
+const HEADING = /Performance counter stats for|^#\s+time\s.*\bcounts\b/;
+const UNITS = /^([KMG]i?B|Bytes|B|Joules|msec|[mun]s)$/;
+
+/** perf stat's output for people. */
+export class PerfText implements Format {
+  name = "perf stat";
+  readonly #windows: PerfWindows;
+  readonly #iostat = new IostatTable();
+  /** Between a heading and the elapsed time, where a program's output cannot be. */
+  #inBlock = false;
+
+  constructor(tally: Tally, settings: ImportSettings) {
+    this.#windows = new PerfWindows(tally, settings);
+  }
+
+  #takeCounter(line: string, number: number): boolean {
+    const match = COUNTER.exec(line);
+    if (!match) return false;
+    const [, time, cpu, group, printed = "", word, name = "", tail = ""] = match;
+    const isUnit = word === undefined || UNITS.test(word) || /[.,]\d\d$/.test(printed);
+    const { event, box } = splitBox(isUnit ? name : word);
+    if (
+      !TAIL.test(tail) ||
+      (time === undefined && !this.#inBlock && event !== "duration_time" && !identify(event, undefined).source)
+    )
+      return false;
+    const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, true);
+    if (Number.isNaN(value)) return false;
+    const share = tail.includes("%") ? parseLocaleNumber(SHARE.exec(tail)?.[1] ?? "100", false) / 100 : 1;
+    const reading = {
+      line: number,
+      event,
+      box,
+      place: cpu ?? group ?? "",
+      value,
+      unit: isUnit ? (word ?? "") : "",
+      share,
+    };
+    this.#windows.add(reading, time === undefined ? undefined : Number(time.replace(",", ".")));
+    return true;
+  }
+
+  take(line: string, number: number): boolean {
+    const [, seconds, kind] = (line.includes(" seconds ") && ELAPSED.exec(line)) || [];
+    if (seconds !== undefined) {
+      if (kind === "time elapsed") this.#windows.endRun(parseLocaleNumber(seconds, false) || undefined);
+      this.#inBlock = false;
+      return false;
+    }
+    if (this.#takeCounter(line, number)) return true;
+    const row = this.#iostat.rowIn(line, number);
+    for (const reading of row?.readings ?? []) this.#windows.add(reading, row?.time);
+    if (row) return true;
+    if (this.#iostat.takeHeading(line)) {
+      this.name = "perf iostat";
+      return true;
+    }
+    if (this.#windows.takeStart(line) || !HEADING.test(line)) return false;
+    if (!line.startsWith("#")) {
+      this.#windows.endRun();
+      this.#inBlock = true;
+    }
+    return true;
+  }
+
+  finish(): void {
+    this.#windows.endRun();
+  }
+}

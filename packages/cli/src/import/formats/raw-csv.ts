@@ -1,0 +1,106 @@
+import { InputError } from "@pmon-bench/pmon-core";
+import { cellsOf, separatorOf } from "../cells.js";
+import type { Format, ImportSettings, Reading } from "../format.js";
+import { parseLocaleNumber } from "../numbers.js";
+import { identify } from "../sources.js";
+import type { Tally } from "../tally.js";
+import { RunningTotals, type Snapshot } from "./running-totals.js";
+
+const HEADINGS = {
+  time: /^(seconds|secs?|time|timestamp|elapsed|t)([ _]?\(?(s|secs?|seconds)\)?)?$/,
+  socket: /^(socket|package|skt)(_?id)?$/,
+  box: /^(channel|box|pmu|imc|chan|ch)(_?id)?$/,
+  event: /^(event|counter|name)([ _]?name)?$/,
+  count: /^(raw[ _]?)?(count|value)s?$/,
+};
+
+type Layout = Record<keyof typeof HEADINGS, number> & { separator: string; headings: string[] };
+
+function layoutOf(line: string): Layout | undefined {
+  const separator = separatorOf(line);
+  const headings = cellsOf(line, separator);
+  const places = Object.entries(HEADINGS).map(([key, pattern]) => [
+    key,
+    headings.findIndex((heading) => pattern.test(heading.toLowerCase())),
+  ]);
+  const layout = {
+    ...(Object.fromEntries(places) as Record<keyof typeof HEADINGS, number>),
+    separator,
+    headings: headings.slice(0, headings.findLastIndex(Boolean) + 1),
+  };
+  const isLong = layout.event >= 0 && layout.count >= 0;
+  return layout.time >= 0 && (isLong || headings.some((heading) => identify(heading, undefined).source))
+    ? layout
+    : undefined;
+}
+
+/** Plain CSV with a row for each count, or with a column for each event. */
+export class RawCsv implements Format {
+  readonly name = "CSV of raw counters";
+  readonly #totals: RunningTotals;
+  #layout: Layout | undefined;
+  #snapshot: Snapshot | undefined;
+
+  constructor(tally: Tally, settings: ImportSettings) {
+    this.#totals = new RunningTotals(tally, settings);
+  }
+
+  #countIn(cell: string, line: number): bigint | null {
+    if (/^\d+$/.test(cell)) return BigInt(cell);
+    if (/^(|-|N\/?A|nan|null|<not \w+>)$/i.test(cell)) return null;
+    if (/\de[+-]?\d+$/i.test(cell))
+      throw new InputError(
+        `Line ${line}: The count "${cell}" has lost its last digits, as in a spreadsheet. Import the file that the counters were first written to.`,
+      );
+    const value = parseLocaleNumber(cell, true);
+    if (!Number.isInteger(value))
+      throw new InputError(`Line ${line}: "${cell}" is no count. Write whole numbers, or leave the cell empty.`);
+    return Number.isSafeInteger(value) ? BigInt(value) : BigInt(cell.replace(/\D/g, ""));
+  }
+
+  take(line: string, number: number): boolean {
+    const layout = this.#layout;
+    if (!layout) return (this.#layout = layoutOf(line)) !== undefined;
+    const cells = cellsOf(line, layout.separator);
+    const time = parseLocaleNumber(cells[layout.time] ?? "", false);
+    if (Number.isNaN(time)) return layoutOf(line) !== undefined;
+    if (cells.length < layout.headings.length) return false;
+    if (cells.findLastIndex(Boolean) >= layout.headings.length)
+      throw new InputError(
+        `Line ${number}: This row has more cells than the ${layout.headings.length} headings. Put numbers that hold commas in quotes.`,
+      );
+    if (this.#snapshot?.time !== time) {
+      if (this.#snapshot && time < this.#snapshot.time)
+        throw new InputError(
+          `Line ${number}: The time goes back to ${time}. Sort the rows by time, and import each run by itself.`,
+        );
+      if (this.#snapshot) this.#totals.add(this.#snapshot);
+      this.#snapshot = { time, counts: [] };
+    }
+    const [socket = "", box = ""] = [cells[layout.socket], cells[layout.box]];
+    const where: Pick<Reading, "box" | "place"> = {
+      box: /^\d+$/.test(box) ? `channel_${box}` : box || null,
+      place: socket === "" ? "" : `S${socket.replace(/^\D+/, "")}`,
+    };
+    const add = (event: string, cell: string): void =>
+      void this.#snapshot?.counts.push({
+        line: number,
+        event,
+        box: where.box,
+        place: where.place,
+        count: this.#countIn(cell, number),
+      });
+    if (layout.event >= 0 && layout.count >= 0) add(cells[layout.event] ?? "", cells[layout.count] ?? "");
+    else
+      layout.headings.forEach(
+        (heading, index) =>
+          [layout.time, layout.socket, layout.box].includes(index) || add(heading, cells[index] ?? ""),
+      );
+    return true;
+  }
+
+  finish(): void {
+    if (this.#snapshot) this.#totals.add(this.#snapshot);
+    this.#totals.finish();
+  }
+}

@@ -1,0 +1,58 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import { InputError, MiB, fileFailure, formatSize } from "@pmon-bench/pmon-core";
+import { encodingOf } from "../files/text-files.js";
+
+const CHUNK_BYTES = MiB;
+const LONGEST_LINE = 16 * MiB;
+const PACKED = { "1f8b": "gzip", "28b5": "zstd", fd37: "xz", "425a": "bzip2", "504b": "zip" } as Partial<
+  Record<string, string>
+>;
+const LINE_END = /\r\n|[\n\r]/;
+/** A terminal's colours. */
+const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
+
+/** Calls `take` with each line and its number. A program's output may be in any encoding, so stray bytes are no error. */
+export function forEachLine(path: string, take: (line: string, number: number) => void): void {
+  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  const attempt = <Result>(action: () => Result): Result => {
+    try {
+      return action();
+    } catch (error) {
+      throw new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+    }
+  };
+  const fd = attempt(() => openSync(path === "-" ? "/dev/stdin" : path, "r"));
+  const read = (): Buffer =>
+    chunk.subarray(
+      0,
+      attempt(() => readSync(fd, chunk)),
+    );
+  try {
+    let bytes = read();
+    const packer = bytes.subarray(0, 64).some((byte) => byte > 127 || byte < 9)
+      ? PACKED[bytes.toString("hex", 0, 2)]
+      : undefined;
+    if (packer !== undefined)
+      throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`pmon import -\`.`);
+    const decoder = new TextDecoder(encodingOf(bytes));
+    let [rest, number] = ["", 0];
+    for (; bytes.length > 0; bytes = read()) {
+      const text = rest + decoder.decode(bytes, { stream: true });
+      // A last CR may be half of a CRLF.
+      const held = text.endsWith("\r") ? "\r" : "";
+      const lines = text
+        .slice(0, text.length - held.length)
+        .replace(ESCAPE, "")
+        .split(LINE_END);
+      rest = (lines.pop() ?? "") + held;
+      for (const line of lines) take(line, ++number);
+      if (rest.length > LONGEST_LINE)
+        throw new InputError(
+          `${path}:${number + 1}: This line is longer than ${formatSize(LONGEST_LINE)}. Check that it is the right file.`,
+        );
+    }
+    if (rest !== "") take(rest.replace(/\r$/, ""), number + 1);
+  } finally {
+    closeSync(fd);
+  }
+}

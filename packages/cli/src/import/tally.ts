@@ -1,0 +1,165 @@
+import { InputError, KiB, MiB, GiB, type Platform, formatNumber, formatRate } from "@pmon-bench/pmon-core";
+import type { Reading } from "./format.js";
+import { Notes } from "./notes.js";
+import { type Source, identify } from "./sources.js";
+import { TimelineBuilder } from "./timeline.js";
+
+/** One counter through the whole recording. */
+export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
+  source: Source | undefined;
+  /** The bytes of one printed unit, if it has a source. */
+  bytesPerUnit: number;
+  track: number;
+  total: number;
+  /** The time that it was counted for, and the least part of a window that it ran for. */
+  seconds: number;
+  share: number;
+  /** The last window that it was in, its value there, and in how many it has risen and has not. */
+  window: number;
+  last: number;
+  rises: number;
+  others: number;
+  /** Windows repeat their order, so this is usually the next one wanted. */
+  next?: Series;
+}
+
+const BYTE_UNITS = { b: 1, bytes: 1, kb: 1e3, kib: KiB, mb: 1e6, mib: MiB, gb: 1e9, gib: GiB } as Partial<
+  Record<string, number>
+>;
+const MOST_SERIES = 100_000;
+/** For a socket of an unknown processor. */
+const ANY_PEAK = 2e12;
+const MOST_SOCKETS = 8;
+/** An interval's time stamps are only roughly those of its readings. */
+const PEAK_SLACK = 1.25;
+const WIDTHS = [32, 36, 40, 44, 48, 64];
+
+/** Adds up a recording's windows as they are read, in bounded memory. */
+export class Tally {
+  readonly notes = new Notes();
+  readonly timeline = new TimelineBuilder();
+  readonly series = new Map<string, Series>();
+  processor: string | null = null;
+  /** Of the windows in the range. Where they do not say how long they were, each counts as a second. */
+  seconds = 0;
+  knowsSeconds = true;
+  windows = 0;
+  /** The time after the last window. */
+  clock = 0;
+  #tracks = 0;
+  #previous: Series | undefined;
+
+  constructor(
+    public platform: Platform | undefined,
+    private readonly range: readonly [from: number, to: number],
+  ) {}
+
+  #sourceOf({ event, unit }: Reading): Source | undefined {
+    const { source, assumed, unclear } = identify(event, this.platform);
+    if (unclear) this.notes.add(`${event} means different things on different processors. Give --platform.`);
+    if (assumed !== undefined) this.notes.add(`${event} is taken for ${assumed}. Give --platform to be sure.`);
+    if (!source || unit === "" || unit.toLowerCase() in BYTE_UNITS) return source;
+    this.notes.add(`${event} is in "${unit}", which is no unit of bytes, so it gives no quantity.`);
+    return undefined;
+  }
+
+  #seriesOf(reading: Reading): Series {
+    const { event, box, place, unit } = reading;
+    const guess = this.#previous?.next;
+    if (guess?.event === event && guess.place === place && guess.box === box) return (this.#previous = guess);
+    const key = JSON.stringify([event, box, place]);
+    let series = this.series.get(key);
+    if (!series) {
+      if (this.series.size === MOST_SERIES)
+        throw new InputError(
+          `Line ${reading.line}: There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
+        );
+      const source = this.#sourceOf(reading);
+      // Parsing the key makes strings of their own, which keep no chunk of the file in memory.
+      const [ownEvent, ownBox, ownPlace] = JSON.parse(key) as [string, string | null, string];
+      const bytesPerUnit = BYTE_UNITS[unit.toLowerCase()] ?? source?.bytesEach ?? 0;
+      const progress = { total: 0, seconds: 0, share: 1, window: 0, last: Infinity, rises: 0, others: 0 };
+      series = {
+        event: ownEvent,
+        box: ownBox,
+        place: ownPlace,
+        unit,
+        source,
+        bytesPerUnit,
+        track: source ? this.#tracks++ : -1,
+        ...progress,
+      };
+      this.series.set(key, series);
+    }
+    if (this.#previous) this.#previous.next = series;
+    return (this.#previous = series);
+  }
+
+  /** Whether a value cannot be true, which it then notes. */
+  #isImpossible(
+    { source, bytesPerUnit, event, place }: Series,
+    value: number,
+    line: number,
+    seconds: number | null,
+  ): boolean {
+    const count = source ? (value * bytesPerUnit) / source.bytesEach : value;
+    const rate = (value * bytesPerUnit) / (seconds ?? Infinity);
+    const socketPeak = (source && this.platform?.peaks?.[source.quantity]?.bytesPerSecond) ?? ANY_PEAK;
+    const peak = source?.peakBytesPerSecond ?? socketPeak * (place === "" ? MOST_SOCKETS : 1);
+    const isWrap =
+      count >= 0.98 * 2 ** 63 || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
+    if (!isWrap && !(source && rate > PEAK_SLACK * peak)) return false;
+    this.notes.add(`impossible ${event}`, () => {
+      const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02);
+      const finding =
+        source && seconds !== null ? `gives ${formatRate(rate)}, an impossible rate` : "is impossibly large";
+      return `Line ${line}: ${event} ${finding}.${width === undefined ? "" : ` That is about 2^${width} counts, so its counter probably wrapped.`} It is taken as not counted.`;
+    });
+    return true;
+  }
+
+  /** `end` is on the recording's own clock, if it has one. */
+  add(readings: readonly Reading[], seconds: number | null, end = this.clock + (seconds ?? 0)): void {
+    if (readings.length === 0) return;
+    this.clock = end;
+    const middle = end - (seconds ?? 0) / 2;
+    if (middle < this.range[0] || middle > this.range[1]) return;
+    const window = ++this.windows;
+    this.seconds += seconds ?? 1;
+    this.knowsSeconds &&= seconds !== null;
+    const point = this.timeline.open(end);
+    for (const reading of readings) {
+      const series = this.#seriesOf(reading);
+      const { value, line } = reading;
+      if (series.window === window) {
+        this.notes.add(
+          "repeated",
+          () => `Line ${line}: ${series.event} is there twice for the same time, and only the first is used.`,
+        );
+        continue;
+      }
+      const own = reading.seconds ?? seconds;
+      if (value === null) continue;
+      series.window = window;
+      if (reading.unit !== series.unit && series.seconds > 0)
+        throw new InputError(
+          `Line ${line}: ${series.event} changes its unit from "${series.unit}" to "${reading.unit}". Import each run by itself.`,
+        );
+      if (reading.unit !== series.unit)
+        Object.assign(series, {
+          unit: reading.unit,
+          bytesPerUnit: BYTE_UNITS[reading.unit.toLowerCase()] ?? series.source?.bytesEach ?? 0,
+        });
+      if (this.#isImpossible(series, value, line, own)) continue;
+      series.total += value;
+      series.seconds += own ?? 1;
+      series.share = Math.min(series.share, reading.share);
+      if (value > series.last) series.rises++;
+      else series.others++;
+      series.last = value;
+      if (!series.source) continue;
+      point.bytes[series.track] = (point.bytes[series.track] ?? 0) + value * series.bytesPerUnit;
+      point.seconds[series.track] = (point.seconds[series.track] ?? 0) + (own ?? NaN);
+    }
+  }
+}

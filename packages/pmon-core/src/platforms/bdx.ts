@@ -1,0 +1,14 @@
+import { type Platform, dramPeak } from "./definition.js";
+import { RING, RING_EVENTS, ringMetrics, ringPmus } from "./intel-ring.js";
+
+export const bdx: Platform = {
+  ...RING,
+  name: "bdx",
+  title: "Xeon E5-2600 v4 (Broadwell-EP)",
+  codeName: "Broadwell",
+  models: [0x4f],
+  peaks: dramPeak(102.4, "the four memory links of a Xeon E7 v4"),
+  pmus: ringPmus({ filter_tid: "config1:0-5", filter_state: "config1:17-23" }),
+  events: RING_EVENTS,
+  metrics: ringMetrics(["opc=0x19e"], ["opc=0x1c8:tid=0x3e", "opc=0x180:tid=0x3e"]),
+};

@@ -1,0 +1,86 @@
+import type { MissScope, Quantity } from "../quantities.js";
+import type { TrafficRules } from "../traffic-rules.js";
+
+export type Range = readonly [first: number, last: number];
+
+/** A kind of box, as its Linux driver presents it. */
+export interface PmuDesign {
+  /** For encoding where the platform is not at hand. On the host itself, sysfs decides. */
+  formats: Record<string, string>;
+  /** 4 unless given. */
+  counters?: number | undefined;
+  /** The counters that some event codes are confined to. */
+  onlyOn?: Record<string, readonly number[]> | undefined;
+  /** All of a box's counters share the filter in config1. */
+  sharesFilter?: boolean | undefined;
+  /** The N of `uncore_type_N`, its name under a kernel that is older than the processor. */
+  discoveredAs?: number | undefined;
+}
+
+export interface PlatformMetric {
+  formula: string;
+  measures?: Quantity | undefined;
+  misses?: MissScope | undefined;
+  /** If not its quantity's own. */
+  unit?: string | undefined;
+  description?: string | undefined;
+  caveat?: string | null | undefined;
+  /** What it rests on that no primary source confirms. */
+  unconfirmed?: string | undefined;
+  /** Its parts are counted at different ends of a transfer, so only the sum of the sockets can be tested. */
+  sumOnly?: boolean | undefined;
+}
+
+/** Something that some kernels get wrong. It shows in an alias whose bits or scale differ, or in a number of boxes. */
+export interface KernelFault {
+  pmu: string;
+  /** The alias's name, without a port's number. */
+  alias?: string | undefined;
+  rightConfig?: number | undefined;
+  rightScale?: number | undefined;
+  wrongBoxCount?: number | undefined;
+  text: string;
+}
+
+export interface Platform {
+  name: string;
+  title: string;
+  /** As other tools print it. */
+  codeName?: string | undefined;
+  vendor: string;
+  family?: number | undefined;
+  models?: readonly (number | Range)[] | undefined;
+  steppings?: Range | undefined;
+  /** Arm vendors share core designs, so only a PMU's name tells their servers apart. */
+  pmuPrefix?: string | undefined;
+  rules: TrafficRules;
+  /** The traffic rules that no primary source confirms. */
+  unconfirmedRules?: readonly (keyof TrafficRules)[] | undefined;
+  /** The most that one socket of the best model can move. */
+  peaks?: Partial<Record<Quantity, { bytesPerSecond: number; basis: string }>> | undefined;
+  pmus?: Record<string, PmuDesign> | undefined;
+  /** In perf's notation. Intel's have Intel's names. */
+  events?: Record<string, string> | undefined;
+  /** A quantity's name stands for its first metric that the host can count. */
+  metrics?: Record<string, PlatformMetric> | undefined;
+  kernelFaults?: readonly KernelFault[] | undefined;
+}
+
+export function dramPeak(gigabytesPerSecond: number, basis: string): Platform["peaks"] {
+  const peak = { bytesPerSecond: 1e9 * gigabytesPerSecond, basis };
+  return { "dram.read": peak, "dram.write": peak, "dram.total": peak };
+}
+
+/** A box's three DRAM metrics, from the lines that it reads and writes. */
+export function dramMetrics(
+  box: string,
+  reads: string,
+  writes: string,
+  rest: Partial<PlatformMetric> = {},
+): Record<string, PlatformMetric> {
+  return {
+    [`${box}.MEM_BW_READS`]: { ...rest, formula: reads, measures: "dram.read" },
+    [`${box}.MEM_BW_WRITES`]: { ...rest, formula: writes, measures: "dram.write", caveat: null },
+    [`${box}.MEM_BW_TOTAL`]: { ...rest, formula: `${reads} + ${writes}`, measures: "dram.total" },
+  };
+}

@@ -1,0 +1,32 @@
+import { WIDEST_RULES } from "../traffic-rules.js";
+import { type Platform, dramPeak } from "./definition.js";
+import {
+  ALL_PORTS,
+  BOTH_SCHEDULERS,
+  DEMAND_MASKS,
+  DEMAND_MISSES,
+  DISCOVERED_PMUS,
+  SCHEDULER_EVENTS,
+  SCHEDULER_FAULTS,
+  meshEvents,
+  meshMetrics,
+} from "./intel-mesh.js";
+import { INTEL, imcMetrics, torLatencies } from "./intel.js";
+
+export const gnr: Platform = {
+  ...INTEL,
+  name: "gnr",
+  title: "Xeon 6 (Granite Rapids)",
+  codeName: "Granite Rapids",
+  models: [0xad, 0xae],
+  rules: WIDEST_RULES,
+  peaks: dramPeak(844.8, "twelve MRDIMM-8800 channels"),
+  pmus: DISCOVERED_PMUS,
+  events: { ...SCHEDULER_EVENTS, ...meshEvents("0x01", ALL_PORTS, DEMAND_MASKS) },
+  metrics: {
+    ...imcMetrics(...BOTH_SCHEDULERS),
+    ...meshMetrics(ALL_PORTS),
+    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+  },
+  kernelFaults: SCHEDULER_FAULTS,
+};

@@ -1,0 +1,54 @@
+import { WIDEST_RULES } from "../traffic-rules.js";
+import { type Platform, dramMetrics, dramPeak } from "./definition.js";
+
+const FORMATS = { event: "config:0-32" };
+const CODES = { unconfirmed: "The event codes are LIKWID's." };
+const BEATS = {
+  unconfirmed: "The event codes are LIKWID's, and a remote beat is taken to be 32 bytes, as a local one is.",
+};
+
+export const grace: Platform = {
+  name: "grace",
+  title: "NVIDIA Grace",
+  codeName: "Grace",
+  vendor: "0x41",
+  pmuPrefix: "nvidia_scf_pmu",
+  rules: { ...WIDEST_RULES, writeAllocate: "seldom" },
+  unconfirmedRules: ["adjacentLine", "directoryWrites", "ddio"],
+  peaks: dramPeak(546, "its LPDDR5X channels"),
+  pmus: {
+    nvidia_scf_pmu: { formats: FORMATS, counters: 6 },
+    nvidia_pcie_pmu: { formats: { ...FORMATS, root_port: "config1:0-9" } },
+  },
+  events: {
+    cmem_rd_data: "nvidia_scf_pmu/event=0x1a5/",
+    cmem_rd_access: "nvidia_scf_pmu/event=0x1a6/",
+    cmem_rd_outstanding: "nvidia_scf_pmu/event=0x1a7/",
+    cmem_wr_total_bytes: "nvidia_scf_pmu/event=0x1db/",
+    remote_socket_rd_data: "nvidia_scf_pmu/event=0x1a2/",
+    remote_socket_wr_total_bytes: "nvidia_scf_pmu/event=0x1a1/",
+    scf_cycles: "nvidia_scf_pmu/event=0x100000000/",
+    pcie_rd_bytes_loc: "nvidia_pcie_pmu/event=0x0,root_port=0x3ff/",
+    pcie_rd_bytes_rem: "nvidia_pcie_pmu/event=0x1,root_port=0x3ff/",
+    pcie_wr_bytes_loc: "nvidia_pcie_pmu/event=0x2,root_port=0x3ff/",
+    pcie_wr_bytes_rem: "nvidia_pcie_pmu/event=0x3,root_port=0x3ff/",
+  },
+  metrics: {
+    ...dramMetrics("SCF", "cmem_rd_data * 32", "cmem_wr_total_bytes", CODES),
+    "SCF.REMOTE_READ_BYTES": { formula: "remote_socket_rd_data * 32", measures: "remote.read", ...BEATS },
+    "SCF.LINK_BYTES": {
+      formula: "remote_socket_rd_data * 32 + remote_socket_wr_total_bytes",
+      measures: "link.data",
+      sumOnly: true,
+      ...BEATS,
+    },
+    "PCIE.WRITE_BYTES": { formula: "pcie_wr_bytes_loc + pcie_wr_bytes_rem", measures: "dma.toHost", ...CODES },
+    "PCIE.READ_BYTES": { formula: "pcie_rd_bytes_loc + pcie_rd_bytes_rem", measures: "dma.fromHost", ...CODES },
+    "SCF.LOCAL_MISS_LATENCY_NS": {
+      formula: "cmem_rd_outstanding / cmem_rd_access / (scf_cycles / BOXES(scf_cycles)) * SECONDS * 1e9",
+      measures: "miss.latency",
+      misses: "local",
+      unconfirmed: "The event codes are LIKWID's, and the occupancy is taken to be in the fabric's cycles.",
+    },
+  },
+};

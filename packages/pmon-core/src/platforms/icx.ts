@@ -1,0 +1,50 @@
+import { WIDEST_RULES } from "../traffic-rules.js";
+import { type Platform, dramPeak } from "./definition.js";
+import {
+  DEMAND_MASKS,
+  DEMAND_MISSES,
+  INBOUND_SCALE_FAULT,
+  TOR_OCCUPANCY_ON_0,
+  WIDE_MASK,
+  iioPmu,
+  meshEvents,
+  meshMetrics,
+  singlePorts,
+} from "./intel-mesh.js";
+import { CONTROL, INTEL, imcMetrics, torLatencies } from "./intel.js";
+
+const PORTS = singlePorts(8);
+const OLD_MASKS = "This kernel gives it Haswell's unit mask, which selects other commands here.";
+
+export const icx: Platform = {
+  ...INTEL,
+  name: "icx",
+  title: "Xeon Scalable (Ice Lake-SP)",
+  codeName: "Ice Lake",
+  models: [0x6a, 0x6c],
+  // SpecI2M can spare a store its read.
+  rules: WIDEST_RULES,
+  peaks: dramPeak(204.8, "eight DDR4-3200 channels"),
+  pmus: {
+    uncore_cha: { formats: { ...CONTROL, umask: "config:8-15,32-57" }, onlyOn: TOR_OCCUPANCY_ON_0 },
+    uncore_iio: iioPmu(12),
+    uncore_imc: { formats: CONTROL },
+    uncore_upi: { formats: WIDE_MASK },
+  },
+  events: {
+    "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x0f/",
+    "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x04,umask=0x30/",
+    ...meshEvents("0x00", PORTS, DEMAND_MASKS),
+  },
+  metrics: { ...imcMetrics(), ...meshMetrics(PORTS), ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES) },
+  kernelFaults: [
+    { pmu: "uncore_imc", alias: "cas_count_read", rightConfig: 0x0f04, text: OLD_MASKS },
+    { pmu: "uncore_imc", alias: "cas_count_write", rightConfig: 0x3004, text: OLD_MASKS },
+    {
+      pmu: "uncore_imc",
+      wrongBoxCount: 8,
+      text: "This kernel lists 8 channel slots in place of 12, so it may miss channels. Use a newer one.",
+    },
+    INBOUND_SCALE_FAULT,
+  ],
+};

@@ -1,0 +1,99 @@
+// What Intel's servers from Skylake on have in common.
+import { MiB } from "../units.js";
+import type { KernelFault, Platform } from "./definition.js";
+import { AT_HOME, CONTROL } from "./intel.js";
+
+export const WIDE_MASK = { ...CONTROL, umask: "config:8-15,32-55" };
+export const TOR_OCCUPANCY_ON_0 = { 0x36: [0] };
+
+/** `ports` is the width of the port mask. */
+export function iioPmu(ports: 8 | 12): NonNullable<Platform["pmus"]>[string] {
+  const masks = { ch_mask: `config:36-${35 + ports}`, fc_mask: `config:${36 + ports}-${38 + ports}` };
+  return { formats: { ...CONTROL, thresh: "config:24-35", ...masks }, onlyOn: { 0x83: [0, 1] } };
+}
+
+/** From Sapphire Rapids on, the processor lists its own boxes. */
+export const DISCOVERED_PMUS: Platform["pmus"] = {
+  uncore_cha: {
+    formats: { ...CONTROL, umask: "config:8-15,32-63", tid_en: "config:16", filter_tid: "config1:0-9" },
+    onlyOn: TOR_OCCUPANCY_ON_0,
+    discoveredAs: 0,
+  },
+  uncore_iio: { ...iioPmu(12), discoveredAs: 1 },
+  uncore_pcu: { formats: CONTROL, discoveredAs: 4 },
+  uncore_imc: { formats: WIDE_MASK, discoveredAs: 6 },
+  uncore_upi: { formats: WIDE_MASK, discoveredAs: 8 },
+};
+
+export type Ports = Record<string, number>;
+
+export const singlePorts = (count: number): Ports =>
+  Object.fromEntries(Array.from({ length: count }, (_, port) => [`PART${port}`, 1 << port]));
+export const ALL_PORTS: Ports = { ALL_PARTS: 0xff };
+
+/** `torMasks` are the unit masks of the table of requests, by the end of their names. */
+export function meshEvents(clock: string, ports: Ports, torMasks: Record<string, string>): Record<string, string> {
+  const requests = Object.entries(ports).flatMap(([port, mask]) =>
+    Object.entries({ READ: "0x04", WRITE: "0x01" }).map(([kind, umask]) => [
+      `UNC_IIO_DATA_REQ_OF_CPU.MEM_${kind}.${port}`,
+      `uncore_iio/event=0x83,umask=${umask},ch_mask=0x${mask.toString(16)},fc_mask=0x07/`,
+    ]),
+  );
+  const misses = Object.entries(torMasks).flatMap(([name, umask]) => [
+    [`UNC_CHA_TOR_INSERTS.${name}`, `uncore_cha/event=0x35,umask=${umask}/`],
+    [`UNC_CHA_TOR_OCCUPANCY.${name}`, `uncore_cha/event=0x36,umask=${umask}/`],
+  ]);
+  return {
+    UNC_CHA_CLOCKTICKS: `uncore_cha/event=${clock}/`,
+    "UNC_CHA_REQUESTS.READS_REMOTE": "uncore_cha/event=0x50,umask=0x02/",
+    "UNC_UPI_TxL_FLITS.ALL_DATA": "uncore_upi/event=0x02,umask=0x0f/",
+    "UNC_UPI_RxL_FLITS.ALL_DATA": "uncore_upi/event=0x03,umask=0x0f/",
+    ...(Object.fromEntries([...requests, ...misses]) as Record<string, string>),
+  };
+}
+
+export function meshMetrics(ports: Ports): Platform["metrics"] {
+  const dwords = (kind: string): string =>
+    `(${Object.keys(ports)
+      .map((port) => `UNC_IIO_DATA_REQ_OF_CPU.MEM_${kind}.${port}`)
+      .join(" + ")}) * 4`;
+  return {
+    "CHA.REMOTE_READ_BYTES": { formula: "UNC_CHA_REQUESTS.READS_REMOTE * 64", measures: "remote.read", ...AT_HOME },
+    // A line takes nine flits.
+    "UPI.DATA_FROM_UPI": { formula: "UNC_UPI_RxL_FLITS.ALL_DATA * 64 / 9", measures: "link.data" },
+    "UPI.DATA_TO_UPI": { formula: "UNC_UPI_TxL_FLITS.ALL_DATA * 64 / 9", measures: "link.data" },
+    "IIO.PCIE_WRITE_BYTES": { formula: dwords("WRITE"), measures: "dma.toHost" },
+    "IIO.PCIE_READ_BYTES": { formula: dwords("READ"), measures: "dma.fromHost" },
+  };
+}
+
+/** From Ice Lake on, the unit mask holds the opcode and the home. */
+export const DEMAND_MASKS = {
+  IA_MISS_DRD: "0xc817fe01",
+  IA_MISS_DRD_LOCAL: "0xc816fe01",
+  IA_MISS_DRD_REMOTE: "0xc8177e01",
+};
+export const DEMAND_MISSES = { all: "IA_MISS_DRD", local: "IA_MISS_DRD_LOCAL", remote: "IA_MISS_DRD_REMOTE" };
+
+export const INBOUND_SCALE_FAULT: KernelFault = {
+  pmu: "uncore_iio_free_running",
+  alias: "bw_in_port",
+  rightScale: 32 / MiB,
+  text: "This kernel scales it as 4 bytes a count, and it is 32, so it reads 8 times too low.",
+};
+
+/** Granite Rapids and Sierra Forest have two schedulers on each channel. */
+export const SCHEDULER_EVENTS = {
+  "UNC_M_CAS_COUNT_SCH0.RD": "uncore_imc/event=0x05,umask=0xcf/",
+  "UNC_M_CAS_COUNT_SCH1.RD": "uncore_imc/event=0x06,umask=0xcf/",
+  "UNC_M_CAS_COUNT_SCH0.WR": "uncore_imc/event=0x05,umask=0xf0/",
+  "UNC_M_CAS_COUNT_SCH1.WR": "uncore_imc/event=0x06,umask=0xf0/",
+};
+export const BOTH_SCHEDULERS = ["RD", "WR"].map(
+  (kind) => `(UNC_M_CAS_COUNT_SCH0.${kind} + UNC_M_CAS_COUNT_SCH1.${kind})`,
+);
+export const SCHEDULER_FAULTS: KernelFault[] = ["cas_count_read", "cas_count_write"].map((alias) => ({
+  pmu: "uncore_imc",
+  alias,
+  text: "It covers only the first of each channel's two schedulers, which is about half of the traffic.",
+}));

@@ -1,0 +1,22 @@
+import { type Platform, dramPeak } from "./definition.js";
+import { INTEL } from "./intel.js";
+
+const QPI = { bytesPerSecond: 32e9, basis: "two QPI links at 8 GT/s" };
+const PCIE = { bytesPerSecond: 41.4e9, basis: "40 PCIe 3.0 lanes and DMI" };
+
+/** Its events and metrics are a catalogue of their own. */
+export const snbep: Platform = {
+  ...INTEL,
+  name: "snbep",
+  title: "Xeon E5-2600 (Sandy Bridge-EP)",
+  codeName: "Sandy Bridge",
+  models: [0x2d],
+  rules: { ...INTEL.rules, directoryWrites: false },
+  peaks: {
+    ...dramPeak(51.2, "four DDR3-1600 channels"),
+    "remote.read": QPI,
+    "link.data": QPI,
+    "dma.toHost": PCIE,
+    "dma.fromHost": PCIE,
+  },
+};

@@ -1,0 +1,28 @@
+import { type Platform, dramPeak } from "./definition.js";
+import { gnr } from "./gnr.js";
+import { ALL_PORTS, BOTH_SCHEDULERS, SCHEDULER_EVENTS, meshEvents, meshMetrics } from "./intel-mesh.js";
+import { imcMetrics, torLatencies } from "./intel.js";
+
+const MASKS = {
+  IA_MISS_DRD_OPT: "0xc827fe01",
+  IA_MISS_DRD_OPT_LOCAL: "0xc826fe01",
+  IA_MISS_DRD_OPT_REMOTE: "0xc8277e01",
+};
+const MISSES = { all: "IA_MISS_DRD_OPT", local: "IA_MISS_DRD_OPT_LOCAL", remote: "IA_MISS_DRD_OPT_REMOTE" };
+const unconfirmed =
+  "Intel publishes no occupancy by home for this processor. This one borrows the unit mask of the inserts.";
+
+export const srf: Platform = {
+  ...gnr,
+  name: "srf",
+  title: "Xeon 6 (Sierra Forest)",
+  codeName: "Sierra Forest",
+  models: [0xaf],
+  peaks: dramPeak(614.4, "twelve DDR5-6400 channels"),
+  events: { ...SCHEDULER_EVENTS, ...meshEvents("0x01", ALL_PORTS, MASKS) },
+  metrics: {
+    ...imcMetrics(...BOTH_SCHEDULERS),
+    ...meshMetrics(ALL_PORTS),
+    ...torLatencies("CHA", "UNC_CHA", MISSES, { unconfirmed }),
+  },
+};

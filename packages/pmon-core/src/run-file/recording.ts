@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { id } from "./host.js";
+import { countedWindow, quantity, subject } from "./samples.js";
+
+const timeline = z.object({
+  ends: z.array(z.number()).describe("In the recording's seconds. Neighbouring intervals of a long one are joined."),
+  series: z.array(z.object({ quantity, socket: id.nullable(), bytesPerSecond: z.array(z.number().nullable()) })),
+});
+
+const declared = z.union([
+  z.object({ quantity, low: z.number().nonnegative(), high: z.number().nonnegative(), perSecond: z.boolean() }),
+  z.object({ reads: z.number().positive(), writes: z.number().nonnegative() }),
+]);
+
+/** Another tool's output. */
+export const recording = z.object({
+  file: z.string(),
+  format: z.string(),
+  seconds: z.number().positive().nullable(),
+  subjects: z.array(subject),
+  counts: countedWindow.shape.counts,
+  timeline,
+  warnings: z.array(z.string()),
+  declared: z.array(declared).describe("The traffic that the user says there was"),
+  tolerance: z.number().positive().optional(),
+});
+
+export type Timeline = z.infer<typeof timeline>;
+export type Declared = z.infer<typeof declared>;
+export type Recording = z.infer<typeof recording>;
