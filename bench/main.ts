@@ -5,6 +5,7 @@ import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
 import { formatNumber, formatTopology, unique } from "@pmon-bench/pmon-core";
 import { CHASE_CONTESTS } from "./chase.js";
 import { FIO_CONTESTS } from "./fio.js";
+import { timeImports } from "./import.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
 import { LOADED_CONTEST } from "./loaded.js";
 import { timeScheduler } from "./scheduler.js";
@@ -22,8 +23,8 @@ const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS, LOADED_CONTEST, ...FIO_
   new RegExp(values.only).test(name),
 );
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
-const timesScheduler = new RegExp(values.only).test("scheduler");
-if (contests.length === 0 && !timesScheduler)
+const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports }).filter(([name]) => new RegExp(values.only).test(name));
+if (contests.length + timings.length === 0)
   refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
 for (const program of unique(contests.flatMap(({ needs }) => needs ?? []))) {
   if (spawnSync(program, ["-v"]).error) refuse(`${program} is missing. Run \`sudo apt-get install likwid fio\`.`, 3);
@@ -50,8 +51,8 @@ for (const contest of contests) {
   ];
   console.log(`| ${cells.join(" | ")} |`);
 }
-if (timesScheduler) {
-  const { text, met } = timeScheduler(pairs);
+for (const [, time] of timings) {
+  const { text, met } = time();
   console.log(`\n${text}`);
   if (!met) process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { HostError, InputError, hostMetrics, resolvePerfEvent } from "../src/index.ts";
+import { HostError, InputError, resolvePerfEvent, vocabularyOfServer } from "../src/index.ts";
 import { splitEventList } from "../src/perf/event-syntax.ts";
 
 const pmu = (name, formats, aliases = {}, rest = {}) => ({
@@ -107,7 +107,7 @@ describe("a wrong event", () => {
 });
 
 describe("a host's metrics", () => {
-  const formulas = (pmus) => Object.fromEntries(hostMetrics(pmus).map(({ measures, formula }) => [measures, formula]));
+  const formulas = (pmus) => Object.fromEntries(vocabularyOfServer({ pmus }).offered.map(({ measures, formula }) => [measures, formula]));
 
   it("prefer CAS counts to free-running counters", () => {
     expect(formulas(PMUS)["dram.read"]).toBe("uncore_imc/cas_count_read/ * 64");

@@ -30,7 +30,7 @@ export function timelineChart({ ends, series }: Timeline): TopLevelSpec {
     encoding: {
       x: { field: "time", type: "quantitative", title: "Time (s)", scale: { nice: false, zero: false } },
       y: { field: "rate", type: "quantitative", title: "Counted (GB/s)" },
-      color: { field: "name", type: "nominal", legend: { columns: 4 } },
+      color: { field: "name", type: "nominal", legend: { columns: 4, labelLimit: 0 } },
     },
     layer: [
       { mark: { type: "line", strokeWidth: 1.5, aria: false } },

@@ -1,0 +1,81 @@
+// Recordings from real servers, against the figures that were worked out for them independently.
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { folderWith, referenceData } from "../../../test-support/files.js";
+import { pmon } from "../../../test-support/pmon.js";
+import { imported } from "./importing.js";
+
+const folder = referenceData("recordings");
+const real = (name, settings) => imported(join(folder, name), settings);
+const STREAM = "skx-stream-raw-counters.csv";
+
+describe.skipIf(!folder)("a real recording", () => {
+  it.each([
+    ["perf-human-clx-metric-scaled-twice.txt", "dram.total", undefined, 0.807e9],
+    ["perf-json-cas-count.json", "dram.read", undefined, 71.4e6],
+    ["perf-human-epyc7742-read-load-appended.txt", "dram.total", undefined, 145.35e9],
+    ["pcm-memory-text-snbep-idle.txt", "dram.total", undefined, 8.35e6],
+    ["likwid-csv-spr-read-load.csv", "dram.read", 0, 263.4e9],
+  ])("%s gives the rate of %s", (name, quantity, socket, rate) => {
+    expect(Math.abs(real(name).rate(quantity, socket) / rate - 1)).toBeLessThan(0.002);
+  });
+
+  it.each([
+    ["perf-human-zen3-df-multiplexed.txt", "dram.total", undefined, 178_447_002 * 64],
+    ["perf-human-genoa-umc.txt", "dram.total", undefined, (27_096 + 35_136) * 64],
+    ["perf-csv-per-node.csv", "dram.read", 1, 293.57 * 2 ** 20],
+    ["perf-iostat-nvme-dd.txt", "dma.fromHost", undefined, 1.0024 * 375_083_606_016],
+    ["likwid-csv-spr-read-load.csv", "dram.write", 0, 8_774_966 * 64],
+    ["likwid-mem-bdx-stat-tables.txt", "dram.read", undefined, 431.5e9],
+    ["likwid-mem-bdx-stat-tables.txt", "dram.write", undefined, 501.9e9],
+    ["likwid-mem-bdx-absent-channels.txt", "dram.read", undefined, 36.7821e9],
+    ["likwid-mem-bdx-absent-channels.txt", "dram.write", undefined, 25.9019e9],
+  ])("%s gives the bytes of %s", (name, quantity, socket, bytes) => {
+    expect(Math.abs(real(name).total(quantity, socket) / bytes - 1)).toBeLessThan(1e-4);
+  });
+
+  it.each([
+    ["perf-interval-client-imc-bogus-delta.txt", /Line 3: .*impossible rate.*2\^32/],
+    ["likwid-mem-client-wrapped-counter.txt", /DRAM_READS .*2\^64/],
+    ["pcm-memory-2s-empty-channels.csv", /"P. Write" .*impossible/],
+    ["perf-json-cas-count-missing-brace.json", /lacks a brace/],
+    ["perf-human-zen3-df-multiplexed.txt", /multiplexed/],
+    ["perf-noaggr-skx-per-channel.txt", /read zero throughout/],
+    ["perf-csv-per-node.csv", /does not say how long/],
+  ])("%s warns %s", (name, warning) => expect(real(name).warned).toMatch(warning));
+
+  it("never takes a summed time for the duration, nor a wrapped count for a number", () => {
+    expect(real("perf-csv-per-node.csv").seconds).toBeNull();
+    expect(real("likwid-mem-bdx-stat-tables.txt").seconds).toBeCloseTo(10, 1);
+    expect(real("likwid-mem-client-wrapped-counter.txt").total("dram.read")).toBeNull();
+  });
+
+  it("of STREAM has its exact counts, 192.0 GB/s, and an idle start", () => {
+    const busy = real(STREAM, { range: [19.365, 51.725] });
+    expect([busy.total("dram.read") / 64, busy.total("dram.write") / 64]).toEqual([58_598_006_789, 38_486_317_102]);
+    expect(busy.rate("dram.total") / 1e9).toBeCloseTo(192.0, 1);
+    expect(real(STREAM, { range: [2, 15] }).rate("dram.total")).toBeLessThan(20e6);
+  });
+
+  it.each([["6:4", 0, "pass"], ["4:4", 1, "fail"]])("of STREAM, for a mix of %s, exits with %d", (mix, status, verdict) => {
+    const out = folderWith();
+    const result = pmon(["import", join(folder, STREAM), "--from", "19.365", "--to", "51.725", "--mix", mix, "--out", out, "--json"]);
+    expect(result.status).toBe(status);
+    expect(JSON.parse(result.stdout).verdicts).toMatchObject([{ verdict, source: "imported", reason: expect.stringContaining("one point") }]);
+    expect(pmon(["report", out]).status).toBe(0);
+  });
+
+  const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
+  it.each([
+    ["a byte-order mark and CRLF", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
+    ["UTF-16", (text) => utf16(text.replaceAll("\n", "\r\n"))],
+    ["big-endian UTF-16", (text) => utf16(text).swap16()],
+    ["a program's output around it", (text) => `Triad: 19000.1 0.1 0.2\n3 threads\n${text}\nDone in 5 s\n`],
+  ])("gives the same with %s", (_, save) => {
+    for (const name of readdirSync(folder).filter((file) => !file.endsWith(".md"))) {
+      const { values, seconds } = imported(join(folderWith({ saved: save(readFileSync(join(folder, name), "utf8")) }), "saved"));
+      expect({ name, values, seconds }).toEqual({ name, values: real(name).values, seconds: real(name).seconds });
+    }
+  });
+});

@@ -1,0 +1,78 @@
+// A sysfs tree and a kernel for one of the servers in the tables.
+import { vi, onTestFinished } from "vitest";
+import { folderWith } from "./files.js";
+import { pmuFiles, twoSocketFiles } from "./hosts.js";
+import { CORE_COUNTS } from "./server-tables.js";
+
+const socketOf = (cpu) => (cpu % 4) >> 1;
+const KINDS = "ns read write remoteAsked remoteServed sent received toHost fromHost localMisses remoteMisses localWaitNs remoteWaitNs";
+
+/** Each PMU with the CPUs of its cpumask. */
+export function boxesOf({ pmus }) {
+  return Object.entries(pmus)
+    .flatMap(([family, { numbers = [0, 1], ...design }]) =>
+      numbers.map((number, index) => ({
+        ...design,
+        family,
+        name: number === null ? family : `${family}_${number}`,
+        cpus: design.onOneSocket ? [index < numbers.length / 2 ? 0 : 2] : design.cpumask ? [0, 1, 2, 3] : [0, 2],
+      })),
+    )
+    .map((box, index) => ({ ...box, type: 20 + index }));
+}
+
+export function rootOf(server) {
+  const [vendor, family, model, stepping] = server.cpu;
+  const files = boxesOf(server).map(({ name, type, cpus, formats, aliases = {} }) =>
+    pmuFiles(name, {
+      type,
+      cpumask: cpus.join(),
+      ...Object.fromEntries(Object.entries(formats).map(([field, layout]) => [`format/${field}`, layout])),
+      ...Object.fromEntries(Object.entries(aliases).map(([alias, text]) => [`events/${alias}`, text])),
+    }),
+  );
+  const cpuinfo = `vendor_id\t: ${vendor}\ncpu family\t: ${family}\nmodel\t\t: ${model}\nstepping\t: ${stepping}\n`;
+  return folderWith(Object.assign(twoSocketFiles(), { "proc/cpuinfo": cpuinfo }, ...files));
+}
+
+/** Time passes only in `cause`. As on real boxes, a code that means nothing opens and counts 0. */
+export function kernelOf(server) {
+  const boxes = boxesOf(server);
+  const sockets = [0, 1].map(() => Object.fromEntries(KINDS.split(" ").map((kind) => [kind, 0])));
+  const clock = vi.spyOn(process.hrtime, "bigint").mockImplementation(() => BigInt(sockets[0].ns));
+  onTestFinished(() => clock.mockRestore());
+  const open = new Map();
+  const requests = [];
+  const crowded = new Set();
+
+  const syscalls = {
+    open(request) {
+      const { type, cpu, config, config1 } = request;
+      const box = boxes.find((one) => one.type === type);
+      const words = [config, ...(config1 ? [config1] : [])].map((word) => word.toString(16)).join(" ");
+      const count = (box ? box.counts[words] : CORE_COUNTS[`${type} ${words}`]) ?? (() => 0);
+      const socket = box ? socketOf(cpu) : 0;
+      const peers = boxes.flatMap((one) => (one.family === box?.family ? one.cpus.filter((own) => socketOf(own) === socket) : []));
+      const value = () => count(sockets[socket]) / (count.inEveryBox || !box ? 1 : peers.length);
+      const fd = requests.push({ ...request, box, words });
+      open.set(fd, { ...request, value, first: value(), sinceNs: sockets[0].ns });
+      const beside = [...open.values()].filter((other) => other.type === type && other.cpu === cpu);
+      const filters = new Set(beside.map((other) => other.config1).filter(Boolean));
+      if (box && (beside.length > (box.counters ?? 4) || (box.sharesFilter && filters.size > 1))) crowded.add(box.family);
+      return fd;
+    },
+    enable: () => 0,
+    read(fd, words) {
+      const members = [...open].filter(([own, { groupFd }]) => own === fd || groupFd === fd).map(([, member]) => member);
+      const ns = sockets[0].ns - members[0].sinceNs;
+      words.set([members.length, ns, ns, ...members.map(({ value, first }) => Math.round(value() - first))].map(BigInt));
+      return 8 * (3 + members.length);
+    },
+    close: (fd) => open.delete(fd),
+  };
+  const cause = (ns, ...traffic) =>
+    sockets.forEach((socket, index) => {
+      for (const [kind, amount] of Object.entries({ ns, ...traffic[index] })) socket[kind] += amount;
+    });
+  return { syscalls, cause, requests, crowded };
+}
