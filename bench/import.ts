@@ -12,20 +12,33 @@ const RUNS = 3;
 
 /** Each gives a heading, and the line of one channel's count at a time. */
 const FORMATS: Record<string, [heading: string, (time: number, channel: number, count: number) => string]> = {
-  "perf stat -I": ["", (time, channel, count) => `${time.toFixed(9).padStart(16)} S0  1 ${count.toLocaleString("en-US").padStart(18)}      uncore_imc_${channel}/UNC_M_CAS_COUNT.RD/`],
-  "perf stat -x -I": ["", (time, channel, count) => `${time.toFixed(9)},S0,1,${count},,uncore_imc_${channel}/UNC_M_CAS_COUNT.RD/,100000000,100.00,,`],
+  "perf stat -I": [
+    "",
+    (time, channel, count) =>
+      `${time.toFixed(9).padStart(16)} S0  1 ${count.toLocaleString("en-US").padStart(18)}      uncore_imc_${channel}/UNC_M_CAS_COUNT.RD/`,
+  ],
+  "perf stat -x -I": [
+    "",
+    (time, channel, count) =>
+      `${time.toFixed(9)},S0,1,${count},,uncore_imc_${channel}/UNC_M_CAS_COUNT.RD/,100000000,100.00,,`,
+  ],
   "perf stat -j -I": [
     "",
     (time, channel, count) =>
       `{"interval" : ${time.toFixed(9)}, "counter-value" : "${count}.000000", "unit" : "", "event" : "uncore_imc_${channel}/UNC_M_CAS_COUNT.RD/", "event-runtime" : 100000000, "pcnt-running" : 100.00}`,
   ],
-  "raw CSV": ["seconds,socket,channel,event,count\n", (time, channel, count) => `${time.toFixed(1)},0,${channel},UNC_M_CAS_COUNT.RD,${Math.round(time * 2e7) + count}`],
+  "raw CSV": [
+    "seconds,socket,channel,event,count\n",
+    (time, channel, count) => `${time.toFixed(1)},0,${channel},UNC_M_CAS_COUNT.RD,${Math.round(time * 2e7) + count}`,
+  ],
 };
 
 function write(path: string, [heading, lineOf]: (typeof FORMATS)[string], bytes: number): void {
   const fd = openSync(path, "w");
   for (let tick = 1, written = writeSync(fd, heading); written < bytes; tick++) {
-    const lines = Array.from({ length: 12 }, (_, channel) => lineOf(tick / 10, channel, 1e6 + ((tick * 7919 + channel) % 1e5)));
+    const lines = Array.from({ length: 12 }, (_, channel) =>
+      lineOf(tick / 10, channel, 1e6 + ((tick * 7919 + channel) % 1e5)),
+    );
     written += writeSync(fd, `${lines.join("\n")}\n`);
   }
   closeSync(fd);
@@ -51,7 +64,10 @@ export function timeImports(): { text: string; met: boolean } {
       const bytes = Math.max(...pairs.map(([, own]) => own.bytes));
       const met = seconds < TARGET.seconds && bytes < TARGET.bytes && growth < TARGET.growth;
       const figures = `${formatNumber(seconds)} s, ${formatNumber(bytes / 1e6)} MB, ${formatNumber(growth)} times a quarter's time`;
-      return { met, text: `Importing ${formatNumber(statSync(large).size / 1e6)} MB of ${name}: ${figures}${met ? "" : " (missed)"}.` };
+      return {
+        met,
+        text: `Importing ${formatNumber(statSync(large).size / 1e6)} MB of ${name}: ${figures}${met ? "" : " (missed)"}.`,
+      };
     });
     return { text: rows.map(({ text }) => text).join("\n"), met: rows.every(({ met }) => met) };
   } finally {

@@ -23,7 +23,9 @@ const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS, LOADED_CONTEST, ...FIO_
   new RegExp(values.only).test(name),
 );
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
-const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports }).filter(([name]) => new RegExp(values.only).test(name));
+const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports }).filter(([name]) =>
+  new RegExp(values.only).test(name),
+);
 if (contests.length + timings.length === 0)
   refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
 for (const program of unique(contests.flatMap(({ needs }) => needs ?? []))) {

@@ -19,27 +19,40 @@ const FORMS = {
   repeated: "-r 2",
 };
 const LOCALES = ["C", "de_DE.UTF-8"];
-const record = (file, flags) => `perf stat -a ${flags} -o ${file} -e uncore_imc/cas_count_read/,uncore_imc/event=4,umask=0xc/,duration_time sleep 4`;
+const record = (file, flags) =>
+  `perf stat -a ${flags} -o ${file} -e uncore_imc/cas_count_read/,uncore_imc/event=4,umask=0xc/,duration_time sleep 4`;
 const SCRIPT = `
 mkdir /tmp/locales && localedef -i de_DE -f UTF-8 /tmp/locales/de_DE.UTF-8
 export LOCPATH=/tmp/locales
 for locale in ${LOCALES.join(" ")}; do
   export LC_ALL=$locale
-  ${Object.entries(FORMS).map(([name, flags]) => record(`${name}.$locale`, flags)).join("\n")}
+  ${Object.entries(FORMS)
+    .map(([name, flags]) => record(`${name}.$locale`, flags))
+    .join("\n")}
   for run in 1 2; do ${record("appended.$locale", "--append")}; done
 done
 `;
 
 describe.skipIf(!GUEST_READY)("what the real perf writes in the emulated server", () => {
   const { files } = guestRunning(SCRIPT);
-  const bytesPerSecond = (code) => 64 * [0, 1].flatMap((socket) => [0, 1, 2, 3].map((channel) => emulatedRate(code, socket, channel))).reduce((a, b) => a + b);
+  const bytesPerSecond = (code) =>
+    64 *
+    [0, 1]
+      .flatMap((socket) => [0, 1, 2, 3].map((channel) => emulatedRate(code, socket, channel)))
+      .reduce((a, b) => a + b);
 
   it("has decimal commas in German", () => expect(files["plain.de_DE.UTF-8"]).toMatch(/\d,\d\d MiB/));
 
-  it.each([...Object.keys(FORMS), "appended"].flatMap((name) => LOCALES.map((locale) => `${name}.${locale}`)))("%s imports at the devices' own rates", (name) => {
-    const folder = folderWith({ [name]: files[name] });
-    const { values, seconds } = pmonJson("import", join(folder, name), "--platform", "snbep", "--out", folder);
-    const rateOf = (quantity) => values.filter((value) => value.name === quantity).reduce((sum, { value }) => sum + value, 0) / seconds;
-    expect([rateOf("dram.read"), rateOf("dram.write")], files[name]).toEqual(near([0x0304, 0x0c04].map(bytesPerSecond), 0.1));
-  });
+  it.each([...Object.keys(FORMS), "appended"].flatMap((name) => LOCALES.map((locale) => `${name}.${locale}`)))(
+    "%s imports at the devices' own rates",
+    (name) => {
+      const folder = folderWith({ [name]: files[name] });
+      const { values, seconds } = pmonJson("import", join(folder, name), "--platform", "snbep", "--out", folder);
+      const rateOf = (quantity) =>
+        values.filter((value) => value.name === quantity).reduce((sum, { value }) => sum + value, 0) / seconds;
+      expect([rateOf("dram.read"), rateOf("dram.write")], files[name]).toEqual(
+        near([0x0304, 0x0c04].map(bytesPerSecond), 0.1),
+      );
+    },
+  );
 });

@@ -5,7 +5,8 @@ import { pmuFiles, twoSocketFiles } from "./hosts.js";
 import { CORE_COUNTS } from "./server-tables.js";
 
 const socketOf = (cpu) => (cpu % 4) >> 1;
-const KINDS = "ns read write remoteAsked remoteServed sent received toHost fromHost localMisses remoteMisses localWaitNs remoteWaitNs";
+const KINDS =
+  "ns read write remoteAsked remoteServed sent received toHost fromHost localMisses remoteMisses localWaitNs remoteWaitNs";
 
 /** Each PMU with the CPUs of its cpumask. */
 export function boxesOf({ pmus }) {
@@ -52,20 +53,27 @@ export function kernelOf(server) {
       const words = [config, ...(config1 ? [config1] : [])].map((word) => word.toString(16)).join(" ");
       const count = (box ? box.counts[words] : CORE_COUNTS[`${type} ${words}`]) ?? (() => 0);
       const socket = box ? socketOf(cpu) : 0;
-      const peers = boxes.flatMap((one) => (one.family === box?.family ? one.cpus.filter((own) => socketOf(own) === socket) : []));
+      const peers = boxes.flatMap((one) =>
+        one.family === box?.family ? one.cpus.filter((own) => socketOf(own) === socket) : [],
+      );
       const value = () => count(sockets[socket]) / (count.inEveryBox || !box ? 1 : peers.length);
       const fd = requests.push({ ...request, box, words });
       open.set(fd, { ...request, value, first: value(), sinceNs: sockets[0].ns });
       const beside = [...open.values()].filter((other) => other.type === type && other.cpu === cpu);
       const filters = new Set(beside.map((other) => other.config1).filter(Boolean));
-      if (box && (beside.length > (box.counters ?? 4) || (box.sharesFilter && filters.size > 1))) crowded.add(box.family);
+      if (box && (beside.length > (box.counters ?? 4) || (box.sharesFilter && filters.size > 1)))
+        crowded.add(box.family);
       return fd;
     },
     enable: () => 0,
     read(fd, words) {
-      const members = [...open].filter(([own, { groupFd }]) => own === fd || groupFd === fd).map(([, member]) => member);
+      const members = [...open]
+        .filter(([own, { groupFd }]) => own === fd || groupFd === fd)
+        .map(([, member]) => member);
       const ns = sockets[0].ns - members[0].sinceNs;
-      words.set([members.length, ns, ns, ...members.map(({ value, first }) => Math.round(value() - first))].map(BigInt));
+      words.set(
+        [members.length, ns, ns, ...members.map(({ value, first }) => Math.round(value() - first))].map(BigInt),
+      );
       return 8 * (3 + members.length);
     },
     close: (fd) => open.delete(fd),

@@ -9,7 +9,8 @@ import { parseLocaleNumber } from "../src/import/numbers.ts";
 import { imported } from "./importing.js";
 
 const read = (text, settings) => imported(join(folderWith({ file: text }), "file"), settings);
-const plain = (...lines) => ` Performance counter stats for 'system wide':\n\n${lines.join("\n")}\n\n  2.000000000 seconds time elapsed\n`;
+const plain = (...lines) =>
+  ` Performance counter stats for 'system wide':\n\n${lines.join("\n")}\n\n  2.000000000 seconds time elapsed\n`;
 
 it.each(["en-US", "de-DE", "fr-FR", "de-CH", "en-IN"])("reads numbers as %s writes them", (locale) => {
   for (const value of [0, 7, 999, 1000, 12_345, 1_234_567, 98_765_432_109]) {
@@ -25,7 +26,9 @@ describe("perf's output", () => {
   });
 
   it("counts traffic once that was recorded under two names", () => {
-    expect(read(plain("16,384  UNC_M_CAS_COUNT.RD", "1.00 MiB uncore_imc/cas_count_read/")).total("dram.read")).toBe(2 ** 20);
+    expect(read(plain("16,384  UNC_M_CAS_COUNT.RD", "1.00 MiB uncore_imc/cas_count_read/")).total("dram.read")).toBe(
+      2 ** 20,
+    );
   });
 
   it("reads raw codes by the platform", () => {
@@ -35,27 +38,39 @@ describe("perf's output", () => {
   });
 
   it("names a line that a program has written into", () => {
-    expect(read(plain("1  UNC_M_CAS_COUNT.RD", "step 3 of 9 1,2 UNC_M_CAS_COUNT.WR")).warned).toMatch(/Line 4 names a counter/);
+    expect(read(plain("1  UNC_M_CAS_COUNT.RD", "step 3 of 9 1,2 UNC_M_CAS_COUNT.WR")).warned).toMatch(
+      /Line 4 names a counter/,
+    );
   });
 
   it("joins a long timeline without losing a byte", () => {
-    const lines = Array.from({ length: 5000 }, (_, index) => `${(index + 1).toFixed(9)},${index % 7},,UNC_M_CAS_COUNT.RD,1000,100.00,,`);
+    const lines = Array.from(
+      { length: 5000 },
+      (_, index) => `${(index + 1).toFixed(9)},${index % 7},,UNC_M_CAS_COUNT.RD,1000,100.00,,`,
+    );
     const { total, timeline } = read(lines.join("\n"));
     const widths = timeline.ends.map((end, index) => end - (timeline.ends[index - 1] ?? 0));
     expect([total("dram.read"), timeline.ends.length]).toEqual([64 * 14_995, 1250]);
-    expect(timeline.series[0].bytesPerSecond.reduce((sum, rate, index) => sum + rate * widths[index], 0)).toBe(64 * 14_995);
+    expect(timeline.series[0].bytesPerSecond.reduce((sum, rate, index) => sum + rate * widths[index], 0)).toBe(
+      64 * 14_995,
+    );
   });
 });
 
 describe("CSV of raw counters", () => {
-  const csv = (...counts) => `seconds,event,count\n${counts.map((count, time) => `${time},UNC_M_CAS_COUNT.RD,${count}`).join("\n")}`;
+  const csv = (...counts) =>
+    `seconds,event,count\n${counts.map((count, time) => `${time},UNC_M_CAS_COUNT.RD,${count}`).join("\n")}`;
 
   it("allows for a wrap in running totals", () => {
     const { total, warned } = read(csv(2 ** 48 - 300, 2 ** 48 - 200, 2 ** 48 - 100, 0, 100));
-    expect([total("dram.read"), warned]).toEqual([400 * 64, expect.stringMatching(/running totals.*wrapped at 48 bits/s)]);
+    expect([total("dram.read"), warned]).toEqual([
+      400 * 64,
+      expect.stringMatching(/running totals.*wrapped at 48 bits/s),
+    ]);
   });
 
-  it("refuses counts that a spreadsheet has rounded", () => expect(() => read(csv("1.23457E+12"))).toThrow(/file:2: .*spreadsheet/));
+  it("refuses counts that a spreadsheet has rounded", () =>
+    expect(() => read(csv("1.23457E+12"))).toThrow(/file:2: .*spreadsheet/));
 });
 
 describe("the command", () => {
@@ -65,8 +80,15 @@ describe("the command", () => {
   };
 
   it("judges declared bytes, and keeps the file's name as text", () => {
-    const { status, stdout, cwd } = run(plain("1,000,000  UNC_M_CAS_COUNT.RD"), "--json", ...["64MB", "32MB/s", "128MB"].flatMap((amount) => ["--expect", `dram.read=${amount}`]));
-    expect(JSON.parse(stdout)).toMatchObject({ seconds: 2, verdicts: [{ verdict: "pass" }, { verdict: "pass" }, { verdict: "fail", slope: 0.5 }] });
+    const { status, stdout, cwd } = run(
+      plain("1,000,000  UNC_M_CAS_COUNT.RD"),
+      "--json",
+      ...["64MB", "32MB/s", "128MB"].flatMap((amount) => ["--expect", `dram.read=${amount}`]),
+    );
+    expect(JSON.parse(stdout)).toMatchObject({
+      seconds: 2,
+      verdicts: [{ verdict: "pass" }, { verdict: "pass" }, { verdict: "fail", slope: 0.5 }],
+    });
     expect(status).toBe(1);
     expect(readFileSync(join(cwd, "out/report.html"), "utf8")).not.toContain("<b>.txt");
   });

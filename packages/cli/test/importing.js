@@ -8,7 +8,15 @@ export function imported(path, { platform, range = [-Infinity, Infinity], ...set
   const values = valuesOfRecording(recording);
   const total = (name, socket) => {
     const own = values.filter((value) => value.name === name && (socket === undefined || value.socket === socket));
-    return own.length === 0 || own.some(({ value }) => value === null) ? null : own.reduce((sum, { value }) => sum + value, 0);
+    return own.length === 0 || own.some(({ value }) => value === null)
+      ? null
+      : own.reduce((sum, { value }) => sum + value, 0);
   };
-  return { ...recording, values, total, rate: (name, socket) => total(name, socket) / recording.seconds, warned: recording.warnings.join("\n") };
+  return {
+    ...recording,
+    values,
+    total,
+    rate: (name, socket) => total(name, socket) / recording.seconds,
+    warned: recording.warnings.join("\n"),
+  };
 }

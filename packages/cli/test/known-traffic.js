@@ -6,11 +6,22 @@ import { claimOf, isClaim } from "../src/validation/claims.ts";
 import { planSampling } from "../src/validation/sampling.ts";
 
 const NS = 1e9;
-const term = (socket, amount, otherEnd) => ({ socket, otherEnd, term: "made", low: amount, nominal: amount, high: amount });
+const term = (socket, amount, otherEnd) => ({
+  socket,
+  otherEnd,
+  term: "made",
+  low: amount,
+  nominal: amount,
+  high: amount,
+});
 
 /** Socket 0 moves each kind in another amount, and reads a part from socket 1. */
 function moveBytes(kernel, k) {
-  kernel.cause(NS, { read: 10 * k, write: 7 * k, remoteAsked: 3 * k, received: 3 * k, toHost: 2 * k, fromHost: 5 * k }, { read: 3 * k, remoteServed: 3 * k, sent: 3 * k });
+  kernel.cause(
+    NS,
+    { read: 10 * k, write: 7 * k, remoteAsked: 3 * k, received: 3 * k, toHost: 2 * k, fromHost: 5 * k },
+    { read: 3 * k, remoteServed: 3 * k, sent: 3 * k },
+  );
   return {
     "dram.read": [term(0, 10 * k), term(1, 3 * k)],
     "dram.write": [term(0, 7 * k)],
@@ -32,7 +43,11 @@ function miss(kernel, k, scope = "all") {
 export function madeUpServer(server, published) {
   const kernel = kernelOf(server);
   const host = { ...inspectHost(rootOf(server)), syscalls: kernel.syscalls, published };
-  const resources = { source: "simulated", target: { host, backend: "perf", force: false }, machine: { sleep: async () => kernel.cause(NS) } };
+  const resources = {
+    source: "simulated",
+    target: { host, backend: "perf", force: false },
+    machine: { sleep: async () => kernel.cause(NS) },
+  };
   const probeFor = ({ quantity, metric }) => ({
     name: `${quantity} ${metric.misses}`,
     amounts: [1e8, 4e8, 2e8, 3e8],

@@ -21,7 +21,12 @@ function documentsIn(name, folder, pattern) {
     .map((file) => JSON.parse(readFileSync(join(path, file), "utf8")));
 }
 const encodings = async (name, flags) =>
-  new Map(eventEntries(await platformVocabulary(name, flags), false).map(({ name: event, pmu, config, config1 }) => [event, { pmu, config, config1 }]));
+  new Map(
+    eventEntries(await platformVocabulary(name, flags), false).map(({ name: event, pmu, config, config1 }) => [
+      event,
+      { pmu, config, config1 },
+    ]),
+  );
 
 describe.skipIf(!perfmon)("Intel's files", () => {
   it.each(INTEL)("every event of %s encodes, with its code and unit mask in place", async (name) => {
@@ -31,17 +36,23 @@ describe.skipIf(!perfmon)("Intel's files", () => {
     const wrong = events.filter(({ EventName, EventCode, UMask, Counter, CounterType }) => {
       const low = BigInt(ours.get(EventName)?.config ?? -1) & 0xffffn;
       if ([Counter, CounterType].includes("FIXED")) return low !== 0xffn;
-      return CounterType === "FREERUN" ? (low & 0xffn) !== 0xffn || low >> 12n > 3n : low !== (BigInt(UMask) << 8n) + BigInt(EventCode);
+      return CounterType === "FREERUN"
+        ? (low & 0xffn) !== 0xffn || low >> 12n > 3n
+        : low !== (BigInt(UMask) << 8n) + BigInt(EventCode);
     });
     expect(wrong).toEqual([]);
   });
 
   it.each(INTEL.slice(1))("the built-in events of %s equal Intel's", async (name) => {
     const [own, intels] = [await encodings(name, {}), await encodings(name, { perfmon })];
-    const published = new Set(documentsIn(name, "events", /uncore/).flatMap(({ Events }) => Events.map(({ EventName }) => EventName)));
+    const published = new Set(
+      documentsIn(name, "events", /uncore/).flatMap(({ Events }) => Events.map(({ EventName }) => EventName)),
+    );
     const unpublished = [...own.keys()].filter((event) => !published.has(event));
     expect(own.size).toBe(Object.keys(PLATFORMS.find((platform) => platform.name === name).events).length);
-    expect(unpublished).toEqual(name === "srf" ? ["LOCAL", "REMOTE"].map((home) => `UNC_CHA_TOR_OCCUPANCY.IA_MISS_DRD_OPT_${home}`) : []);
+    expect(unpublished).toEqual(
+      name === "srf" ? ["LOCAL", "REMOTE"].map((home) => `UNC_CHA_TOR_OCCUPANCY.IA_MISS_DRD_OPT_${home}`) : [],
+    );
     expect(own).toEqual(new Map([...own.keys()].map((event) => [event, intels.get(event)])));
   });
 
@@ -52,19 +63,26 @@ describe.skipIf(!perfmon)("Intel's files", () => {
       // One box and one socket for a second, where each event counts as much as its bare name is long.
       return evaluate(parseFormula(formula), (leaf) => (leaf.startsWith("UNC_") ? leaf.split(":")[0].length : 1));
     };
-    const metrics = documentsIn(name, "metrics", /_metrics\.json$/).flatMap(({ Metrics }) => Metrics)
+    const metrics = documentsIn(name, "metrics", /_metrics\.json$/)
+      .flatMap(({ Metrics }) => Metrics)
       .filter(({ Events }) => Events.length > 0 && Events.every(({ Name }) => Name.startsWith("UNC_")));
     expect(metrics.length).toBeGreaterThan(10);
     for (const { MetricName, Events, Constants, Formula } of metrics) {
       const values = Object.fromEntries([
         ["DURATIONTIMEINSECONDS", 1],
         ...Events.map(({ Name, Alias }) => [Alias, Name.split(":")[0].length]),
-        ...Constants.map(({ Name, Alias }) => [Alias, { DURATIONTIMEINMILLISECONDS: 1000, CORES_PER_SOCKET: 8 }[Name] ?? 1]),
+        ...Constants.map(({ Name, Alias }) => [
+          Alias,
+          { DURATIONTIMEINMILLISECONDS: 1000, CORES_PER_SOCKET: 8 }[Name] ?? 1,
+        ]),
       ]);
-      const theirs = new Function(...Object.keys(values), `return ${Formula.replaceAll("[0]", "")}`)(...Object.values(values));
+      const theirs = new Function(...Object.keys(values), `return ${Formula.replaceAll("[0]", "")}`)(
+        ...Object.values(values),
+      );
       expect(valueOf(MetricName) / theirs, MetricName).toBeCloseTo(1, 9);
     }
-    const inPerfFormat = documentsIn(name, "metrics/perf", /json$/).flat()
+    const inPerfFormat = documentsIn(name, "metrics/perf", /json$/)
+      .flat()
       .filter(({ MetricExpr }) => MetricExpr.match(/\b[A-Z][\w.]+/g)?.every((event) => event.startsWith("UNC_")));
     expect(inPerfFormat.length).toBeGreaterThan(10);
     for (const { MetricName } of inPerfFormat) expect(valueOf(`${MetricName}.perf`), MetricName).toBeGreaterThan(0);
@@ -78,7 +96,9 @@ describe.skipIf(!perfmon)("Intel's files", () => {
     ["gnr", ["memory_bandwidth_write.perf", "llc_demand_data_read_miss_latency"]],
   ])("on %s, %j pass, mended where they need it", async (name, metrics) => {
     const { resources, validate } = madeUpServer(SERVERS[name], readPerfmon(perfmon, {}, name));
-    const verdicts = await validate(["memory_bandwidth_read", ...metrics].map((metric) => statementOfMetric(metric, resources)));
+    const verdicts = await validate(
+      ["memory_bandwidth_read", ...metrics].map((metric) => statementOfMetric(metric, resources)),
+    );
     expect(verdicts.filter(({ verdict }) => verdict !== "pass")).toEqual([]);
   });
 });
@@ -86,12 +106,31 @@ describe.skipIf(!perfmon)("Intel's files", () => {
 describe("a checkout with a processor that pmon has never seen", () => {
   const Events = [
     { Unit: "CHA", EventName: "UNC_CHA_WIDE", EventCode: "0x35", UMask: "0x01", UMaskExt: "0xC817FE", Counter: "0,1" },
-    { Unit: "IIO", EventName: "UNC_IIO_PORT", EventCode: "0x83", UMask: "0x04", PortMask: "0x001", FCMask: "0x07", UMaskExt: "0x00070010" },
-    { Unit: "IIO", EventName: "UNC_IIO_BANDWIDTH_IN.PART3_FREERUN", EventCode: "0x00", UMask: "0x00", CounterType: "FREERUN" },
+    {
+      Unit: "IIO",
+      EventName: "UNC_IIO_PORT",
+      EventCode: "0x83",
+      UMask: "0x04",
+      PortMask: "0x001",
+      FCMask: "0x07",
+      UMaskExt: "0x00070010",
+    },
+    {
+      Unit: "IIO",
+      EventName: "UNC_IIO_BANDWIDTH_IN.PART3_FREERUN",
+      EventCode: "0x00",
+      UMask: "0x00",
+      CounterType: "FREERUN",
+    },
     { Unit: "NEW BOX", EventName: "UNC_N_CLOCK", EventCode: "0x00", UMask: "0x01", Counter: "FIXED" },
     { Unit: "CHA", EventName: "UNC_CHA_BROKEN", EventCode: "soon", UMask: "0x01" },
   ];
-  const flags = (text = JSON.stringify({ Events })) => ["--platform", "xyz", "--perfmon", folderWith({ "XYZ/events/new_uncore.json": text })];
+  const flags = (text = JSON.stringify({ Events })) => [
+    "--platform",
+    "xyz",
+    "--perfmon",
+    folderWith({ "XYZ/events/new_uncore.json": text }),
+  ];
 
   it("is listed and encoded, and one bad entry spoils no other", () => {
     expect(pmonJson("list", "events", ...flags()).map(({ pmu, config }) => `${pmu} ${config}`)).toEqual([
@@ -105,6 +144,9 @@ describe("a checkout with a processor that pmon has never seen", () => {
   });
 
   it("names a file that is cut short", () => {
-    expect(pmon(["list", "events", ...flags('{"Events": [')])).toMatchObject({ status: 2, stderr: expect.stringContaining("new_uncore.json is not JSON") });
+    expect(pmon(["list", "events", ...flags('{"Events": [')])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("new_uncore.json is not JSON"),
+    });
   });
 });

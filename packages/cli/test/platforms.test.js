@@ -8,10 +8,15 @@ import { planOn } from "../src/counting/target.ts";
 import { statementOfMetric, statementsOfQuantity } from "../src/validation/claims.ts";
 import { madeUpServer } from "./known-traffic.js";
 
-const QUANTITIES = "dram.read dram.write dram.total remote.read link.data dma.toHost dma.fromHost miss.latency".split(" ");
+const QUANTITIES = "dram.read dram.write dram.total remote.read link.data dma.toHost dma.fromHost miss.latency".split(
+  " ",
+);
 const changed = (name, pmus) => ({
   ...SERVERS[name],
-  pmus: { ...SERVERS[name].pmus, ...Object.fromEntries(Object.entries(pmus).map(([pmu, own]) => [pmu, { ...SERVERS[name].pmus[pmu], ...own }])) },
+  pmus: {
+    ...SERVERS[name].pmus,
+    ...Object.fromEntries(Object.entries(pmus).map(([pmu, own]) => [pmu, { ...SERVERS[name].pmus[pmu], ...own }])),
+  },
 });
 
 it.each(Object.keys(SERVERS))("%s opens exactly the published codes, and its metrics pass", async (name) => {
@@ -30,27 +35,39 @@ it.each(Object.keys(SERVERS))("%s opens exactly the published codes, and its met
     cpus.flatMap((cpu) => Object.keys(counts).map((words) => `${pmu} ${cpu} ${words}`)),
   );
   expect(new Set(onBoxes.map(({ box, cpu, words }) => `${box.name} ${cpu} ${words}`))).toEqual(new Set(published));
-  expect(onBoxes.filter((one) => one.pid !== -1 || one.config2 !== 0n || one.excludeUser || one.excludeKernel)).toEqual([]);
+  expect(onBoxes.filter((one) => one.pid !== -1 || one.config2 !== 0n || one.excludeUser || one.excludeKernel)).toEqual(
+    [],
+  );
   expect([...kernel.crowded]).toEqual([]);
 });
 
 it("names the boxes that a kernel only numbers", async () => {
-  const { resources, validate } = madeUpServer({ cpu: SERVERS.spr.cpu, pmus: { uncore_type_6: SERVERS.spr.pmus.uncore_imc } });
+  const { resources, validate } = madeUpServer({
+    cpu: SERVERS.spr.cpu,
+    pmus: { uncore_type_6: SERVERS.spr.pmus.uncore_imc },
+  });
   expect(await validate(statementsOfQuantity("dram.read", resources, false))).toMatchObject([{ verdict: "pass" }]);
 });
 
 it("gives an unknown processor the metrics of its aliases", async () => {
   const aliases = { cas_count_read: "event=0x05,umask=0xcf" };
-  const { host, resources, validate } = madeUpServer({ ...changed("spr", { uncore_imc: { aliases } }), cpu: ["GenuineIntel", 19, 1, 0] });
+  const { host, resources, validate } = madeUpServer({
+    ...changed("spr", { uncore_imc: { aliases } }),
+    cpu: ["GenuineIntel", 19, 1, 0],
+  });
   expect(host.platform).toBeUndefined();
   const statements = ["dram.read", "link.data"].flatMap((quantity) => statementsOfQuantity(quantity, resources, false));
   expect((await validate(statements)).map(({ verdict }) => verdict)).toEqual(["pass", "unsupported"]);
 });
 
 it("counts with thousands of descriptors", async () => {
-  const { kernel, resources, validate } = madeUpServer(changed("gnr", { uncore_cha: { numbers: [...Array(400).keys()] } }));
+  const { kernel, resources, validate } = madeUpServer(
+    changed("gnr", { uncore_cha: { numbers: [...Array(400).keys()] } }),
+  );
   expect(await validate([statementOfMetric("miss.latency", resources)])).toMatchObject([{ verdict: "pass" }]);
-  expect(new Set(kernel.requests.map(({ type, cpu, words }) => `${type} ${cpu} ${words}`)).size).toBeGreaterThanOrEqual(2400);
+  expect(new Set(kernel.requests.map(({ type, cpu, words }) => `${type} ${cpu} ${words}`)).size).toBeGreaterThanOrEqual(
+    2400,
+  );
 });
 
 describe("a definition that is known to be wrong", () => {
@@ -58,9 +75,13 @@ describe("a definition that is known to be wrong", () => {
   const ofAlias = (alias, measures) => ({ name: alias, formula: `uncore_imc/${alias}/ * 64`, measures });
 
   it.each(["gnr", "srf"])("%s's alias for one scheduler is warned of, fails by half, and is not used", async (name) => {
-    const { resources, validate } = madeUpServer(changed(name, { uncore_imc: { aliases: { cas_count_read: "event=0x05,umask=0xcf" } } }));
+    const { resources, validate } = madeUpServer(
+      changed(name, { uncore_imc: { aliases: { cas_count_read: "event=0x05,umask=0xcf" } } }),
+    );
     expect(warningsOf(resources, { events: ["cas_count_read"] })).toMatch(/two schedulers/);
-    expect(await validate([ofAlias("cas_count_read", "dram.read"), statementOfMetric("dram.read", resources)])).toMatchObject([
+    expect(
+      await validate([ofAlias("cas_count_read", "dram.read"), statementOfMetric("dram.read", resources)]),
+    ).toMatchObject([
       { verdict: "fail", reason: expect.stringContaining("too low by a factor of 2") },
       { verdict: "pass" },
     ]);
@@ -71,11 +92,17 @@ describe("a definition that is known to be wrong", () => {
     const { resources, validate } = madeUpServer(changed("icx", { uncore_imc: { aliases } }));
     expect(warningsOf(resources, { events: ["cas_count_write"] })).toMatch(/Haswell's unit mask/);
     expect(warningsOf(resources, { events: ["cas_count_read"] })).toBe("");
-    const verdicts = await validate([ofAlias("cas_count_write", "dram.write"), statementOfMetric("dram.write", resources)]);
+    const verdicts = await validate([
+      ofAlias("cas_count_write", "dram.write"),
+      statementOfMetric("dram.write", resources),
+    ]);
     expect(verdicts.map(({ verdict }) => verdict)).toEqual(["fail", "pass"]);
   });
 
-  it.each([[8, /may miss channels/], [12, /^$/]])("Ice Lake with %d channel slots warns %s", (count, warning) => {
+  it.each([
+    [8, /may miss channels/],
+    [12, /^$/],
+  ])("Ice Lake with %d channel slots warns %s", (count, warning) => {
     const { resources } = madeUpServer(changed("icx", { uncore_imc: { numbers: [...Array(count).keys()] } }));
     expect(warningsOf(resources, { metrics: ["dram.read"] })).toMatch(warning);
   });
@@ -87,7 +114,9 @@ describe("a definition that is known to be wrong", () => {
     ["spr", "bw_out_port0", "3.814697266e-6", /no fixed size/],
   ])("%s's %s with a scale of %s warns %s", (name, alias, scale, warning) => {
     const aliases = { [alias]: "event=0xff,umask=0x20", [`${alias}.scale`]: scale, [`${alias}.unit`]: "MiB" };
-    const { resources } = madeUpServer(changed(name, { uncore_iio_free_running: { formats: { event: "config:0-7", umask: "config:8-15" }, aliases } }));
+    const { resources } = madeUpServer(
+      changed(name, { uncore_iio_free_running: { formats: { event: "config:0-7", umask: "config:8-15" }, aliases } }),
+    );
     expect(warningsOf(resources, { events: [alias] })).toMatch(warning);
   });
 
@@ -102,7 +131,11 @@ describe("a definition that is known to be wrong", () => {
 
   it("Zen 4's latency fails when it is taken for core clocks", async () => {
     const { resources, validate } = madeUpServer(SERVERS.zen4);
-    const asClocks = { name: "clocks", formula: "L3.MISS_LATENCY_NS / (cycles / task-clock)", measures: "miss.latency" };
+    const asClocks = {
+      name: "clocks",
+      formula: "L3.MISS_LATENCY_NS / (cycles / task-clock)",
+      measures: "miss.latency",
+    };
     const verdicts = await validate([asClocks, statementOfMetric("miss.latency", resources)]);
     expect(verdicts.map(({ verdict }) => verdict)).toEqual(["fail", "pass"]);
   });
@@ -123,8 +156,18 @@ metrics:
     const root = rootOf({ ...SERVERS.spr, cpu: ["GenuineIntel", 19, 1, 0] });
     expect(pmonJson("doctor", "--root", root).platform).toBeNull();
     const { platform, checks } = pmonJson("doctor", "--root", root, "--platform-file", folder);
-    expect([platform, checks[0].detail]).toEqual(["mine", expect.stringMatching(/^CHA.READ_BYTES and iMC.MEM_BW_WRITES/)]);
-    const encoded = pmonJson("encode", "HOME_READS", "--platform", "mine", "--platform-file", join(folder, "mine.yaml"));
+    expect([platform, checks[0].detail]).toEqual([
+      "mine",
+      expect.stringMatching(/^CHA.READ_BYTES and iMC.MEM_BW_WRITES/),
+    ]);
+    const encoded = pmonJson(
+      "encode",
+      "HOME_READS",
+      "--platform",
+      "mine",
+      "--platform-file",
+      join(folder, "mine.yaml"),
+    );
     expect(encoded).toMatchObject({ pmu: "uncore_cha", config: "0x350" });
   });
 
@@ -134,11 +177,17 @@ metrics:
     ["extends: spr", "", /Say how to recognise it/],
   ])("with %s as %j is refused", (right, wrong, message) => {
     const cwd = folderWith({ "mine.yaml": FILE.replace(right, wrong) });
-    expect(pmon(["list", "platforms", "--platform-file", "mine.yaml"], { cwd })).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+    expect(pmon(["list", "platforms", "--platform-file", "mine.yaml"], { cwd })).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(message),
+    });
   });
 });
 
 it("another platform never gets the E5-2600's codes", () => {
   expect(pmonJson("encode", "CAS_COUNT.RD", "--platform", "icx").config).toBe("0xf04");
-  expect(pmon(["encode", "ACT_COUNT", "--platform", "icx"])).toMatchObject({ status: 2, stderr: expect.stringContaining("--perfmon DIR") });
+  expect(pmon(["encode", "ACT_COUNT", "--platform", "icx"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("--perfmon DIR"),
+  });
 });

@@ -58,11 +58,28 @@ describe.skipIf(!folder)("a real recording", () => {
     expect(real(STREAM, { range: [2, 15] }).rate("dram.total")).toBeLessThan(20e6);
   });
 
-  it.each([["6:4", 0, "pass"], ["4:4", 1, "fail"]])("of STREAM, for a mix of %s, exits with %d", (mix, status, verdict) => {
+  it.each([
+    ["6:4", 0, "pass"],
+    ["4:4", 1, "fail"],
+  ])("of STREAM, for a mix of %s, exits with %d", (mix, status, verdict) => {
     const out = folderWith();
-    const result = pmon(["import", join(folder, STREAM), "--from", "19.365", "--to", "51.725", "--mix", mix, "--out", out, "--json"]);
+    const result = pmon([
+      "import",
+      join(folder, STREAM),
+      "--from",
+      "19.365",
+      "--to",
+      "51.725",
+      "--mix",
+      mix,
+      "--out",
+      out,
+      "--json",
+    ]);
     expect(result.status).toBe(status);
-    expect(JSON.parse(result.stdout).verdicts).toMatchObject([{ verdict, source: "imported", reason: expect.stringContaining("one point") }]);
+    expect(JSON.parse(result.stdout).verdicts).toMatchObject([
+      { verdict, source: "imported", reason: expect.stringContaining("one point") },
+    ]);
     expect(pmon(["report", out]).status).toBe(0);
   });
 
@@ -74,7 +91,9 @@ describe.skipIf(!folder)("a real recording", () => {
     ["a program's output around it", (text) => `Triad: 19000.1 0.1 0.2\n3 threads\n${text}\nDone in 5 s\n`],
   ])("gives the same with %s", (_, save) => {
     for (const name of readdirSync(folder).filter((file) => !file.endsWith(".md"))) {
-      const { values, seconds } = imported(join(folderWith({ saved: save(readFileSync(join(folder, name), "utf8")) }), "saved"));
+      const { values, seconds } = imported(
+        join(folderWith({ saved: save(readFileSync(join(folder, name), "utf8")) }), "saved"),
+      );
       expect({ name, values, seconds }).toEqual({ name, values: real(name).values, seconds: real(name).seconds });
     }
   });

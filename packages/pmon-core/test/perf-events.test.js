@@ -107,7 +107,8 @@ describe("a wrong event", () => {
 });
 
 describe("a host's metrics", () => {
-  const formulas = (pmus) => Object.fromEntries(vocabularyOfServer({ pmus }).offered.map(({ measures, formula }) => [measures, formula]));
+  const formulas = (pmus) =>
+    Object.fromEntries(vocabularyOfServer({ pmus }).offered.map(({ measures, formula }) => [measures, formula]));
 
   it("prefer CAS counts to free-running counters", () => {
     expect(formulas(PMUS)["dram.read"]).toBe("uncore_imc/cas_count_read/ * 64");
