@@ -43,6 +43,53 @@ describe("perf's output", () => {
     );
   });
 
+  it.each([
+    ["in two spellings", ["1,000  UNC_M_CAS_COUNT.RD", "1,000  unc_m_cas_count.rd"]],
+    ["by name and by code", ["1,000  UNC_M_CAS_COUNT.RD", "1,000  uncore_imc/event=4,umask=3/"]],
+    ["merged and for one box", ["100  uncore_imc_0/UNC_M_CAS_COUNT.RD/", "1,000  UNC_M_CAS_COUNT.RD"]],
+    [
+      "again after the duration",
+      ["1,000  UNC_M_CAS_COUNT.RD", "2,000,000,000 ns  duration_time", "1,000  UNC_M_CAS_COUNT.RD"],
+    ],
+  ])("counts an event once that is there %s", (_, lines) => {
+    const { total, seconds } = read(plain(...lines), { platform: findPlatform("skx") });
+    expect([total("dram.read"), seconds]).toEqual([64_000, 2]);
+  });
+
+  it("tells runs apart that only follow each other", () => {
+    const run = (count, ns) => `${count},,UNC_M_CAS_COUNT.RD,1,100.00,,\n${ns},ns,duration_time,1,100.00,,\n`;
+    const { total, seconds } = read(run(1, 1e9) + run(2, 2e9) + run(4, 3e9));
+    expect([total("dram.read"), seconds]).toEqual([7 * 64, 6]);
+  });
+
+  it.each([
+    ["gnr", "uncore_imc/event=5,umask=0xcf/", /two schedulers/],
+    ["skx", "UNC_IIO_DATA_REQ_OF_CPU.MEM_READ.PART0", /only the ports/],
+    ["zen4", "local_processor_read_data_beats_cs0", /only the local/],
+    ["zen2", "amd_df/event=0x47,umask=0x38/", /only 1 of the 8 events/],
+  ])("on %s, warns that %s is only a part", (name, event, warning) => {
+    expect(read(plain(`1  ${event}`), { platform: findPlatform(name) }).warned).toMatch(warning);
+  });
+
+  it("keeps the number of a socket that reads zero", () => {
+    const { values } = read(plain(...[0, 1, 2, 3].map((socket) => `CPU${18 * socket}  ${socket}  UNC_M_CAS_COUNT.RD`)));
+    expect(values.slice(0, 4)).toMatchObject([0, 1, 2, 3].map((socket) => ({ socket, value: 64 * socket })));
+  });
+
+  it("does not scale a program's events over the intervals in which it slept", () => {
+    expect(
+      read("1.000000000,5,,page-faults,9,100.00,,\n2.000000000,<not counted>,,page-faults,0,100.00,,").total(
+        "page-faults",
+      ),
+    ).toBe(5);
+  });
+
+  it.each([[[100, 101]], [[1, 2, 3, 4, 50, 51]]])("warns that lines may be missing from the intervals %j", (times) => {
+    expect(read(times.map((time) => `${time}.000000000,5,,UNC_M_CAS_COUNT.RD,9,100.00,,`).join("\n")).warned).toMatch(
+      /cut out/,
+    );
+  });
+
   it("joins a long timeline without losing a byte", () => {
     const lines = Array.from(
       { length: 5000 },
@@ -69,8 +116,51 @@ describe("CSV of raw counters", () => {
     ]);
   });
 
+  it("finds running totals beside columns that never change", () => {
+    const rows = [0, 1, 2, 3].map((time) => `${time},${1000 + 10 * time},7,7`);
+    expect(read(`seconds,UNC_M_CAS_COUNT.RD,cpu,channels\n${rows.join("\n")}`).total("dram.read")).toBe(30 * 64);
+  });
+
+  it("takes sockets that are read in turn for one round", () => {
+    const rows = [1, 2, 3].flatMap((time) =>
+      [0, 1].map((socket) => `${time + socket / 50},${socket},UNC_M_CAS_COUNT.RD,10`),
+    );
+    const { rate } = read(`seconds,socket,event,count\n${rows.join("\n")}`);
+    expect([rate("dram.read", 0), rate("dram.read", 1)]).toEqual([640, 640]);
+  });
+
+  it.each([
+    ["seconds,event,value,unit\n1,cas_count_read,10,MiB", /file:2: This value is in MiB/],
+    ["timestamp,event,count\n1700000000000,cas_count_read,10", /file:2: .*not in seconds/],
+  ])("refuses other units %#", (text, message) => expect(() => read(text)).toThrow(message));
+
   it("refuses counts that a spreadsheet has rounded", () =>
     expect(() => read(csv("1.23457E+12"))).toThrow(/file:2: .*spreadsheet/));
+});
+
+it.each([
+  [
+    "beside persistent memory",
+    (rate) => [
+      `DRAM Read Throughput(MB/s): ${rate}`,
+      "PMM Read Throughput(MB/s): 7.00",
+      "Read Throughput(MB/s): 99999.00",
+    ],
+  ],
+  ["alone", (rate) => [`Read Throughput(MB/s): ${rate}`]],
+])("pcm's system lines %s give each sample once", (_, sample) => {
+  const { seconds, total } = read(
+    ["1000.00", "9000.00"]
+      .flatMap(sample)
+      .map((line) => `   \r|--  System ${line}  --|\n`)
+      .join(""),
+  );
+  expect([seconds, total("dram.read")]).toEqual([2, 10e9]);
+});
+
+it("likwid's high-bandwidth memory is not DRAM", () => {
+  const table = "| Event | Counter | HWThread 0 |\n| CAS_COUNT_RD | HBM0C0 | 4000 |\n| CAS_COUNT_RD | MBOX0C0 | 10 |";
+  expect(read(table).total("dram.read")).toBe(640);
 });
 
 describe("the command", () => {

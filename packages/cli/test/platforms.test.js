@@ -174,6 +174,8 @@ metrics:
   it.each([
     ["models:", "modles:", /mine.yaml:4: Unknown key "modles". Did you mean "models"/],
     ["* 64", "* * 64", /mine.yaml: CHA.READ_BYTES: Column 14/],
+    ["formula: HOME_READS", "formula: HOME_READ", /CHA.READ_BYTES: .*Did you mean "HOME_READS"/],
+    ["umask=", "umsk=", /HOME_READS: .*Did you mean "umask"/],
     ["extends: spr", "", /Say how to recognise it/],
   ])("with %s as %j is refused", (right, wrong, message) => {
     const cwd = folderWith({ "mine.yaml": FILE.replace(right, wrong) });

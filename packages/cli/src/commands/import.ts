@@ -113,5 +113,6 @@ export async function importRecording(path: string, options: ImportOptions): Pro
       ...paths,
     });
   else print(`${summarizeRecording(step, verdicts)}\n\nReport: ${paths.reportFile}`);
-  return exitCodeOf(verdicts);
+  const isUntested = verdicts.length > 0 && verdicts.every(({ verdict }) => verdict === "unsupported");
+  return isUntested ? 3 : exitCodeOf(verdicts);
 }

@@ -1,15 +1,44 @@
-import { InputError, MiB, type Platform, PmonError, parseFormula } from "@pmon-bench/pmon-core";
+import {
+  type Expression,
+  InputError,
+  MiB,
+  type Platform,
+  PmonError,
+  compileFormula,
+  leavesOf,
+  parseFormula,
+  standInPmus,
+  vocabularyOfServer,
+} from "@pmon-bench/pmon-core";
 import { PLATFORM_KEYS, platformFileSchema } from "@pmon-bench/pmon-core/platform-file";
 import { parseYaml } from "../files/yaml.js";
 import { readTextFile } from "../files/text-files.js";
 
-/** A formula that cannot be parsed would otherwise look like one that the host cannot count. */
-function checkFormulas({ metrics = {} }: Platform, path: string): void {
-  for (const [name, { formula }] of Object.entries(metrics)) {
+/** A mistake would otherwise look like something that the host cannot count, and another metric would be used. */
+function checkNames(platform: Platform, path: string): void {
+  const { events = {}, metrics = {}, pmus = {} } = platform;
+  const vocabulary = { ...vocabularyOfServer({ platform, pmus: standInPmus(platform) }), withoutCatalogue: true };
+  // Only the host knows the aliases, and the fields of a PMU that the file does not lay out.
+  const canCheck = (text: string): boolean => {
+    const [pmu = "", terms] = text.split("/");
+    return (
+      terms === undefined ||
+      (Object.keys(pmus[pmu]?.formats ?? {}).length > 0 && terms.split(",").every((term) => term.includes("=")))
+    );
+  };
+  const formulas = [
+    ...Object.entries(events).map(([name, event]) => [name, `"${event}"`]),
+    ...Object.entries(metrics).map(([name, { formula }]) => [name, formula]),
+  ];
+  for (const [name = "", formula = ""] of formulas) {
     try {
-      parseFormula(formula);
+      for (const leaf of leavesOf<Exclude<Expression, { kind: "number" | "binary" }>>(parseFormula(formula))) {
+        if (leaf.kind === "name" && canCheck(leaf.name) && canCheck(events[leaf.name] ?? ""))
+          compileFormula(leaf.name, vocabulary, leaf);
+      }
     } catch (error) {
-      throw error instanceof PmonError ? new InputError(`${path}: ${name}: ${error.message}`) : error;
+      if (error instanceof InputError) throw new InputError(`${path}: ${name}: ${error.message}`);
+      if (!(error instanceof PmonError)) throw error;
     }
   }
 }
@@ -22,6 +51,6 @@ export function loadPlatformFile(path: string): Platform {
         ? 'A platform needs "name:" and more. docs/platforms.md has an example.'
         : undefined,
   });
-  checkFormulas(platform, path);
+  checkNames(platform, path);
   return platform;
 }

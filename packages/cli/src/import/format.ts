@@ -13,6 +13,8 @@ export interface Reading {
   unit: string;
   /** The part of the window that it ran for. */
   share: number;
+  /** Not counted because the program slept throughout. */
+  wasIdle?: boolean;
   /** Its own time, where counters are not all read at once. */
   seconds?: number;
 }

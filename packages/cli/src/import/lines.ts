@@ -7,7 +7,6 @@ const LONGEST_LINE = 16 * MiB;
 const PACKED = { "1f8b": "gzip", "28b5": "zstd", fd37: "xz", "425a": "bzip2", "504b": "zip" } as Partial<
   Record<string, string>
 >;
-const LINE_END = /\r\n|[\n\r]/;
 /** A terminal's colours. */
 const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
 
@@ -36,22 +35,23 @@ export function forEachLine(path: string, take: (line: string, number: number) =
       throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`pmon import -\`.`);
     const decoder = new TextDecoder(encodingOf(bytes));
     let [rest, number] = ["", 0];
+    const lineEnd = bytes.includes("\r") && !bytes.includes("\n") ? "\r" : "\n";
+    // After a CR within a line, a terminal would show the rest from the margin.
+    const pass = (line: string): void => {
+      number++;
+      if (!line.includes("\r")) take(line, number);
+      else for (const part of line.split("\r")) if (part !== "") take(part, number);
+    };
     for (; bytes.length > 0; bytes = read()) {
-      const text = rest + decoder.decode(bytes, { stream: true });
-      // A last CR may be half of a CRLF.
-      const held = text.endsWith("\r") ? "\r" : "";
-      const lines = text
-        .slice(0, text.length - held.length)
-        .replace(ESCAPE, "")
-        .split(LINE_END);
-      rest = (lines.pop() ?? "") + held;
-      for (const line of lines) take(line, ++number);
+      const lines = (rest + decoder.decode(bytes, { stream: true })).replace(ESCAPE, "").split(lineEnd);
+      rest = lines.pop() ?? "";
+      lines.forEach(pass);
       if (rest.length > LONGEST_LINE)
         throw new InputError(
           `${path}:${number + 1}: This line is longer than ${formatSize(LONGEST_LINE)}. Check that it is the right file.`,
         );
     }
-    if (rest !== "") take(rest.replace(/\r$/, ""), number + 1);
+    if (rest !== "") pass(rest);
   } finally {
     closeSync(fd);
   }

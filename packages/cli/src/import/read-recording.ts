@@ -49,6 +49,6 @@ export function readRecording(
   const remedy =
     format && tally.clock > 0
       ? `Its last window ends at ${tally.clock} s. Check --from and --to.`
-      : "pmon reads the output of perf stat, perf iostat, pcm-memory and likwid-perfctr, and CSV with columns for seconds, event and count.";
+      : "pmon reads the output of perf stat (with -x, one of , ; : | and tab), perf iostat, pcm-memory and likwid-perfctr, and CSV with columns for seconds, event and count.";
   throw new InputError([`Found no counts in ${path}. ${remedy}`, ...tally.notes.list()].join("\n"));
 }

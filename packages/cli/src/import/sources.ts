@@ -1,22 +1,13 @@
 // Which of other tools' events count which quantity. What the tools work out from them is never used.
-import {
-  PLATFORMS,
-  type Platform,
-  PmonError,
-  type Quantity,
-  SNBEP,
-  nominalPmus,
-  resolvePerfEvent,
-  selectionOf,
-  standInPmus,
-  unique,
-} from "@pmon-bench/pmon-core";
+import type { Quantity } from "@pmon-bench/pmon-core";
 
 /** Events that add up to a quantity. For each quantity, the first source that a recording has is used. */
 export interface Source {
   quantity: Quantity;
-  events: RegExp;
+  events?: RegExp;
   bytesEach: number;
+  /** How many different events it takes, where that is known. */
+  parts?: number;
   /** For the 32-bit counters of desktop processors: the most that those can see. */
   peakBytesPerSecond?: number;
 }
@@ -38,6 +29,7 @@ export const SOURCES: readonly Source[] = [
         quantity,
         new RegExp(`^((local|remote)_processor|local_or_remote_socket)_${kind}_data_beats_(cs|dram_)\\d+$`),
       ),
+      lines(quantity, new RegExp(`^dram_${kind}s_(local|remote)_channel_\\d+$`)),
       lines(quantity, new RegExp(`^(data|dram)_${kind}s$`), DESKTOP),
       lines(quantity, new RegExp(`^(data_${kind}|unc_mc\\d_${short}cas_count_freerun)$`)),
       // pcm rounds each figure, so a socket's is nearer than the sum of its channels'.
@@ -69,42 +61,35 @@ export const SOURCES: readonly Source[] = [
   ]),
 ];
 
-export function sourceOfName(name: string): Source | undefined {
+/** One of a source's events. Two spellings of one event have the same `part`. */
+export interface Share {
+  source: Source;
+  part: string;
+}
+
+export function shareOfName(name: string): Share | undefined {
   const plain = name.toLowerCase().replaceAll(".", "_");
-  return SOURCES.find(({ events }) => events.test(plain));
+  const source = SOURCES.find(({ events }) => events?.test(plain));
+  return (
+    source && {
+      source,
+      part: plain.match(/sch[01]|part\d|mc\d|local_or_remote|local|remote|drs|ncb|\d+$/g)?.join(" ") ?? "",
+    }
+  );
 }
 
-/** The name of an event in perf's codes on a platform, if it has one there. */
-function nameOn(platform: Platform, pmu: string, terms: string): string | undefined {
-  const isCatalogued = platform.name === SNBEP.platform;
-  const pmus = isCatalogued ? nominalPmus(SNBEP) : standInPmus(platform);
-  const keyOf = (text: string): string => {
-    const [box] = resolvePerfEvent(text, pmus).boxes;
-    return `${box?.pmu.replace(/_\d+$/, "") ?? ""} ${String(box?.config)} ${String(box?.config1)}`;
-  };
-  try {
-    const key = keyOf(`${pmu.replace(/_\d+$/, "")}/${terms}/`);
-    if (isCatalogued)
-      return SNBEP.events.find((event) => `${event.box.pmu} ${selectionOf(event)} 0` === key)?.intelName ?? undefined;
-    return Object.entries(platform.events ?? {}).find(([, text]) => keyOf(text) === key)?.[0];
-  } catch (error) {
-    if (error instanceof PmonError) return undefined;
-    throw error;
-  }
-}
+/** Parts that count only some of a quantity unless the other is there too. */
+const HALVES: [one: RegExp, other: RegExp, text: string][] = [
+  [/sch0/, /sch1/, "only one of each channel's two schedulers, which is about half of the traffic."],
+  [/^local /, /^remote /, "only the local or only the remote requests."],
+  [/drs/, /ncb/, "only one of the two kinds of data flit."],
+];
 
-/** What an event counts. Codes mean different things on different processors, so without a platform they may be `unclear`. */
-export function identify(
-  event: string,
-  platform: Platform | undefined,
-): { source?: Source | undefined; assumed?: string; unclear?: boolean } {
-  const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
-  if (pmu === undefined || !terms.includes("=")) {
-    const isPlain = pmu?.includes("imc_free_running") && /^(read|write)$/.test(terms);
-    return { source: sourceOfName(isPlain ? `data_${terms}` : terms) };
-  }
-  const names = unique((platform ? [platform] : PLATFORMS).flatMap((candidate) => nameOn(candidate, pmu, terms) ?? []));
-  const sources = unique(names.flatMap((name) => sourceOfName(name) ?? []));
-  if (sources.length > 1) return { unclear: true };
-  return { source: sources[0], assumed: platform || sources.length === 0 ? undefined : names[0] };
+/** Why some parts of a source may not add up to all of its quantity. */
+export function whyPartial({ parts: all = 0 }: Source, parts: readonly string[]): string | undefined {
+  const has = (pattern: RegExp): boolean => parts.some((part) => pattern.test(part));
+  if (parts.length < all) return `only ${parts.length} of the ${all} events that the quantity takes.`;
+  return has(/part\d/)
+    ? "only the ports that were recorded by name."
+    : HALVES.find(([one, other]) => has(one) !== has(other))?.[2];
 }

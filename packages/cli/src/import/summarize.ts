@@ -5,105 +5,32 @@ import {
   type Quantity,
   type Recording,
   type Subject,
-  byName,
-  formatNumber,
   groupBy,
-  plural,
   unique,
 } from "@pmon-bench/pmon-core";
+import { noteDoubts } from "./doubts.js";
+import { socketsOf, withoutFillers } from "./places.js";
 import { SOURCES, type Source } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
 
-/** A counter that has risen in this many windows in a row, and in every one, is more likely a running total. */
-const SUSPICIOUS_RISES = 8;
 /** Tools print two decimals. */
 const HUNDREDTHS = 0.01;
 
-const numberIn = (place: string): number => Number(/\d+/.exec(place)?.[0]);
-
-/**
- * Each series' socket. Uncore counts that are listed under a CPU or a node belong to its socket, which the recording does
- * not name, so those places are taken to be the sockets in order.
- */
-function socketsOf(all: readonly Series[], { notes }: Tally): (series: Series) => number | null {
-  const homes = unique(
-    all.flatMap(({ source, place, total }) => (source && total > 0 && /^(CPU|N)\d/.test(place) ? place : [])),
-  ).sort(byName);
-  const isKnown = homes.length > 1 || numberIn(homes[0] ?? "") === 0;
-  if (homes.length > 1)
-    notes.add(`The uncore counts under ${homes.join(", ")} are taken to be those of sockets 0 to ${homes.length - 1}.`);
-  const spread = new Set(all.flatMap(({ event, place, total }) => (total > 0 && !homes.includes(place) ? event : [])));
-  return ({ place, event }) => {
-    if (/^S\d/.test(place)) return numberIn(place);
-    return isKnown && homes.includes(place) && !spread.has(event) ? homes.indexOf(place) : null;
-  };
-}
-
-/** Tools list a box's count under one CPU, and 0 or nothing under the others. */
-function withoutFillers(all: readonly Series[]): Series[] {
-  const busy = new Set(all.flatMap(({ source, place, total }) => (source && total > 0 ? place : [])));
-  const uncore = (series: Series): boolean => series.source !== undefined || series.box !== null;
-  return all.filter(
-    (series) =>
-      busy.size === 0 ||
-      !uncore(series) ||
-      series.total > 0 ||
-      busy.has(series.place) ||
-      !/^(CPU|N\d|S\d+-)/.test(series.place),
-  );
-}
-
-function noteDoubts(all: readonly Series[], used: readonly Series[], tally: Tally): void {
-  const { notes, platform } = tally;
-  const namesOf = (some: readonly Series[]): string => {
-    const names = unique(some.map(({ event }) => event));
-    return names.slice(0, 4).join(", ") + (names.length > 4 ? ` and ${names.length - 4} more` : "");
-  };
-  const note = (some: readonly Series[], text: string): void =>
-    some.length > 0 ? notes.add(`${namesOf(some)}: ${text}`) : undefined;
-  const counted = all.filter(({ seconds }) => seconds > 0);
-  note(
-    all.filter(({ seconds }) => seconds === 0),
-    "not counted, which is not 0.",
-  );
-  note(
-    counted.filter(({ seconds }) => seconds < 0.99 * tally.seconds),
-    "counted during only a part of the recording, and scaled up to all of it.",
-  );
-  const shared = counted.filter(({ share }) => share < 0.999);
-  note(
-    shared,
-    `multiplexed, running as little as ${formatNumber(100 * shared.reduce((least, { share }) => Math.min(least, share), 1))}% of the time. The tool has scaled the counts up, so pmon does not.`,
-  );
-  note(
-    counted.filter(({ rises, others }) => rises >= SUSPICIOUS_RISES && others === 1),
-    "higher in every interval than in the last. If these are running totals, the sums are far too high.",
-  );
-  const idle = used.filter(
-    ({ total, seconds, source }) => total === 0 && seconds > 0 && source?.quantity.startsWith("dram."),
-  );
-  if (idle.length > 0 && idle.length < used.length)
-    notes.add(`${idle.length} of ${plural(used.length, "counter")} read zero throughout. Their channels may be empty.`);
-  if (used.some(({ event }) => /^\w+_\d+\/|_\d+$/.test(event)))
-    notes.add("The quantities sum the boxes that were recorded by name. Any others are left out.");
-  for (const scheduler of ["sch0", "sch1"]) {
-    const own = used.filter(({ event }) => event.toLowerCase().includes(scheduler));
-    if (own.length > 0 && own.length === used.filter(({ event }) => /sch[01]/i.test(event)).length)
-      note(own, "only one of each channel's two schedulers, which is about half of the traffic.");
-  }
-  for (const { alias, rightConfig, rightScale, text } of platform?.kernelFaults ?? []) {
-    const own = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));
-    note(
-      own,
-      (rightConfig ?? rightScale) === undefined
-        ? text
-        : `perhaps wrong. ${text.replace("This kernel", "An older kernel")}`,
-    );
-  }
+/** One event may have been recorded under two spellings, or both merged and for a box. */
+function withoutRepeats(all: readonly Series[]): Series[] {
+  return [...groupBy(all, ({ part }) => part).values()].flatMap((own) => {
+    const counted = own.toSorted((a, b) => Math.sign(b.seconds) - Math.sign(a.seconds));
+    const merged = counted.find(({ box }) => box === null);
+    if (merged) return counted.filter(({ event, box }) => event === merged.event && box === null);
+    return [...groupBy(counted, ({ box, place }) => `${box ?? ""} ${place}`).values()].map(([first]) => first);
+  });
 }
 
 export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" | "counts" | "timeline" | "warnings"> {
-  const all = withoutFillers([...tally.series.values()]);
+  const all = withoutFillers([...tally.series.values()]).map((series) => ({
+    ...series,
+    seconds: series.seconds && series.seconds + series.idleSeconds,
+  }));
   const socketOf = socketsOf(all, tally);
   const ns = (seconds: number): string => BigInt(Math.round(seconds * 1e9)).toString();
   const countOf = (series: Series, event: string, count: number): Count => ({
@@ -127,9 +54,10 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
   const bySource = groupBy(all, ({ source }) => source);
   const usable = (source: Source): boolean => bySource.get(source)?.some(({ seconds }) => seconds > 0) ?? false;
   const chosen = new Map<Quantity, Series[]>();
-  for (const source of [...SOURCES.filter(usable), ...SOURCES]) {
+  const sources = unique([...SOURCES, ...all.flatMap(({ source }) => source ?? [])]);
+  for (const source of [...sources.filter(usable), ...sources]) {
     const own = bySource.get(source);
-    if (own && !chosen.has(source.quantity)) chosen.set(source.quantity, own);
+    if (own && !chosen.has(source.quantity)) chosen.set(source.quantity, withoutRepeats(own));
   }
   const bytesOf = (quantity: Quantity): string => `"bytes of ${quantity}"`;
   for (const [quantity, own] of chosen)

@@ -1,12 +1,14 @@
 import { InputError, KiB, MiB, GiB, type Platform, formatNumber, formatRate } from "@pmon-bench/pmon-core";
 import type { Reading } from "./format.js";
+import { identify } from "./identify.js";
 import { Notes } from "./notes.js";
-import { type Source, identify } from "./sources.js";
+import type { Share, Source } from "./sources.js";
 import { TimelineBuilder } from "./timeline.js";
 
 /** One counter through the whole recording. */
 export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
   source: Source | undefined;
+  part: string;
   /** The bytes of one printed unit, if it has a source. */
   bytesPerUnit: number;
   track: number;
@@ -14,6 +16,8 @@ export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"
   /** The time that it was counted for, and the least part of a window that it ran for. */
   seconds: number;
   share: number;
+  /** The time in which its program slept. */
+  idleSeconds: number;
   /** The last window that it was in, its value there, and in how many it has risen and has not. */
   window: number;
   last: number;
@@ -54,11 +58,16 @@ export class Tally {
     private readonly range: readonly [from: number, to: number],
   ) {}
 
-  #sourceOf({ event, unit }: Reading): Source | undefined {
-    const { source, assumed, unclear } = identify(event, this.platform);
+  #shareOf({ event, unit, box }: Reading): Share | undefined {
+    // High-bandwidth memory has events of the same names.
+    if (/hbm/i.test(box ?? event)) {
+      this.notes.add("The counts of high-bandwidth memory are in no quantity.");
+      return undefined;
+    }
+    const { share, assumed, unclear } = identify(event, this.platform);
     if (unclear) this.notes.add(`${event} means different things on different processors. Give --platform.`);
     if (assumed !== undefined) this.notes.add(`${event} is taken for ${assumed}. Give --platform to be sure.`);
-    if (!source || unit === "" || unit.toLowerCase() in BYTE_UNITS) return source;
+    if (!share || unit === "" || unit.toLowerCase() in BYTE_UNITS) return share;
     this.notes.add(`${event} is in "${unit}", which is no unit of bytes, so it gives no quantity.`);
     return undefined;
   }
@@ -74,17 +83,27 @@ export class Tally {
         throw new InputError(
           `Line ${reading.line}: There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
         );
-      const source = this.#sourceOf(reading);
+      const { source, part = "" } = this.#shareOf(reading) ?? {};
       // Parsing the key makes strings of their own, which keep no chunk of the file in memory.
       const [ownEvent, ownBox, ownPlace] = JSON.parse(key) as [string, string | null, string];
       const bytesPerUnit = BYTE_UNITS[unit.toLowerCase()] ?? source?.bytesEach ?? 0;
-      const progress = { total: 0, seconds: 0, share: 1, window: 0, last: Infinity, rises: 0, others: 0 };
+      const progress = {
+        total: 0,
+        seconds: 0,
+        idleSeconds: 0,
+        share: 1,
+        window: 0,
+        last: Infinity,
+        rises: 0,
+        others: 0,
+      };
       series = {
         event: ownEvent,
         box: ownBox,
         place: ownPlace,
         unit,
         source,
+        part,
         bytesPerUnit,
         track: source ? this.#tracks++ : -1,
         ...progress,
@@ -139,6 +158,7 @@ export class Tally {
         continue;
       }
       const own = reading.seconds ?? seconds;
+      if (reading.wasIdle && !series.source && series.box === null) series.idleSeconds += own ?? 0;
       if (value === null) continue;
       series.window = window;
       if (reading.unit !== series.unit && series.seconds > 0)

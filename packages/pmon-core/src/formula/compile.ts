@@ -125,8 +125,9 @@ class Compiler {
     if (name === SOCKETS) return { kind: "sockets" };
     const { coresPerSocket } = this.vocabulary;
     if (name === CORES_PER_SOCKET) {
-      if (coresPerSocket === undefined) throw new HostError(`${name} is not known here. Write the number.`);
-      return { kind: "number", value: coresPerSocket, at };
+      if (coresPerSocket === undefined)
+        this.log.warnings.push(`${name} is known only on the host. Here 1 stands for it.`);
+      return { kind: "number", value: coresPerSocket ?? 1, at };
     }
     const counted = eventInBoxes(name);
     if (counted === undefined) return undefined;

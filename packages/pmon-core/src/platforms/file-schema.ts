@@ -78,7 +78,15 @@ export const platformFileSchema = file
       title: own.title ?? own.name,
       vendor: own.vendor ?? base?.vendor ?? "",
       rules: { ...(base?.rules ?? WIDEST_RULES), ...(own.rules as Partial<Platform["rules"]>) },
-      pmus: { ...base?.pmus, ...own.pmus },
+      pmus: {
+        ...base?.pmus,
+        ...Object.fromEntries(
+          Object.entries(own.pmus ?? {}).map(([key, design]) => {
+            const earlier = base?.pmus?.[key];
+            return [key, { ...earlier, ...design, formats: { ...earlier?.formats, ...design.formats } }];
+          }),
+        ),
+      },
       events: { ...base?.events, ...own.events },
       // The file's metrics come first, so that a quantity's name stands for them.
       metrics: { ...own.metrics, ...base?.metrics, ...own.metrics },

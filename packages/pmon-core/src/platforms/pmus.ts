@@ -26,7 +26,7 @@ export function standInPmus({ pmus = {} }: Platform, others: readonly string[] =
     type: -1,
     cpumask: [0],
     cpus: null,
-    formats: pmus[name]?.formats ?? CONTROL,
+    formats: Object.keys(pmus[name]?.formats ?? {}).length > 0 ? (pmus[name]?.formats ?? {}) : CONTROL,
     aliases: {},
     isStandIn: true,
   }));

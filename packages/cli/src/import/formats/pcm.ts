@@ -178,7 +178,7 @@ export class PcmCsv extends Pcm implements Format {
 
 const SOCKET_TITLE = /--\s+Socket\s+(\d+)\s+--/g;
 const FIGURE =
-  /(?:Mem Ch\s*(\d+):\s*|(?:NODE|SKT)\s*(\d+)\s+|(System)\s+(?:DRAM\s+)?|--\s+)(Reads?|Writes?|Mem Read|Mem Write|P\. Write)(?: Throughput)?\s*\((?:MB|T)\/s\)\s*:\s*([\d.,]+|N\/A)/;
+  /(?:Mem Ch\s*(\d+):\s*|(?:NODE|SKT)\s*(\d+)\s+|(System\s+(?:DRAM\s+)?)|--\s+)(Reads?|Writes?|Mem Read|Mem Write|P\. Write)(?: Throughput)?\s*\((?:MB|T)\/s\)\s*:\s*([\d.,]+|N\/A)/;
 
 export class PcmText extends Pcm implements Format {
   readonly name = "pcm-memory";
@@ -186,13 +186,12 @@ export class PcmText extends Pcm implements Format {
   #sockets: string[] = [];
   #channels: string[] = [];
   #rates: Reading[] = [];
+  #tellsDramApart = false;
 
   #add(rate: Reading): void {
     const same = this.#rates.find(
       ({ event, box, place }) => event === rate.event && box === rate.box && place === rate.place,
     );
-    // With persistent memory, the system's DRAM figures come before its totals.
-    if (same && rate.place === "" && this.#rates.at(-1)?.place === "" && rate.line - same.line < 6) return;
     if (same) this.finish();
     this.#rates.push(rate);
   }
@@ -210,6 +209,9 @@ export class PcmText extends Pcm implements Format {
       if (kind === undefined || printed === undefined) return;
       const direction = kind.includes("Read") ? "Read" : "Write";
       const value = printed === "N/A" ? null : parseLocaleNumber(printed, false);
+      // Where there is persistent memory, the system's totals include it.
+      this.#tellsDramApart ||= system?.includes("DRAM") ?? false;
+      if (this.#tellsDramApart && system?.includes("DRAM") === false) return;
       if (channel !== undefined) this.#channels[column] = channel;
       if (Number.isNaN(value))
         this.tally.notes.add("figure", `Line ${number}: "${printed}" is no number, and is left out.`);

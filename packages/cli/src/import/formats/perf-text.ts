@@ -1,6 +1,6 @@
 import type { Format, ImportSettings } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
-import { identify } from "../sources.js";
+import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
 import { IostatTable } from "./perf-iostat.js";
 import { PerfWindows, splitBox } from "./perf-windows.js";
@@ -39,7 +39,7 @@ export class PerfText implements Format {
     const { event, box } = splitBox(isUnit ? name : word);
     if (
       !TAIL.test(tail) ||
-      (time === undefined && !this.#inBlock && event !== "duration_time" && !identify(event, undefined).source)
+      (time === undefined && !this.#inBlock && event !== "duration_time" && !identify(event, undefined).share)
     )
       return false;
     const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, true);

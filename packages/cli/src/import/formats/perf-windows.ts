@@ -1,6 +1,9 @@
-import { elementAt } from "@pmon-bench/pmon-core";
+import { elementAt, formatNumber } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
+
+/** An interval this many times as long as its neighbour may hide lines that were cut out. */
+const GAP = 20;
 
 interface Interval {
   time: number;
@@ -18,8 +21,11 @@ export function splitBox(printed: string): Pick<Reading, "event" | "box"> {
 /** Gathers perf's lines into runs or intervals, whatever their notation. */
 export class PerfWindows {
   #run: Reading[] = [];
-  #runSeconds: number | undefined;
-  #firstEvent: string | undefined;
+  /** By place. */
+  readonly #durations = new Map<string, number>();
+  /** Where the run's first counter came again after its duration, as it would in another run. */
+  #repeatAt: number | undefined;
+  #lastSeconds = Infinity;
   /** A run's first three intervals wait here, since only they show whether its beginning was cut off. */
   #intervals: Interval[] = [];
   #lastTime: number | undefined;
@@ -35,6 +41,8 @@ export class PerfWindows {
     const isDuration = reading.event === "duration_time";
     if (time === undefined) return this.#addToRun(reading, isDuration);
     this.#hasIntervals = true;
+    // A counter that lost its turn has a share of 0. With a whole share, it was not even enabled.
+    if (reading.value === null && reading.share === 1) reading.wasIdle = true;
     const current = this.#intervals.at(-1);
     if (current?.time !== time) {
       if (current && time < current.time) this.endRun();
@@ -49,12 +57,21 @@ export class PerfWindows {
       this.tally.notes.add("summary", `Line ${reading.line} is taken for a summary of the intervals, and left out.`);
       return;
     }
-    // Metrics repeat their events, so a run has surely ended only once it has had its duration.
-    const key = `${reading.place} ${reading.event} ${reading.box ?? ""}`;
-    if (key === this.#firstEvent && this.#runSeconds !== undefined) this.endRun();
-    this.#firstEvent ??= key;
-    if (!isDuration) this.#run.push(reading);
-    else if (reading.value) this.#runSeconds = Math.max(this.#runSeconds ?? 0, reading.value / 1e9);
+    const { event, place, box, value } = reading;
+    if (!isDuration) {
+      const [first] = this.#run;
+      if (this.#durations.size > 0 && first?.event === event && first.place === place && first.box === box)
+        this.#repeatAt ??= this.#run.length;
+      this.#run.push(reading);
+    } else if (value) {
+      // Metrics repeat their events, so only another duration shows that another run has begun.
+      if ((this.#durations.get(place) ?? value) !== value) {
+        const next = this.#run.splice(this.#repeatAt ?? Infinity);
+        this.endRun();
+        this.#run = next;
+      }
+      this.#durations.set(place, value);
+    }
   }
 
   #flushIntervals(): void {
@@ -66,6 +83,13 @@ export class PerfWindows {
     }
     for (const { time, readings } of this.#intervals.splice(0)) {
       const seconds = time - (this.#lastTime ?? 0);
+      if (seconds > GAP * Math.min(this.#lastSeconds, (second ?? Infinity) - (first ?? 0)))
+        this.tally.notes.add(
+          "gap",
+          () =>
+            `Line ${readings[0]?.line ?? 1}: This interval seems to take ${formatNumber(seconds)} s, far longer than its neighbour. If lines before it were cut out, the rates are too low: leave it out with --from or --to.`,
+        );
+      this.#lastSeconds = seconds;
       if (seconds > 0) this.tally.add(readings, seconds, this.#offset + time);
       this.#lastTime = time;
     }
@@ -74,9 +98,12 @@ export class PerfWindows {
   /** A counter's own running time is summed over its boxes, so it never stands in for the run's. */
   endRun(elapsedSeconds?: number): void {
     this.#flushIntervals();
-    this.tally.add(this.#run, elapsedSeconds ?? this.#runSeconds ?? this.settings.seconds ?? null);
+    const counted = Math.max(0, ...this.#durations.values()) / 1e9 || undefined;
+    this.tally.add(this.#run, elapsedSeconds ?? counted ?? this.settings.seconds ?? null);
     this.#run = [];
-    this.#runSeconds = this.#firstEvent = this.#lastTime = undefined;
+    this.#durations.clear();
+    this.#repeatAt = this.#lastTime = undefined;
+    this.#lastSeconds = Infinity;
     this.#offset = this.tally.clock;
   }
 

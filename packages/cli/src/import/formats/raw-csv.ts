@@ -2,7 +2,7 @@ import { InputError } from "@pmon-bench/pmon-core";
 import { cellsOf, separatorOf } from "../cells.js";
 import type { Format, ImportSettings, Reading } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
-import { identify } from "../sources.js";
+import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
 import { RunningTotals, type Snapshot } from "./running-totals.js";
 
@@ -11,8 +11,12 @@ const HEADINGS = {
   socket: /^(socket|package|skt)(_?id)?$/,
   box: /^(channel|box|pmu|imc|chan|ch)(_?id)?$/,
   event: /^(event|counter|name)([ _]?name)?$/,
+  unit: /^units?$/,
   count: /^(raw[ _]?)?(count|value)s?$/,
 };
+
+/** Later than any time since 1970 in seconds, and earlier than any in milliseconds. */
+const LATEST_SECONDS = 1e11;
 
 type Layout = Record<keyof typeof HEADINGS, number> & { separator: string; headings: string[] };
 
@@ -29,7 +33,7 @@ function layoutOf(line: string): Layout | undefined {
     headings: headings.slice(0, headings.findLastIndex(Boolean) + 1),
   };
   const isLong = layout.event >= 0 && layout.count >= 0;
-  return layout.time >= 0 && (isLong || headings.some((heading) => identify(heading, undefined).source))
+  return layout.time >= 0 && (isLong || headings.some((heading) => identify(heading, undefined).share))
     ? layout
     : undefined;
 }
@@ -58,6 +62,18 @@ export class RawCsv implements Format {
     return Number.isSafeInteger(value) ? BigInt(value) : BigInt(cell.replace(/\D/g, ""));
   }
 
+  /** Sockets and channels may be read in turn, each with its own time, so a round ends only when one comes again. */
+  #advance(time: number, { box, place }: Pick<Reading, "box" | "place">, line: number): void {
+    const snapshot = this.#snapshot;
+    if (snapshot && time < snapshot.time)
+      throw new InputError(
+        `Line ${line}: The time goes back to ${time}. Sort the rows by time, and import each run by itself.`,
+      );
+    if (snapshot && !snapshot.counts.some((one) => one.place === place && one.box === box && one.time !== time)) return;
+    if (snapshot) this.#totals.add(snapshot);
+    this.#snapshot = { time, counts: [] };
+  }
+
   take(line: string, number: number): boolean {
     const layout = this.#layout;
     if (!layout) return (this.#layout = layoutOf(line)) !== undefined;
@@ -69,22 +85,24 @@ export class RawCsv implements Format {
       throw new InputError(
         `Line ${number}: This row has more cells than the ${layout.headings.length} headings. Put numbers that hold commas in quotes.`,
       );
-    if (this.#snapshot?.time !== time) {
-      if (this.#snapshot && time < this.#snapshot.time)
-        throw new InputError(
-          `Line ${number}: The time goes back to ${time}. Sort the rows by time, and import each run by itself.`,
-        );
-      if (this.#snapshot) this.#totals.add(this.#snapshot);
-      this.#snapshot = { time, counts: [] };
-    }
+    if (time > LATEST_SECONDS)
+      throw new InputError(
+        `Line ${number}: The time ${time} is not in seconds. Divide the column by 1000 if it is in milliseconds.`,
+      );
+    if (!/^(|counts?|events?)$/i.test(cells[layout.unit] ?? ""))
+      throw new InputError(
+        `Line ${number}: This value is in ${cells[layout.unit] ?? ""}. Plain CSV must hold raw counts: import the tool's own output.`,
+      );
     const [socket = "", box = ""] = [cells[layout.socket], cells[layout.box]];
     const where: Pick<Reading, "box" | "place"> = {
       box: /^\d+$/.test(box) ? `channel_${box}` : box || null,
       place: socket === "" ? "" : `S${socket.replace(/^\D+/, "")}`,
     };
+    if (this.#snapshot?.time !== time) this.#advance(time, where, number);
     const add = (event: string, cell: string): void =>
       void this.#snapshot?.counts.push({
         line: number,
+        time,
         event,
         box: where.box,
         place: where.place,
@@ -94,7 +112,7 @@ export class RawCsv implements Format {
     else
       layout.headings.forEach(
         (heading, index) =>
-          [layout.time, layout.socket, layout.box].includes(index) || add(heading, cells[index] ?? ""),
+          [layout.time, layout.socket, layout.box, layout.unit].includes(index) || add(heading, cells[index] ?? ""),
       );
     return true;
   }

@@ -1,11 +1,11 @@
-import { InputError, elementAt } from "@pmon-bench/pmon-core";
+import { InputError, elementAt, groupBy } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
 
-/** The counters as they were read at one time. */
+/** The counters as they were read in one round. */
 export interface Snapshot {
   time: number;
-  counts: (Pick<Reading, "line" | "event" | "box" | "place"> & { count: bigint | null })[];
+  counts: (Pick<Reading, "line" | "event" | "box" | "place"> & { count: bigint | null; time: number })[];
 }
 
 /** Enough to tell running totals, which only rise, from differences. */
@@ -31,17 +31,21 @@ export class RunningTotals {
   ) {}
 
   #looksRunning(held: readonly Snapshot[]): boolean {
-    const last = new Map<string, bigint>();
-    let [rises, falls, stays] = [0, 0, 0];
-    for (const one of held.flatMap(({ counts }) => counts)) {
-      const before = last.get(keyOf(one));
-      if (one.count === null) continue;
-      last.set(keyOf(one), one.count);
-      if (before === undefined || one.count === 0n) continue;
-      if (one.count > before) rises++;
-      else if (one.count < before && !this.#wrapOf(before, one.count)) falls++;
-      else if (one.count === before) stays++;
-    }
+    const steps = [
+      ...groupBy(
+        held.flatMap(({ counts }) => counts),
+        keyOf,
+      ).values(),
+    ].flatMap((own) => {
+      const counts = own.flatMap(({ count }) => (count === null || count === 0n ? [] : count));
+      // A column that never changes fits both.
+      if (counts.every((count) => count === counts[0])) return [];
+      return counts.slice(1).map((count, index) => {
+        const before = elementAt(counts, index);
+        return count > before || this.#wrapOf(before, count) ? 1 : count < before ? -1 : 0;
+      });
+    });
+    const [rises = 0, falls = 0, stays = 0] = [1, -1, 0].map((sign) => steps.filter((step) => step === sign).length);
     if (rises <= stays || falls > MOST_FALLS * rises) return false;
     // No interval ends at time 0.
     if (rises >= FEWEST_STEPS || elementAt(held, 0).time === 0) return true;
@@ -56,8 +60,8 @@ export class RunningTotals {
     return before >> (bits - 2n) === 3n && now >> (bits - 2n) === 0n ? bits : undefined;
   }
 
-  #gainOf(one: Snapshot["counts"][number], time: number): Pick<Reading, "value" | "seconds"> | undefined {
-    const { count, line, event } = one;
+  #gainOf(one: Snapshot["counts"][number]): Pick<Reading, "value" | "seconds"> | undefined {
+    const { count, line, event, time } = one;
     if (count === null) return this.#last.has(keyOf(one)) ? undefined : { value: null };
     const key = keyOf(one);
     const before = this.#last.get(key);
@@ -78,7 +82,7 @@ export class RunningTotals {
   #pass({ time, counts }: Snapshot): void {
     const readings = counts.flatMap((one): Reading | [] => {
       const gain = this.#isRunning
-        ? this.#gainOf(one, time)
+        ? this.#gainOf(one)
         : { value: one.count === null ? null : Number(one.count), seconds: undefined };
       return gain
         ? {

@@ -1,0 +1,97 @@
+// What a recorded event counts, by its name or by its codes.
+import {
+  PLATFORMS,
+  type Platform,
+  PmonError,
+  QUANTITIES,
+  SNBEP,
+  type ResolvedEvent,
+  type ServerVocabulary,
+  evaluate,
+  groupBy,
+  nominalPmus,
+  parseFormula,
+  planCounting,
+  pmuFamily,
+  resolvePerfEvent,
+  selectionOf,
+  standInPmus,
+  unique,
+  vocabularyOfServer,
+} from "@pmon-bench/pmon-core";
+import { type Share, shareOfName } from "./sources.js";
+
+const keyOf = ({ boxes: [box] }: ResolvedEvent): string =>
+  `${pmuFamily(box?.pmu ?? "")} ${String(box?.config)} ${String(box?.config1)}`;
+
+/** A platform's names and shares, by their events' codes. */
+class Codes {
+  readonly names = new Map<string, string>();
+  readonly shares = new Map<string, Share>();
+  readonly #vocabulary: ServerVocabulary;
+
+  constructor(platform: Platform) {
+    const isCatalogued = platform.name === SNBEP.platform;
+    this.#vocabulary = vocabularyOfServer({
+      platform,
+      pmus: isCatalogued ? nominalPmus(SNBEP) : standInPmus(platform),
+    });
+    if (isCatalogued) {
+      for (const event of SNBEP.events)
+        this.names.set(`${event.box.pmu} ${selectionOf(event)} 0`, event.intelName ?? event.name);
+      return;
+    }
+    for (const name of Object.keys(platform.events ?? {})) this.names.set(this.keyOf(name) ?? "", name);
+    for (const { name, measures: quantity, unit } of this.#vocabulary.offered) {
+      if (!quantity || QUANTITIES[quantity].unit !== "bytes" || unit !== undefined) continue;
+      const { perfEvents, subjects } = planCounting({ events: [], metrics: [name] }, this.#vocabulary, []);
+      const formula = parseFormula(subjects[0]?.formula ?? "");
+      const [bytesEach, other] = unique(
+        perfEvents.map((event) => evaluate(formula, (leaf) => Number(leaf === event.name))),
+      );
+      if (!bytesEach || other !== undefined) continue;
+      const source = { quantity, bytesEach, parts: perfEvents.length };
+      for (const part of perfEvents.map(keyOf)) if (!this.shares.has(part)) this.shares.set(part, { source, part });
+    }
+  }
+
+  keyOf(text: string): string | undefined {
+    const { events, pmus } = this.#vocabulary;
+    try {
+      return keyOf(events?.resolve(text, pmus) ?? resolvePerfEvent(text, pmus));
+    } catch (error) {
+      if (error instanceof PmonError) return undefined;
+      throw error;
+    }
+  }
+}
+
+const CODES = new WeakMap<Platform, Codes>();
+
+function lookUpOn(platform: Platform, text: string): { name: string | undefined; share: Share | undefined } {
+  const codes = CODES.get(platform) ?? new Codes(platform);
+  CODES.set(platform, codes);
+  const key = codes.keyOf(text);
+  if (key === undefined) return { name: undefined, share: undefined };
+  const name = codes.names.get(key);
+  return { name, share: shareOfName(name ?? "") ?? codes.shares.get(key) };
+}
+
+/** Codes mean different things on different processors, so without a platform they may be `unclear`. */
+export function identify(
+  event: string,
+  platform: Platform | undefined,
+): { share?: Share | undefined; assumed?: string | undefined; unclear?: boolean } {
+  const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
+  if (pmu === undefined || !terms.includes("=")) {
+    const isPlain = pmu?.includes("imc_free_running") && /^(read|write)$/.test(terms);
+    return { share: shareOfName(isPlain ? `data_${terms}` : terms) ?? (platform && lookUpOn(platform, terms).share) };
+  }
+  const text = `${pmuFamily(pmu)}/${terms}/`;
+  if (platform) return { share: lookUpOn(platform, text).share };
+  const found = PLATFORMS.map((candidate) => lookUpOn(candidate, text)).filter(({ share }) => share);
+  const [first] = found;
+  if (first?.name === undefined || groupBy(found, ({ share }) => share?.source).size > 1)
+    return { unclear: first !== undefined };
+  return { share: first.share, assumed: first.name };
+}
