@@ -22,8 +22,8 @@ const LOCALES = ["C", "de_DE.UTF-8"];
 const record = (file, flags) =>
   `perf stat -a ${flags} -o ${file} -e uncore_imc/cas_count_read/,uncore_imc/event=4,umask=0xc/,duration_time sleep 4`;
 const SCRIPT = `
-mkdir /tmp/locales && localedef -i de_DE -f UTF-8 /tmp/locales/de_DE.UTF-8
-export LOCPATH=/tmp/locales
+mkdir /run/locales && localedef -i de_DE -f UTF-8 /run/locales/de_DE.UTF-8
+export LOCPATH=/run/locales
 for locale in ${LOCALES.join(" ")}; do
   export LC_ALL=$locale
   ${Object.entries(FORMS)
