@@ -8,6 +8,7 @@ import { FIO_CONTESTS } from "./fio.js";
 import { timeImports } from "./import.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
 import { LOADED_CONTEST } from "./loaded.js";
+import { timeReports } from "./report.js";
 import { timeScheduler } from "./scheduler.js";
 
 function refuse(message: string, exitCode: number): never {
@@ -23,7 +24,7 @@ const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS, LOADED_CONTEST, ...FIO_
   new RegExp(values.only).test(name),
 );
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
-const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports }).filter(([name]) =>
+const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports, report: timeReports }).filter(([name]) =>
   new RegExp(values.only).test(name),
 );
 if (contests.length + timings.length === 0)

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
-const PMON = fileURLToPath(new URL("../packages/cli/bin/pmon.js", import.meta.url));
+export const PMON = fileURLToPath(new URL("../packages/cli/bin/pmon.js", import.meta.url));
 
 export function output(program: string, args: readonly string[]): string {
   return execFileSync(program, args, { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });

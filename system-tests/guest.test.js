@@ -68,13 +68,15 @@ describe.skipIf(!GUEST_READY)("in an emulated two-socket E5-2600 under Linux's o
     expect(files["avx2.txt"]).toMatch(/cannot run avx2. It has avx, sse2.\n3/);
   });
 
-  it("DRAM counters that ignore the traffic fail, while real page faults pass", () => {
-    expect(json("verdicts.json").verdicts.map(({ metric, verdict }) => [metric, verdict])).toEqual([
-      ["iMC.MEM_BW_READS", "fail"],
-      ["iMC.MEM_BW_WRITES", "fail"],
+  // The devices count gigabytes a second whatever runs, which is also what a very busy host would do.
+  it("DRAM counters that ignore the traffic never pass, while real page faults do", () => {
+    const { verdicts } = json("verdicts.json");
+    expect(verdicts.map(({ metric, verdict }) => [metric, verdict])).toEqual([
+      ["iMC.MEM_BW_READS", expect.stringMatching(/fail|inconclusive/)],
+      ["iMC.MEM_BW_WRITES", expect.stringMatching(/fail|inconclusive/)],
       ["page-faults", "pass"],
     ]);
-    expect(files["run.exit"]).toBe("1\n");
+    expect(files["run.exit"]).toBe(verdicts.some(({ verdict }) => verdict === "fail") ? "1\n" : "0\n");
   });
 
   it("kernels keep to an affinity mask without CPU 0", () => expect(json("taskset.json").cpus).toEqual([2, 3]));

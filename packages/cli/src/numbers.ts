@@ -1,4 +1,4 @@
-import { GiB, InputError, type MemoryPlace, SECTOR_BYTES, parseSize } from "@pmon-bench/pmon-core";
+import { GiB, type Host, InputError, type MemoryPlace, SECTOR_BYTES, parseSize } from "@pmon-bench/pmon-core";
 
 interface Bounds {
   least: number;
@@ -35,9 +35,37 @@ export function parseBlockSize(text: string): number {
 }
 
 /** Reads `5%` or `0.05`. */
-export function parseTolerance(text: string): number {
+function shareIn(text: string): number {
   const [, digits, percent] = /^(\d+\.?\d*|\.\d+)\s*(%?)$/.exec(text.trim()) ?? [];
-  const share = Number(digits) / (percent ? 100 : 1);
+  return Number(digits) / (percent ? 100 : 1);
+}
+
+export function parseTolerance(text: string, name = "tolerance"): number {
+  const share = shareIn(text);
   if (share > 0 && share < 1) return share;
-  throw new InputError(`The tolerance cannot be "${text}". Give a share above 0 and below 1, such as 5% or 0.05.`);
+  throw new InputError(`The ${name} cannot be "${text}". Give a share above 0 and below 1, such as 5% or 0.05.`);
+}
+
+/** Above 1 it takes a percent sign, since 30 is more likely a slip than 3000%. */
+export function parseShare(option: string, text: string, most: number): number {
+  const share = shareIn(text);
+  if (share > 0 && share <= (text.includes("%") ? most : 1)) return share;
+  throw new InputError(`${option} cannot be "${text}". Give a share such as 70% or 0.7.`);
+}
+
+export function parseRate(text: string): number {
+  const size = /^\s*([\d.]+\s*[kmgt]i?b)\s*(\/\s*s(ec)?)?\s*$/i.exec(text)?.[1];
+  // Gb/s is a network's unit, and 8 times less.
+  if (size !== undefined && !/[KMGT]i?b$/.test(size)) return parseSize(size);
+  throw new InputError(`"${text}" is no rate. Write bytes a second with a unit, such as 12GB/s.`);
+}
+
+/** Reads `307GB/s`, or channels and their speed as in `16xDDR5-4800`. */
+export function parseDimmPeak(text: string): NonNullable<Host["dimmPeak"]> {
+  const [, channels, speed] = /^([1-9]\d*)\s*[x×]\s*(?:[a-z]+\d?-)?([1-9]\d{2,4})$/i.exec(text.trim()) ?? [];
+  if (channels === undefined) return { bytesPerSecond: parseRate(text), basis: "as given" };
+  return {
+    bytesPerSecond: Number(channels) * Number(speed) * 8e6,
+    basis: `${channels} channels at ${speed ?? ""} MT/s, as given`,
+  };
 }

@@ -2,50 +2,26 @@ import { Command, Option } from "commander";
 import type { BenchOptions } from "./bench/request.js";
 import type { DoctorOptions } from "./commands/doctor.js";
 import type { EncodeOptions } from "./commands/encode.js";
+import type { FleetOptions } from "./commands/fleet.js";
 import type { ImportOptions } from "./commands/import.js";
 import type { ListOptions } from "./commands/list.js";
+import type { PlanOptions } from "./commands/plan.js";
 import type { ReportOptions } from "./commands/report.js";
 import type { RunOptions } from "./commands/run.js";
 import type { StatOptions } from "./commands/stat.js";
 import type { ValidateOptions } from "./commands/validate.js";
+import {
+  DIMM_HELP,
+  FORCE_HELP,
+  JSON_HELP,
+  backend,
+  collect,
+  onAnyServer,
+  platformFile,
+  withBaseline,
+  withNames,
+} from "./shared-options.js";
 import { VERSION } from "./version.js";
-
-const JSON_HELP = "print one JSON document on stdout, and nothing else";
-const FORCE_HELP = "let the direct backend take counters that are in use";
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const backend = (): Option =>
-  new Option(
-    "--backend <name>",
-    "how to reach the uncore; direct writes an E5-2600's registers itself, model simulates one, and auto is perf",
-  )
-    .choices(["auto", "perf", "direct", "model"])
-    .default("auto");
-
-const platformFile = (): Option =>
-  new Option("--platform-file <path>", "a YAML file that adds a platform, or a folder of them").env("PMON_PLATFORMS");
-
-/** For the commands that look events and metrics up. */
-function withNames(command: Command): Command {
-  return command
-    .addOption(
-      new Option("--perfmon <dir>", "a checkout of intel/perfmon, for all of Intel's events and metrics").env(
-        "PMON_PERFMON",
-      ),
-    )
-    .addOption(platformFile());
-}
-
-/** For the commands that run kernels on this host or on the model. */
-function onAnyServer(command: Command): Command {
-  return withNames(command)
-    .addOption(backend())
-    .option("--force", FORCE_HELP)
-    .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
-    .option("--noise <rate>", "for the model: each socket's background traffic in a second (default: 10MB)")
-    .option("--fault <name>", "for the model: a fault in its counters, from `pmon list faults`; repeatable", collect)
-    .option("--overwrite", "replace an earlier run in the --out folder")
-    .option("--json", JSON_HELP);
-}
 
 /** Each command loads its own code only when it runs, which keeps start-up short. */
 export function buildProgram(setExitCode: (code: number) => void): Command {
@@ -56,7 +32,10 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .version(VERSION)
     .enablePositionalOptions()
     .showHelpAfterError("Add --help to see the choices.")
-    .addHelpText("after", "\nExit codes: 0 done, 1 a formula failed, 2 bad input, 3 this host cannot do it.")
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 done, 1 a formula or a comparison failed, 2 bad input, 3 this host cannot do it.",
+    )
     .exitOverride();
 
   onAnyServer(program.command("run"))
@@ -65,6 +44,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
     .option("--budget <time>", "shorten the samples so that the run takes about this long at most, such as 90s or 5m")
     .option("--dry-run", "print each step's estimated time, and measure nothing")
+    .option("--dimm-peak <rate>", DIMM_HELP)
     .option("--also-model", "without uncore counters, also validate the model's, in a second report")
     .action(async (names: string[], options: RunOptions) =>
       setExitCode(await (await import("./commands/run.js")).run(names, options)),
@@ -129,6 +109,8 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--force", FORCE_HELP)
     .option("--dry-run", "print the passes and register writes, and count nothing")
     .option("--platform <name>", "with --dry-run: plan for this platform, not for this host")
+    .option("--out <dir>", "also write run.json and report.html there, with a timeline if -I is given")
+    .option("--overwrite", "replace an earlier run in the --out folder")
     .addOption(new Option("--csv", "print CSV on stdout").conflicts("json"))
     .option("--json", JSON_HELP)
     .passThroughOptions()
@@ -184,13 +166,46 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       (await import("./commands/encode.js")).encode(event, options),
     );
 
+  withBaseline(program.command("report"))
+    .description("draw a saved run again, or compare several")
+    .argument("<runs...>", "run.json files, their folders, or a folder of those")
+    .option("--out <file>", "the page to write (default: report.html in the folder, or else comparison.html)")
+    .option("--export <dir>", "also write each chart as Vega-Lite, SVG and CSV, and a summary in Markdown")
+    .option("--overwrite", "replace an earlier export")
+    .option("--dimm-peak <rate>", DIMM_HELP)
+    .action(async (runs: string[], options: ReportOptions) =>
+      setExitCode(await (await import("./commands/report.js")).report(runs, options)),
+    );
+
   program
-    .command("report")
-    .description("draw the report of a saved run again")
-    .argument("<run>", "a run.json, or its folder")
-    .option("--out <file>", "the page to write (default: report.html beside the run file)")
+    .command("plan")
+    .description("work out capacity from a run's loaded-latency curves")
+    .argument("<runs...>", "run.json files, their folders, or a folder of those")
+    .option("--latency <ns>", "the longest that a load may take (default: no limit)")
+    .option("--read-share <share>", "reads among all DRAM traffic, such as 70% (default: the workload's, or 100%)")
+    .addOption(new Option("--demand <rate>", "one instance's DRAM traffic, such as 12GB/s").conflicts("workload"))
+    .option("--workload <run>", "take that from a recording, made by `pmon import` or `pmon stat --out`")
+    .option("--percentile <percent>", "of the recording's time (default: 95)")
+    .addOption(new Option("--instances <count>", "how many instances the servers must hold").conflicts("total"))
+    .option("--total <rate>", "or how much traffic in all")
+    .option("--growth <share>", "of one instance in a year, such as 30%")
     .option("--json", JSON_HELP)
-    .action(async (run: string, options: ReportOptions) => (await import("./commands/report.js")).report(run, options));
+    .action(async (runs: string[], options: PlanOptions) =>
+      setExitCode((await import("./commands/plan.js")).plan(runs, options)),
+    );
+
+  withBaseline(program.command("fleet"))
+    .description("run experiments on Slurm's nodes, and report on all of them")
+    .argument("[experiments...]", "built-in names or YAML files", ["quick"])
+    .option("--nodes <list>", "such as 'n[01-64]'")
+    .option("--partition <name>", "all of its nodes, unless --nodes chooses some")
+    .option("--out <dir>", "a folder that the nodes share; nodes that have a result there are left alone", "pmon-fleet")
+    .option("--time <time>", "each job's limit", "30m")
+    .option("--pmon <program>", "how the nodes call pmon (default: this very program, by its path)")
+    .option("--sbatch <option>", "one more option for sbatch, such as --sbatch=--account=ops; repeatable", collect)
+    .action(async (names: string[], options: FleetOptions) =>
+      setExitCode(await (await import("./commands/fleet.js")).fleet(names, options)),
+    );
 
   return program;
 }

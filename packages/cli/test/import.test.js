@@ -98,9 +98,7 @@ describe("perf's output", () => {
     const { total, timeline } = read(lines.join("\n"));
     const widths = timeline.ends.map((end, index) => end - (timeline.ends[index - 1] ?? 0));
     expect([total("dram.read"), timeline.ends.length]).toEqual([64 * 14_995, 1250]);
-    expect(timeline.series[0].bytesPerSecond.reduce((sum, rate, index) => sum + rate * widths[index], 0)).toBe(
-      64 * 14_995,
-    );
+    expect(timeline.series[0].values.reduce((sum, rate, index) => sum + rate * widths[index], 0)).toBe(64 * 14_995);
   });
 });
 

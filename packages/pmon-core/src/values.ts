@@ -91,9 +91,15 @@ export function formatAmount({ value, count, runningShare: share }: Value): stri
     : value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 1e6 ? 2 : 0 });
 }
 
-/** Empty for a value that does not grow with time, such as a ratio or a latency. */
-export function formatValueRate({ value, unit, count }: Value, seconds: number | null): string {
-  if (value === null || seconds === null) return "";
+/** Unlike a ratio or a latency. */
+export function growsWithTime({ unit, count }: Value): boolean {
+  return count !== undefined || ["bytes", "MiB", "faults"].includes(unit);
+}
+
+/** Empty for a value that does not grow with time. */
+export function formatValueRate(own: Value, seconds: number | null): string {
+  const { value, unit } = own;
+  if (value === null || seconds === null || !growsWithTime(own)) return "";
   if (unit === "bytes" || unit === "MiB") return formatRate((value * (unit === "MiB" ? MiB : 1)) / seconds);
-  return count !== undefined || unit === "faults" ? `${formatNumber(value / seconds)}/s` : "";
+  return `${formatNumber(value / seconds)}/s`;
 }

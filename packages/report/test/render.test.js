@@ -1,31 +1,20 @@
-import { createRequire } from "node:module";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
-import Ajv from "ajv";
-import { compile } from "vega-lite";
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
+import { complaintsAbout, specsIn } from "../../../test-support/specs.js";
 import { cautionsOf } from "../src/analysis/index.ts";
 import { renderReport } from "../src/index.ts";
 import { sampleRun } from "./runs.js";
 
-const specsIn = (page) => [...page.matchAll(/class="vega-lite">(.*?)<\/script>/g)].map(([, json]) => JSON.parse(json));
-
 it("draws valid Vega-Lite that compiles without warnings", async () => {
-  const specs = specsIn(await renderReport(parseRun(JSON.stringify(sampleRun()), "sample")));
-  const schema = createRequire(import.meta.url)("vega-lite/vega-lite-schema.json");
-  const validate = new Ajv({ strict: false, validateFormats: false, code: { optimize: false } }).compile(schema);
-  const logger = { level: () => logger, warn: vi.fn(), error: vi.fn(), info: vi.fn(), debug: vi.fn() };
-  expect(specs).toHaveLength(5);
-  for (const spec of specs) {
-    expect(validate(spec), JSON.stringify(validate.errors?.[0])).toBe(true);
-    compile(spec, { logger });
-  }
-  expect(logger.warn.mock.calls).toEqual([]);
+  const page = await renderReport(parseRun(JSON.stringify(sampleRun()), "sample"));
+  expect([specsIn(page).length, complaintsAbout(page)]).toEqual([5, []]);
 });
 
 it("states the figures that the samples give, and their source", async () => {
   const page = await renderReport(sampleRun());
   expect(page).toContain("40 GB/s on 4 threads, 4 times its rate on one thread");
   expect(page).toContain("load counted 2.000 times the expected amount");
+  expect(page).toContain("load was still rising at 4 threads");
   expect(page).toContain("simulated");
   expect(page).not.toMatch(/NaN|undefined|Uncore counters/);
 });

@@ -114,3 +114,32 @@ export function sampleRun() {
     ],
   };
 }
+
+/** Loaded curves by read share, each a list of `[the injectors' GB/s, ns]`. */
+export function loadedStep(curves) {
+  const pages = { baseBytes: 4096, hugeBytes: 2 << 20, hugeShare: 1, bound: true };
+  const point = ([rate, ns]) => ({
+    offeredBytesPerSecond: rate * 1e9,
+    samples: [{ chase: { startNs: 0, endNs: 1000 * ns, work: 1000 }, injectors: rate > 0 ? [{ startNs: 0, endNs: 1e9, work: rate * 1e9 }] : [] }],
+    batches: [[128 * ns, 1]],
+    traffic: { expected: {} },
+  });
+  return {
+    type: "loaded-latency",
+    experiment: "sample",
+    subjects: [],
+    curves: Object.entries(curves).map(([share, points]) => ({
+      mix: { name: `${100 * share}% reads`, readShare: Number(share), nonTemporal: false },
+      variant: "avx-x1",
+      chase: { cpu: 0, sizeBytes: 2 ** 30, pages, batchLoads: 128 },
+      injectors: { cpus: [1, 2, 3], sizeBytes: 2 ** 30, pages },
+      points: points.map(point),
+    })),
+  };
+}
+
+/** A copy of a run in which all that was timed goes at `speed` times the pace. */
+export function atSpeed(run, speed, name = run.host.name) {
+  const copy = JSON.parse(JSON.stringify(run), (key, value) => (key === "startNs" || key === "endNs" ? value / speed : value));
+  return { ...copy, host: { ...copy.host, name } };
+}

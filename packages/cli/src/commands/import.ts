@@ -1,6 +1,5 @@
 import { basename } from "node:path";
 import { type Host, InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
-import { FORMAT_VERSION } from "@pmon-bench/pmon-core/run-file";
 import { valuesOfRecording, verdictsOf } from "@pmon-bench/report/analysis";
 import { type PlatformFlags, choosePlatform, knownPlatforms } from "../counting/platforms.js";
 import { prepareOutputFolder } from "../files/output-folder.js";
@@ -13,7 +12,7 @@ import { parseNumber, parseTolerance } from "../numbers.js";
 import { print, printJson, warn } from "../terminal/output.js";
 import { summarizeRecording } from "../terminal/recording-summary.js";
 import { exitCodeOf } from "../terminal/verdict-summary.js";
-import { VERSION } from "../version.js";
+import { runPreamble } from "../runner/run-record.js";
 
 export interface ImportOptions extends PlatformFlags {
   platform?: string;
@@ -83,15 +82,11 @@ export async function importRecording(path: string, options: ImportOptions): Pro
     tolerance,
   } as const;
   const run: Run = {
-    formatVersion: FORMAT_VERSION,
-    toolVersion: VERSION,
+    ...runPreamble(startedAt),
     source: "imported",
     backend: format,
-    startedAt: startedAt.toISOString(),
     seconds: step.seconds ?? 0,
-    command: ["pmon", ...process.argv.slice(2)],
     host: recordedHost(tally),
-    memory: { bufferBytes: 0, peakResidentBytes: process.resourceUsage().maxRSS * 1024 },
     experiments: [],
     steps: [step],
   };

@@ -1,23 +1,56 @@
-import { existsSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
-import { parseRun } from "@pmon-bench/pmon-core/run-file";
-import { isReport, renderReport } from "@pmon-bench/report";
-import { verdictsOf } from "@pmon-bench/report/analysis";
-import { LARGEST_OUTPUT_BYTES, checkReplaceable, pathsIn } from "../files/output-folder.js";
-import { readTextFile, writeTextFile } from "../files/text-files.js";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "@pmon-bench/pmon-core";
+import { drawRun, isReport, summarizeInMarkdown } from "@pmon-bench/report";
+import { digestOf, findingsOf, verdictsOf } from "@pmon-bench/report/analysis";
+import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
+import { exportReport, prepareExportFolder } from "../files/export-report.js";
+import { findRuns, labelOfFile, loadRun, runFileAt } from "../files/load-runs.js";
+import { checkReplaceable, pathsIn } from "../files/output-folder.js";
+import { writeTextFile } from "../files/text-files.js";
+import { parseDimmPeak } from "../numbers.js";
 import { print, printJson } from "../terminal/output.js";
 
-export interface ReportOptions {
+export interface ReportOptions extends SurveyFlags {
   out?: string;
-  json?: boolean;
+  export?: string;
+  overwrite?: boolean;
+  dimmPeak?: string;
 }
 
-export async function report(path: string, options: ReportOptions): Promise<void> {
-  const runFile = existsSync(path) && statSync(path).isDirectory() ? pathsIn(path).runFile : path;
-  const run = parseRun(readTextFile(runFile, LARGEST_OUTPUT_BYTES), runFile);
-  const reportFile = resolve(options.out ?? pathsIn(dirname(runFile)).reportFile);
+function checkedTarget(path: string, options: ReportOptions): { reportFile: string; exportFolder: string | undefined } {
+  const reportFile = resolve(options.out ?? path);
   checkReplaceable(reportFile, isReport, "--out");
-  writeTextFile(reportFile, await renderReport(run));
-  if (options.json) printJson({ verdicts: verdictsOf(run), reportFile });
+  return {
+    reportFile,
+    exportFolder:
+      options.export === undefined ? undefined : prepareExportFolder(options.export, options.overwrite ?? false),
+  };
+}
+
+async function reportOnRun(runFile: string, options: ReportOptions): Promise<number> {
+  if (options.threshold !== undefined)
+    throw new InputError("--threshold is for comparing. Give --baseline, or several runs.");
+  const run = loadRun(runFile);
+  if (options.dimmPeak !== undefined) run.host.dimmPeak = parseDimmPeak(options.dimmPeak);
+  const { reportFile, exportFolder } = checkedTarget(pathsIn(dirname(runFile)).reportFile, options);
+  const page = await drawRun(run);
+  writeTextFile(reportFile, page.html);
+  if (exportFolder !== undefined)
+    exportReport(exportFolder, page, summarizeInMarkdown(run), [digestOf(run, run.host.name ?? labelOfFile(runFile))]);
+  if (options.json) printJson({ verdicts: verdictsOf(run), findings: findingsOf(run), reportFile });
   else print(`Report: ${reportFile}`);
+  return 0;
+}
+
+export async function report(paths: readonly string[], options: ReportOptions): Promise<number> {
+  const { files, absent } = findRuns(paths);
+  const [first = "", second] = paths;
+  const isOneRun = second === undefined && files[0] === runFileAt(first);
+  if (isOneRun && options.baseline === undefined) return reportOnRun(runFileAt(first), options);
+  if (options.dimmPeak !== undefined)
+    throw new InputError("--dimm-peak is for one server. Leave it out, or give it to `pmon run`.");
+  const standard = standardOf(options);
+  const isFleet = second === undefined && !isOneRun;
+  const target = checkedTarget(isFleet ? join(first, "report.html") : "comparison.html", options);
+  return reportOnRuns({ ...standard, ...target, files, absent, byHost: !isFleet }, options.json ?? false);
 }

@@ -19,6 +19,8 @@ export interface StatOptions extends BackendFlags, PlatformFlags {
   perBox?: boolean;
   dryRun?: boolean;
   platform?: string;
+  out?: string;
+  overwrite?: boolean;
   csv?: boolean;
   json?: boolean;
 }
@@ -51,6 +53,10 @@ async function count(
 ): Promise<number> {
   const writer = options.json ? jsonWriter() : options.csv ? csvWriter() : tableWriter();
   const valuesIn = valueReader(planned.subjects, { perBox: options.perBox, sockets: socketsOf(target.host) });
+  const saved =
+    options.out === undefined
+      ? undefined
+      : new (await import("../stat/run-writer.js")).RunWriter(options.out, options.overwrite ?? false);
   // The kernel rotates its own events in finer turns than pmon could.
   const counting = new Counting(
     target.host,
@@ -67,13 +73,11 @@ async function count(
     const endInterval = (partial: boolean): void => {
       const now = takeReading(counting);
       const window = windowBetween(last, now);
-      if (periodMs !== undefined)
-        writer.interval({
-          time: now.seconds - first.seconds,
-          seconds: window.seconds,
-          partial,
-          values: valuesIn(window),
-        });
+      if (periodMs !== undefined) {
+        const [time, values] = [now.seconds - first.seconds, valuesIn(window)];
+        writer.interval({ time, seconds: window.seconds, partial, values });
+        saved?.interval(time, window.seconds, values);
+      }
       last = now;
     };
     const { passCount } = planned.schedule;
@@ -95,14 +99,10 @@ async function count(
       ...(unturned ? [`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`] : []),
       ...(exitCode === 0 ? [] : [`The command ended with exit code ${exitCode}.`]),
     ];
-    writer.finish({
-      seconds: total.seconds,
-      values,
-      passes: passCount,
-      exitCode,
-      warnings: [...planned.warnings, ...counting.warnings, ...closing],
-    });
+    const warnings = [...planned.warnings, ...counting.warnings, ...closing];
+    writer.finish({ seconds: total.seconds, values, passes: passCount, exitCode, warnings });
     closing.forEach(warn);
+    await saved?.save(command, planned, total, warnings, target);
     return exitCode;
   } finally {
     counting.close();

@@ -29,6 +29,17 @@ function makeFolder(folder: string): void {
 }
 
 /** Makes the folder and proves that it can be written, so that no measurement is made in vain. */
+export function checkWritableFolder(folder: string, option: string): void {
+  try {
+    makeFolder(folder);
+    const probe = join(folder, `.pmon-${process.pid}`);
+    writeFileSync(probe, "probe");
+    rmSync(probe);
+  } catch (error) {
+    throw new HostError(`Cannot write in ${folder}: ${fileFailure(error)}. Choose another place with ${option}.`);
+  }
+}
+
 export function prepareOutputFolder(wanted: string | undefined, replace: boolean): OutputPaths {
   const folder = resolve(wanted ?? freshFolder());
   const paths = pathsIn(folder);
@@ -41,14 +52,7 @@ export function prepareOutputFolder(wanted: string | undefined, replace: boolean
   const blocked = [paths.runFile, paths.reportFile].find((path) => existsSync(path) && statSync(path).isDirectory());
   if (blocked !== undefined)
     throw new HostError(`Cannot write ${blocked}: it is a folder. Choose another place with --out.`);
-  try {
-    makeFolder(folder);
-    const probe = join(folder, `.pmon-${process.pid}`);
-    writeFileSync(probe, "probe");
-    rmSync(probe);
-  } catch (error) {
-    throw new HostError(`Cannot write in ${folder}: ${fileFailure(error)}. Choose another place with --out.`);
-  }
+  checkWritableFolder(folder, "--out");
   return paths;
 }
 

@@ -87,9 +87,10 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
     );
   const series = [...chosen].flatMap(([quantity, own]) =>
     [...groupBy(own, socketOf)].map(([socket, local]) => ({
-      quantity,
+      name: quantity,
       socket,
-      bytesPerSecond: tally.timeline.ratesOf(local.map(({ track }) => track)),
+      unit: "bytes/s",
+      values: tally.timeline.ratesOf(local.map(({ track }) => track)),
     })),
   );
   return {

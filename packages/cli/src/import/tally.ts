@@ -3,7 +3,7 @@ import type { Reading } from "./format.js";
 import { identify } from "./identify.js";
 import { Notes } from "./notes.js";
 import type { Share, Source } from "./sources.js";
-import { TimelineBuilder } from "./timeline.js";
+import { TimelineBuilder } from "../counting/timeline.js";
 
 /** One counter through the whole recording. */
 export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
@@ -177,9 +177,7 @@ export class Tally {
       if (value > series.last) series.rises++;
       else series.others++;
       series.last = value;
-      if (!series.source) continue;
-      point.bytes[series.track] = (point.bytes[series.track] ?? 0) + value * series.bytesPerUnit;
-      point.seconds[series.track] = (point.seconds[series.track] ?? 0) + (own ?? NaN);
+      if (series.source) this.timeline.add(point, series.track, value * series.bytesPerUnit, own ?? NaN);
     }
   }
 }

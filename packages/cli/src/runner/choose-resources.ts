@@ -2,18 +2,19 @@ import { InputError, chooseName, parseSize } from "@pmon-bench/pmon-core";
 import { FAULTS, type FaultName } from "@pmon-bench/uncore-model";
 import { type PlatformFlags, openHost } from "../counting/platforms.js";
 import { type BackendFlags, targetOf } from "../counting/target.js";
-import { parseNumber } from "../numbers.js";
+import { parseDimmPeak, parseNumber } from "../numbers.js";
 import { modelResources } from "../simulation/model-resources.js";
 import { type Resources, hostResources } from "./resources.js";
 
 export interface ServerFlags extends BackendFlags, PlatformFlags {
+  dimmPeak?: string;
   seed?: string;
   noise?: string;
   fault?: string[];
 }
 
 /** Nothing falls back to the model: it runs only when it is named. */
-export async function chooseResources(flags: ServerFlags): Promise<Resources> {
+async function serverOf(flags: ServerFlags): Promise<Resources> {
   const { seed, noise, fault } = flags;
   if (flags.backend !== "model") {
     if ((seed ?? noise ?? fault) !== undefined)
@@ -25,4 +26,10 @@ export async function chooseResources(flags: ServerFlags): Promise<Resources> {
     noise: noise === undefined ? undefined : noise.trim() === "0" ? 0 : parseSize(noise.replace(/\/s$/i, "")),
     faults: fault?.map((name) => chooseName("fault", name, Object.keys(FAULTS) as FaultName[])),
   });
+}
+
+export async function chooseResources(flags: ServerFlags): Promise<Resources> {
+  const given = flags.dimmPeak === undefined ? {} : { dimmPeak: parseDimmPeak(flags.dimmPeak) };
+  const resources = await serverOf(flags);
+  return { ...resources, describe: () => ({ ...resources.describe(), ...given }) };
 }

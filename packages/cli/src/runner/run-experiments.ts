@@ -1,10 +1,9 @@
 import { type Run, type Step, errorMessage, sumOf } from "@pmon-bench/pmon-core";
-import { FORMAT_VERSION } from "@pmon-bench/pmon-core/run-file";
 import { type Demand, Workbench } from "@pmon-bench/workloads";
 import type { Experiment } from "../experiment/schema.js";
 import { type Progress, SILENCE, startProgress } from "../terminal/progress.js";
 import { validationOfReported } from "../validation/reported.js";
-import { VERSION } from "../version.js";
+import { runPreamble } from "./run-record.js";
 import { workbenchSeconds } from "./estimates.js";
 import type { Resources } from "./resources.js";
 import { checkMemory } from "./sizing.js";
@@ -57,15 +56,11 @@ export async function runPlans(
   const results: Step[] = [];
   let bufferBytes = 0;
   const soFar = (): Run => ({
-    formatVersion: FORMAT_VERSION,
-    toolVersion: VERSION,
+    ...runPreamble(startedAt, bufferBytes),
     source: resources.source,
     backend: resources.target.model ? "model" : resources.target.backend,
-    startedAt: startedAt.toISOString(),
     seconds: (Date.now() - startedAt.getTime()) / 1000,
-    command: ["pmon", ...process.argv.slice(2)],
     host,
-    memory: { bufferBytes, peakResidentBytes: process.resourceUsage().maxRSS * 1024 },
     experiments: plans.map(({ experiment }) => ({ name: experiment.name, definition: experiment })),
     steps: results,
   });

@@ -16,6 +16,7 @@ import {
   bandwidthOf,
   bandwidthSets,
   cautionsOf,
+  findingsOf,
   latencySteps,
   levelsOf,
   tablesOf,
@@ -73,6 +74,9 @@ export function summarizeRun(run: Run): string {
     ...levels.map((rows) => formatTable(rows, [1])),
     ...run.steps.flatMap((step) => summarizeStep(step, run)),
     listVerdicts(run, false),
+    findingsOf(run)
+      .map(({ text }) => text)
+      .join("\n"),
     [...(uncore.available ? [] : [uncoreHeadline(run.host)]), ...cautionsOf(run)].join("\n"),
   ]
     .filter(Boolean)

@@ -4,6 +4,7 @@ import { diagnoseDirect } from "../direct/diagnose.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
 import { type PerfHost, platformOf, readParanoid } from "../perf/perf-host.js";
 import { readCpuQuota } from "./cgroups.js";
+import { readDimmPeak } from "./dimms.js";
 import { isVirtual, readProcessor } from "./processor.js";
 
 /** The description of a host that goes into a run file. */
@@ -20,6 +21,8 @@ export function describeHost(host: PerfHost, backend: BackendName = "perf"): Hos
     platform: platformOf(host),
     virtual: isVirtual(files),
     memoryBytes: files.meminfo("proc/meminfo").get("MemTotal") ?? null,
+    // A guest's DIMMs are made up.
+    dimmPeak: isVirtual(files) ? undefined : readDimmPeak(files),
     topology,
     settings: {
       transparentHugePages: hugePages?.match(/\[(\w+)\]/)?.[1] ?? null,

@@ -49,6 +49,10 @@ export const hostSchema = z.object({
   platform: z.string().nullable(),
   virtual: z.boolean(),
   memoryBytes: bytes.nullable(),
+  dimmPeak: z
+    .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
+    .optional()
+    .describe("The most that all DIMMs could move"),
   topology,
   settings: z.object({
     transparentHugePages: z.string().nullable(),

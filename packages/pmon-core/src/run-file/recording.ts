@@ -4,7 +4,14 @@ import { countedWindow, quantity, subject } from "./samples.js";
 
 const timeline = z.object({
   ends: z.array(z.number()).describe("In the recording's seconds. Neighbouring intervals of a long one are joined."),
-  series: z.array(z.object({ quantity, socket: id.nullable(), bytesPerSecond: z.array(z.number().nullable()) })),
+  series: z.array(
+    z.object({
+      name: z.string(),
+      socket: id.nullable(),
+      unit: z.string().describe("Such as bytes/s"),
+      values: z.array(z.number().nullable()),
+    }),
+  ),
 });
 
 const declared = z.union([
@@ -12,7 +19,7 @@ const declared = z.union([
   z.object({ reads: z.number().positive(), writes: z.number().nonnegative() }),
 ]);
 
-/** Another tool's output. */
+/** Counts over time, from another tool or from `pmon stat`. */
 export const recording = z.object({
   file: z.string(),
   format: z.string(),

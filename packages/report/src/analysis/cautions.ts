@@ -7,8 +7,8 @@ import {
   plural,
   unique,
 } from "@pmon-bench/pmon-core";
-import { blockLayerProblem, driveWarnings } from "./dma.js";
-import { reachesMemory } from "./findings.js";
+import { blockLayerProblem, driveWarnings, linkWarnings } from "./dma.js";
+import { reachesMemory } from "./points.js";
 import { bandwidthOf } from "./spread.js";
 
 const NOISY_SPREAD = 0.15;
@@ -50,7 +50,10 @@ export function cautionsOf(run: Run): string[] {
   const { cpuQuota } = settings;
   const drives = run.steps.flatMap((step) =>
     step.type === "dma"
-      ? [...driveWarnings(step.drive), ...step.points.flatMap((point) => blockLayerProblem(point)?.text ?? [])]
+      ? [
+          ...driveWarnings(step.drive).filter((text) => !linkWarnings(step.drive).includes(text)),
+          ...step.points.flatMap((point) => blockLayerProblem(point)?.text ?? []),
+        ]
       : [],
   );
   return [
@@ -62,6 +65,10 @@ export function cautionsOf(run: Run): string[] {
     topology.nodes.length > 1 &&
       pages.some(({ bound }) => !bound) &&
       "Some buffers were not bound to their threads' NUMA node, because of numactl, a cpuset or a container. Their figures may be those of remote memory.",
+    settings.numaBalancing === true &&
+      topology.nodes.length > 1 &&
+      pages.some(({ bound }) => !bound) &&
+      "NUMA balancing is on, and may have moved the buffers that were not bound. `sudo sysctl kernel.numa_balancing=0` stops it.",
     noisy.length > 0 &&
       `The samples of ${noisy.length} of ${plural(bandwidth.length, "bandwidth figure")} spread by more than ` +
         `${NOISY_SPREAD * 100}%. Run again on a quiet machine, or with more seconds.`,

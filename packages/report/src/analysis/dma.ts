@@ -72,6 +72,10 @@ function linkWarning({ address, link, deviceLink, slotLink }: DriveFunction): st
       ];
 }
 
+export function linkWarnings({ disks }: Drive): string[] {
+  return disks.flatMap(({ virtual, functions }) => (virtual ? [] : functions.flatMap(linkWarning)));
+}
+
 export function driveWarnings({ path, disks }: Drive): string[] {
   if (disks.length === 0) return [`No block device was found under ${path}, so it is not known what moved the data.`];
   return disks.flatMap(({ name, virtual, functions }) => {

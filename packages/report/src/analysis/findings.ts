@@ -1,57 +1,142 @@
+// What looks wrong with a server, with the evidence.
 import {
-  type BandwidthPoint,
-  type LatencyPoint,
+  type NodePair,
   type Run,
-  type Topology,
-  bytesBeyondCaches,
+  formatNumber,
+  formatRate,
+  groupBy,
+  homeOfNode,
+  sumOf,
+  unique,
 } from "@pmon-bench/pmon-core";
-import { type Level, findLevels } from "./cache-levels.js";
-import { bandwidthOf, latencyOf } from "./spread.js";
+import { median } from "simple-statistics";
+import { type Channel, channelTrafficOf } from "./channels.js";
+import { dimmPeakOf } from "./dimm-peak.js";
+import { linkWarnings } from "./dma.js";
+import { bandwidthSets, fastest, reachesMemory } from "./points.js";
+import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
 
-export interface BandwidthSet {
-  experiment: string;
-  points: BandwidthPoint[];
+export interface Finding {
+  kind: "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "link";
+  text: string;
 }
 
-/** An experiment's bandwidth steps belong in one chart, unless they measure a kernel on the same threads again. */
-export function bandwidthSets(run: Run): BandwidthSet[] {
-  const sets: BandwidthSet[] = [];
-  const key = ({ kernel, cpus }: BandwidthPoint): string => `${kernel} ${cpus.length}`;
-  for (const step of run.steps) {
-    if (step.type !== "bandwidth") continue;
-    const last = sets.at(-1);
-    const keys = new Set(step.points.map(key));
-    if (last?.experiment === step.experiment && !last.points.some((point) => keys.has(key(point))))
-      last.points.push(...step.points);
-    else sets.push({ experiment: step.experiment, points: [...step.points] });
-  }
-  return sets;
+const IDLE_SHARE = 0.02;
+const LOPSIDED = 0.2;
+const ASYMMETRIC = 0.1;
+/** A healthy server reaches 70% to 90% of its DIMMs' peak. */
+const FAR_BELOW_PEAK = 0.55;
+/** Below this, a socket's traffic is background, which need not be spread evenly. */
+const BUSY_BYTES_PER_SECOND = 1e9;
+
+const percent = (share: number): string => `${formatNumber(100 * share)}%`;
+const namesOf = (channels: readonly Channel[]): string => channels.map(({ box }) => box).join(", ");
+
+function channelFindings(run: Run): Finding[] {
+  const { during = "", channels = [] } = channelTrafficOf(run) ?? {};
+  const sockets = [...groupBy(channels, ({ socket }) => socket)].flatMap(([socket, own]) => {
+    const most = Math.max(...own.map(({ bytesPerSecond }) => bytesPerSecond));
+    const idle = own.filter(({ bytesPerSecond }) => bytesPerSecond < IDLE_SHARE * most);
+    const isBusy = sumOf(own, ({ bytesPerSecond }) => bytesPerSecond) >= BUSY_BYTES_PER_SECOND;
+    return isBusy
+      ? {
+          where: socket === null ? "" : ` of socket ${socket}`,
+          idle,
+          live: own.filter((channel) => !idle.includes(channel)),
+        }
+      : [];
+  });
+  const isAlike = unique(sockets.map(({ live }) => live.length)).length === 1;
+  return sockets.flatMap(({ where, idle, live }): Finding[] => {
+    const usual = median(live.map(({ bytesPerSecond }) => bytesPerSecond));
+    const odd = live.filter(({ bytesPerSecond }) => Math.abs(bytesPerSecond / usual - 1) > LOPSIDED);
+    const beside = `where the usual channel had ${formatRate(usual)} (${during})`;
+    const cause = isAlike
+      ? "Its slot may be empty, or the kernel may list more channels than the board has."
+      : "Another socket uses more channels, so look for a missing or failed DIMM.";
+    const rates = odd.map(({ bytesPerSecond }) => formatRate(bytesPerSecond)).join(", ");
+    return [
+      ...(idle.length > 0
+        ? [
+            {
+              kind: "idle-channel" as const,
+              text: `Idle: ${namesOf(idle)}${where} moved next to nothing ${beside}. ${cause}`,
+            },
+          ]
+        : []),
+      ...(odd.length > 0
+        ? [
+            {
+              kind: "lopsided-channel" as const,
+              text: `Lopsided: ${namesOf(odd)}${where} moved ${rates} ${beside}. DIMMs of unequal size do this.`,
+            },
+          ]
+        : []),
+    ];
+  });
 }
 
-export function fastest(points: readonly BandwidthPoint[]): BandwidthPoint | undefined {
-  return points.toSorted((a, b) => bandwidthOf(b).median - bandwidthOf(a).median)[0];
-}
-
-/** Whether a point measures memory, and not partly a cache. */
-export function reachesMemory({ sizeBytes, cpus }: BandwidthPoint, topology: Topology): boolean {
-  return sizeBytes >= bytesBeyondCaches(topology, cpus);
-}
-
-/** Page walks blur the fully random curve, so the levels come from the TLB-friendly one where there is one. */
-export function levelsOf(points: readonly LatencyPoint[], topology: Topology): Level[] {
-  const friendly = points.filter(({ mode }) => mode === "tlb-friendly");
-  const chosen = friendly.length > 0 ? friendly : points;
-  const curve = chosen.map((point) => ({ sizeBytes: point.sizeBytes, nsPerLoad: latencyOf(point).median }));
-  return findLevels(
-    curve,
-    bytesBeyondCaches(
-      topology,
-      chosen.map(({ cpu }) => cpu),
+function socketFindings({ steps, host: { topology } }: Run): Finding[] {
+  const local = steps
+    .flatMap((step) => (step.type === "numa" ? step.pairs : []))
+    .filter(({ cpuNode, memory }) => cpuNode === memory);
+  const compare = (
+    name: string,
+    pairs: readonly NodePair[],
+    spreadIn: (pair: NodePair) => Spread,
+    format: (value: number) => string,
+  ): Finding[] => {
+    const ranked = pairs.map((pair) => ({ node: pair.cpuNode, ...spreadIn(pair) })).sort((a, b) => a.median - b.median);
+    const [low, high] = [ranked[0], ranked.at(-1)];
+    if (!low || !high || low.high >= high.low || low.median > (1 - ASYMMETRIC) * high.median) return [];
+    const at = ({ node, median: value }: typeof low): string =>
+      `${format(value)} on node ${node} (socket ${homeOfNode(topology, node).sockets.join()})`;
+    return [
+      {
+        kind: "asymmetric-sockets",
+        text: `Unequal nodes: local ${name} is ${at(low)} and ${at(high)}, and their samples do not overlap. Compare their DIMMs and BIOS settings.`,
+      },
+    ];
+  };
+  const mostThreads = Math.max(...local.map(({ bandwidth }) => bandwidth.cpus.length));
+  return [
+    ...compare(
+      "bandwidth",
+      local.filter(({ bandwidth }) => bandwidth.cpus.length === mostThreads),
+      ({ bandwidth }) => bandwidthOf(bandwidth),
+      formatRate,
     ),
-    topology.caches.at(-1)?.level,
-  );
+    ...compare(
+      "latency",
+      local,
+      ({ latency }) => latencyOf(latency),
+      (ns) => `${formatNumber(ns)} ns`,
+    ),
+  ];
 }
 
-export function latencySteps(run: Run): { experiment: string; points: LatencyPoint[] }[] {
-  return run.steps.filter((step) => step.type === "latency");
+function peakFindings(run: Run): Finding[] {
+  const { topology } = run.host;
+  const cores = unique(topology.cpus.map(({ core }) => core)).length;
+  const best = fastest(
+    bandwidthSets(run)
+      .flatMap(({ points }) => points)
+      .filter((point) => point.cpus.length >= cores && reachesMemory(point, topology)),
+  );
+  const peak = dimmPeakOf(run);
+  if (!best || !peak) return [];
+  const rate = bandwidthOf(best).median;
+  if (rate >= FAR_BELOW_PEAK * peak.bytesPerSecond) return [];
+  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMMs' population and the power profile; few cores may also be too few to fill the channels.`;
+  return [{ kind: "below-peak", text }];
+}
+
+export function findingsOf(run: Run): Finding[] {
+  const links = unique(run.steps.flatMap((step) => (step.type === "dma" ? linkWarnings(step.drive) : [])));
+  return [
+    ...channelFindings(run),
+    ...socketFindings(run),
+    ...peakFindings(run),
+    ...links.map((text): Finding => ({ kind: "link", text })),
+  ];
 }

@@ -4,32 +4,45 @@ import type { TopLevelSpec } from "vega-lite";
 import { DESCRIPTION, FRAME } from "./theme.js";
 
 /** In all of the lines together. More would add weight to the page and nothing to the picture. */
-const MOST_POINTS = 1600;
+const MOST_POINTS = 800;
+const BYTE_RATE = "bytes/s";
 
-export function timelineChart({ ends, series }: Timeline): TopLevelSpec {
+export function lineName({ name, socket }: Timeline["series"][number]): string {
+  return socket === null ? name : `${name}, socket ${socket}`;
+}
+
+export function formatLevel(value: number, unit: string): string {
+  return unit === BYTE_RATE ? formatRate(value) : `${formatNumber(value)} ${unit}`.trim();
+}
+
+/** For lines that share a unit. */
+export function timelineChart({ ends, series }: Timeline, unit: string): TopLevelSpec {
   const stride = Math.ceil((ends.length * series.length) / MOST_POINTS);
-  const values = series.flatMap(({ quantity, socket, bytesPerSecond }) => {
-    const name = socket === null ? quantity : `${quantity}, socket ${socket}`;
-    return Array.from({ length: Math.ceil(ends.length / stride) }, (_, index) => {
-      const rates = bytesPerSecond.slice(index * stride, (index + 1) * stride).filter((rate) => rate !== null);
-      const [time = 0, rate] = [
+  const [divisor, shown] = unit === BYTE_RATE ? [1e9, "GB/s"] : [1, unit];
+  const rows = series.flatMap((line) =>
+    Array.from({ length: Math.ceil(ends.length / stride) }, (_, index) => {
+      const own = line.values.slice(index * stride, (index + 1) * stride).filter((value) => value !== null);
+      const [name, time = 0, level] = [
+        lineName(line),
         ends[Math.min(ends.length, (index + 1) * stride) - 1],
-        rates.length > 0 ? mean(rates) : null,
+        own.length > 0 ? mean(own) : null,
       ];
-      return {
-        name,
-        time,
-        rate: rate === null ? null : rate / 1e9,
-        description: `${name} at ${formatNumber(time)} s: ${rate === null ? "not counted" : formatRate(rate)}`,
-      };
-    });
-  });
+      const description = `${name} at ${formatNumber(time)} s: ${level === null ? "not counted" : formatLevel(level, unit)}`;
+      return { name, time, value: level === null ? null : level / divisor, description };
+    }),
+  );
   return {
     ...FRAME,
-    data: { values },
+    data: { values: rows },
     encoding: {
-      x: { field: "time", type: "quantitative", title: "Time (s)", scale: { nice: false, zero: false } },
-      y: { field: "rate", type: "quantitative", title: "Counted (GB/s)" },
+      x: {
+        field: "time",
+        type: "quantitative",
+        title: "Time (s)",
+        scale: { nice: false, zero: false },
+        axis: { tickCount: 10 },
+      },
+      y: { field: "value", type: "quantitative", title: shown === "" ? "Counted" : `Counted (${shown})` },
       color: { field: "name", type: "nominal", legend: { columns: 4, labelLimit: 0 } },
     },
     layer: [

@@ -15,13 +15,30 @@ p { margin: 6px 0; }
 ul { margin: 6px 0; padding-left: 20px; }
 code { font: 13px ui-monospace, monospace; background: color-mix(in srgb, var(--ink) 8%, transparent); padding: 1px 4px; border-radius: 4px; }
 .soft, figcaption, summary, th, dt { color: var(--soft); }
-section, .tile, .notice { background: var(--card); border: 1px solid var(--line); border-radius: 10px; }
+section, .tile, .notice, .card { background: var(--card); border: 1px solid var(--line); border-radius: 10px; }
 section { margin-top: 20px; padding: 20px 24px; }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px; margin-top: 20px; }
 .tile { padding: 14px 16px; font-size: 13px; }
 .tile strong { display: block; font-size: 26px; line-height: 1.3; }
 .notice { margin-top: 12px; padding: 12px 18px; border-left: 4px solid #e69f00; }
-.skipped { margin: 12px 24px 0; }
+.skipped { margin: 12px 0 0; font-size: 14px; }
+.cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 12px; margin-top: 12px; }
+.card { padding: 14px 16px; font-size: 14px; }
+.card h2 { font-size: 16px; }
+.card dl { gap: 6px 12px; }
+.socket { padding: 10px 14px; border: 1px solid var(--line); border-radius: 8px; font-size: 14px; }
+.socket h3 { margin: 0 0 6px; }
+.nodes { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 8px; }
+.node { padding: 8px 12px; border-radius: 6px; background: color-mix(in srgb, #0072b2 14%, transparent); }
+nav { display: flex; flex-wrap: wrap; gap: 4px 18px; margin-top: 16px; font-size: 14px; }
+nav a { color: var(--soft); text-underline-offset: 3px; }
+form:not([hidden]) { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 12px; margin: 14px 0; }
+label { color: var(--soft); font-size: 13px; }
+input { display: block; width: 100%; padding: 6px 8px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); color: var(--ink); font: 16px system-ui, sans-serif; }
+#answer { padding: 10px 14px; border-radius: 8px; background: color-mix(in srgb, #0072b2 12%, transparent); }
+#answer dd { font-weight: 600; }
+.prose td:last-child { min-width: 260px; white-space: normal; }
+.prose td { vertical-align: top; }
 figure { margin: 12px 0; }
 figcaption { font-size: 13px; margin-bottom: 4px; }
 .chart, .scroll { overflow-x: auto; }
@@ -38,7 +55,7 @@ dd { margin: 0; }
 .pass { color: var(--pass); } .fail { color: var(--fail); } .inconclusive { color: var(--inconclusive); }
 #tip { position: fixed; max-width: 260px; padding: 4px 8px; border-radius: 6px; background: var(--ink); color: var(--card); font-size: 13px; pointer-events: none; }
 @media (max-width: 560px) { main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }
-@media print { body { background: none; } figure, .tile, tr { break-inside: avoid; } }
+@media print { body { background: none; } nav { display: none; } figure, .tile, .card, tr { break-inside: avoid; } h2, h3 { break-after: avoid; } }
 `;
 
 /** Shows each mark's description beside the pointer. */

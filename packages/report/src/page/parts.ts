@@ -1,20 +1,38 @@
 import type { TopLevelSpec } from "vega-lite";
+import type { Headline } from "../analysis/headlines.js";
 import type { Outcome } from "../analysis/verdict/kernel-verdict.js";
-import { drawChart } from "../charts/draw.js";
 import { type Content, Html, html } from "./html.js";
 
-/** A drawn chart, followed by its Vega-Lite specification for readers who want to restyle it. */
-export async function figure(spec: TopLevelSpec, caption: Content): Promise<Html> {
-  const json = JSON.stringify(spec).replaceAll("<", "\\u003c");
-  const script = new Html(`<script type="application/json" class="vega-lite">${json}</script>`);
+export const SIMULATED_NOTICE = html`<div class="notice">
+  <p>
+    <strong>Everything in this report is simulated.</strong> It comes from pmon's model of a Xeon E5-2680, and no server
+    was measured.
+  </p>
+</div>`;
+
+export function figure(spec: TopLevelSpec, caption: Content): Html {
   return html`<figure>
     <figcaption>${caption}</figcaption>
-    <div class="chart">${new Html(await drawChart(spec))}</div>
-    ${script}
+    ${new Html([spec])}
   </figure>`;
 }
 
-export function table(headings: readonly string[], rows: readonly (readonly Content[])[]): Html {
+export function tiles(headlines: readonly Headline[]): Html {
+  const each = headlines.map(
+    ({ label, value, note }) =>
+      html`<div class="tile">
+        <span class="soft">${label}</span><strong>${value}</strong><span class="soft">${note}</span>
+      </div>`,
+  );
+  return html`<div class="tiles">${each}</div>`;
+}
+
+/** Cells of `prose` wrap, and figures do not. */
+export function table(
+  headings: readonly string[],
+  rows: readonly (readonly Content[])[],
+  kind: "figures" | "prose" = "figures",
+): Html {
   const head = headings.map((heading) => html`<th scope="col">${heading}</th>`);
   const body = rows.map(
     (cells) =>
@@ -23,7 +41,7 @@ export function table(headings: readonly string[], rows: readonly (readonly Cont
       </tr>`,
   );
   return html`<div class="scroll">
-    <table>
+    <table class="${kind}">
       <thead>
         <tr>
           ${head}
@@ -41,13 +59,6 @@ export function folded(summary: string, content: Content): Html {
     <summary>${summary}</summary>
     ${content}
   </details>`;
-}
-
-export function section(title: string, content: Content): Html {
-  return html`<section>
-    <h2>${title}</h2>
-    ${content}
-  </section>`;
 }
 
 export function badge(outcome: Outcome): Html {

@@ -8,11 +8,11 @@ import {
   groupBy,
   plural,
 } from "@pmon-bench/pmon-core";
-import { fastest } from "../analysis/findings.js";
+import { fastest } from "../analysis/points.js";
 import { bandwidthOf } from "../analysis/spread.js";
 import { kernelChart, scalingChart } from "../charts/bandwidth-charts.js";
-import { type Html, html } from "../page/html.js";
-import { figure, folded, section, table } from "../page/parts.js";
+import { type Content, html } from "../page/html.js";
+import { figure, folded, table } from "../page/parts.js";
 
 function finding(points: readonly BandwidthPoint[]): string {
   const best = fastest(points);
@@ -26,7 +26,22 @@ function finding(points: readonly BandwidthPoint[]): string {
   return `The fastest kernel was ${best.kernel}: ${formatRate(rate)} on ${plural(best.cpus.length, "thread")}${gain}.`;
 }
 
-export async function bandwidthSection(title: string, points: readonly BandwidthPoint[]): Promise<Html> {
+/** A kernel has saturated memory once it reaches this share of its best rate. */
+const SATURATED = 0.95;
+
+function saturation(points: readonly BandwidthPoint[]): string {
+  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, own]) => {
+    const rates = own
+      .map((point) => ({ threads: point.cpus.length, rate: bandwidthOf(point).median }))
+      .sort((a, b) => a.threads - b.threads);
+    const best = Math.max(...rates.map(({ rate }) => rate));
+    const index = rates.findIndex(({ rate }) => rate >= SATURATED * best);
+    return `${kernel} ${index === rates.length - 1 ? "was still rising" : "saturates"} at ${plural(rates[index]?.threads ?? 0, "thread")}`;
+  });
+  return `${parts.join("; ")}.`;
+}
+
+export function bandwidthSection(points: readonly BandwidthPoint[]): Content {
   const byKernel = [...groupBy(points, ({ kernel }) => kernel).values()];
   const counts = points.map(({ cpus }) => cpus.length);
   // Bars compare kernels, so they keep to the thread counts that all kernels share.
@@ -47,17 +62,20 @@ export async function bandwidthSection(title: string, points: readonly Bandwidth
       formatPlacement(point.pages),
     ];
   });
-  return section(title, [
+  return [
     html`<p>${finding(points)}</p>`,
-    await figure(
+    figure(
       kernelChart(points.filter(({ cpus }) => ends.includes(cpus.length))),
       "Each bar is the median of its samples, and its line runs from the slowest sample to the fastest.",
     ),
     curves.length > 0 &&
-      (await figure(scalingChart(curves), "Threads take one core each, node by node, and then the cores' siblings.")),
+      figure(
+        scalingChart(curves),
+        `${saturation(curves)} Threads take one core each, node by node, and then the cores' siblings.`,
+      ),
     folded(
       "All bandwidth figures",
       table(["Kernel", "Threads", "GB/s", "Range", "Size", "Variant", "Pages", "Sampled pages"], rows),
     ),
-  ]);
+  ];
 }

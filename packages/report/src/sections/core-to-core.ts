@@ -5,7 +5,7 @@ import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
 import { stepTables } from "./figures.js";
 
-export async function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Promise<Content> {
+export function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Content {
   const { topology } = run.host;
   const measured = unique(step.pairs.flatMap(({ cpus }) => cpus)).length;
   const parts = tripsByRelation(step.pairs, topology).map(
@@ -22,10 +22,10 @@ export async function coreToCoreSection(step: StepOf<"core-to-core">, run: Run):
   return [
     html`<p>A modified line went from one CPU to another in ${parts.join(", ")}.</p>`,
     cells.length > 1 &&
-      (await figure(
+      figure(
         heatMap(cells, { row: "CPU", column: "CPU", value: "ns" }, 720),
         `Half of a round trip, for each pair.${sampled}`,
-      )),
+      ),
     stepTables(step, run),
   ];
 }

@@ -1,12 +1,9 @@
 import { type Step, formatAmount, formatNumber, formatSize, formatValueRate, plural } from "@pmon-bench/pmon-core";
 import { valuesOfKernel } from "../analysis/counted-kernels.js";
-import { type Html, html, prose } from "../page/html.js";
-import { folded, section, table } from "../page/parts.js";
+import { type Content, html, prose } from "../page/html.js";
+import { folded, table } from "../page/parts.js";
 
-export function countersSection(
-  title: string,
-  { subjects, points, warnings }: Extract<Step, { type: "counters" }>,
-): Html {
+export function countersSection({ subjects, points, warnings }: Extract<Step, { type: "counters" }>): Content {
   const kernels = points.map((point) => {
     const { seconds, values, speed } = valuesOfKernel(point, subjects);
     const rows = values.map((value) => [
@@ -24,7 +21,7 @@ export function countersSection(
     ];
   });
   const notes = [...warnings, ...subjects.flatMap(({ name, caveat }) => (caveat === null ? [] : `${name}: ${caveat}`))];
-  return section(title, [
+  return [
     html`<p>
       Events that do not fit on the counters together each get a pass of the same kernel. Totals are scaled to the time
       of all passes, and include the rest of the system's traffic.
@@ -41,5 +38,5 @@ export function countersSection(
         subjects.map(({ name, formula }) => [name, html`<code>${formula}</code>`]),
       ),
     ),
-  ]);
+  ];
 }

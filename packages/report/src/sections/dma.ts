@@ -32,7 +32,7 @@ function finding(points: readonly DmaPoint[]): string {
   return parts.length > 0 ? `${parts.join("; ")}.` : "No drive moved the data, so there is no figure.";
 }
 
-export async function dmaSection(step: StepOf<"dma">, run: Run): Promise<Content> {
+export function dmaSection(step: StepOf<"dma">, run: Run): Content {
   const points = step.points.filter((point) => !blockLayerProblem(point)?.void);
   const marks = points.map((point) => ({
     series: point.kernel,
@@ -46,10 +46,10 @@ export async function dmaSection(step: StepOf<"dma">, run: Run): Promise<Content
     html`<p>${finding(points)}</p>
       <p class="soft">${describeDrive(step.drive)}</p>`,
     marks.length > 0 &&
-      (await figure(
+      figure(
         barChart(marks, { x: "Block size × queue depth", y: "Bandwidth (GB/s)" }),
         `${method} Lines run from the slowest sample to the fastest.`,
-      )),
+      ),
     stepTables(step, run),
     witnessTable(
       points.map((point) => ({ label: `${point.kernel}, ${shapeOf(point)}`, traffic: point.traffic })),

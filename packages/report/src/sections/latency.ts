@@ -7,11 +7,11 @@ import {
   formatPages,
   formatSize,
 } from "@pmon-bench/pmon-core";
-import { levelsOf } from "../analysis/findings.js";
+import { levelsOf } from "../analysis/points.js";
 import { latencyOf } from "../analysis/spread.js";
 import { MODE_TITLES, latencyChart } from "../charts/latency-chart.js";
-import { type Html, html } from "../page/html.js";
-import { figure, folded, section, table } from "../page/parts.js";
+import { type Content, html } from "../page/html.js";
+import { figure, folded, table } from "../page/parts.js";
 
 function finding(points: readonly LatencyPoint[]): string {
   const largest = Math.max(...points.map(({ sizeBytes }) => sizeBytes));
@@ -24,11 +24,7 @@ function finding(points: readonly LatencyPoint[]): string {
   return `At ${formatSize(largest)}, a load took ${parts.join(" and ")}.`;
 }
 
-export async function latencySection(
-  title: string,
-  points: readonly LatencyPoint[],
-  topology: Topology,
-): Promise<Html> {
+export function latencySection(points: readonly LatencyPoint[], topology: Topology): Content {
   const { cpu, pages } = elementAt(points, -1);
   const levels = levelsOf(points, topology);
   const claimed = topology.caches.filter(({ cpus }) => cpus.includes(cpu));
@@ -52,9 +48,9 @@ export async function latencySection(
       `${formatNumber(low)} to ${formatNumber(high)}`,
     ];
   });
-  return section(title, [
+  return [
     html`<p>${finding(points)}</p>`,
-    await figure(
+    figure(
       latencyChart(points, levels),
       `One thread chases pointers on CPU ${cpu}${pages.asked === undefined ? "" : `, in ${formatMemoryPlace(pages.asked)}`}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
     ),
@@ -63,5 +59,5 @@ export async function latencySection(
       levelRows.toSpliced(levels.at(-1)?.name === "Memory" ? -1 : levels.length, 0, ...unseenRows),
     ),
     folded("All latency figures", table(["Working set", "Order", "ns a load", "Range"], rows)),
-  ]);
+  ];
 }

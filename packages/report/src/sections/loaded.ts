@@ -11,7 +11,7 @@ import { stepTables, witnessTable } from "./figures.js";
 
 const MIX_NOTE = "A mix is lines read to lines written, and -nt writes bypass the caches.";
 
-export async function mixesSection(step: StepOf<"mixes">, run: Run): Promise<Content> {
+export function mixesSection(step: StepOf<"mixes">, run: Run): Content {
   const ranked = step.points.toSorted((a, b) => bandwidthOf(b).median - bandwidthOf(a).median);
   const ends = [...new Set([elementAt(ranked, 0), elementAt(ranked, -1)])].map(
     (point) => `${formatRate(bandwidthOf(point).median)} with ${point.mix.name}`,
@@ -23,7 +23,7 @@ export async function mixesSection(step: StepOf<"mixes">, run: Run): Promise<Con
   }));
   return [
     html`<p>On ${plural(elementAt(ranked, 0).cpus.length, "thread")}, the peak was ${ends.join(", down to ")}.</p>`,
-    await figure(
+    figure(
       barChart(marks, { x: null, y: BANDWIDTH_TITLE }),
       `${MIX_NOTE} Lines run from the slowest sample to the fastest.`,
     ),
@@ -35,7 +35,7 @@ export async function mixesSection(step: StepOf<"mixes">, run: Run): Promise<Con
   ];
 }
 
-export async function loadedSection(step: StepOf<"loaded-latency">, run: Run): Promise<Content> {
+export function loadedSection(step: StepOf<"loaded-latency">, run: Run): Content {
   const first = elementAt(step.curves, 0);
   const loads = loadsOf(first);
   const [idle, full] = [elementAt(loads, 0), elementAt(loads, -1)];
@@ -55,7 +55,7 @@ export async function loadedSection(step: StepOf<"loaded-latency">, run: Run): P
       ${formatNumber(full.latency.median)} ns at ${formatRate(full.bandwidth.median)}, the most that
       ${plural(first.injectors.cpus.length, "injector")} reached.
     </p>`,
-    await figure(
+    figure(
       curveChart(marks, { x: BANDWIDTH_TITLE, y: "Latency (ns a load)" }),
       `CPU ${first.chase.cpu} chases while the others inject. Points are medians of samples, and lines run from the 10th to the 90th percentile of batches of ${first.chase.batchLoads} loads. ${MIX_NOTE}`,
     ),
@@ -63,7 +63,7 @@ export async function loadedSection(step: StepOf<"loaded-latency">, run: Run): P
   ];
 }
 
-export async function parallelismSection(step: StepOf<"parallelism">, run: Run): Promise<Content> {
+export function parallelismSection(step: StepOf<"parallelism">, run: Run): Content {
   const points = step.points
     .map((point) => ({ chains: point.chains ?? 1, ns: latencyOf(point) }))
     .sort((a, b) => a.chains - b.chains);
@@ -85,7 +85,7 @@ export async function parallelismSection(step: StepOf<"parallelism">, run: Run):
       One core reached ${formatNumber(LINE_BYTES / best.ns.median)} GB/s with
       ${plural(best.chains, "chain")}${lines !== null && `, which is about ${formatNumber(lines)} lines in flight`}.
     </p>`,
-    await figure(
+    figure(
       curveChart(marks, { x: "Independent chains", y: "Lines loaded (GB/s)" }),
       "The curve flattens where the core can wait for no more misses at once.",
     ),

@@ -1,6 +1,5 @@
 import { type Run, findPlatform, formatNumber, formatSize, hostFacts } from "@pmon-bench/pmon-core";
-import { type Html, html } from "../page/html.js";
-import { section } from "../page/parts.js";
+import { type Content, html } from "../page/html.js";
 
 function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
@@ -16,19 +15,19 @@ const OF_RECORDINGS = html`<p class="soft">
   not used. GB is 10⁹ bytes.
 </p>`;
 
-export function methodSection({ host, command, seconds, memory, toolVersion, source }: Run): Html {
+export function methodSection({ host, command, seconds, memory, toolVersion, source }: Run): Content {
   const isImported = source === "imported";
   const facts = [
     ...(isImported
       ? [["Platform", findPlatform(host.platform)?.title ?? host.platform ?? "not known"]]
-      : hostFacts(host)),
-    ["Command", html`<code>${command.map(shellWord).join(" ")}</code>`],
+      : hostFacts(host).filter(([label]) => !/^(Node|Claimed|Topology)/.test(label))),
+    ["To repeat it", html`<code>${command.map(shellWord).join(" ")}</code>`],
     [
       "Run",
       `pmon-bench ${toolVersion}${isImported ? "" : `; ${formatNumber(seconds)} s; ${formatSize(memory.bufferBytes)} of buffers`}`,
     ],
   ];
-  return section("Machine and method", [
+  return [
     html`<dl>
       ${facts.map(
         ([label, text]) =>
@@ -37,5 +36,5 @@ export function methodSection({ host, command, seconds, memory, toolVersion, sou
       )}
     </dl>`,
     isImported ? OF_RECORDINGS : OF_KERNELS,
-  ]);
+  ];
 }

@@ -42,7 +42,7 @@ function finding(pairs: readonly NodePair[]): string {
   ].join(" ");
 }
 
-export async function numaSection(step: StepOf<"numa">, run: Run): Promise<Content> {
+export function numaSection(step: StepOf<"numa">, run: Run): Content {
   const { pairs, subjects } = step;
   const { kernel, cpus } = elementAt(pairs, 0).bandwidth;
   const map = (unit: string, valueOf: (pair: NodePair) => number): ReturnType<typeof heatMap> => {
@@ -58,11 +58,11 @@ export async function numaSection(step: StepOf<"numa">, run: Run): Promise<Conte
     return heatMap(cells, { row: "CPU node", column: "Memory node", value: unit }, 340);
   };
   const maps = pairs.length > 1 && [
-    await figure(
+    figure(
       map("GB/s", ({ bandwidth }) => bandwidthOf(bandwidth).median / 1e9),
       `${kernel} on ${plural(cpus.length, "thread")} of the node.`,
     ),
-    await figure(
+    figure(
       map("ns", ({ latency }) => latencyOf(latency).median),
       "Idle latency. “all” is interleaved, and * marks a node without CPUs.",
     ),

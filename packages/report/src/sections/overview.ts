@@ -1,97 +1,69 @@
-import {
-  type BandwidthPoint,
-  type Run,
-  formatNumber,
-  formatRate,
-  formatSize,
-  formatTopology,
-  groupBy,
-  plural,
-  uncoreHeadline,
-} from "@pmon-bench/pmon-core";
+import { type Run, formatSize, formatTopology, groupBy, uncoreHeadline, unique } from "@pmon-bench/pmon-core";
 import { cautionsOf } from "../analysis/cautions.js";
-import { bandwidthSets, fastest, latencySteps, levelsOf, reachesMemory } from "../analysis/findings.js";
-import { bandwidthOf } from "../analysis/spread.js";
-import { verdictsOf } from "../analysis/verdict/verdicts.js";
+import { findingsOf } from "../analysis/findings.js";
+import { headlinesOf } from "../analysis/headlines.js";
+import type { Outcome } from "../analysis/verdict/kernel-verdict.js";
+import type { Verdict } from "../analysis/verdict/verdicts.js";
 import { type Content, type Html, html, prose } from "../page/html.js";
+import { SIMULATED_NOTICE, badge, folded, tiles } from "../page/parts.js";
 
-const SIMULATED = html`<div class="notice">
-  <p>
-    <strong>Everything in this report is simulated.</strong> It comes from pmon's model of a Xeon E5-2680, and no server
-    was measured.
-  </p>
-</div>`;
+const ORDER: Outcome[] = ["fail", "inconclusive", "pass", "unsupported"];
+const MOST_NAMES = 6;
 
-function tile(label: string, value: string, note: string): Html {
-  return html`<div class="tile">
-    <span class="soft">${label}</span><strong>${value}</strong><span class="soft">${note}</span>
+function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
+  const byOutcome = groupBy(verdicts, ({ verdict }) => verdict);
+  const rows = ORDER.map((outcome) => {
+    const names = unique((byOutcome.get(outcome) ?? []).map(({ metric }) => metric));
+    const more = names.length > MOST_NAMES && ` and ${names.length - MOST_NAMES} more`;
+    return (
+      names.length > 0 &&
+      html`<dt>${badge(outcome)}</dt>
+        <dd>${names.slice(0, MOST_NAMES).join(", ")}${more}</dd>`
+    );
+  });
+  const { available, detail, remedy } = host.uncore;
+  return html`<div class="card">
+    <h2>Which metrics can I trust?</h2>
+    ${verdicts.length > 0 ? html`<dl>${rows}</dl>` : html`<p class="soft">None was tested.</p>`}
+    ${!available && html`<p class="soft"><strong>${uncoreHeadline(host)}</strong> ${prose(detail)} ${prose(remedy ?? "")}</p>`}
   </div>`;
 }
 
-function bandwidthTile(label: string, point: BandwidthPoint | undefined): Content {
-  return (
-    point &&
-    tile(label, formatRate(bandwidthOf(point).median), `${point.kernel} on ${plural(point.cpus.length, "thread")}`)
-  );
-}
-
-function tiles(run: Run): Content[] {
-  const { topology } = run.host;
-  const points = bandwidthSets(run)
-    .flatMap((set) => set.points)
-    .filter((point) => reachesMemory(point, topology));
-  const memory = latencySteps(run)
-    .flatMap((step) => levelsOf(step.points, topology))
-    .find(({ name }) => name === "Memory");
-  const verdicts = verdictsOf(run);
-  const counts = [...groupBy(verdicts, ({ verdict }) => verdict)];
-  const tested = verdicts.filter(({ verdict }) => verdict !== "unsupported");
-  const passed = tested.filter(({ verdict }) => verdict === "pass");
-  return [
-    bandwidthTile("Peak memory bandwidth", fastest(points)),
-    bandwidthTile("Read bandwidth", fastest(points.filter(({ kernel }) => kernel === "load"))),
-    memory &&
-      tile("Memory latency", `${formatNumber(memory.nsPerLoad)} ns`, `idle, from ${formatSize(memory.fromBytes)} up`),
-    verdicts.length > 0 &&
-      tile(
-        "Tested metrics that pass",
-        `${passed.length} of ${tested.length}`,
-        counts.map(([outcome, all]) => `${all.length} ${outcome}`).join(", "),
-      ),
+function trouble(run: Run): Html {
+  const list = (texts: readonly string[]): Content =>
+    html`<ul>
+      ${texts.map((text) => html`<li>${prose(text)}</li>`)}
+    </ul>`;
+  const findings = findingsOf(run).map(({ text }) => text);
+  const cautions = [
+    ...cautionsOf(run),
+    ...run.steps.flatMap((step) => (step.type === "recording" ? step.warnings : [])),
   ];
+  const shown = Math.max(1, 3 - findings.length);
+  return html`<div class="card">
+    <h2>What looks wrong?</h2>
+    ${findings.length > 0 ? list(findings) : html`<p>Nothing that this run could see in the hardware.</p>`}
+    ${cautions.length > 0 && html`<div class="soft">${list(cautions.slice(0, shown))}</div>`}
+    ${cautions.length > shown && folded(`${cautions.length - shown} more to keep in mind`, list(cautions.slice(shown)))}
+  </div>`;
 }
 
-/** The first screen: which machine, what it delivers, and what to be wary of. */
-export function overview(run: Run): Html {
-  const { name, processor, topology, memoryBytes, uncore } = run.host;
+/** The first screen: which machine, what it delivers, which metrics hold, and what looks wrong. */
+export function overview(run: Run, verdicts: readonly Verdict[]): Html {
+  const { name, processor, topology, memoryBytes } = run.host;
   const summary = [processor.name, formatTopology(topology), memoryBytes !== null && formatSize(memoryBytes)]
     .filter(Boolean)
     .join(" · ");
-  const cautions = cautionsOf(run).map((caution) => html`<li>${prose(caution)}</li>`);
+  const skipped = run.steps.map(
+    (step) =>
+      step.type === "skipped" && html`<p class="soft skipped">Skipped (${step.measure}): ${prose(step.reason)}</p>`,
+  );
   return html`<header>
     <p class="soft">pmon-bench · ${run.source} · ${run.startedAt.slice(0, 16).replace("T", " ")} UTC</p>
     <h1>Memory system of ${name ?? (run.source === "imported" ? "a recorded host" : "an unnamed host")}</h1>
     <p class="soft">${summary}</p>
-    ${run.source === "simulated" && SIMULATED}
-    <div class="tiles">${tiles(run)}</div>
-    ${
-      !uncore.available &&
-      html`<div class="notice">
-        <p>
-          <strong>${uncoreHeadline(run.host)}</strong> Bandwidth and latency come from the kernels' own clocks and need
-          none.
-        </p>
-        <p>${prose(uncore.detail)} ${prose(uncore.remedy ?? "")}</p>
-      </div>`
-    }
-    ${
-      cautions.length > 0 &&
-      html`<div class="notice">
-        <p><strong>Read the figures with this in mind</strong></p>
-        <ul>
-          ${cautions}
-        </ul>
-      </div>`
-    }
+    ${run.source === "simulated" && SIMULATED_NOTICE} ${tiles(headlinesOf(run))}
+    <div class="cards">${trust(run, verdicts)}${trouble(run)}</div>
+    ${skipped}
   </header>`;
 }

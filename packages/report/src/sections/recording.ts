@@ -1,23 +1,34 @@
 import {
-  QUANTITY_NAMES,
   type Recording,
+  type Timeline,
   formatAmount,
   formatNumber,
-  formatRate,
   formatValueRate,
   groupBy,
-  sumOf,
 } from "@pmon-bench/pmon-core";
-import { valuesOfRecording } from "../analysis/recording.js";
+import { isQuantity, valuesOfRecording } from "../analysis/recording.js";
 import { verdictsOfRecording } from "../analysis/verdict/declared.js";
-import { timelineChart } from "../charts/timeline-chart.js";
+import { formatLevel, lineName, timelineChart } from "../charts/timeline-chart.js";
 import { type Content, html, prose } from "../page/html.js";
 import { badge, figure, folded, table } from "../page/parts.js";
 
-export async function recordingSection(recording: Recording): Promise<Content> {
-  const { file, format, seconds, timeline, warnings } = recording;
+const MOST_CHARTS = 4;
+
+/** One chart for each unit. */
+function timelines({ ends, series }: Timeline): Content {
+  const drawn = series.filter(({ values }) => values.filter((value) => value !== null).length > 1);
+  return [...groupBy(drawn, ({ unit }) => unit)].slice(0, MOST_CHARTS).map(([unit, own]) => {
+    const top = own
+      .map((line) => ({ line, most: Math.max(...line.values.map((value) => value ?? -Infinity)) }))
+      .reduce((a, b) => (b.most > a.most ? b : a));
+    const finding = `The highest was ${lineName(top.line)}, with ${formatLevel(top.most, unit)} at ${formatNumber(ends[top.line.values.indexOf(top.most)] ?? 0)} s.`;
+    return figure(timelineChart({ ends, series: own }, unit), `${finding} A gap is an interval that was not counted.`);
+  });
+}
+
+export function recordingSection(recording: Recording): Content {
+  const { file, format, seconds, timeline } = recording;
   const values = valuesOfRecording(recording);
-  const isQuantity = ({ name }: { name: string }): boolean => QUANTITY_NAMES.some((quantity) => quantity === name);
   const tableOf = (some: typeof values): Content =>
     table(
       ["Name", "Socket", "Value", "Rate"],
@@ -28,30 +39,16 @@ export async function recordingSection(recording: Recording): Promise<Content> {
         formatValueRate(value, seconds),
       ]),
     );
-  const rates = [...groupBy(values.filter(isQuantity), ({ name }) => name)].flatMap(([name, own]) => {
-    const rate = sumOf(own, ({ value }) => value ?? NaN) / (seconds ?? NaN);
-    return Number.isNaN(rate) ? [] : `${name} ${formatRate(rate)}`;
-  });
-  const hasCurve = timeline.series.some(
-    ({ bytesPerSecond }) => bytesPerSecond.filter((rate) => rate !== null).length > 1,
-  );
+  const [quantities, others] = [values.filter(isQuantity), values.filter((value) => !isQuantity(value))];
   return [
-    html`<p>
-      <code>${file}</code>, from ${format}${seconds !== null && `, covers ${formatNumber(seconds)} s`}.
-      ${rates.length > 0 && `Its means are: ${rates.join(", ")}.`}
-    </p>`,
+    html`<p><code>${file}</code>, from ${format}${seconds !== null && `, covers ${formatNumber(seconds)} s`}.</p>`,
     verdictsOfRecording(recording).map(
       ({ metric, verdict, reason }) =>
         html`<h3>${metric} ${badge(verdict)}</h3>
           <p>${prose(reason)}</p>`,
     ),
-    hasCurve &&
-      (await figure(timelineChart(timeline), "Worked out from the counts. A gap is an interval that was not counted.")),
-    values.some(isQuantity) && tableOf(values.filter(isQuantity)),
-    warnings.length > 0 &&
-      html`<ul class="soft">
-        ${warnings.map((warning) => html`<li>${warning}</li>`)}
-      </ul>`,
-    folded("All events", tableOf(values.filter((value) => !isQuantity(value)))),
+    timelines(timeline),
+    tableOf(quantities.length > 0 ? quantities : others),
+    quantities.length > 0 && others.length > 0 && folded("All events", tableOf(others)),
   ];
 }

@@ -3,16 +3,16 @@ const MOST_POINTS = 2048;
 interface Point {
   end: number;
   windows: number;
-  /** By track: bytes, and the time that they were counted for. */
-  bytes: number[];
+  /** By track: the amounts, and the time that they were counted for. */
+  amounts: number[];
   seconds: number[];
 }
 
-function join(into: Point, { end, windows, bytes, seconds }: Point): Point {
+function join(into: Point, { end, windows, amounts, seconds }: Point): Point {
   into.end = end;
   into.windows += windows;
-  bytes.forEach((own, track) => {
-    into.bytes[track] = (into.bytes[track] ?? 0) + own;
+  amounts.forEach((own, track) => {
+    into.amounts[track] = (into.amounts[track] ?? 0) + own;
     into.seconds[track] = (into.seconds[track] ?? 0) + (seconds[track] ?? 0);
   });
   return into;
@@ -26,23 +26,28 @@ export class TimelineBuilder {
   /** Starts a window, and returns the point that takes its counts. */
   open(end: number): Point {
     const last = this.points.at(-1);
-    if (last && last.windows < this.#windowsEach) return join(last, { end, windows: 1, bytes: [], seconds: [] });
+    if (last && last.windows < this.#windowsEach) return join(last, { end, windows: 1, amounts: [], seconds: [] });
     if (this.points.length === MOST_POINTS) {
       this.points = this.points.flatMap((point, index, all) =>
         index % 2 === 0 ? join(point, all[index + 1] ?? point) : [],
       );
       this.#windowsEach *= 2;
     }
-    const point = { end, windows: 1, bytes: [], seconds: [] };
+    const point = { end, windows: 1, amounts: [], seconds: [] };
     this.points.push(point);
     return point;
   }
 
+  add({ amounts, seconds }: Point, track: number, amount: number, duration: number): void {
+    amounts[track] = (amounts[track] ?? 0) + amount;
+    seconds[track] = (seconds[track] ?? 0) + duration;
+  }
+
   /** The sum of some tracks' rates at each point, or null where one of them was not counted. */
   ratesOf(tracks: readonly number[]): (number | null)[] {
-    return this.points.map(({ bytes, seconds }) => {
-      const rate = tracks.reduce((sum, track) => sum + (bytes[track] ?? NaN) / (seconds[track] ?? NaN), 0);
-      return Number.isFinite(rate) ? Math.round(rate) : null;
+    return this.points.map(({ amounts, seconds }) => {
+      const rate = tracks.reduce((sum, track) => sum + (amounts[track] ?? NaN) / (seconds[track] ?? NaN), 0);
+      return Number.isFinite(rate) ? Number(rate.toPrecision(12)) : null;
     });
   }
 }

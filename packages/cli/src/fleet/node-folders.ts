@@ -1,0 +1,54 @@
+// A fleet's folder has one folder for each node, with its run or its problem.
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { InputError, type Run } from "@pmon-bench/pmon-core";
+import { PROBLEM_FILE, loadRun } from "../files/load-runs.js";
+import { checkWritableFolder, pathsIn } from "../files/output-folder.js";
+import { writeTextFile } from "../files/text-files.js";
+
+const LAST_WORDS = 300;
+
+export class NodeFolder {
+  readonly path: string;
+  readonly runFile: string;
+  readonly logFile: string;
+
+  constructor(
+    fleet: string,
+    readonly node: string,
+  ) {
+    this.path = join(
+      fleet,
+      node.replace(/^\.|[^\w.@+-]/g, (character) => `_${character.charCodeAt(0).toString(16)}`),
+    );
+    this.runFile = pathsIn(this.path).runFile;
+    this.logFile = join(this.path, "job.log");
+  }
+
+  /** Its run, if that is whole. */
+  finished(): Run | undefined {
+    try {
+      const run = loadRun(this.runFile);
+      return run.unfinished === undefined ? run : undefined;
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  }
+
+  prepare(): void {
+    checkWritableFolder(this.path, "--out");
+    rmSync(join(this.path, PROBLEM_FILE), { force: true });
+  }
+
+  lastWords(): string {
+    return existsSync(this.logFile)
+      ? readFileSync(this.logFile, "utf8").trim().slice(-LAST_WORDS).replace(/\s+/g, " ")
+      : "";
+  }
+
+  noteProblem(reason: string): void {
+    this.prepare();
+    writeTextFile(join(this.path, PROBLEM_FILE), `${reason}\n`);
+  }
+}

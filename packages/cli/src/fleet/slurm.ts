@@ -1,0 +1,115 @@
+// Slurm's own commands. None goes through a shell.
+import { spawnSync } from "node:child_process";
+import { HostError, InputError, MiB, errorCode, errorMessage, groupBy } from "@pmon-bench/pmon-core";
+
+export interface Node {
+  name: string;
+  /** Why it can run no job now. */
+  obstacle: string | undefined;
+}
+
+export interface Job {
+  id: string;
+  node: string;
+  state: string;
+  reason: string;
+}
+
+export interface Submission {
+  name: string;
+  node: string;
+  logFile: string;
+  /** A script that only runs its arguments, and those. */
+  script: string;
+  command: readonly string[];
+  extra: readonly string[];
+}
+
+const ANSWER_MS = 120_000;
+const UNUSABLE = /^(down|drain|fail|inval|unk|future|maint)|\*$/i;
+const LIVE = /^(PENDING|RUNNING|CONFIGURING|COMPLETING|SUSPENDED|REQUEUE|RESIZING|SIGNALING|STAGE_OUT|STOPPED)/;
+
+function slurm(program: string, args: readonly string[]): string[] {
+  const { error, status, stdout, stderr } = spawnSync(program, args, {
+    encoding: "utf8",
+    timeout: ANSWER_MS,
+    maxBuffer: 64 * MiB,
+  });
+  if (errorCode(error) === "ENOENT")
+    throw new HostError(
+      `Cannot find Slurm's ${program}. Run this on a login node, or use the Ansible playbook in docs/fleet.md.`,
+    );
+  if (error ?? status !== 0) throw new HostError(`${program} failed: ${error ? errorMessage(error) : stderr.trim()}`);
+  return stdout.split("\n").filter(Boolean);
+}
+
+/** All of a partition's nodes, or those of a list such as `n[1-4],big7`. */
+export function listNodes(list: string | undefined, partition: string | undefined): (Node & { partition: string })[] {
+  const rows = slurm("sinfo", [
+    "--Node",
+    "--noheader",
+    "--all",
+    "--format=%N|%P|%T|%E",
+    ...(partition === undefined ? [] : [`--partition=${partition}`]),
+  ]).map((line) => line.split("|"));
+  const known = new Map(
+    [...groupBy(rows, ([name = ""]) => name)].map(([name, own]) => {
+      const [, home = "", state = "", ...reason] = own.find((row) => row[1]?.endsWith("*")) ?? own[0];
+      const obstacle = UNUSABLE.test(state)
+        ? `Slurm has it as ${state}${reason.join("|") === "none" ? "" : `: ${reason.join("|")}`}.`
+        : undefined;
+      return [name, { name, partition: home.replace(/\*$/, ""), obstacle }];
+    }),
+  );
+  if (known.size === 0)
+    throw new InputError(
+      `Slurm has no nodes${partition === undefined ? "" : ` in the partition "${partition}"`}. \`sinfo\` shows the choices.`,
+    );
+  if (list === undefined) return [...known.values()];
+  return [...new Set(list.startsWith("-") ? [list] : slurm("scontrol", ["show", "hostnames", list]))].map((name) => {
+    const node = known.get(name);
+    if (!node)
+      throw new InputError(
+        `Slurm has no node "${name}"${partition === undefined ? "" : ` in ${partition}`}. \`sinfo --Node\` shows the choices.`,
+      );
+    return node;
+  });
+}
+
+export function submit({ name, node, logFile, script, command, extra }: Submission): string {
+  const options = [
+    `--job-name=${name}`,
+    `--nodelist=${node}`,
+    `--output=${logFile.replaceAll("%", "%%")}`,
+    "--nodes=1",
+    "--exclusive",
+    "--mem=0",
+    "--no-requeue",
+  ];
+  // The scratch file for DMA goes in the current folder, which should be on the node's own drive.
+  const [answer = ""] = slurm("sbatch", ["--parsable", ...options, "--chdir=/var/tmp", ...extra, script, ...command]);
+  return answer.split(";")[0] ?? "";
+}
+
+/** This user's jobs of that name. Slurm forgets finished ones after a few minutes. */
+export function listJobs(name: string): Job[] {
+  return slurm("squeue", [
+    "--noheader",
+    "--all",
+    "--states=all",
+    `--user=${String(process.getuid?.())}`,
+    `--name=${name}`,
+    "--format=%i|%n|%T|%r",
+  ]).map((line) => {
+    const [id = "", node = "", state = "", reason = ""] = line.split("|");
+    return { id, node, state, reason };
+  });
+}
+
+export function isLive({ state }: Job): boolean {
+  return LIVE.test(state);
+}
+
+export function cancel(ids: readonly string[]): void {
+  if (ids.length > 0) slurm("scancel", ["--quiet", ...ids]);
+}

@@ -1,0 +1,47 @@
+// Options that several commands take.
+import { type Command, Option } from "commander";
+
+export const JSON_HELP = "print one JSON document on stdout, and nothing else";
+export const FORCE_HELP = "let the direct backend take counters that are in use";
+export const DIMM_HELP = "what all DIMMs could move, such as 614GB/s or 16xDDR5-4800 (default: from SMBIOS, as root)";
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+export const backend = (): Option =>
+  new Option(
+    "--backend <name>",
+    "how to reach the uncore; direct writes an E5-2600's registers itself, model simulates one, and auto is perf",
+  )
+    .choices(["auto", "perf", "direct", "model"])
+    .default("auto");
+
+export const platformFile = (): Option =>
+  new Option("--platform-file <path>", "a YAML file that adds a platform, or a folder of them").env("PMON_PLATFORMS");
+
+/** For the commands that look events and metrics up. */
+export function withNames(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--perfmon <dir>", "a checkout of intel/perfmon, for all of Intel's events and metrics").env(
+        "PMON_PERFMON",
+      ),
+    )
+    .addOption(platformFile());
+}
+
+export function withBaseline(command: Command): Command {
+  return command
+    .option("--baseline <run>", "the run to hold the others against; a regression gives exit code 1")
+    .option("--threshold <share>", "the smallest change that matters (default: 10%)")
+    .option("--json", JSON_HELP);
+}
+
+/** For the commands that run kernels on this host or on the model. */
+export function onAnyServer(command: Command): Command {
+  return withNames(command)
+    .addOption(backend())
+    .option("--force", FORCE_HELP)
+    .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
+    .option("--noise <rate>", "for the model: each socket's background traffic in a second (default: 10MB)")
+    .option("--fault <name>", "for the model: a fault in its counters, from `pmon list faults`; repeatable", collect)
+    .option("--overwrite", "replace an earlier run in the --out folder")
+    .option("--json", JSON_HELP);
+}

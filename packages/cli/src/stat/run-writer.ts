@@ -1,0 +1,76 @@
+import { describeHost } from "@pmon-bench/hw-driver";
+import { type CountedWindow, type CountingPlan, MiB, type Run, type Value, growsWithTime } from "@pmon-bench/pmon-core";
+import type { Target } from "../counting/target.js";
+import { TimelineBuilder } from "../counting/timeline.js";
+import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
+import { saveRun } from "../files/save-run.js";
+import { warn } from "../terminal/output.js";
+import { runPreamble } from "../runner/run-record.js";
+
+/** Keeps what `pmon stat` counts as a run with a timeline, in bounded memory. */
+export class RunWriter {
+  readonly #paths: OutputPaths;
+  readonly #startedAt = new Date();
+  readonly #timeline = new TimelineBuilder();
+  #lines: Value[] = [];
+
+  constructor(folder: string, replace: boolean) {
+    this.#paths = prepareOutputFolder(folder, replace);
+  }
+
+  /** Every interval has the same rows. */
+  interval(time: number, seconds: number, values: Value[]): void {
+    this.#lines = values;
+    const point = this.#timeline.open(time);
+    values.forEach((own, track) => {
+      if (own.value === null) return;
+      // A ratio or a latency is averaged over time.
+      this.#timeline.add(
+        point,
+        track,
+        own.value * (!growsWithTime(own) ? seconds : own.unit === "MiB" ? MiB : 1),
+        seconds,
+      );
+    });
+  }
+
+  async save(
+    command: readonly string[],
+    { subjects }: CountingPlan,
+    { seconds, counts }: CountedWindow,
+    warnings: string[],
+    target: Target,
+  ): Promise<void> {
+    const series = this.#lines.map((line, track) => ({
+      name: [line.name, line.box].filter(Boolean).join(" "),
+      socket: line.socket,
+      unit: growsWithTime(line) ? `${line.unit === "MiB" ? "bytes" : line.unit}/s` : line.unit,
+      values: this.#timeline.ratesOf([track]),
+    }));
+    const timeline = { ends: this.#timeline.points.map(({ end }) => end), series };
+    const run: Run = {
+      ...runPreamble(this.#startedAt),
+      source: "measured",
+      backend: target.backend,
+      seconds,
+      host: describeHost(target.host, target.backend),
+      experiments: [],
+      steps: [
+        {
+          type: "recording",
+          experiment: "stat",
+          file: command.join(" "),
+          format: "pmon stat",
+          seconds,
+          subjects,
+          counts,
+          timeline,
+          warnings,
+          declared: [],
+        },
+      ],
+    };
+    await saveRun(run, this.#paths);
+    warn(`Report: ${this.#paths.reportFile}`);
+  }
+}

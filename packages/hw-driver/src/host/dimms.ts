@@ -1,0 +1,63 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Host, plural, unique } from "@pmon-bench/pmon-core";
+import type { SystemFiles } from "./system-files.js";
+
+const SMBIOS = "sys/firmware/dmi/entries";
+const EDAC = "sys/devices/system/edac/mc";
+/** Offsets in SMBIOS's structure of type 17, a memory device. */
+const AT = { length: 0x01, size: 0x0c, locator: 0x10, bank: 0x11, configuredSpeed: 0x20 };
+const CHANNEL_BYTES = 8;
+
+interface Dimm {
+  megatransfers: number;
+  /** Its place without the slot's number, where the firmware names the channel. */
+  channel: string | undefined;
+}
+
+function dimmIn(raw: Buffer): Dimm[] {
+  const length = raw[AT.length] ?? 0;
+  if (length < AT.configuredSpeed + 2 || raw.length < length || raw.readUInt16LE(AT.size) === 0) return [];
+  const strings = raw.toString("latin1", length).split("\0");
+  const place = [AT.bank, AT.locator].map((offset) => strings[(raw[offset] ?? 0) - 1] ?? "");
+  const channel = place
+    .map((text) => /^.*(cpu|p|node|socket)[ _]?\d.*chan(nel)?[ _]?([a-z]\b|[a-z](?=_)|\d+)/i.exec(text)?.[0])
+    .find(Boolean);
+  return [{ megatransfers: raw.readUInt16LE(AT.configuredSpeed), channel }];
+}
+
+/** Only root may read these. */
+function readDimms(files: SystemFiles): Dimm[] {
+  try {
+    return files
+      .list(SMBIOS)
+      .flatMap((entry) =>
+        entry.startsWith("17-") ? dimmIn(readFileSync(join(files.root, SMBIOS, entry, "raw"))) : [],
+      );
+  } catch {
+    return [];
+  }
+}
+
+function edacChannels(files: SystemFiles): string[] {
+  return files.numbered(EDAC, "mc").flatMap((controller) => {
+    const folder = `${EDAC}/mc${controller}`;
+    return files.list(folder).flatMap((entry) => {
+      const channel = /channel (\d+)/.exec(files.text(`${folder}/${entry}/dimm_location`) ?? "")?.[1];
+      return channel !== undefined && files.number(`${folder}/${entry}/size`) ? `${controller} ${channel}` : [];
+    });
+  });
+}
+
+/** SMBIOS gives the speed. Two DIMMs may share a channel, so the channels must be named by it or by EDAC. */
+export function readDimmPeak(files: SystemFiles): Host["dimmPeak"] {
+  const dimms = readDimms(files);
+  const speed = Math.min(...dimms.map(({ megatransfers }) => megatransfers));
+  const named = dimms.every(({ channel }) => channel !== undefined) ? dimms.map(({ channel }) => channel) : undefined;
+  const channels = unique(named ?? edacChannels(files)).length;
+  if (!(speed > 0 && speed < 0xffff) || channels === 0 || channels > dimms.length) return undefined;
+  return {
+    bytesPerSecond: channels * speed * 1e6 * CHANNEL_BYTES,
+    basis: `${plural(channels, "channel")} at ${speed} MT/s, by ${named ? "SMBIOS" : "SMBIOS and EDAC"}`,
+  };
+}

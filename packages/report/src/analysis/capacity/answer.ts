@@ -1,0 +1,147 @@
+// The planner's arithmetic and its wording. The report's page runs the text of these two functions, so neither may use
+// anything from outside itself.
+
+export interface Estimate {
+  value: number;
+  low: number;
+  high: number;
+}
+
+/** From idle to unthrottled. */
+export interface Curve {
+  readShare: number;
+  points: { bytesPerSecond: Estimate; ns: Estimate }[];
+}
+
+export interface Question {
+  readShare: number;
+  /** Without it, only the peak limits the bandwidth. */
+  latencyNs?: number | undefined;
+  /** What one instance of the workload moves, and what all of them do, in bytes a second. */
+  demand?: number | undefined;
+  totalDemand?: number | undefined;
+  /** In a year, as a share. */
+  growth?: number | undefined;
+}
+
+export interface Capacity {
+  /** In bytes a second. */
+  usable: Estimate;
+  /** `measured` means that the budget was still kept at the most that the kernels could move. */
+  limit: "latency" | "measured" | "idle latency";
+  headroom?: Estimate;
+  /** Null where the demand lies beyond the curves. */
+  latencyNsAtDemand?: number | null;
+  instances?: Estimate;
+  /** Null where no number of servers will do. */
+  servers?: Record<keyof Estimate, number | null>;
+  /** Until one instance alone has outgrown a server; 0 if it has already. */
+  years?: Estimate;
+}
+
+/** Lines between measured points, and nothing beyond them: a read share outside the curves' gives a refusal. */
+export function answerQuestion(curves: readonly Curve[], question: Question): Capacity | { refusal: string } {
+  const { readShare, latencyNs = Infinity, demand, totalDemand, growth } = question;
+  const sorted = [...curves].sort((a, b) => a.readShare - b.readShare);
+  // So that 67% is the mix 2:1, and a recording with a trace of writes is reads alone.
+  const same = sorted.find((curve) => Math.abs(curve.readShare - readShare) <= 0.01);
+  const below = same ?? sorted.filter((curve) => curve.readShare < readShare).pop();
+  const above = same ?? sorted.find((curve) => curve.readShare > readShare);
+  if (!below || !above) {
+    const shares = sorted.map((curve) => `${Math.round(100 * curve.readShare)}%`).join(", ");
+    return {
+      refusal: `A read share of ${Math.round(100 * readShare)}% lies outside those measured (${shares}). The characterize experiment measures from 50% to 100%.`,
+    };
+  }
+  const weight = same ? 0 : (readShare - below.readShare) / (above.readShare - below.readShare);
+  const blend = (of: (curve: Curve) => number): number => (1 - weight) * of(below) + weight * of(above);
+  const each = <Value>(
+    of: (bound: keyof Estimate, opposite: keyof Estimate) => Value,
+  ): Record<keyof Estimate, Value> => ({
+    value: of("value", "value"),
+    low: of("low", "high"),
+    high: of("high", "low"),
+  });
+
+  // The first crossing counts, since noise may bring a later point back under the budget.
+  const usableOn = ({ points }: Curve, rate: keyof Estimate, time: keyof Estimate): number => {
+    let [most, last] = [0, points[0]];
+    for (const point of points) {
+      const [x, y] = [point.bytesPerSecond[rate], point.ns[time]];
+      if (y > latencyNs) {
+        if (!last || last === point) return 0;
+        const [fromX, fromY] = [last.bytesPerSecond[rate], last.ns[time]];
+        return Math.max(most, fromX + ((x - fromX) * (latencyNs - fromY)) / (y - fromY));
+      }
+      [most, last] = [Math.max(most, x), point];
+    }
+    return most;
+  };
+  // A neighbouring mix that misses the budget even when idle leaves nothing to draw a line to.
+  const usable = each((rate, time) =>
+    usableOn(below, rate, time) * usableOn(above, rate, time) > 0 ? blend((curve) => usableOn(curve, rate, time)) : 0,
+  );
+  const crosses = [below, above].some(({ points }) => points.some(({ ns }) => ns.value > latencyNs));
+  const capacity: Capacity = { usable, limit: usable.value === 0 ? "idle latency" : crosses ? "latency" : "measured" };
+
+  if (demand !== undefined) {
+    const latencyOn = ({ points }: Curve): number => {
+      const index = points.findIndex(({ bytesPerSecond }) => bytesPerSecond.value >= demand);
+      const [from, to] = [points[index - 1], points[index]];
+      if (!from || !to) return to?.ns.value ?? NaN;
+      const part = (demand - from.bytesPerSecond.value) / (to.bytesPerSecond.value - from.bytesPerSecond.value);
+      return from.ns.value + part * (to.ns.value - from.ns.value);
+    };
+    capacity.headroom = each((bound) => usable[bound] - demand);
+    capacity.latencyNsAtDemand = blend(latencyOn) || null;
+    capacity.instances = each((bound) => Math.floor(usable[bound] / demand + 1e-9));
+    if (growth !== undefined)
+      capacity.years = each((bound) => Math.max(0, Math.log(usable[bound] / demand) / Math.log(1 + growth)));
+  }
+  if (totalDemand !== undefined) {
+    const { instances } = capacity;
+    capacity.servers = each((_, opposite) => {
+      // An instance cannot be split between servers.
+      const perServer = instances && demand !== undefined ? instances[opposite] * demand : usable[opposite];
+      return perServer > 0 ? Math.ceil(totalDemand / perServer - 1e-9) : null;
+    });
+  }
+  return capacity;
+}
+
+export function describeAnswer(answer: Capacity | { refusal: string }): [label: string, text: string][] {
+  if ("refusal" in answer) return [["No answer", answer.refusal]];
+  const { usable, limit, headroom, latencyNsAtDemand, instances, servers, years } = answer;
+  const number = (value: number | null, divisor: number): string =>
+    value === null
+      ? "no number"
+      : (value / divisor).toLocaleString(
+          "en-US",
+          Math.abs(value / divisor) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
+        );
+  const range = ({ value, low, high }: Record<keyof Estimate, number | null>, unit = "", divisor = 1): string =>
+    `${number(value, divisor)}${unit}${low === high ? "" : ` (${number(low, divisor)} to ${number(high, divisor)})`}`;
+  const why = {
+    latency: "where latency reaches the budget",
+    measured: "the most that was measured",
+    "idle latency": "as even an idle load takes longer than the budget",
+  }[limit];
+  const rows: [string, string | false | undefined][] = [
+    ["Usable bandwidth", `${range(usable, " GB/s", 1e9)}, ${why}`],
+    ["Headroom", headroom && range(headroom, " GB/s", 1e9)],
+    [
+      "Latency at that demand",
+      latencyNsAtDemand !== undefined &&
+        (latencyNsAtDemand === null
+          ? "not known: the demand lies beyond what was measured"
+          : `${number(latencyNsAtDemand, 1)} ns`),
+    ],
+    ["Instances on a server", instances && range(instances)],
+    [
+      "Servers needed",
+      servers && (servers.value === null ? "no number will do, as the workload does not fit on one" : range(servers)),
+    ],
+    ["Headroom runs out", years && (years.high === 0 ? "it has already" : `in ${range(years, " years")}`)],
+  ];
+  return rows.flatMap(([label, text]) => (text ? [[label, text] as [string, string]] : []));
+}

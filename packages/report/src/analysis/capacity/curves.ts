@@ -1,0 +1,39 @@
+import { type Run, bytesBeyondCaches, groupBy, plural, unique } from "@pmon-bench/pmon-core";
+import { loadsOf } from "../loaded.js";
+import type { Spread } from "../spread.js";
+import type { Curve, Estimate } from "./answer.js";
+
+const estimateOf = ({ median, low, high }: Spread): Estimate => ({ value: median, low, high });
+
+/**
+ * The loaded curves that reach memory, with ordinary stores and the most cores. `scope` says what they cover, which is all that
+ * an answer can speak for.
+ */
+export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]; scope: string } {
+  const all = steps
+    .flatMap((step) => (step.type === "loaded-latency" ? step.curves : []))
+    .filter(
+      ({ mix, chase, injectors }) =>
+        !mix.nonTemporal &&
+        chase.sizeBytes >= bytesBeyondCaches(topology, [chase.cpu]) &&
+        injectors.sizeBytes >= bytesBeyondCaches(topology, injectors.cpus),
+    );
+  const [widest] = all.toSorted((a, b) => b.injectors.cpus.length - a.injectors.cpus.length);
+  const chosen = all.filter(
+    ({ injectors }) =>
+      injectors.cpus.join() === widest?.injectors.cpus.join() && injectors.pages.asked === widest.injectors.pages.asked,
+  );
+  const used = topology.cpus.filter(({ id }) => widest?.injectors.cpus.includes(id));
+  const cores = (cpus: typeof used): number => unique(cpus.map(({ core }) => core)).length;
+  const asked = widest?.injectors.pages.asked;
+  return {
+    curves: [...groupBy(chosen, ({ mix }) => mix.readShare)].map(([readShare, [curve]]) => ({
+      readShare,
+      points: loadsOf(curve).map(({ bandwidth, latency }) => ({
+        bytesPerSecond: estimateOf(bandwidth),
+        ns: estimateOf(latency),
+      })),
+    })),
+    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "their own nodes' memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.`,
+  };
+}

@@ -1,0 +1,38 @@
+import { InputError, type Recording, sumOf } from "@pmon-bench/pmon-core";
+
+export interface Workload {
+  /** At the percentile, in bytes a second. */
+  demand: number;
+  /** Of the intervals at or above it. Undefined if reads and writes were not counted apart. */
+  readShare: number | undefined;
+  intervals: number;
+}
+
+/** The DRAM traffic that a recording stays within for `percent` of its time. */
+export function workloadOf({ timeline: { ends, series }, seconds }: Recording, percent: number): Workload {
+  const rateAt = (name: string, index: number): number => {
+    const own = series.filter((one) => one.name === name);
+    return own.length === 0 ? NaN : sumOf(own, ({ values }) => values[index] ?? NaN);
+  };
+  const start = (ends.at(-1) ?? 0) - (seconds ?? 0);
+  const intervals = ends
+    .map((end, index) => {
+      const [reads, writes] = [rateAt("dram.read", index), rateAt("dram.write", index)];
+      return {
+        width: Math.max(0, end - (ends[index - 1] ?? start)),
+        reads,
+        rate: Number.isNaN(reads + writes) ? rateAt("dram.total", index) : reads + writes,
+      };
+    })
+    .filter(({ rate }) => !Number.isNaN(rate))
+    .sort((a, b) => a.rate - b.rate);
+  let rest = (percent / 100) * sumOf(intervals, ({ width }) => width) * (1 - 1e-12);
+  const busy = intervals.slice(intervals.findIndex(({ width }) => (rest -= width) <= 0));
+  const demand = busy[0]?.rate;
+  if (!demand)
+    throw new InputError(
+      "The recording has no interval with DRAM traffic. Record dram.read and dram.write with -I, or give --demand.",
+    );
+  const readShare = sumOf(busy, ({ reads, width }) => reads * width) / sumOf(busy, ({ rate, width }) => rate * width);
+  return { demand, readShare: Number.isNaN(readShare) ? undefined : readShare, intervals: intervals.length };
+}

@@ -1,0 +1,111 @@
+// Many runs: like hardware together, and the servers that stand out from it.
+import { GiB, InputError, groupBy, unique } from "@pmon-bench/pmon-core";
+import { median, medianAbsoluteDeviation } from "simple-statistics";
+import { type Comparison, MAD_TO_SIGMA, compareRuns } from "./compare.js";
+import type { Digest } from "./digest.js";
+
+export interface Distribution {
+  name: string;
+  unit: string;
+  median: number;
+  values: { label: string; value: number }[];
+}
+
+export interface Outlier {
+  label: string;
+  /** Worst first. `change` is a share of the group's median. */
+  figures: { name: string; unit: string; value: number; usual: number; change: number }[];
+}
+
+export interface Group {
+  hardware: string;
+  runs: Digest[];
+  distributions: Distribution[];
+  outliers: Outlier[];
+}
+
+/** A server that should have had a run, and why it has none. */
+export interface Absentee {
+  label: string;
+  reason: string;
+}
+
+export interface Fleet {
+  source: Digest["source"];
+  threshold: number;
+  groups: Group[];
+  baseline: Digest | undefined;
+  comparisons: Comparison[];
+  absent: Absentee[];
+}
+
+/** With fewer, no run can be told from the others. */
+export const FEWEST_FOR_OUTLIERS = 4;
+/** Among thousands of figures, chance alone seldom goes this many standard deviations. */
+const SIGMAS = 4.5;
+/** Equal servers report slightly different amounts of memory. */
+const SIZE_SHARE = 0.02;
+
+function groupOf(hardware: string, runs: Digest[], threshold: number): Group {
+  const all = runs.flatMap(({ label, figures, cpus, memoryBytes }) =>
+    [
+      ...figures,
+      { name: "CPUs", unit: "", value: cpus },
+      ...(memoryBytes === null ? [] : [{ name: "Memory", unit: "GiB", value: memoryBytes / GiB }]),
+    ].map(({ name, unit, value }) => ({ label, name, unit, value })),
+  );
+  const distributions = [...groupBy(all, ({ name }) => name)].map(([name, own]): Distribution => ({
+    name,
+    unit: own[0].unit,
+    median: median(own.map(({ value }) => value)),
+    values: own.map(({ label, value }) => ({ label, value })),
+  }));
+  const odd = distributions.flatMap(({ name, unit, median: usual, values }) => {
+    if (values.length < FEWEST_FOR_OUTLIERS) return [];
+    const least = ["GB/s", "ns"].includes(unit) ? threshold : SIZE_SHARE;
+    const limit = Math.max(
+      least * usual,
+      SIGMAS * MAD_TO_SIGMA * medianAbsoluteDeviation(values.map(({ value }) => value)),
+    );
+    return values
+      .filter(({ value }) => (unit === "ns" ? value - usual : usual - value) > limit)
+      .map(({ label, value }) => ({ label, name, unit, value, usual, change: value / usual - 1 }));
+  });
+  const outliers = [
+    ...groupBy(
+      odd.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)),
+      ({ label }) => label,
+    ),
+  ].map(([label, own]) => ({
+    label,
+    figures: own.map(({ name, unit, value, usual, change }) => ({ name, unit, value, usual, change })),
+  }));
+  return { hardware, runs, distributions, outliers };
+}
+
+/** Without a baseline, two or three runs are compared with the first. */
+export function surveyFleet(
+  runs: readonly Digest[],
+  given: Digest | undefined,
+  threshold: number,
+  absent: Absentee[] = [],
+): Fleet {
+  const sources = unique([...runs, ...(given ? [given] : [])].map(({ source }) => source));
+  if (sources.length > 1 && sources.includes("simulated"))
+    throw new InputError(
+      `${[...runs, given].find((run) => run?.source === "simulated")?.label ?? ""} is simulated, and others are not. Compare each kind by itself.`,
+    );
+  const baseline = given ?? (runs.length > 1 && runs.length < FEWEST_FOR_OUTLIERS ? runs[0] : undefined);
+  return {
+    source: sources[0] ?? "measured",
+    threshold,
+    groups: [...groupBy(runs, ({ hardware }) => hardware)]
+      .map(([hardware, own]) => groupOf(hardware, own, threshold))
+      .sort((a, b) => b.runs.length - a.runs.length),
+    baseline,
+    comparisons: baseline
+      ? runs.filter((run) => run !== baseline).map((run) => compareRuns(baseline, run, threshold))
+      : [],
+    absent,
+  };
+}

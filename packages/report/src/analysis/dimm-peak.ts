@@ -1,0 +1,32 @@
+import { type Run, formatNumber, joinPasses, plural, sumOf, totalCount } from "@pmon-bench/pmon-core";
+
+export interface Peak {
+  bytesPerSecond: number;
+  basis: string;
+}
+
+const CHANNEL_BYTES = 8;
+/** Up to Cascade Lake, a channel's clock event is the DRAM clock, with two transfers a tick. */
+const CLOCKED = ["snbep", "ivt", "hsx", "bdx", "skx", "clx"];
+const CLOCK = /^(iMC\.CLOCKTICKS|UNC_M_CLOCKTICKS|(uncore_)?imc\/clockticks\/)( in pass \d+)?$/i;
+
+function byClock({ host, steps }: Run): Peak | undefined {
+  if (!CLOCKED.includes(host.platform ?? "")) return undefined;
+  const point = steps
+    .flatMap((step) => (step.type === "counters" ? step.points : []))
+    .find(({ passes }) => passes[0]?.counts.some(({ event }) => CLOCK.test(event)));
+  const { counts, seconds } = joinPasses(point?.passes ?? []);
+  const clock = counts.find(({ event }) => CLOCK.test(event))?.event;
+  const hertz = counts.flatMap((count) => (count.event === clock ? Number(totalCount([count])) / seconds || [] : []));
+  if (hertz.length === 0) return undefined;
+  const total = sumOf(hertz, (own) => 2 * own);
+  return {
+    bytesPerSecond: CHANNEL_BYTES * total,
+    basis: `${plural(hertz.length, "channel")} whose clocks give ${formatNumber(total / hertz.length / 1e6)} MT/s`,
+  };
+}
+
+/** The most that all of a server's DIMMs could move, where that is known. */
+export function dimmPeakOf(run: Run): Peak | undefined {
+  return run.host.dimmPeak ?? byClock(run);
+}

@@ -1,0 +1,83 @@
+import type { TopLevelSpec } from "vega-lite";
+import { drawChart } from "../charts/draw.js";
+import { STYLE, TOOLTIP_SCRIPT } from "./assets.js";
+import { type Content, Html, html, jsonScript } from "./html.js";
+
+export interface Chart {
+  /** Of its section. */
+  title: string;
+  spec: TopLevelSpec;
+  svg: string;
+}
+
+export interface Page {
+  html: string;
+  charts: Chart[];
+}
+
+export interface Section {
+  title: string;
+  content: Content;
+}
+
+const GENERATOR = '<meta name="generator" content="pmon-bench">';
+const HEAD = new Html(`<meta charset="utf-8">
+${GENERATOR}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<style>${STYLE}</style>`);
+const TOOLTIP = new Html(`<div id="tip" hidden></div><script>${TOOLTIP_SCRIPT}</script>`);
+/** It is part of the chart, so that it stays when the chart is exported or cut out. */
+const SIMULATED = { text: "SIMULATED", anchor: "end", color: "#d55e00", fontSize: 13, fontWeight: 700 } as const;
+
+export function isReport(text: string): boolean {
+  return text.startsWith("<!doctype html>") && text.includes(GENERATOR);
+}
+
+/** One page that needs no network. Each chart is followed by its Vega-Lite specification. */
+export async function drawPage(
+  title: string,
+  isSimulated: boolean,
+  header: Html,
+  sections: readonly Section[],
+): Promise<Page> {
+  const charts: Chart[] = [];
+  const draw = async ({ parts }: Html, heading = ""): Promise<string> => {
+    const drawn = [];
+    for (const part of parts) {
+      if (typeof part === "string") {
+        drawn.push(part);
+        continue;
+      }
+      const spec = isSimulated ? { ...part, title: SIMULATED } : part;
+      const svg = await drawChart(spec);
+      charts.push({ title: heading, spec, svg });
+      drawn.push(`<div class="chart">${svg}</div>`, jsonScript("vega-lite", spec));
+    }
+    return drawn.join("");
+  };
+  const body = [];
+  for (const [index, { title: heading, content }] of sections.entries())
+    body.push(
+      await draw(
+        html`<section id="part-${index + 1}">
+          <h2>${heading}</h2>
+          ${content}
+        </section>`,
+        heading,
+      ),
+    );
+  const links = sections.map(({ title: heading }, index) => html`<a href="#part-${index + 1}">${heading}</a>`);
+  const page = html`<!doctype html>
+    <html lang="en">
+      <head>
+        ${HEAD}
+        <title>${isSimulated && "Simulated: "}${title} · pmon-bench</title>
+      </head>
+      <body>
+        <main>${header}${links.length > 3 && html`<nav>${links}</nav>`}${new Html(body)}</main>
+        ${TOOLTIP}
+      </body>
+    </html> `;
+  return { html: await draw(page), charts };
+}

@@ -1,0 +1,76 @@
+import type { Run, Step } from "@pmon-bench/pmon-core";
+import { bandwidthSets, latencySteps } from "./analysis/points.js";
+import { verdictsOf } from "./analysis/verdict/verdicts.js";
+import { type Page, type Section, drawPage } from "./page/page.js";
+import { bandwidthSection } from "./sections/bandwidth.js";
+import { channelsSection } from "./sections/channels.js";
+import { coreToCoreSection } from "./sections/core-to-core.js";
+import { countersSection } from "./sections/counters.js";
+import { dmaSection } from "./sections/dma.js";
+import { latencySection } from "./sections/latency.js";
+import { loadedSection, mixesSection, parallelismSection } from "./sections/loaded.js";
+import { methodSection } from "./sections/method.js";
+import { numaSection } from "./sections/numa.js";
+import { overview } from "./sections/overview.js";
+import { plannerSection } from "./sections/planner.js";
+import { recordingSection } from "./sections/recording.js";
+import { topologySection } from "./sections/topology.js";
+import { validationSection } from "./sections/validation.js";
+
+/** For the steps that have a section each. */
+function stepSection(step: Step, run: Run): Section | undefined {
+  switch (step.type) {
+    case "numa":
+      return { title: "NUMA", content: numaSection(step, run) };
+    case "mixes":
+      return { title: "Peak bandwidth by mix", content: mixesSection(step, run) };
+    case "loaded-latency":
+      return { title: "Loaded latency", content: loadedSection(step, run) };
+    case "parallelism":
+      return { title: "Memory-level parallelism", content: parallelismSection(step, run) };
+    case "core-to-core":
+      return { title: "Cache to cache", content: coreToCoreSection(step, run) };
+    case "dma":
+      return { title: "DMA", content: dmaSection(step, run) };
+    case "recording":
+      return { title: "Recording", content: recordingSection(step) };
+    case "counters":
+      return { title: "Counters", content: countersSection(step) };
+    default:
+      return undefined;
+  }
+}
+
+/** Made from nothing but the run. */
+export function drawRun(run: Run): Promise<Page> {
+  const of = ({ experiment }: { experiment: string }, { title, content }: Section): Section => ({
+    title: run.experiments.length > 1 ? `${title} (${experiment})` : title,
+    content,
+  });
+  const sections: Section[] = [
+    { title: "Topology", content: topologySection(run) },
+    ...latencySteps(run).map((step) =>
+      of(step, { title: "Latency and cache levels", content: latencySection(step.points, run.host.topology) }),
+    ),
+    ...bandwidthSets(run).map((set) => of(set, { title: "Bandwidth", content: bandwidthSection(set.points) })),
+    ...run.steps.flatMap((step) => {
+      const own = stepSection(step, run);
+      return own ? of(step, own) : [];
+    }),
+    { title: "Capacity", content: plannerSection(run) },
+    { title: "Traffic by channel", content: channelsSection(run) },
+    { title: "Counted against expected", content: validationSection(run) },
+    { title: "Method", content: methodSection(run) },
+  ];
+  const header = overview(run, verdictsOf(run));
+  return drawPage(
+    run.host.name ?? "Memory system",
+    run.source === "simulated",
+    header,
+    sections.filter(({ content }) => content),
+  );
+}
+
+export async function renderReport(run: Run): Promise<string> {
+  return (await drawRun(run)).html;
+}
