@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const siblings = ["hw-driver", "workloads", "report", "cli"].map((name) => `@pmon-bench/${name}`);
+const siblings = ["hw-driver", "workloads", "uncore-model", "report", "cli"].map((name) => `@pmon-bench/${name}`);
 const forbid = (patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
 
 export default defineConfig(
@@ -21,7 +21,7 @@ export default defineConfig(
       "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
     },
   },
-  // Only the command line joins packages, and the core and the report do no I/O.
+  // Only the command line joins packages, and the core, the model and the report do no I/O.
   { files: ["packages/{hw-driver,workloads}/src/**"], rules: forbid(siblings) },
-  { files: ["packages/{pmon-core,report}/src/**"], rules: forbid([...siblings, "node:*"]) },
+  { files: ["packages/{pmon-core,uncore-model,report}/src/**"], rules: forbid([...siblings, "node:*"]) },
 );

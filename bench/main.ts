@@ -6,6 +6,7 @@ import { formatNumber, formatTopology, unique } from "@pmon-bench/pmon-core";
 import { CHASE_CONTESTS } from "./chase.js";
 import { FIO_CONTESTS } from "./fio.js";
 import { timeImports } from "./import.js";
+import { timeLightTouch } from "./light-touch.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
 import { LOADED_CONTEST } from "./loaded.js";
 import { timeReports } from "./report.js";
@@ -24,9 +25,12 @@ const contests = [...LIKWID_CONTESTS, ...CHASE_CONTESTS, LOADED_CONTEST, ...FIO_
   new RegExp(values.only).test(name),
 );
 if (!Number.isInteger(pairs) || pairs < 1) refuse("--pairs takes a whole number from 1 up.", 2);
-const timings = Object.entries({ scheduler: () => timeScheduler(pairs), import: timeImports, report: timeReports }).filter(([name]) =>
-  new RegExp(values.only).test(name),
-);
+const timings = Object.entries({
+  scheduler: () => timeScheduler(pairs),
+  import: timeImports,
+  report: timeReports,
+  "light touch": timeLightTouch,
+}).filter(([name]) => new RegExp(values.only).test(name));
 if (contests.length + timings.length === 0)
   refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);
 for (const program of unique(contests.flatMap(({ needs }) => needs ?? []))) {
@@ -55,7 +59,7 @@ for (const contest of contests) {
   console.log(`| ${cells.join(" | ")} |`);
 }
 for (const [, time] of timings) {
-  const { text, met } = time();
+  const { text, met } = await time();
   console.log(`\n${text}`);
   if (!met) process.exitCode = 1;
 }

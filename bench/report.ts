@@ -27,10 +27,19 @@ export function timeReports(): { text: string; met: boolean } {
       mkdirSync(join(fleet, `n${node}`), { recursive: true });
       copyFileSync(join(real, "run.json"), join(fleet, `n${node}`, "run.json"));
     }
-    const simulated = statSync(join(real, "simulated"), { throwIfNoEntry: false }) ? [{ name: "the model's validation", most: 3, ...time(join(real, "simulated"), RUNS) }] : [];
-    const rows = [{ name: "characterize", most: 3, ...time(real, RUNS) }, ...simulated, { name: `${FLEET} runs`, most: 30, ...time(fleet, 1) }].map(({ name, most, seconds, peakBytes, pageBytes }) => {
+    const simulated = statSync(join(real, "simulated"), { throwIfNoEntry: false })
+      ? [{ name: "the model's validation", most: 3, ...time(join(real, "simulated"), RUNS) }]
+      : [];
+    const rows = [
+      { name: "characterize", most: 3, ...time(real, RUNS) },
+      ...simulated,
+      { name: `${FLEET} runs`, most: 30, ...time(fleet, 1) },
+    ].map(({ name, most, seconds, peakBytes, pageBytes }) => {
       const met = seconds < most && peakBytes < 1e9 && pageBytes < 2e6;
-      return { met, text: `The report of ${name}: ${formatNumber(seconds)} s, ${formatNumber(peakBytes / 1e6)} MB of memory, a page of ${formatNumber(pageBytes / 1e6)} MB${met ? "" : " (missed)"}.` };
+      return {
+        met,
+        text: `The report of ${name}: ${formatNumber(seconds)} s, ${formatNumber(peakBytes / 1e6)} MB of memory, a page of ${formatNumber(pageBytes / 1e6)} MB${met ? "" : " (missed)"}.`,
+      };
     });
     return { text: rows.map(({ text }) => text).join("\n"), met: rows.every(({ met }) => met) };
   } finally {

@@ -21,14 +21,17 @@ const stamp = join(root, "node_modules", ".installed-lock");
 const lock = createHash("sha256")
   .update(readFileSync(join(root, "package-lock.json")))
   .digest("hex");
-if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {
-  run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
+const turbo = join(root, "node_modules", ".bin", "turbo");
+// A package gets its addons where it is installed, and npm has usually installed what building it needs.
+const isPackage = process.argv.includes("--package");
+if (isPackage ? !existsSync(turbo) : !existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {
+  run("npm", ["ci", "--include=dev", "--ignore-scripts", "--global=false", "--dry-run=false", `--prefix=${root}`]);
   writeFileSync(stamp, lock);
 }
 
 run(
-  join(root, "node_modules", ".bin", "turbo"),
-  ["run", "build", "build:native", "--output-logs=errors-only", "--ui=stream"],
+  turbo,
+  ["run", "build", ...(isPackage ? [] : ["build:native"]), "--output-logs=errors-only", "--ui=stream"],
   // The architecture is part of the cache key, because servers of two kinds can share one home folder.
   { TURBO_TELEMETRY_DISABLED: "1", PMON_BUILD_ARCH: process.arch },
 );

@@ -7,13 +7,16 @@ import { PROJECT, folderWith } from "../test-support/files.js";
 import { PMON, installed, pmon } from "../test-support/pmon.js";
 import { SLURM_READY, slurmRunning } from "./slurm.js";
 
-const EXPERIMENT = "steps: [{ measure: bandwidth, kernels: [load], threads: 1, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }]";
+const EXPERIMENT =
+  "steps: [{ measure: bandwidth, kernels: [load], threads: 1, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }]";
 const OUT = "a b;$(touch ran) %j";
 const WAIT = { timeout: 90_000, interval: 300 };
 
 /** Each program is a shell script that stands in for pmon. */
 function siteWith(programs = {}, files = {}) {
-  const scripts = Object.fromEntries(Object.entries(programs).map(([name, text]) => [name, `#!/bin/sh\n${text}\nexec '${PMON}' "$@"\n`]));
+  const scripts = Object.fromEntries(
+    Object.entries(programs).map(([name, text]) => [name, `#!/bin/sh\n${text}\nexec '${PMON}' "$@"\n`]),
+  );
   const cwd = folderWith({ "small.yaml": EXPERIMENT, ...scripts, ...files });
   for (const name of Object.keys(programs)) chmodSync(join(cwd, name), 0o755);
   return cwd;
@@ -43,13 +46,19 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
     expect(readdirSync(join(cwd, OUT, "n2")).sort()).toEqual(["job.log", "report.html", "run.json"]);
     expect(readdirSync(cwd)).not.toContain("ran");
     expect(readFileSync(join(cwd, OUT, ".pmon-job.sh"), "utf8")).not.toMatch(/n1|n2|touch/);
-    expect(slurm("scontrol", "show", "job", "--oneliner").match(/OverSubscribe=\w+/g)).toEqual(Array(3).fill("OverSubscribe=NO"));
+    expect(slurm("scontrol", "show", "job", "--oneliner").match(/OverSubscribe=\w+/g)).toEqual(
+      Array(3).fill("OverSubscribe=NO"),
+    );
   });
 
   it("a drained node is listed with Slurm's reason", async () => {
     slurm("scontrol", "update", "NodeName=n1", "State=DRAIN", "Reason=new fan");
     try {
-      expect(fleet(siteWith())).toMatchObject({ status: 3, groups: [{ servers: ["n2"] }], absent: [{ label: "n1", reason: expect.stringMatching(/drained: new fan/) }] });
+      expect(fleet(siteWith())).toMatchObject({
+        status: 3,
+        groups: [{ servers: ["n2"] }],
+        absent: [{ label: "n1", reason: expect.stringMatching(/drained: new fan/) }],
+      });
     } finally {
       slurm("scontrol", "update", "NodeName=n1", "State=RESUME");
       await idle();
@@ -58,7 +67,10 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
 
   it("a name that is no node's is refused, and is never run", () => {
     const cwd = siteWith();
-    expect(fleet(cwd, "--nodes", "n1;touch ran")).toMatchObject({ status: 2, stderr: expect.stringContaining("Slurm has no node") });
+    expect(fleet(cwd, "--nodes", "n1;touch ran")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("Slurm has no node"),
+    });
     expect(existsSync(join(cwd, "ran"))).toBe(false);
   });
 
@@ -83,20 +95,58 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
 
   it("a job that runs out of time is listed", async () => {
     const cwd = siteWith({ stuck: '[ "$SLURMD_NODENAME" = n2 ] && exec sleep 600' });
-    expect(fleet(cwd, "--pmon", "./stuck", "--time", "1m")).toMatchObject({ status: 3, groups: [{ servers: ["n1"] }], absent: [{ label: "n2", reason: expect.stringContaining("Raise --time") }] });
+    expect(fleet(cwd, "--pmon", "./stuck", "--time", "1m")).toMatchObject({
+      status: 3,
+      groups: [{ servers: ["n1"] }],
+      absent: [{ label: "n2", reason: expect.stringContaining("Raise --time") }],
+    });
   });
 });
 
-it.skipIf(!installed("ansible-playbook"))("the playbook gathers the same folder over local connections, and does only what is missing", () => {
-  const cwd = siteWith({ broken: 'echo "DIMM on fire" >&2; exit 3' }, { hosts: "n1 ansible_connection=local\nn2 ansible_connection=local\n" });
-  const play = (second) => {
-    const variables = { pmon_experiment: "small.yaml", pmon_out: "the fleet", pmon_program: `{{ '${second}' if inventory_hostname == 'n2' else '${PMON}' }}` };
-    const env = { ...process.env, PWD: cwd, LC_ALL: "C.UTF-8", ANSIBLE_HOME: cwd, ANSIBLE_LOCAL_TEMP: join(cwd, "tmp"), ANSIBLE_REMOTE_TEMP: join(cwd, "tmp") };
-    const { status, stdout, stderr } = spawnSync("ansible-playbook", ["-i", "hosts", join(PROJECT, "fleet/playbook.yaml"), "-e", JSON.stringify(variables)], { cwd, env, encoding: "utf8" });
-    if (!existsSync(join(cwd, "the fleet/n1/run.json"))) throw new Error(stdout + stderr);
-    return { status, ...JSON.parse(pmon(["report", "the fleet", "--json"], { cwd }).stdout), firstAt: statSync(join(cwd, "the fleet/n1/run.json")).mtimeMs };
-  };
-  const failed = play(join(cwd, "broken"));
-  expect(failed).toMatchObject({ status: 2, groups: [{ servers: ["n1"] }], absent: [{ label: "n2", reason: "DIMM on fire" }] });
-  expect(play(PMON)).toMatchObject({ status: 0, groups: [{ servers: ["n1", "n2"] }], absent: [], firstAt: failed.firstAt });
-});
+it.skipIf(!installed("ansible-playbook"))(
+  "the playbook gathers the same folder over local connections, and does only what is missing",
+  () => {
+    const cwd = siteWith(
+      { broken: 'echo "DIMM on fire" >&2; exit 3' },
+      { hosts: "n1 ansible_connection=local\nn2 ansible_connection=local\n" },
+    );
+    const play = (second) => {
+      const variables = {
+        pmon_experiment: "small.yaml",
+        pmon_out: "the fleet",
+        pmon_program: `{{ '${second}' if inventory_hostname == 'n2' else '${PMON}' }}`,
+      };
+      const env = {
+        ...process.env,
+        PWD: cwd,
+        LC_ALL: "C.UTF-8",
+        ANSIBLE_HOME: cwd,
+        ANSIBLE_LOCAL_TEMP: join(cwd, "tmp"),
+        ANSIBLE_REMOTE_TEMP: join(cwd, "tmp"),
+      };
+      const { status, stdout, stderr } = spawnSync(
+        "ansible-playbook",
+        ["-i", "hosts", join(PROJECT, "fleet/playbook.yaml"), "-e", JSON.stringify(variables)],
+        { cwd, env, encoding: "utf8" },
+      );
+      if (!existsSync(join(cwd, "the fleet/n1/run.json"))) throw new Error(stdout + stderr);
+      return {
+        status,
+        ...JSON.parse(pmon(["report", "the fleet", "--json"], { cwd }).stdout),
+        firstAt: statSync(join(cwd, "the fleet/n1/run.json")).mtimeMs,
+      };
+    };
+    const failed = play(join(cwd, "broken"));
+    expect(failed).toMatchObject({
+      status: 2,
+      groups: [{ servers: ["n1"] }],
+      absent: [{ label: "n2", reason: "DIMM on fire" }],
+    });
+    expect(play(PMON)).toMatchObject({
+      status: 0,
+      groups: [{ servers: ["n1", "n2"] }],
+      absent: [],
+      firstAt: failed.firstAt,
+    });
+  },
+);

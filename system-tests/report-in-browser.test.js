@@ -57,27 +57,56 @@ describe.skipIf(!executablePath)("in Chromium, offline", () => {
     expect(run.memory.peakResidentBytes - run.memory.bufferBytes).toBeLessThan(400e6 + workerBytes);
 
     const page = await open(join(folder, "report.html"));
-    await page.locator('.role-mark > [aria-label^="load on 1 thread"]').first().hover({ position: { x: 3, y: 20 } });
+    await page
+      .locator('.role-mark > [aria-label^="load on 1 thread"]')
+      .first()
+      .hover({ position: { x: 3, y: 20 } });
     expect(await page.locator("#tip").innerText()).toMatch(/^load on 1 thread: [\d.]+ GB\/s/);
     await open(join(folder, "report.html"), false);
 
     const cwd = folderWith();
-    for (const [node, speed] of [1, 1.01, 0.99, 1.02, 0.8].entries()) writeFileSync(join(cwd, `n${node}.json`), JSON.stringify(atSpeed(run, speed)));
+    for (const [node, speed] of [1, 1.01, 0.99, 1.02, 0.8].entries())
+      writeFileSync(join(cwd, `n${node}.json`), JSON.stringify(atSpeed(run, speed)));
     expect(pmon(["report", ".", "--baseline", folder], { cwd }).status).toBe(1);
-    expect(await (await open(join(cwd, "report.html"))).locator("section").first().innerText()).toMatch(/n4\s+regression/);
+    expect(await (await open(join(cwd, "report.html"))).locator("section").first().innerText()).toMatch(
+      /n4\s+regression/,
+    );
   });
 
   it("every simulated chart says so, and the planner agrees with pmon plan", async () => {
     const cwd = folderWith({ "model.yaml": MODEL_EXPERIMENT });
-    expect(pmon(["run", "model.yaml", "--backend", "model", "--fault", "dead-channel", "--out", "."], { cwd }).status).toBe(1);
+    expect(
+      pmon(["run", "model.yaml", "--backend", "model", "--fault", "dead-channel", "--out", "."], { cwd }).status,
+    ).toBe(1);
     const page = await open(join(cwd, "report.html"));
     for (const chart of await page.locator(".chart").all()) expect(await chart.textContent()).toContain("SIMULATED");
     expect(await page.locator("header").innerText()).toMatch(/Idle: uncore_imc_\d/);
 
-    for (const [latency, readShare] of [[110, 80], [150, 50], [120, 20]]) {
-      for (const [name, value] of Object.entries({ latency, readShare, demand: 7, total: 700, growth: 30 })) await page.fill(`[name=${name}]`, String(value));
+    for (const [latency, readShare] of [
+      [110, 80],
+      [150, 50],
+      [120, 20],
+    ]) {
+      for (const [name, value] of Object.entries({ latency, readShare, demand: 7, total: 700, growth: 30 }))
+        await page.fill(`[name=${name}]`, String(value));
       const shown = await page.locator("#answer dd").allInnerTexts();
-      const { stdout } = pmon(["plan", ".", "--latency", `${latency}`, "--read-share", `${readShare}%`, "--demand", "7GB/s", "--total", "700GB/s", "--growth", "30%"], { cwd });
+      const { stdout } = pmon(
+        [
+          "plan",
+          ".",
+          "--latency",
+          `${latency}`,
+          "--read-share",
+          `${readShare}%`,
+          "--demand",
+          "7GB/s",
+          "--total",
+          "700GB/s",
+          "--growth",
+          "30%",
+        ],
+        { cwd },
+      );
       expect(shown).toHaveLength(readShare < 50 ? 1 : 6);
       for (const text of shown) expect(stdout).toContain(`  ${text}\n`);
     }

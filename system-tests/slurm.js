@@ -48,7 +48,11 @@ export function slurmRunning() {
   let folder;
   const slurm = (program, ...args) => execFileSync(program, args, { env, encoding: "utf8", stdio: "pipe" }).trim();
   const start = (program, ...args) => daemons.push(spawn(program, args, { env, stdio: "ignore" }));
-  const idle = () => vi.waitFor(() => expect(slurm("sinfo", "-N", "-h", "-o", "%T")).toBe("idle\nidle"), { timeout: 90_000, interval: 500 });
+  const idle = () =>
+    vi.waitFor(() => expect(slurm("sinfo", "-N", "-h", "-o", "%T")).toBe("idle\nidle"), {
+      timeout: 90_000,
+      interval: 500,
+    });
 
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "pmon-slurm-"));
@@ -57,7 +61,12 @@ export function slurmRunning() {
     writeFileSync(env.SLURM_CONF, settings(folder, await freePorts(3)));
     writeFileSync(join(folder, "munge.key"), randomBytes(128), { mode: 0o600 });
     const files = { socket: "socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed" };
-    start("munged", "--foreground", "--force", ...Object.entries(files).map(([option, end]) => `--${option}=${folder}/munge.${end}`));
+    start(
+      "munged",
+      "--foreground",
+      "--force",
+      ...Object.entries(files).map(([option, end]) => `--${option}=${folder}/munge.${end}`),
+    );
     await vi.waitFor(() => slurm("munge", "--no-input", `--socket=${folder}/munge.socket`), 20_000);
     start("slurmctld", "-D");
     for (const node of ["n1", "n2"]) start("slurmd", "-D", "-N", node);
@@ -65,7 +74,8 @@ export function slurmRunning() {
   }, 120_000);
 
   afterAll(async () => {
-    for (const daemon of daemons.reverse()) if (daemon.exitCode === null && daemon.kill("SIGKILL")) await once(daemon, "exit");
+    for (const daemon of daemons.reverse())
+      if (daemon.exitCode === null && daemon.kill("SIGKILL")) await once(daemon, "exit");
     rmSync(folder, { recursive: true, force: true });
   });
   return { env, slurm, idle };

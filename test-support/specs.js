@@ -4,7 +4,8 @@ import { compile } from "vega-lite";
 
 let validate;
 
-export const specsIn = (page) => [...page.matchAll(/class="vega-lite">(.*?)<\/script>/g)].map(([, json]) => JSON.parse(json));
+export const specsIn = (page) =>
+  [...page.matchAll(/class="vega-lite">(.*?)<\/script>/g)].map(([, json]) => JSON.parse(json));
 
 /** What Vega-Lite's own schema and compiler have against a page's charts. */
 export function complaintsAbout(page) {

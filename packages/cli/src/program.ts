@@ -44,6 +44,12 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
     .option("--budget <time>", "shorten the samples so that the run takes about this long at most, such as 90s or 5m")
     .option("--dry-run", "print each step's estimated time, and measure nothing")
+    .addOption(
+      new Option(
+        "--resume",
+        "do the steps that an interrupted run left (default: the newest under pmon-results)",
+      ).conflicts("overwrite"),
+    )
     .option("--dimm-peak <rate>", DIMM_HELP)
     .option("--also-model", "without uncore counters, also validate the model's, in a second report")
     .action(async (names: string[], options: RunOptions) =>

@@ -53,10 +53,7 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
     const script = join(folderWith({ script: "#!/bin/sh\r\n" }), "script");
     chmodSync(script, 0o755);
     const { status, stderr, cwd } = run({ command: [script, "{work}"] }, [{ measure: "latency", to: "8KiB" }]);
-    expect([status, stderr]).toEqual([
-      2,
-      expect.stringMatching(/Those before it are in.*interpreter on its first line/s),
-    ]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/Kept 1 step in.*interpreter on its first line/s)]);
     expect(readFileSync(join(cwd, "out/report.html"), "utf8")).toMatch(
       /This run is partial.*Latency and cache levels/s,
     );

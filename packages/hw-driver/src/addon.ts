@@ -16,7 +16,7 @@ export function addon(): Addon {
     return (loaded ??= createRequire(import.meta.url)("../build/addon.node") as Addon);
   } catch (error) {
     throw new HostError(
-      `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`,
+      `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm rebuild pmon-bench\`, or in a checkout \`npm run build\`.`,
     );
   }
 }

@@ -20,10 +20,21 @@ export function parseSize(text: string): number {
 
 /** Three significant digits, with no exponent and no trailing zeros. */
 export function formatNumber(value: number): string {
-  return value.toLocaleString(
-    "en-US",
-    Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
-  );
+  if (!Number.isFinite(value)) return String(value);
+  const size = Math.abs(value);
+  return formatFixed(value, size >= 100 || size === 0 ? 0 : Math.min(100, 2 - Math.floor(Math.log10(size))));
+}
+
+/** With commas between thousands and no trailing zeros. Intl takes many times as long, and `pmon stat` should be light. */
+export function formatFixed(value: number, decimals: number): string {
+  const [whole = "", fraction = ""] = (
+    Math.abs(value) < 1e21 ? value.toFixed(decimals) : BigInt(value).toString()
+  ).split(".");
+  return `${groupDigits(whole)}.${fraction}`.replace(/0+$/, "").replace(/\.$/, "");
+}
+
+export function groupDigits(digits: string): string {
+  return digits.replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** Sizes are binary, as caches and pages are. */

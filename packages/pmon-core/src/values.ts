@@ -3,7 +3,7 @@ import { runningShare, totalCount } from "./counts.js";
 import { evaluateCounts, eventsIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
 import type { Count, CountedWindow, Subject } from "./run-file/index.js";
-import { MiB, formatNumber, formatRate } from "./units.js";
+import { MiB, formatFixed, formatNumber, formatRate, groupDigits } from "./units.js";
 
 export interface Value {
   name: string;
@@ -85,10 +85,8 @@ export function joinPasses(passes: readonly CountedWindow[]): CountedWindow {
 export function formatAmount({ value, count, runningShare: share }: Value): string {
   if (value === null) return share > 0 ? "divides by 0" : "not counted";
   // An unscaled count is shown from its exact digits.
-  if (typeof count === "string" && Number(count) === value) return BigInt(count).toLocaleString("en-US");
-  return Math.abs(value) < 1
-    ? formatNumber(value)
-    : value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 1e6 ? 2 : 0 });
+  if (typeof count === "string" && Number(count) === value) return groupDigits(count);
+  return Math.abs(value) < 1 ? formatNumber(value) : formatFixed(value, Math.abs(value) < 1e6 ? 2 : 0);
 }
 
 /** Unlike a ratio or a latency. */

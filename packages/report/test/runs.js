@@ -120,7 +120,12 @@ export function loadedStep(curves) {
   const pages = { baseBytes: 4096, hugeBytes: 2 << 20, hugeShare: 1, bound: true };
   const point = ([rate, ns]) => ({
     offeredBytesPerSecond: rate * 1e9,
-    samples: [{ chase: { startNs: 0, endNs: 1000 * ns, work: 1000 }, injectors: rate > 0 ? [{ startNs: 0, endNs: 1e9, work: rate * 1e9 }] : [] }],
+    samples: [
+      {
+        chase: { startNs: 0, endNs: 1000 * ns, work: 1000 },
+        injectors: rate > 0 ? [{ startNs: 0, endNs: 1e9, work: rate * 1e9 }] : [],
+      },
+    ],
     batches: [[128 * ns, 1]],
     traffic: { expected: {} },
   });
@@ -140,6 +145,8 @@ export function loadedStep(curves) {
 
 /** A copy of a run in which all that was timed goes at `speed` times the pace. */
 export function atSpeed(run, speed, name = run.host.name) {
-  const copy = JSON.parse(JSON.stringify(run), (key, value) => (key === "startNs" || key === "endNs" ? value / speed : value));
+  const copy = JSON.parse(JSON.stringify(run), (key, value) =>
+    key === "startNs" || key === "endNs" ? value / speed : value,
+  );
   return { ...copy, host: { ...copy.host, name } };
 }

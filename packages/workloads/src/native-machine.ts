@@ -10,7 +10,9 @@ export function nativeMachine(): Machine {
   try {
     addon();
   } catch (error) {
-    throw new HostError(`Cannot load the kernels: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm run build\`.`);
+    throw new HostError(
+      `Cannot load the kernels: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm rebuild pmon-bench\`, or in a checkout \`npm run build\`.`,
+    );
   }
   return {
     pageBytes: addon().pageBytes,

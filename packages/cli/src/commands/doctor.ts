@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
 import { SNBEP, groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
+import { ensureAddons } from "../addons.js";
 import { type PlatformFlags, openHost } from "../counting/platforms.js";
 import { formatTable, print, printJson } from "../terminal/output.js";
 
@@ -10,6 +11,7 @@ export interface DoctorOptions extends PlatformFlags {
 }
 
 export async function doctor(options: DoctorOptions): Promise<void> {
+  if (options.root === undefined) ensureAddons();
   const perfHost = await openHost(options, resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
   const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];

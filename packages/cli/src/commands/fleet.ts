@@ -5,6 +5,7 @@ import { onExit, pendingSignals } from "@pmon-bench/hw-driver";
 import { HostError, InputError, errorMessage, parseDuration, plural } from "@pmon-bench/pmon-core";
 import { isReport } from "@pmon-bench/report";
 import type { Absentee } from "@pmon-bench/report/analysis";
+import { ensureAddons } from "../addons.js";
 import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
 import { builtInExperiments, loadExperiment } from "../experiment/load.js";
 import { checkReplaceable, checkWritableFolder, pathsIn } from "../files/output-folder.js";
@@ -63,6 +64,8 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
   });
   warn(`${plural(all.length, "node")}, ${all.length - missing.length} with a result already.`);
 
+  // Else every node would compile at once.
+  if (missing.length > 0 && options.pmon === undefined) ensureAddons();
   const script = join(out, ".pmon-job.sh");
   // By this name, a later call finds the jobs of one that was killed.
   const name = `pmon-${createHash("sha256").update(realpathSync(out)).digest("hex").slice(0, 12)}`;

@@ -1,12 +1,23 @@
 import { dirname, join } from "node:path";
-import { type Run, errorMessage, formatDuration, formatNumber, parseDuration, sumOf } from "@pmon-bench/pmon-core";
+import { onExit } from "@pmon-bench/hw-driver";
+import {
+  type Run,
+  errorMessage,
+  formatDuration,
+  formatNumber,
+  parseDuration,
+  plural,
+  sumOf,
+} from "@pmon-bench/pmon-core";
 import { verdictsOf } from "@pmon-bench/report/analysis";
 import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
 import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
-import { saveRun } from "../files/save-run.js";
+import { saveRun, saveRunFile } from "../files/save-run.js";
 import { planWithin } from "../runner/budget.js";
 import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
+import type { Resources } from "../runner/resources.js";
+import { latestUnfinished, runToResume } from "../runner/resume.js";
 import { type Plan, planExperiment, runWithProgress } from "../runner/run-experiments.js";
 import { modelResources } from "../simulation/model-resources.js";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
@@ -16,6 +27,7 @@ import { countOutcomes, exitCodeOf } from "../terminal/verdict-summary.js";
 export interface RunOptions extends ServerFlags {
   out?: string;
   overwrite?: boolean;
+  resume?: boolean;
   budget?: string;
   dryRun?: boolean;
   alsoModel?: boolean;
@@ -69,6 +81,39 @@ async function validateOnModel(paths: OutputPaths): Promise<Run> {
   return run;
 }
 
+/** The run file is saved after each step, so that however this process ends, only the step in hand is lost. */
+async function measure(
+  plans: readonly Plan[],
+  resources: Resources,
+  paths: OutputPaths,
+  earlier: Run | undefined,
+): Promise<Run> {
+  let kept = earlier?.steps.length ?? 0;
+  const tell = (): void => {
+    if (kept > 0)
+      warn(
+        `\nKept ${plural(kept, "step")} in ${paths.runFile}. \`pmon report\` draws them, and the same command with --resume does the rest.`,
+      );
+  };
+  // The model never pauses, so a listener would hold Ctrl-C back.
+  const stopListening = resources.source === "measured" ? onExit(tell) : undefined;
+  try {
+    return await runWithProgress(plans, resources, {
+      earlier,
+      keep(soFar) {
+        saveRunFile(soFar, paths);
+        kept = soFar.steps.length;
+      },
+      rescue: (soFar) =>
+        saveRun(soFar, paths)
+          .catch(() => undefined)
+          .then(tell),
+    });
+  } finally {
+    stopListening?.();
+  }
+}
+
 export async function run(names: readonly string[], options: RunOptions): Promise<number> {
   const budget = options.budget === undefined ? Infinity : parseDuration(options.budget);
   const experiments = names.map(loadExperiment);
@@ -78,18 +123,15 @@ export async function run(names: readonly string[], options: RunOptions): Promis
     showPlans(plans, share, options.json ?? false);
     return 0;
   }
-  const replace = options.overwrite ?? false;
-  const paths = prepareOutputFolder(options.out, replace);
+  const replace = options.overwrite ?? options.resume ?? false;
+  const paths = prepareOutputFolder(options.out ?? (options.resume ? latestUnfinished() : undefined), replace);
+  const earlier = options.resume ? runToResume(paths.runFile, plans, resources) : undefined;
   const wantsModel = options.alsoModel && !uncoreOf(resources.target).available;
   const modelPaths = wantsModel ? prepareOutputFolder(join(dirname(paths.runFile), "simulated"), replace) : undefined;
 
-  if (resources.source === "measured") warn(describeTime(plans, share));
-  const result = await runWithProgress(plans, resources, (finished) =>
-    saveRun(finished, paths).then(
-      () => warn(`A step failed. Those before it are in ${paths.reportFile}.`),
-      (error: unknown) => warn(errorMessage(error)),
-    ),
-  );
+  if (earlier) warn(`${plural(earlier.steps.length, "step")} had been done already.`);
+  else if (resources.source === "measured") warn(describeTime(plans, share));
+  const result = await measure(plans, resources, paths, earlier);
   await saveRun(result, paths);
   const simulated = modelPaths && { verdicts: verdictsOf(await validateOnModel(modelPaths)), ...modelPaths };
 

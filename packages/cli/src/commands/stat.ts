@@ -1,5 +1,6 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
+import { ensureAddons } from "../addons.js";
 import { defaultQuantities } from "../counting/offered.js";
 import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
 import { type BackendFlags, type Target, catalogueVocabulary, planOn, targetOf } from "../counting/target.js";
@@ -115,6 +116,7 @@ export async function stat(command: readonly string[], options: StatOptions): Pr
     options.interval === undefined ? undefined : parseNumber("-I", options.interval, { least: 1, most: 86_400_000 });
   if (command.length === 0 && !options.dryRun)
     throw new InputError("Give a command to count after --, such as `pmon stat -- sleep 1`.");
+  if (!options.dryRun) ensureAddons();
   const target = targetOf(await openHost(options.platform === undefined ? options : {}), options);
   const planned = await plan(target, options);
   planned.warnings.forEach(warn);

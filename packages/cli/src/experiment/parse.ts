@@ -1,6 +1,6 @@
 import { describeUnknown } from "@pmon-bench/pmon-core";
 import type { z } from "zod";
-import { type Guide, parseYaml, valueAt } from "../files/yaml.js";
+import { type Guide, parseYaml, respell, valueAt } from "../files/yaml.js";
 import { formulaSchema, formulasSchema } from "./fields.js";
 import { type Experiment, STEP_SCHEMAS, experimentSchema } from "./schema.js";
 
@@ -8,6 +8,16 @@ const FORMULA_KEYS = Object.keys(formulaSchema.shape);
 const FORMULAS_LOOK = 'Write each formula\'s name, and under it "formula:" and "measures:".';
 
 const EXPERIMENT_GUIDE: Guide = {
+  prepare(data) {
+    respell(data, ["steps"]);
+    const steps = valueAt(data, ["steps"]);
+    for (const step of Array.isArray(steps) ? (steps as unknown[]) : []) {
+      respell(step, ["measure"]);
+      const measure = valueAt(step, ["measure"]);
+      if (typeof measure === "string")
+        Object.assign(step as object, { measure: measure.trim().toLowerCase().replace(/[_ ]/g, "-") });
+    }
+  },
   keysAt(path, value) {
     if (path.includes("formulas")) return FORMULA_KEYS;
     const schema =

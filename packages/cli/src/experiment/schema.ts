@@ -196,13 +196,30 @@ export const STEP_SCHEMAS = {
 
 type StepSchema = (typeof STEP_SCHEMAS)[keyof typeof STEP_SCHEMAS];
 
+const MOST_POINTS = 20_000;
+const SWEPT = ["kernels", "threads", "blockSizes", "queueDepths", "cpuNodes", "memNodes"];
+
+function pointsOf(step: object): number {
+  return Object.entries(step).reduce(
+    (points, [key, value]) => points * (SWEPT.includes(key) && Array.isArray(value) ? value.length : 1),
+    1,
+  );
+}
+
 export const experimentSchema = z.strictObject({
   name: z.string().min(1).optional().describe("The file's name, unless given"),
   description: z.string().default(""),
   hugePages: z.boolean().default(true),
   validate: z.boolean().default(true).describe("Test each reported metric that claims a quantity"),
   steps: z
-    .array(z.discriminatedUnion("measure", Object.values(STEP_SCHEMAS) as [StepSchema, ...StepSchema[]]))
+    .array(
+      z
+        .discriminatedUnion("measure", Object.values(STEP_SCHEMAS) as [StepSchema, ...StepSchema[]])
+        .refine(
+          (step) => pointsOf(step) <= MOST_POINTS,
+          `A step's lists may make ${MOST_POINTS} combinations. Shorten them.`,
+        ),
+    )
     .min(1)
     .max(1000),
 });

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { HostError, InputError, MiB, errorCode, fileFailure } from "@pmon-bench/pmon-core";
 import { readTextFile } from "./text-files.js";
 
+export const RESULTS_FOLDER = "pmon-results";
 export const LARGEST_OUTPUT_BYTES = 256 * MiB;
 
 export interface OutputPaths {
@@ -15,7 +16,7 @@ export function pathsIn(folder: string): OutputPaths {
 }
 
 function freshFolder(): string {
-  const stem = join("pmon-results", new Date().toISOString().slice(0, 19).replaceAll(":", "-"));
+  const stem = join(RESULTS_FOLDER, new Date().toISOString().slice(0, 19).replaceAll(":", "-"));
   let folder = stem;
   for (let copy = 2; existsSync(folder); copy++) folder = `${stem}_${copy}`;
   return folder;

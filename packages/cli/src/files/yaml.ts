@@ -1,5 +1,5 @@
 import { InputError, describeUnknown, elementAt, errorMessage } from "@pmon-bench/pmon-core";
-import { type Document, LineCounter, isMap, isNode, isScalar, parseDocument } from "yaml";
+import { type Document, Lexer, LineCounter, isMap, isNode, isScalar, parseDocument } from "yaml";
 import type { z } from "zod";
 
 type Path = readonly PropertyKey[];
@@ -9,6 +9,39 @@ export interface Guide {
   /** The keys that the mapping at a path may have. */
   keysAt(path: Path, value: unknown): string[];
   explain(path: Path, value: unknown): string | undefined;
+  /** Respells what decides which keys a mapping may have. */
+  prepare?(data: unknown): void;
+}
+
+const DEEPEST = 50;
+const MOST_ALIASES = 1000;
+
+/** Letter case, hyphens and underscores do not tell keys apart. */
+const folded = (key: unknown): string => String(key).toLowerCase().replace(/[-_ ]/g, "");
+
+/** Gives a mapping's keys their own spelling, unless that is there too. Returns whether any changed. */
+export function respell(mapping: unknown, keys: readonly string[]): boolean {
+  if (typeof mapping !== "object" || mapping === null) return false;
+  return (
+    Object.keys(mapping).filter((written) => {
+      const key = keys.find((own) => folded(own) === folded(written));
+      if (key === undefined || key in mapping) return false;
+      return Reflect.set(mapping, key, Reflect.get(mapping, written)) && Reflect.deleteProperty(mapping, written);
+    }).length > 0
+  );
+}
+
+/** Where the text nests too deeply, found before the parser runs out of stack on it. */
+function tooDeepAt(text: string): number | undefined {
+  let [offset, brackets, onLine] = [0, 0, 0];
+  for (const token of new Lexer().lex(text)) {
+    brackets += token === "[" || token === "{" ? 1 : token === "]" || token === "}" ? -1 : 0;
+    onLine = token.endsWith("\n") ? 0 : onLine + Number(token === "-" || token === "?");
+    if (brackets + onLine > DEEPEST) return offset;
+    // The lexer's own marks are control characters, and are not in the text.
+    offset += token.length === 1 && token < " " && token !== "\n" && token !== "\t" ? 0 : token.length;
+  }
+  return undefined;
 }
 
 /** Where a value's key stands, or its nearest parent's if it is missing. */
@@ -16,7 +49,7 @@ function offsetOf(document: Document, path: Path): number {
   if (path.length === 0) return 0;
   const parent = document.getIn(path.slice(0, -1), true);
   const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+    ? parent.items.find(({ key }) => isScalar(key) && folded(key.value) === folded(path.at(-1)))?.key
     : document.getIn(path, true);
   return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
 }
@@ -47,16 +80,25 @@ export function parseYaml<Value>(text: string, file: string, schema: z.ZodType<V
   const lineCounter = new LineCounter();
   const failure = (offset: number, message: string): InputError =>
     new InputError(`${file}:${lineCounter.linePos(offset).line || 1}: ${message}`);
+  const deepAt = tooDeepAt(text);
+  if (deepAt !== undefined)
+    throw new InputError(
+      `${file}:${text.slice(0, deepAt).split("\n").length}: This nests deeper than ${DEEPEST} levels. Check that it is the right file.`,
+    );
   const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
   const [syntaxError] = document.errors;
   if (syntaxError) throw failure(syntaxError.pos[0], `This is not valid YAML: ${syntaxError.message}.`);
   let data: unknown;
   try {
-    data = document.toJS();
+    data = document.toJS({ maxAliasCount: MOST_ALIASES });
   } catch (error) {
     throw failure(0, `This is not valid YAML: ${errorMessage(error)}.`);
   }
-  const result = schema.safeParse(data);
+  guide.prepare?.(data);
+  let result = schema.safeParse(data);
+  const respellAt = ({ code, path }: z.core.$ZodIssue): boolean =>
+    code === "unrecognized_keys" && respell(valueAt(data, path), guide.keysAt(path, valueAt(data, path)));
+  while (!result.success && result.error.issues.filter(respellAt).length > 0) result = schema.safeParse(data);
   if (result.success) return result.data;
   // A misspelt key also shows as a missing one, and the spelling is the more useful news.
   const { issues } = result.error;

@@ -15,6 +15,7 @@ import {
   WIDEST_RULES,
 } from "@pmon-bench/pmon-core";
 import { type Engine, type Machine, chooseEngine, nativeMachine } from "@pmon-bench/workloads";
+import { ensureAddons } from "../addons.js";
 import type { Target } from "../counting/target.js";
 
 /** A server to measure, which is this host or the model. */
@@ -32,6 +33,7 @@ export interface Resources {
 }
 
 export function hostResources(target: Target): Resources {
+  ensureAddons();
   const { host, backend } = target;
   const { platform } = host;
   return {

@@ -42,35 +42,46 @@ export function planExperiment(experiment: Experiment, resources: Resources): Pl
 
 interface RunHooks {
   progress?: Progress;
+  /** Is given the run so far after each step. */
+  keep?: (run: Run) => void;
   /** Is given the finished steps if a later one fails. */
-  rescue?: ((run: Run) => Promise<void>) | undefined;
+  rescue?: (run: Run) => Promise<void>;
+  /** Its steps are not run again. */
+  earlier?: Run | undefined;
 }
 
 export async function runPlans(
   plans: readonly Plan[],
   resources: Resources,
-  { progress = SILENCE, rescue }: RunHooks = {},
+  { progress = SILENCE, keep, rescue, earlier }: RunHooks = {},
 ): Promise<Run> {
   const startedAt = new Date();
   const host = resources.describe();
-  const results: Step[] = [];
-  let bufferBytes = 0;
+  const results: Step[] = [...(earlier?.steps ?? [])];
+  let [bufferBytes, planned] = [earlier?.memory.bufferBytes ?? 0, 0];
   const soFar = (): Run => ({
-    ...runPreamble(startedAt, bufferBytes),
+    ...runPreamble(earlier ? new Date(earlier.startedAt) : startedAt, bufferBytes),
+    ...(earlier && { command: earlier.command }),
     source: resources.source,
     backend: resources.target.model ? "model" : resources.target.backend,
-    seconds: (Date.now() - startedAt.getTime()) / 1000,
+    seconds: (earlier?.seconds ?? 0) + (Date.now() - startedAt.getTime()) / 1000,
     host,
     experiments: plans.map(({ experiment }) => ({ name: experiment.name, definition: experiment })),
     steps: results,
   });
   try {
     for (const { experiment, steps, demands } of plans) {
+      const left = steps.slice(results.length - planned);
+      planned += steps.length;
+      if (left.length === 0) continue;
       progress.begin("touching the buffers", workbenchSeconds(demands));
       const bench = await Workbench.open(resources.topology, demands, experiment.hugePages, resources.machine);
       try {
         bufferBytes = Math.max(bufferBytes, bench.bufferBytes);
-        for (const step of steps) results.push({ ...(await step.run(bench, progress)), experiment: experiment.name });
+        for (const step of left) {
+          results.push({ ...(await step.run(bench, progress)), experiment: experiment.name });
+          keep?.({ ...soFar(), unfinished: "It was interrupted, or is still running." });
+        }
       } finally {
         await bench.close();
       }
@@ -84,10 +95,11 @@ export async function runPlans(
   return soFar();
 }
 
-export function runWithProgress(
-  plans: readonly Plan[],
-  resources: Resources,
-  rescue?: RunHooks["rescue"],
-): Promise<Run> {
-  return runPlans(plans, resources, { progress: startProgress(sumOf(plans, ({ seconds }) => seconds) || 1), rescue });
+export function runWithProgress(plans: readonly Plan[], resources: Resources, hooks: RunHooks = {}): Promise<Run> {
+  const done = plans
+    .flatMap(({ steps }) => steps)
+    .slice(0, hooks.earlier?.steps.length ?? 0)
+    .flatMap(({ measurements }) => measurements);
+  const seconds = sumOf(plans, (plan) => plan.seconds) - sumOf(done, (measurement) => measurement.seconds);
+  return runPlans(plans, resources, { ...hooks, progress: startProgress(seconds || 1) });
 }

@@ -1,6 +1,6 @@
 import type { Value } from "@pmon-bench/pmon-core";
 import { stringify } from "csv-stringify/sync";
-import { formatTable, print, printJson } from "../terminal/output.js";
+import { print } from "../terminal/output.js";
 import { cellsOf, valueTable } from "../terminal/value-table.js";
 
 export interface Interval {
@@ -25,11 +25,18 @@ export interface Writer {
   finish(totals: Totals): void;
 }
 
+/** One document, written as it comes, so that a long run needs no more memory than a short one. */
 export function jsonWriter(): Writer {
-  const intervals: Interval[] = [];
+  let hasIntervals = false;
   return {
-    interval: (interval) => void intervals.push(interval),
-    finish: (totals) => printJson({ ...totals, ...(intervals.length > 0 && { intervals }), source: "measured" }),
+    interval(interval) {
+      print(`${hasIntervals ? "," : '{"intervals": [\n'}${JSON.stringify(interval)}`);
+      hasIntervals = true;
+    },
+    finish(totals) {
+      const rest = JSON.stringify({ ...totals, source: "measured" }, null, 2);
+      print(hasIntervals ? `],${rest.slice(1)}` : rest);
+    },
   };
 }
 
@@ -52,20 +59,21 @@ export function tableWriter(): Writer {
   let afterIntervals = false;
   return {
     interval({ time, seconds, partial, values }) {
-      // Fixed widths keep the columns still from one interval to the next.
+      // Fixed widths keep the columns still from one interval to the next, and cost less than a table's layout.
+      const widest = Math.max(...values.map(({ name }) => name.length));
       const rows = values.map((value) => {
         const [name = "", place = "", amount = "", unit = "", rate = "", share = ""] = cellsOf(value, seconds);
-        return [
+        const cells = [
           time.toFixed(3).padStart(9),
-          name,
-          place,
+          name.padEnd(widest),
+          place.padEnd(value.box ? 18 : 2),
           amount.padStart(18),
-          unit,
+          unit.padEnd(6),
           rate.padStart(17),
-          [share, partial ? "(partial)" : ""].join(" ").trim(),
         ];
+        return [...cells, share, partial && "(partial)"].filter(Boolean).join("  ").trimEnd();
       });
-      print(formatTable(rows));
+      print(rows.join("\n"));
       afterIntervals = true;
     },
     finish({ seconds, values }) {

@@ -5,6 +5,7 @@ export type Scope =
   | { kind: "system" }
   /** The programs that this thread starts from now on, with their children. */
   | { kind: "children" }
+  | { kind: "this thread" }
   | { kind: "threads"; threads: readonly { tid: number; cpu: number }[] };
 
 /** One descriptor to open. */
@@ -24,8 +25,16 @@ export function planCounters(events: readonly ResolvedEvent[], scope: Scope, top
 
   return events.flatMap((event) =>
     event.boxes.flatMap((box): PlannedCounter[] => {
-      if (event.followsTasks && scope.kind === "children") {
-        return [{ event, box, target: { pid: 0, cpu: -1, followsChildren: true }, cpu: null, socket: null }];
+      if (event.followsTasks && (scope.kind === "children" || scope.kind === "this thread")) {
+        return [
+          {
+            event,
+            box,
+            target: { pid: 0, cpu: -1, followsChildren: scope.kind === "children" },
+            cpu: null,
+            socket: null,
+          },
+        ];
       }
       if (event.followsTasks && scope.kind === "threads") {
         return scope.threads.map(({ tid, cpu }) => ({

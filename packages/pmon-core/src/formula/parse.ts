@@ -10,6 +10,7 @@ const NAME = /[a-z]+(-[a-z]+)+(:[uk]+)?(?![\w.])|[a-z]+:[uk]+\b|[A-Za-z_][\w.]*(
 const BOXES = /BOXES\(\s*("[^"]*"|[^()"]+)\s*\)/iy;
 const QUOTED = /"[^"]*"/y;
 const WITH = /with\s*:/iy;
+const LONGEST = 100_000;
 const DEEPEST = 100;
 const MOST_OPERANDS = 1000;
 
@@ -18,6 +19,8 @@ class Parser {
   #operands = 0;
 
   constructor(text: string) {
+    if (text.length > LONGEST)
+      throw formulaError({ text, at: LONGEST }, `A formula may have ${LONGEST} characters. Shorten it.`);
     this.scanner = new Scanner(text);
   }
 

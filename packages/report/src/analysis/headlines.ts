@@ -43,13 +43,11 @@ export function headlinesOf(run: Run): Headline[] {
       value: `${formatNumber(nsPerLoad)} ns`,
       note: `idle, from ${formatSize(fromBytes)} up`,
     })),
-    ...transfers
-      .slice(0, 1)
-      .map(({ point, rate }) => ({
-        label: "DMA into memory",
-        value: formatRate(rate),
-        note: `from a drive, in blocks of ${formatSize(point.blockBytes)}`,
-      })),
+    ...transfers.slice(0, 1).map(({ point, rate }) => ({
+      label: "DMA into memory",
+      value: formatRate(rate),
+      note: `from a drive, in blocks of ${formatSize(point.blockBytes)}`,
+    })),
     ...run.steps
       .flatMap((step) => (step.type === "recording" ? meanRatesOf(step) : []))
       .map(({ name, bytesPerSecond }) => ({

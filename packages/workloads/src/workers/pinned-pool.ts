@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, elementAt } from "@pmon-bench/pmon-core";
+import { HostError, elementAt, errorCode, errorMessage } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
@@ -78,7 +78,14 @@ export class PinnedPool implements Pool {
   }
 
   #send(cpu: number, task: Task): Promise<unknown> {
-    return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } });
+    return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } }).catch((error: unknown) => {
+      const hasEnded = errorCode(error)?.startsWith("ERR_WORKER") ?? errorMessage(error).startsWith("worker exited");
+      throw hasEnded
+        ? new HostError(
+            `The worker on CPU ${cpu} has crashed (${errorMessage(error)}). Look at the free memory and at \`dmesg\`.`,
+          )
+        : error;
+    });
   }
 
   run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {

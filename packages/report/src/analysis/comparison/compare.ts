@@ -1,7 +1,7 @@
 // One run against a baseline. All arithmetic is on logarithms, in which a gain and a loss weigh the same.
 import { groupBy, sumOf } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
-import { mean, median, medianAbsoluteDeviation, sampleVariance } from "simple-statistics";
+import { median, medianAbsoluteDeviation, sampleVariance } from "simple-statistics";
 import type { Digest, Figure } from "./digest.js";
 
 export interface Difference {
@@ -61,7 +61,7 @@ function judgeShift(
         : isBetter
           ? "better"
           : "regression";
-  return { change, noise: Number.isFinite(noise) ? Math.expm1(noise) : null, outcome };
+  return { change, noise: Number.isFinite(noise) ? Math.abs(Math.expm1(shift < 0 ? -noise : noise)) : null, outcome };
 }
 
 function compareKind(
@@ -89,12 +89,14 @@ function compareKind(
   });
   if (shifts.length < 2) return rows;
   // A loss that noise hides in each figure still shows in all of them together.
-  const together = judgeShift(
-    shifts.length > 2 ? median(shifts) : mean(shifts),
-    marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1),
-    wanted[0].unit,
-    threshold,
+  // But what makes samples scatter can also slow a whole run, and more figures do not average that out.
+  const deviations = [...wanted, ...run.figures].flatMap((own) =>
+    own.kind === kind && own.samples.length > 1 ? Math.sqrt(sampleVariance(own.samples.map(Math.log))) : [],
   );
+  const noise =
+    marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1) +
+    (deviations.length > 0 ? median(deviations) : 0);
+  const together = judgeShift(median(shifts), noise, wanted[0].unit, threshold);
   return [
     { name: `All ${shifts.length} ${kind} figures`, unit: wanted[0].unit, baseline: null, value: null, ...together },
     ...rows,

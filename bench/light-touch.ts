@@ -1,0 +1,97 @@
+// What pmon costs the host that it watches.
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { formatNumber, sumOf } from "@pmon-bench/pmon-core";
+import { median } from "simple-statistics";
+import { PMON, output } from "./programs.js";
+
+type Row = [text: string, met: boolean];
+
+const EVENTS = ["-a", "-e", "msr/tsc/,page-faults,context-switches"];
+const [START_UP_MS, WATCHED_MS, PAIRS] = [3000, 10_000, 3];
+const INTERVALS = 100_000;
+
+const start = (program: string, args: readonly string[]): ChildProcess => spawn(program, args, { stdio: "ignore" });
+const startPmon = (...args: string[]): ChildProcess => start(process.execPath, [PMON, ...args]);
+
+/** Of all its threads. */
+function cpuNs({ pid = 0 }: ChildProcess): number {
+  return sumOf(readdirSync(`/proc/${pid}/task`), (task) =>
+    parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, "utf8")),
+  );
+}
+
+async function cpuRow(): Promise<Row> {
+  const pairs = [];
+  for (let pair = 0; pair < PAIRS; pair++) {
+    const args = ["stat", "-I", "100", ...EVENTS, "--", "sleep", String((START_UP_MS + WATCHED_MS) / 1000 + 1)];
+    const both = [startPmon(...args), start("perf", args)];
+    const ended = Promise.all(both.map((child) => once(child, "exit")));
+    await sleep(START_UP_MS);
+    const before = both.map(cpuNs);
+    await sleep(WATCHED_MS);
+    const [ours = NaN, theirs = NaN] = both.map(
+      (child, index) => (cpuNs(child) - (before[index] ?? NaN)) / (WATCHED_MS * 1e6),
+    );
+    pairs.push({ ours, ratio: ours / theirs });
+    await ended;
+  }
+  const [share, ratio] = [median(pairs.map(({ ours }) => ours)), median(pairs.map((pair) => pair.ratio))];
+  return [
+    `stat -I 100 takes ${formatNumber(100 * share)}% of a core, ${formatNumber(ratio)} times perf's`,
+    share < 0.01 && ratio <= 2,
+  ];
+}
+
+async function memoryRow(): Promise<Row> {
+  const child = spawn(process.execPath, [PMON, "stat", "--json", "-I", "1", ...EVENTS, "--", "sleep", "3600"], {
+    stdio: ["ignore", "pipe", "ignore"],
+  });
+  const resident = (): number =>
+    1024 * Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid ?? 0}/status`, "utf8"))?.[1]);
+  const marks: number[] = [];
+  let lines = 0;
+  for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+    lines += chunk.toString().split("\n").length - 1;
+    if (marks.length < 4 && lines >= ((marks.length + 1) * INTERVALS) / 4 && marks.push(resident()) === 4) child.kill();
+  }
+  const [first = NaN, , , last = NaN] = marks;
+  return [
+    `After each quarter of ${INTERVALS} intervals it holds ${marks.map((bytes) => formatNumber(bytes / 1e6)).join(", ")} MB`,
+    last < 1.1 * first,
+  ];
+}
+
+function helpRow(): Row {
+  const time = (...args: string[]): number => {
+    const from = performance.now();
+    output(process.execPath, args);
+    return performance.now() - from;
+  };
+  const ratio = median(Array.from({ length: 21 }, () => time(PMON, "--help") / time("-e", "0")));
+  return [`pmon --help takes ${formatNumber(ratio)} times as long as node -e 0`, ratio <= 3];
+}
+
+async function interruptRow(): Promise<Row> {
+  const folder = mkdtempSync(join(tmpdir(), "pmon-interrupted-"));
+  const child = startPmon("run", "characterize", "--out", folder);
+  await sleep(START_UP_MS);
+  const from = performance.now();
+  child.kill("SIGINT");
+  await once(child, "exit");
+  const ms = performance.now() - from;
+  rmSync(folder, { recursive: true });
+  return [`Ctrl-C ends a run in ${formatNumber(ms)} ms`, ms < 1000];
+}
+
+export async function timeLightTouch(): Promise<{ text: string; met: boolean }> {
+  const rows = [helpRow(), await interruptRow(), await cpuRow(), await memoryRow()];
+  return {
+    text: rows.map(([text, met]) => `${text}${met ? "" : " (missed)"}.`).join("\n"),
+    met: rows.every(([, met]) => met),
+  };
+}
