@@ -30,6 +30,7 @@ export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"
 const BYTE_UNITS = { b: 1, bytes: 1, kb: 1e3, kib: KiB, mb: 1e6, mib: MiB, gb: 1e9, gib: GiB } as Partial<
   Record<string, number>
 >;
+const LONGEST_SECONDS = 1e10;
 const MOST_SERIES = 100_000;
 /** For a socket of an unknown processor. */
 const ANY_PEAK = 2e12;
@@ -140,6 +141,7 @@ export class Tally {
   /** `end` is on the recording's own clock, if it has one. */
   add(readings: readonly Reading[], seconds: number | null, end = this.clock + (seconds ?? 0)): void {
     if (readings.length === 0) return;
+    if (!(end < LONGEST_SECONDS)) throw new InputError(`Line ${readings[0]?.line ?? 1}: A time of ${end} s is beyond any recording. Check the time stamps.`);
     this.clock = end;
     const middle = end - (seconds ?? 0) / 2;
     if (middle < this.range[0] || middle > this.range[1]) return;
