@@ -113,7 +113,7 @@ export function drawFleet(fleet: Fleet): Promise<Page> {
       title: heading,
       content: shortened(headings, rows),
     })),
-    ...shown.map((one) => ({ title: `${one.label} beside ${baseline?.label ?? ""}`, content: comparisonSection(one) })),
+    ...shown.map((one) => ({ title: `${one.label}: each figure's change`, content: comparisonSection(one) })),
     ...groups.map((group, index) => ({ title: group.hardware, content: groupSection(group, index < MOST.groups) })),
     { title: "Method", content: method },
   ]);

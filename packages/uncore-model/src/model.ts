@@ -24,7 +24,7 @@ export interface ModelOptions {
 }
 
 /** About that of an idle server. */
-export const DEFAULT_NOISE = 10e6;
+const DEFAULT_NOISE = 10e6;
 
 const keyOf = (location: Location, address: number): string =>
   `${location.kind === "msr" ? location.cpu : location.device} ${address}`;

@@ -9,7 +9,7 @@ import {
   nominalLayout,
   pmuFamily,
 } from "@pmon-bench/pmon-core";
-import { encodingOf } from "../counting/encoding.js";
+import { counterBits, encodingOf } from "../counting/encoding.js";
 import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
 import { parseNumber } from "../numbers.js";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
@@ -63,8 +63,8 @@ export async function encode(text: string, options: EncodeOptions): Promise<void
       whole: true,
     });
     const { key, definition, nodes } = tree.event;
-    const { description, counters, maxIncrement, box, counter } = definition;
-    const bits = typeof counter === "object" ? 64 : ((counter && box.fixedCounter?.bits) ?? box.counters.bits);
+    const { description, counters, maxIncrement, counter } = definition;
+    const bits = counterBits(definition);
     const encoding = encodingOf(tree.event, host, socket, nodeIds);
     if (options.platform === undefined && platformOf(host) !== SNBEP.platform)
       warnings.push("This is the Xeon E5-2600's encoding, not this host's.");

@@ -1,14 +1,6 @@
 import { dirname, join } from "node:path";
 import { onExit } from "@pmon-bench/hw-driver";
-import {
-  type Run,
-  errorMessage,
-  formatDuration,
-  formatNumber,
-  parseDuration,
-  plural,
-  sumOf,
-} from "@pmon-bench/pmon-core";
+import { type Run, formatDuration, formatNumber, parseDuration, plural, sumOf } from "@pmon-bench/pmon-core";
 import { verdictsOf } from "@pmon-bench/report/analysis";
 import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";

@@ -87,7 +87,9 @@ export async function reportOnRuns(
 ): Promise<number> {
   const runs = digestAll(files, absent, byHost);
   const named =
-    baseline && runs.some(({ label }) => label === baseline.label) ? { ...baseline, label: "the baseline" } : baseline;
+    baseline && runs.some(({ label }) => label === baseline.label)
+      ? { ...baseline, label: `${baseline.label}, as given` }
+      : baseline;
   const fleet = surveyFleet(runs, named, threshold, absent);
   const page = await drawFleet(fleet);
   writeTextFile(reportFile, page.html);

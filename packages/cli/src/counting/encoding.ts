@@ -1,5 +1,6 @@
 import { type PerfHost, platformOf } from "@pmon-bench/hw-driver";
 import {
+  type EventDefinition,
   type NodeIds,
   SNBEP,
   type UncoreEvent,
@@ -79,4 +80,8 @@ export function encodingOf(event: UncoreEvent, host: PerfHost, socket: number, n
       ...used.map(({ name, shortName, fields }) => register(name, filters.get(shortName) ?? 0n, fields)),
     ],
   };
+}
+
+export function counterBits({ box, counter }: EventDefinition): number {
+  return typeof counter === "object" ? 64 : ((counter && box.fixedCounter?.bits) ?? box.counters.bits);
 }

@@ -16,6 +16,7 @@ import {
   resolvePerfEvent,
   selectionOf,
 } from "@pmon-bench/pmon-core";
+import { counterBits } from "./encoding.js";
 
 export interface Entry {
   name: string;
@@ -58,15 +59,15 @@ function catalogueEvents(): Entry[] {
     } = event;
     const place =
       typeof counter === "object"
-        ? { pmu: counter.perf.split("/")[0], config: null, bits: 64 }
+        ? { pmu: counter.perf.split("/")[0], config: null }
         : {
             pmu: box.pmu,
             config: hex(selectionOf(event)),
-            bits: (counter && box.fixedCounter?.bits) ?? box.counters.bits,
           };
     const facts = {
       box: box.name,
       ...place,
+      bits: counterBits(event),
       counters,
       maxIncrement,
       needs,

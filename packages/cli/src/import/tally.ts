@@ -141,7 +141,10 @@ export class Tally {
   /** `end` is on the recording's own clock, if it has one. */
   add(readings: readonly Reading[], seconds: number | null, end = this.clock + (seconds ?? 0)): void {
     if (readings.length === 0) return;
-    if (!(end < LONGEST_SECONDS)) throw new InputError(`Line ${readings[0]?.line ?? 1}: A time of ${end} s is beyond any recording. Check the time stamps.`);
+    if (!(end < LONGEST_SECONDS))
+      throw new InputError(
+        `Line ${readings[0]?.line ?? 1}: A time of ${end} s is beyond any recording. Check the time stamps.`,
+      );
     this.clock = end;
     const middle = end - (seconds ?? 0) / 2;
     if (middle < this.range[0] || middle > this.range[1]) return;

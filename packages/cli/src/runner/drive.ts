@@ -58,7 +58,8 @@ function locate({ path, engine, ...request }: Wish, resources: Resources): { sto
       reasons.push(error);
     }
   }
-  throw reasons.find((reason) => reason instanceof FullDiskError) ?? new Skipped(elementAt(reasons, 0).message);
+  for (const reason of reasons) if (reason instanceof FullDiskError) throw reason;
+  throw new Skipped(elementAt(reasons, 0).message);
 }
 
 export function planDrive(wish: Wish, resources: Resources): PlannedDrive {

@@ -12,7 +12,7 @@ import {
 
 export const ENABLE = 1n << 22n;
 /** The freeze bit acts only while this one is set. */
-export const FREEZABLE = 1n << 16n;
+const FREEZABLE = 1n << 16n;
 export const FROZEN = FREEZABLE | (1n << 8n);
 const RESET_COUNTERS = 2n;
 

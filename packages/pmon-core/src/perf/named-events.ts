@@ -34,7 +34,7 @@ const FIELDS: Partial<Record<string, string>> = {
 };
 
 /** perf's terms for one of Intel's modifiers, such as `opc=0x182` or `c1`, or for a setting after `with:`. */
-export function termsOfModifier(modifier: string): string {
+function termsOfModifier(modifier: string): string {
   const [, short, number] = /^([cei])(\d+)$/i.exec(modifier) ?? [];
   if (short !== undefined) return `${{ c: "thresh", e: "edge", i: "inv" }[short.toLowerCase()] ?? ""}=${number ?? ""}`;
   const [written = "", value = "1"] = modifier.split("=");

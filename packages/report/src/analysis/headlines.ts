@@ -46,7 +46,7 @@ export function headlinesOf(run: Run): Headline[] {
     ...transfers.slice(0, 1).map(({ point, rate }) => ({
       label: "DMA into memory",
       value: formatRate(rate),
-      note: `from a drive, in blocks of ${formatSize(point.blockBytes)}`,
+      note: `a drive, ${formatSize(point.blockBytes)} blocks`,
     })),
     ...run.steps
       .flatMap((step) => (step.type === "recording" ? meanRatesOf(step) : []))

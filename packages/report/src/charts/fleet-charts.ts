@@ -75,6 +75,7 @@ export function changeChart({ differences }: Comparison): TopLevelSpec {
   });
   const x = {
     type: "quantitative",
+    axis: { tickCount: 8 },
     title: "Worse ← change (%) → better",
     scale: { domain: [-100 * widest, 100 * widest].slice(), nice: false },
   } as const;

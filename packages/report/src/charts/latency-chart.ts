@@ -2,7 +2,7 @@ import { type LatencyPoint, formatNumber, formatSize } from "@pmon-bench/pmon-co
 import type { TopLevelSpec } from "vega-lite";
 import type { Level } from "../analysis/cache-levels.js";
 import { latencyOf } from "../analysis/spread.js";
-import { DESCRIPTION, FRAME, INK } from "./theme.js";
+import { DESCRIPTION, WIDE_FRAME, INK } from "./theme.js";
 
 export const MODE_TITLES = { "tlb-friendly": "TLB-friendly", random: "Fully random" };
 
@@ -42,6 +42,7 @@ export function latencyChart(points: readonly LatencyPoint[], levels: readonly L
       values: Array.from({ length: 24 }, (_, power) => 4 ** power).filter(within(...domain)),
       labelExpr: SIZE_LABEL,
       grid: false,
+      labelOverlap: true,
     },
   } as const;
   const ticks = [0.1, 1, 10, 100, 1e3, 1e4]
@@ -55,7 +56,7 @@ export function latencyChart(points: readonly LatencyPoint[], levels: readonly L
   } as const;
   const color = { field: "mode", type: "nominal", sort: Object.values(MODE_TITLES) } as const;
   return {
-    ...FRAME,
+    ...WIDE_FRAME,
     height: 330,
     data: { values: rows },
     layer: [

@@ -1,7 +1,7 @@
 // Bars and curves whose points have a spread.
 import { formatNumber, unique } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import { DESCRIPTION, FRAME, INK } from "./theme.js";
+import { DESCRIPTION, WIDE_FRAME, INK } from "./theme.js";
 
 interface Mark<Across> {
   series: string;
@@ -23,15 +23,15 @@ export function barChart(marks: readonly Mark<string>[], titles: { x: string | n
   const y = { type: "quantitative", title: titles.y } as const;
   const color = colorOf(marks);
   return {
-    ...FRAME,
-    width: marks.length > 8 ? FRAME.width : 540,
+    ...WIDE_FRAME,
+    width: marks.length > 8 ? WIDE_FRAME.width : 540,
     data: { values: marks.map((mark) => ({ ...mark, label: formatNumber(mark.y) })) },
     encoding: {
       x: {
         field: "x",
         type: "nominal",
         sort: unique(marks.map(({ x }) => x)),
-        axis: { title: titles.x, labelAngle: 0, ticks: false, labelPadding: 8 },
+        axis: { title: titles.x, ticks: false, labelPadding: 8 },
       },
       xOffset: { field: "series", type: "nominal", sort: color.sort },
     },
@@ -57,7 +57,7 @@ export function curveChart(marks: readonly Mark<number>[], titles: { x: string; 
   const y = { type: "quantitative", title: titles.y } as const;
   const whole = marks.every(({ x }) => Number.isInteger(x));
   return {
-    ...FRAME,
+    ...WIDE_FRAME,
     data: { values: marks.map((mark, order) => ({ ...mark, order })) },
     encoding: {
       x: {

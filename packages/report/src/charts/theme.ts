@@ -36,12 +36,15 @@ const config: Config = {
     titleFontWeight: 500,
     titlePadding: 10,
   },
+  axisXBand: { labelAngle: 0 },
   legend: {
     labelColor: INK,
     titleColor: INK,
     orient: "top",
     labelFontSize: 12,
     title: null,
+    columns: 4,
+    labelLimit: 0,
     columnPadding: 18,
     symbolOpacity: 1,
   },
@@ -51,3 +54,22 @@ export const FRAME = { width: 780, height: 300, config } satisfies Partial<TopLe
 
 /** Shown on hover and read by screen readers. Every row of data carries its own sentence. */
 export const DESCRIPTION = { description: { field: "description" }, tooltip: { field: "description" } };
+
+/** For a chart that also has a form for phones. */
+export const WIDE_FRAME = { ...FRAME, usermeta: { narrows: true } };
+
+/** It leaves out the labels on the marks, for which there is no room. */
+export function narrowFormOf(spec: TopLevelSpec): TopLevelSpec | undefined {
+  if (!spec.usermeta?.narrows || !("layer" in spec)) return undefined;
+  const layer = spec.layer.filter(
+    (own) => !("mark" in own && typeof own.mark === "object" && own.mark.type === "text"),
+  );
+  const legend = { ...config.legend, columns: 2 };
+  return {
+    ...spec,
+    layer,
+    width: 270,
+    height: 220,
+    config: { ...config, legend, axisXBand: { labelAngle: -50 }, axisX: { labelSeparation: 6 } },
+  };
+}

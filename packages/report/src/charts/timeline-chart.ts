@@ -1,7 +1,7 @@
 import { type Timeline, formatNumber, formatRate } from "@pmon-bench/pmon-core";
 import { mean } from "simple-statistics";
 import type { TopLevelSpec } from "vega-lite";
-import { DESCRIPTION, FRAME } from "./theme.js";
+import { DESCRIPTION, WIDE_FRAME } from "./theme.js";
 
 /** In all of the lines together. More would add weight to the page and nothing to the picture. */
 const MOST_POINTS = 800;
@@ -32,7 +32,7 @@ export function timelineChart({ ends, series }: Timeline, unit: string): TopLeve
     }),
   );
   return {
-    ...FRAME,
+    ...WIDE_FRAME,
     data: { values: rows },
     encoding: {
       x: {
@@ -43,7 +43,7 @@ export function timelineChart({ ends, series }: Timeline, unit: string): TopLeve
         axis: { tickCount: 10 },
       },
       y: { field: "value", type: "quantitative", title: shown === "" ? "Counted" : `Counted (${shown})` },
-      color: { field: "name", type: "nominal", legend: { columns: 4, labelLimit: 0 } },
+      color: { field: "name", type: "nominal" },
     },
     layer: [
       { mark: { type: "line", strokeWidth: 1.5, aria: false } },

@@ -43,6 +43,8 @@ figure { margin: 12px 0; }
 figcaption { font-size: 13px; margin-bottom: 4px; }
 .chart, .scroll { overflow-x: auto; }
 .chart svg { display: block; max-width: 100%; min-width: 600px; height: auto; }
+.chart.both svg { min-width: 0; }
+.chart.both svg + svg, .tiles:empty { display: none; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); column-gap: 24px; }
 .pair svg { min-width: 0; }
 table { width: 100%; margin: 8px 0; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
@@ -54,7 +56,7 @@ dd { margin: 0; }
 .badge { padding: 1px 9px; border: 1px solid; border-radius: 99px; font-size: 12px; font-weight: 600; vertical-align: 1px; color: var(--soft); white-space: nowrap; }
 .pass { color: var(--pass); } .fail { color: var(--fail); } .inconclusive { color: var(--inconclusive); }
 #tip { position: fixed; max-width: 260px; padding: 4px 8px; border-radius: 6px; background: var(--ink); color: var(--card); font-size: 13px; pointer-events: none; }
-@media (max-width: 560px) { main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }
+@media (max-width: 560px) { .chart.both svg { display: none; } .chart.both svg + svg { display: block; width: 100%; } th, td { padding-right: 10px; } table { font-size: 13px; } main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }
 @media print { body { background: none; } nav { display: none; } figure, .tile, .card, tr { break-inside: avoid; } h2, h3 { break-after: avoid; } }
 `;
 

@@ -1,5 +1,6 @@
 import type { TopLevelSpec } from "vega-lite";
 import { drawChart } from "../charts/draw.js";
+import { narrowFormOf } from "../charts/theme.js";
 import { STYLE, TOOLTIP_SCRIPT } from "./assets.js";
 import { type Content, Html, html, jsonScript } from "./html.js";
 
@@ -52,7 +53,11 @@ export async function drawPage(
       const spec = isSimulated ? { ...part, title: SIMULATED } : part;
       const svg = await drawChart(spec);
       charts.push({ title: heading, spec, svg });
-      drawn.push(`<div class="chart">${svg}</div>`, jsonScript("vega-lite", spec));
+      const narrow = narrowFormOf(spec);
+      drawn.push(
+        narrow ? `<div class="chart both">${svg}${await drawChart(narrow)}</div>` : `<div class="chart">${svg}</div>`,
+        jsonScript("vega-lite", spec),
+      );
     }
     return drawn.join("");
   };

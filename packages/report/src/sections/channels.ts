@@ -1,4 +1,4 @@
-import { type Run, formatNumber, formatRate } from "@pmon-bench/pmon-core";
+import { type Run, formatNumber, formatRate, unique } from "@pmon-bench/pmon-core";
 import { channelTrafficOf } from "../analysis/channels.js";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
@@ -21,7 +21,7 @@ export function channelsSection(run: Run): Content {
     };
   });
   return [
-    html`<p>The channels moved from ${formatRate(Math.min(...rates))} to ${formatRate(Math.max(...rates))} each.</p>`,
+    html`<p>Each channel moved ${unique([Math.min(...rates), Math.max(...rates)].map(formatRate)).join(" to ")}.</p>`,
     figure(barChart(marks, { x: "Channel", y: "Counted (GB/s)" }), `The mean of ${during}.`),
     folded(
       "Figures",

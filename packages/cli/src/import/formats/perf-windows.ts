@@ -39,7 +39,10 @@ export class PerfWindows {
 
   add(reading: Reading, time: number | undefined): void {
     const isDuration = reading.event === "duration_time";
-    if (time === undefined) return this.#addToRun(reading, isDuration);
+    if (time === undefined) {
+      this.#addToRun(reading, isDuration);
+      return;
+    }
     this.#hasIntervals = true;
     // A counter that lost its turn has a share of 0. With a whole share, it was not even enabled.
     if (reading.value === null && reading.share === 1) reading.wasIdle = true;

@@ -120,7 +120,10 @@ export class RunningTotals {
   }
 
   add(snapshot: Snapshot): void {
-    if (!this.#held) return this.#pass(snapshot);
+    if (!this.#held) {
+      this.#pass(snapshot);
+      return;
+    }
     this.#held.push(snapshot);
     this.#heldCounts += snapshot.counts.length;
     if (this.#heldCounts > LOOK_AHEAD_COUNTS && this.#held.length > 2) this.#decide(this.#held);

@@ -123,7 +123,7 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
   }
 }
 
-export function figuresOf(run: Run): Figure[] {
+function figuresOf(run: Run): Figure[] {
   return [
     ...groupBy(
       run.steps.flatMap((step) => figuresOfStep(step, run)),

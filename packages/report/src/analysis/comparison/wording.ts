@@ -80,7 +80,7 @@ export function attentionTables({ groups, comparisons, absent, baseline }: Fleet
       rows: absent.map(({ label, reason }) => [label, reason]),
     },
     {
-      title: `Against ${baseline?.label ?? ""}`,
+      title: `Against the baseline (${baseline?.label ?? ""})`,
       headings: ["Server", "Outcome", "Why"],
       rows: judged.map((one) => [one.label, one.outcome, describeComparison(one)]),
     },
