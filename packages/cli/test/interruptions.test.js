@@ -65,6 +65,14 @@ it.skipIf(!installed("prlimit"))("so it is when there is no room for the second 
   expectRecovery(cwd);
 });
 
+it("--resume replaces nothing where there is no run", () => {
+  const cwd = folderWith({ "two.yaml": experiment(0.01), "out/report.html": "mine" });
+  expect([pmon([...RUN, "--resume"], { cwd }).status, readFileSync(join(cwd, "out/report.html"), "utf8")]).toEqual([
+    2,
+    "mine",
+  ]);
+});
+
 it("another experiment is never added to a run", () => {
   const cwd = folderWith({ "two.yaml": experiment(0.01), "other.yaml": experiment(0.02) });
   pmon(RUN, { cwd });

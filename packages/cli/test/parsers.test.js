@@ -257,5 +257,8 @@ it.each([
   ],
 ])("refuses %s beyond the limit", (_, text, message) => expect(() => parseExperiment(text, "f", "f")).toThrow(message));
 
+it("names the line of a mistake under keys in another letter case", () =>
+  expect(() => parseExperiment("Steps:\n- Measure: bandwidth\n  kernls: load", "f", "f")).toThrow(/^f:3: .*"kernels"/));
+
 it("refuses a formula beyond the limit", () =>
   expect(() => parseFormula("a".repeat(100_001))).toThrow(/100000 characters/));

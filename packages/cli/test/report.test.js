@@ -140,6 +140,13 @@ describe("plan", () => {
     });
   });
 
+  it("keeps the bursts of a long recording", () => {
+    const rows = Array.from({ length: 40_000 }, (_, time) => `${time + 1},${time % 10 === 0 ? 625_000_000 : 1000},0`);
+    const folder = saved({ "run.json": base, "job.csv": `seconds,cas_count_read,cas_count_write\n${rows.join("\n")}` });
+    pmon(["import", "job.csv", "--out", "job"], { cwd: folder });
+    expect(json(folder, "plan", "run.json", "--workload", "job").question.demand).toBe(40e9);
+  });
+
   it.each([
     [["run.json", "--read-share", "70%"], 3, /outside those measured/],
     [["bare.json"], 3, /no loaded-latency curve/],

@@ -17,7 +17,7 @@ function noisy(label, normal, { drift, speed = () => 1 }) {
       kind: "bandwidth",
       unit: "GB/s",
       value,
-      samples: [-1, 0, 1, -1, 1].map((step) => value * (1 + 0.01 * step)),
+      samples: [-1, 0, 1, -1, 1].map((step) => value * (1 + 0.5 * drift * step)),
     };
   });
   return {
@@ -67,6 +67,15 @@ describe("against a baseline", () => {
       outcome: "regression",
       nowFailing: ["READS"],
     });
+  });
+
+  it("half of the all-core bandwidth is a regression, and so is half of the memory", () => {
+    const [run, slow] = [sampleRun(), atSpeed(sampleRun(), 0.5)];
+    for (const step of [0, 1]) run.steps[step].points.splice(-1, 1, slow.steps[step].points.at(-1));
+    const baseline = digestOf(sampleRun(), "a");
+    expect(
+      [digestOf(run, "b"), { ...baseline, memoryBytes: 2 ** 33 }].map((own) => compare(baseline, own).outcome),
+    ).toEqual(["regression", "regression"]);
   });
 
   it("simulated and measured runs are not mixed", () => {

@@ -2,4 +2,4 @@ export { CORES_PER_SOCKET, LLC_LINES, SOCKETS } from "./design.js";
 export { FAULTS, type FaultName } from "./faults.js";
 export type { Agent, Progress } from "./hardware/engine.js";
 export { MODEL_HOST, MOST_MAPPED_BYTES } from "./host.js";
-export { DEFAULT_NOISE, type ModelOptions, UncoreModel } from "./model.js";
+export { type ModelOptions, UncoreModel } from "./model.js";

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { onExit, pendingSignals } from "@pmon-bench/hw-driver";
 import { HostError, InputError, errorMessage, parseDuration, plural } from "@pmon-bench/pmon-core";
 import { isReport } from "@pmon-bench/report";
-import type { Absentee } from "@pmon-bench/report/analysis";
 import { ensureAddons } from "../addons.js";
 import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
 import { builtInExperiments, loadExperiment } from "../experiment/load.js";
+import { findRuns } from "../files/load-runs.js";
 import { checkReplaceable, checkWritableFolder, pathsIn } from "../files/output-folder.js";
 import { writeTextFile } from "../files/text-files.js";
 import { NodeFolder } from "../fleet/node-folders.js";
@@ -34,7 +34,7 @@ function runCommand(names: readonly string[], pmon: string | undefined): string[
     ...(pmon === undefined ? own : [pmon.includes("/") ? resolve(pmon) : pmon]),
     "run",
     ...experiments,
-    "--overwrite",
+    "--resume",
     "--out",
   ];
 }
@@ -55,12 +55,12 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
 
   const all = nodes.map((node) => ({ ...node, folder: new NodeFolder(out, node.name) }));
   const missing = all.filter(({ folder }) => {
-    const run = folder.finished();
+    const run = folder.run();
     if (run && JSON.stringify(run.experiments.map(({ definition }) => definition)) !== wanted)
       throw new InputError(
         `${folder.runFile} is of another experiment. Give --out another folder, or remove that run.`,
       );
-    return !run;
+    return !run || run.unfinished !== undefined;
   });
   warn(`${plural(all.length, "node")}, ${all.length - missing.length} with a result already.`);
 
@@ -71,12 +71,9 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
   const name = `pmon-${createHash("sha256").update(realpathSync(out)).digest("hex").slice(0, 12)}`;
   const earlier = listJobs(name).filter(isLive);
   const jobs = new Map<string, NodeFolder>();
-  const absent: Absentee[] = [];
   const settle = (folder: NodeFolder, problem: string | undefined): void => {
-    if (problem === undefined) return;
-    warn(`${folder.node}: ${problem}`);
+    if (problem !== undefined) warn(`${folder.node}: ${problem}`);
     folder.noteProblem(problem);
-    if (!existsSync(folder.runFile)) absent.push({ label: basename(folder.path), reason: problem });
   };
   const stopGuarding = onExit(() => {
     try {
@@ -92,7 +89,7 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
       const adopted = earlier.find((job) => job.node === node);
       try {
         if (!adopted && obstacle !== undefined) throw new HostError(obstacle);
-        folder.prepare();
+        folder.noteProblem("Its job has not finished, or was cancelled.");
         const extra = [`--partition=${partition}`, `--time=${minutes}`, ...(options.sbatch ?? [])];
         jobs.set(
           adopted?.id ??
@@ -116,10 +113,9 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
   } finally {
     stopGuarding();
   }
-  const files = all.map(({ folder }) => folder.runFile).filter((file) => existsSync(file));
-  const isWhole = missing.every(({ folder }) => folder.finished());
+  const isWhole = missing.every(({ folder }) => folder.isFinished());
   return (
-    (await reportOnRuns({ ...standard, files, absent, byHost: false, reportFile }, options.json ?? false)) ||
+    (await reportOnRuns({ ...standard, ...findRuns([out]), byHost: false, reportFile }, options.json ?? false)) ||
     (isWhole ? 0 : 3)
   );
 }

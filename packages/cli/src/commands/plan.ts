@@ -9,7 +9,7 @@ import {
 } from "@pmon-bench/report/analysis";
 import { findRuns, labelOfFile, loadRun } from "../files/load-runs.js";
 import { parseNumber, parseRate, parseShare } from "../numbers.js";
-import { formatTable, print, printJson } from "../terminal/output.js";
+import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface PlanOptions {
   latency?: string;
@@ -34,7 +34,7 @@ function recordedDemand(path: string, percentile: string): ReturnType<typeof wor
   const unknown = workload.readShare === undefined ? " It does not tell reads from writes." : "";
   return {
     ...workload,
-    note: `The workload stays within ${formatRate(workload.demand)} for ${percent}% of its time, over ${plural(workload.intervals, "interval")}.${unknown}`,
+    note: `The workload stays within ${formatRate(workload.demand)} for ${percent}% of its time, over ${plural(workload.intervals, "interval")}${workload.isSampled ? " chosen at random, which may miss rare peaks" : ""}.${unknown}`,
   };
 }
 
@@ -66,7 +66,9 @@ function questionOf(options: PlanOptions): Question & { note: string | undefined
 /** Gives 3 if any run cannot answer. */
 export function plan(paths: readonly string[], options: PlanOptions): number {
   const { note, ...question } = questionOf(options);
-  const plans = findRuns(paths).files.map((file) => {
+  const { files, absent } = findRuns(paths);
+  for (const { label, reason } of absent) warn(`${label} has no run. ${reason}`);
+  const plans = files.map((file) => {
     const run = loadRun(file);
     const { curves, scope } = capacityCurvesOf(run);
     const none = {
@@ -80,7 +82,7 @@ export function plan(paths: readonly string[], options: PlanOptions): number {
       ...(curves.length > 0 ? answerQuestion(curves, question) : none),
     };
   });
-  if (options.json) printJson({ question, plans });
+  if (options.json) printJson({ question, plans, absent });
   else {
     const budget =
       question.latencyNs === undefined ? "no latency budget" : `a budget of ${formatNumber(question.latencyNs)} ns`;
@@ -96,5 +98,5 @@ export function plan(paths: readonly string[], options: PlanOptions): number {
       ].join("\n\n"),
     );
   }
-  return plans.length === 0 || plans.some((one) => "refusal" in one) ? 3 : 0;
+  return absent.length > 0 || plans.some((one) => "refusal" in one) ? 3 : 0;
 }

@@ -1,10 +1,11 @@
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { onExit } from "@pmon-bench/hw-driver";
 import { type Run, formatDuration, formatNumber, parseDuration, plural, sumOf } from "@pmon-bench/pmon-core";
 import { verdictsOf } from "@pmon-bench/report/analysis";
 import { uncoreOf } from "../counting/target.js";
 import { loadExperiment } from "../experiment/load.js";
-import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
+import { type OutputPaths, pathsIn, prepareOutputFolder } from "../files/output-folder.js";
 import { saveRun, saveRunFile } from "../files/save-run.js";
 import { planWithin } from "../runner/budget.js";
 import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
@@ -115,8 +116,9 @@ export async function run(names: readonly string[], options: RunOptions): Promis
     showPlans(plans, share, options.json ?? false);
     return 0;
   }
-  const replace = options.overwrite ?? options.resume ?? false;
-  const paths = prepareOutputFolder(options.out ?? (options.resume ? latestUnfinished() : undefined), replace);
+  const out = options.out ?? (options.resume ? latestUnfinished() : undefined);
+  const replace = options.resume ? existsSync(pathsIn(out ?? "").runFile) : (options.overwrite ?? false);
+  const paths = prepareOutputFolder(out, replace);
   const earlier = options.resume ? runToResume(paths.runFile, plans, resources) : undefined;
   const wantsModel = options.alsoModel && !uncoreOf(resources.target).available;
   const modelPaths = wantsModel ? prepareOutputFolder(join(dirname(paths.runFile), "simulated"), replace) : undefined;

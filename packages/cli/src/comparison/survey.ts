@@ -1,4 +1,5 @@
 // From run files to a report on all of them, for `pmon report` and `pmon fleet` alike.
+import { dirname } from "node:path";
 import { InputError, groupBy } from "@pmon-bench/pmon-core";
 import { drawFleet, summarizeFleet } from "@pmon-bench/report";
 import {
@@ -13,7 +14,7 @@ import {
   surveyFleet,
 } from "@pmon-bench/report/analysis";
 import { exportReport } from "../files/export-report.js";
-import { labelOfFile, loadRun, runFileAt } from "../files/load-runs.js";
+import { labelOfFile, loadRun, problemIn, runFileAt } from "../files/load-runs.js";
 import { writeTextFile } from "../files/text-files.js";
 import { parseTolerance } from "../numbers.js";
 import { formatTable, print, printJson } from "../terminal/output.js";
@@ -43,9 +44,10 @@ function digestAll(files: readonly string[], absent: Absentee[], byHost: boolean
   const read = files.flatMap((file) => {
     try {
       const run = loadRun(file);
+      run.unfinished &&= problemIn(dirname(file)) ?? run.unfinished;
       return { digest: digestOf(run, ""), names: [byHost ? run.host.name : null, labelOfFile(file), file] };
     } catch (error) {
-      if (!(error instanceof InputError) || files.length <= 2) throw error;
+      if (!(error instanceof InputError) || (byHost && files.length <= 2)) throw error;
       absent.push({ label: labelOfFile(file), reason: error.message });
       return [];
     }

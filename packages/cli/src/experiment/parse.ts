@@ -31,6 +31,8 @@ const EXPERIMENT_GUIDE: Guide = {
         ? describeUnknown("measure", value, measures)
         : `Each step needs "measure:" and one of ${measures.join(", ")}.`;
     }
+    if (/seconds$|^(budget|timeout|estimate)$/i.test(String(path.at(-1))) && typeof value === "string")
+      return `${String(path.at(-1))} cannot be "${value}". Write a plain number of seconds, such as 0.5.`;
     if (path.slice(-2).includes("formulas")) return FORMULAS_LOOK;
     return path.length === 0 || (path.join() === "steps" && !Array.isArray(value))
       ? 'An experiment needs "steps:" with a list of steps. experiments/quick.yaml is an example.'

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "@pmon-bench/pmon-core";
 import { type Page, csvRowsOf } from "@pmon-bench/report";
@@ -35,6 +35,10 @@ export function exportReport(folder: string, { charts }: Page, markdown: string,
       source,
     })),
   );
+  // An earlier export's charts would pass for this one's.
+  const earlier = readdirSync(folder).flatMap((name) => /^(\d{2,}(-[a-z\d-]*)?)\.vl\.json$/.exec(name)?.[1] ?? []);
+  for (const name of earlier.flatMap((stem) => [`${stem}.vl.json`, `${stem}.svg`, `${stem}.csv`, "figures.csv"]))
+    rmSync(join(folder, name), { force: true });
   writeTextFile(join(folder, "summary.md"), markdown);
   if (figures.length > 0) writeTextFile(join(folder, "figures.csv"), toCsv(figures));
   charts.forEach((chart, index) => {

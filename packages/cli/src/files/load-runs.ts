@@ -6,7 +6,7 @@ import type { Absentee } from "@pmon-bench/report/analysis";
 import { LARGEST_OUTPUT_BYTES, pathsIn } from "./output-folder.js";
 import { readTextFile } from "./text-files.js";
 
-/** In a server's folder, it says why there is no run. */
+/** In a server's folder, it says why there is no whole run. */
 export const PROBLEM_FILE = "problem.txt";
 
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
@@ -25,6 +25,11 @@ export function labelOfFile(file: string): string {
   return basename(file) === "run.json" ? basename(dirname(resolve(file))) : basename(file, ".json");
 }
 
+export function problemIn(folder: string): string | undefined {
+  const file = join(folder, PROBLEM_FILE);
+  return existsSync(file) ? readTextFile(file, 1024 * KiB).trim() : undefined;
+}
+
 /** Each path is a run file, a run's folder, or a folder of either. */
 export function findRuns(paths: readonly string[]): { files: string[]; absent: Absentee[] } {
   const absent: Absentee[] = [];
@@ -33,10 +38,11 @@ export function findRuns(paths: readonly string[]): { files: string[]; absent: A
     const found = readdirSync(path)
       .sort(byName)
       .flatMap((name) => {
-        const [entry, problem] = [join(path, name), join(path, name, PROBLEM_FILE)];
+        const entry = join(path, name);
         if (!isFolder(entry)) return /\.json$/i.test(name) ? entry : [];
         if (existsSync(pathsIn(entry).runFile)) return pathsIn(entry).runFile;
-        if (existsSync(problem)) absent.push({ label: name, reason: readTextFile(problem, 1024 * KiB).trim() });
+        const reason = problemIn(entry);
+        if (reason !== undefined) absent.push({ label: name, reason });
         return [];
       });
     if (found.length + absent.length === 0)

@@ -1,5 +1,5 @@
 import { InputError, describeUnknown, elementAt, errorMessage } from "@pmon-bench/pmon-core";
-import { type Document, Lexer, LineCounter, isMap, isNode, isScalar, parseDocument } from "yaml";
+import { type Document, Lexer, LineCounter, isMap, isNode, isScalar, isSeq, parseDocument } from "yaml";
 import type { z } from "zod";
 
 type Path = readonly PropertyKey[];
@@ -46,12 +46,16 @@ function tooDeepAt(text: string): number | undefined {
 
 /** Where a value's key stands, or its nearest parent's if it is missing. */
 function offsetOf(document: Document, path: Path): number {
-  if (path.length === 0) return 0;
-  const parent = document.getIn(path.slice(0, -1), true);
-  const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && folded(key.value) === folded(path.at(-1)))?.key
-    : document.getIn(path, true);
-  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
+  let [node, offset]: [unknown, number] = [document.contents, 0];
+  for (const part of path) {
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && folded(key.value) === folded(part))
+      : undefined;
+    node = isSeq(node) ? node.items[Number(part)] : pair?.value;
+    const mark = pair?.key ?? node;
+    offset = (isNode(mark) ? mark.range?.[0] : undefined) ?? offset;
+  }
+  return offset;
 }
 
 export function valueAt(data: unknown, path: Path): unknown {

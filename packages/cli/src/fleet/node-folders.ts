@@ -25,20 +25,19 @@ export class NodeFolder {
     this.logFile = join(this.path, "job.log");
   }
 
-  /** Its run, if that is whole. */
-  finished(): Run | undefined {
-    try {
-      const run = loadRun(this.runFile);
-      return run.unfinished === undefined ? run : undefined;
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+  /** Throws if there is a file that cannot be read. */
+  run(): Run | undefined {
+    return existsSync(this.runFile) ? loadRun(this.runFile) : undefined;
   }
 
-  prepare(): void {
-    checkWritableFolder(this.path, "--out");
-    rmSync(join(this.path, PROBLEM_FILE), { force: true });
+  isFinished(): boolean {
+    try {
+      const run = this.run();
+      return run !== undefined && run.unfinished === undefined;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
   }
 
   lastWords(): string {
@@ -47,8 +46,9 @@ export class NodeFolder {
       : "";
   }
 
-  noteProblem(reason: string): void {
-    this.prepare();
-    writeTextFile(join(this.path, PROBLEM_FILE), `${reason}\n`);
+  noteProblem(reason: string | undefined): void {
+    checkWritableFolder(this.path, "--out");
+    if (reason === undefined) rmSync(join(this.path, PROBLEM_FILE), { force: true });
+    else writeTextFile(join(this.path, PROBLEM_FILE), `${reason}\n`);
   }
 }

@@ -65,7 +65,7 @@ export async function watchJobs(watch: Watch): Promise<void> {
       const obstacle = job?.state === "PENDING" ? (obstacles.get(folder.node) ?? refused) : undefined;
       if (obstacle !== undefined) cancel([id]);
       else if (job && isLive(job)) continue;
-      const isDone = obstacle === undefined && folder.finished() !== undefined;
+      const isDone = obstacle === undefined && folder.isFinished();
       if (!endedAt.has(id)) endedAt.set(id, now());
       if (!isDone && job?.state === "COMPLETED" && now() - (endedAt.get(id) ?? 0) < PATIENCE_SECONDS.files) continue;
       jobs.delete(id);

@@ -90,14 +90,14 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
       name: quantity,
       socket,
       unit: "bytes/s",
-      values: tally.timeline.ratesOf(local.map(({ track }) => track)),
+      tracks: local.map(({ track }) => track),
     })),
   );
   return {
     seconds: tally.knowsSeconds ? tally.seconds : null,
     subjects: [...quantities, ...events],
     counts,
-    timeline: { ends: tally.timeline.points.map(({ end }) => end), series },
+    timeline: tally.timeline.build(series),
     warnings: tally.notes.list(),
   };
 }

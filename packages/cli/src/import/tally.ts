@@ -151,7 +151,7 @@ export class Tally {
     const window = ++this.windows;
     this.seconds += seconds ?? 1;
     this.knowsSeconds &&= seconds !== null;
-    const point = this.timeline.open(end);
+    this.timeline.open(end);
     for (const reading of readings) {
       const series = this.#seriesOf(reading);
       const { value, line } = reading;
@@ -182,7 +182,7 @@ export class Tally {
       if (value > series.last) series.rises++;
       else series.others++;
       series.last = value;
-      if (series.source) this.timeline.add(point, series.track, value * series.bytesPerUnit, own ?? NaN);
+      if (series.source) this.timeline.add(series.track, value * series.bytesPerUnit, own ?? NaN);
     }
   }
 }

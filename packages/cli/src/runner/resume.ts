@@ -21,6 +21,12 @@ export function latestUnfinished(): string {
   return found;
 }
 
+function modelFlagsIn(command: readonly string[]): string[] {
+  return [...command.join(" ").matchAll(/--(seed|noise|fault)[ =](\S+)/g)]
+    .map(([, name = "", value = ""]) => `${name} ${value}`)
+    .sort();
+}
+
 /** The run to carry on with, if one has been begun. One run file never mixes experiments or servers. */
 export function runToResume(runFile: string, plans: readonly Plan[], resources: Resources): Run | undefined {
   if (!existsSync(runFile)) return undefined;
@@ -46,7 +52,11 @@ export function runToResume(runFile: string, plans: readonly Plan[], resources: 
     [run.source, run.host.name, run.host.processor.name, run.host.topology.allowedCpus],
     [resources.source, name, processor.name, topology.allowedCpus],
   );
-  if (!isSameHost || !run.steps.every(({ type }, index) => type === planned[index]))
+  if (
+    !isSameHost ||
+    !same(modelFlagsIn(run.command), modelFlagsIn(process.argv)) ||
+    !run.steps.every(({ type }, index) => type === planned[index])
+  )
     throw new InputError(
       `${runFile} was begun on another server, backend or set of CPUs. Resume it there, or start afresh with --overwrite. ${begun}`,
     );

@@ -56,7 +56,8 @@ export async function runPlans(
   { progress = SILENCE, keep, rescue, earlier }: RunHooks = {},
 ): Promise<Run> {
   const startedAt = new Date();
-  const host = resources.describe();
+  const described = resources.describe();
+  const host = { ...described, dimmPeak: earlier?.host.dimmPeak ?? described.dimmPeak };
   const results: Step[] = [...(earlier?.steps ?? [])];
   let [bufferBytes, planned] = [earlier?.memory.bufferBytes ?? 0, 0];
   const soFar = (): Run => ({

@@ -21,16 +21,11 @@ export class RunWriter {
   /** Every interval has the same rows. */
   interval(time: number, seconds: number, values: Value[]): void {
     this.#lines = values;
-    const point = this.#timeline.open(time);
+    this.#timeline.open(time);
     values.forEach((own, track) => {
       if (own.value === null) return;
       // A ratio or a latency is averaged over time.
-      this.#timeline.add(
-        point,
-        track,
-        own.value * (!growsWithTime(own) ? seconds : own.unit === "MiB" ? MiB : 1),
-        seconds,
-      );
+      this.#timeline.add(track, own.value * (!growsWithTime(own) ? seconds : own.unit === "MiB" ? MiB : 1), seconds);
     });
   }
 
@@ -45,9 +40,9 @@ export class RunWriter {
       name: [line.name, line.box].filter(Boolean).join(" "),
       socket: line.socket,
       unit: growsWithTime(line) ? `${line.unit === "MiB" ? "bytes" : line.unit}/s` : line.unit,
-      values: this.#timeline.ratesOf([track]),
+      tracks: [track],
     }));
-    const timeline = { ends: this.#timeline.points.map(({ end }) => end), series };
+    const timeline = this.#timeline.build(series);
     const run: Run = {
       ...runPreamble(this.#startedAt),
       source: "measured",

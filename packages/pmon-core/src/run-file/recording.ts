@@ -10,6 +10,10 @@ const timeline = z.object({
       socket: id.nullable(),
       unit: z.string().describe("Such as bytes/s"),
       values: z.array(z.number().nullable()),
+      sampled: z
+        .array(z.number().nullable())
+        .optional()
+        .describe("If intervals were joined: single ones, chosen at random and alike for all series"),
     }),
   ),
 });

@@ -6,23 +6,24 @@ export interface Workload {
   /** Of the intervals at or above it. Undefined if reads and writes were not counted apart. */
   readShare: number | undefined;
   intervals: number;
+  /** The intervals are a random sample of a longer recording's. */
+  isSampled: boolean;
 }
 
 /** The DRAM traffic that a recording stays within for `percent` of its time. */
 export function workloadOf({ timeline: { ends, series }, seconds }: Recording, percent: number): Workload {
+  const isSampled = series.some(({ sampled }) => sampled);
   const rateAt = (name: string, index: number): number => {
     const own = series.filter((one) => one.name === name);
-    return own.length === 0 ? NaN : sumOf(own, ({ values }) => values[index] ?? NaN);
+    return own.length === 0 ? NaN : sumOf(own, ({ values, sampled = values }) => sampled[index] ?? NaN);
   };
   const start = (ends.at(-1) ?? 0) - (seconds ?? 0);
-  const intervals = ends
-    .map((end, index) => {
+  const widths =
+    series[0]?.sampled?.map(() => 1) ?? ends.map((end, index) => Math.max(0, end - (ends[index - 1] ?? start)));
+  const intervals = widths
+    .map((width, index) => {
       const [reads, writes] = [rateAt("dram.read", index), rateAt("dram.write", index)];
-      return {
-        width: Math.max(0, end - (ends[index - 1] ?? start)),
-        reads,
-        rate: Number.isNaN(reads + writes) ? rateAt("dram.total", index) : reads + writes,
-      };
+      return { width, reads, rate: Number.isNaN(reads + writes) ? rateAt("dram.total", index) : reads + writes };
     })
     .filter(({ rate }) => !Number.isNaN(rate))
     .sort((a, b) => a.rate - b.rate);
@@ -34,5 +35,5 @@ export function workloadOf({ timeline: { ends, series }, seconds }: Recording, p
       "The recording has no interval with DRAM traffic. Record dram.read and dram.write with -I, or give --demand.",
     );
   const readShare = sumOf(busy, ({ reads, width }) => reads * width) / sumOf(busy, ({ rate, width }) => rate * width);
-  return { demand, readShare: Number.isNaN(readShare) ? undefined : readShare, intervals: intervals.length };
+  return { demand, readShare: Number.isNaN(readShare) ? undefined : readShare, intervals: intervals.length, isSampled };
 }

@@ -1,7 +1,7 @@
 // One run against a baseline. All arithmetic is on logarithms, in which a gain and a loss weigh the same.
-import { groupBy, sumOf } from "@pmon-bench/pmon-core";
+import { GiB, groupBy, sumOf } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
-import { median, medianAbsoluteDeviation, sampleVariance } from "simple-statistics";
+import { median, rootMeanSquare, sampleStandardDeviation, sampleVariance } from "simple-statistics";
 import type { Digest, Figure } from "./digest.js";
 
 export interface Difference {
@@ -25,19 +25,30 @@ export interface Comparison {
   nowFailing: string[];
 }
 
+interface Pair {
+  before: Figure;
+  now: Figure;
+  shift: number;
+}
+
 /** High, since a run has dozens of figures and any one of them can refuse it. */
 const CONFIDENCE = 0.999;
-/** Turns a median absolute deviation into a standard deviation. */
-export const MAD_TO_SIGMA = 1.4826;
-const FEWEST_FOR_SCATTER = 5;
-const SCATTERS = 4;
+/** Runs are taken to differ by at most this many standard deviations of their samples. So on a quiet server, faults hide no other. */
+const MOST_DRIFT = 10;
+/** Equal servers report slightly different amounts of memory. */
+export const SIZE_SHARE = 0.02;
 
 const marginOf = (variance: number, freedom: number): number =>
   jStat.studentt.inv((1 + CONFIDENCE) / 2, freedom) * Math.sqrt(variance);
 
-/** From both sides' samples. */
-function sampleNoise(sides: readonly Figure[]): number {
-  const logs = sides.map(({ samples }) => samples.map(Math.log));
+function deviationsOf(pairs: readonly Pair[]): number[] {
+  return pairs
+    .flatMap(({ before, now }) => [before, now])
+    .flatMap(({ samples }) => (samples.length > 1 ? sampleStandardDeviation(samples.map(Math.log)) : []));
+}
+
+function sampleNoise({ before, now }: Pair): number {
+  const logs = [before, now].map(({ samples }) => samples.map(Math.log));
   if (logs.some((own) => own.length < 2)) return Infinity;
   return marginOf(
     sumOf(logs, (own) => sampleVariance(own) / own.length),
@@ -45,14 +56,29 @@ function sampleNoise(sides: readonly Figure[]): number {
   );
 }
 
+/** Samples follow each other closely, and runs differ more. How unevenly figures of one kind have moved shows by how much. */
+function unevenness(pairs: readonly Pair[]): number {
+  const kinds = [...groupBy(pairs, ({ before }) => before.kind).values()].filter((own) => own.length > 1);
+  const freedom = sumOf(kinds, (own) => own.length - 1);
+  const squares = sumOf(kinds, (own) => (own.length - 1) * sampleVariance(own.map(({ shift }) => shift)));
+  // On a shared host a few figures jump far, both ways. A fault makes none better, so the largest gain shows how far.
+  const gains = kinds.flatMap((own) => {
+    const usual = median(own.map(({ shift }) => shift));
+    return own.map(({ before, shift }) =>
+      Math.min(...[shift, shift - usual].map((move) => (before.unit === "ns" ? -move : move))),
+    );
+  });
+  return freedom < 2 ? 0 : Math.max(marginOf(squares / freedom, freedom), 2 * Math.max(...gains));
+}
+
 function judgeShift(
   shift: number,
   noise: number,
-  unit: Figure["unit"],
+  unit: string,
   threshold: number,
 ): Pick<Difference, "change" | "noise" | "outcome"> {
   const change = Math.expm1(shift);
-  const isBetter = shift > 0 === (unit === "GB/s");
+  const isBetter = shift > 0 === (unit !== "ns");
   const outcome =
     Math.abs(change) <= threshold
       ? "same"
@@ -64,57 +90,75 @@ function judgeShift(
   return { change, noise: Number.isFinite(noise) ? Math.abs(Math.expm1(shift < 0 ? -noise : noise)) : null, outcome };
 }
 
-function compareKind(
-  kind: string,
-  wanted: readonly [Figure, ...Figure[]],
-  run: Digest,
-  threshold: number,
-): Difference[] {
+function compareFigures(baseline: Digest, run: Digest, threshold: number): Difference[] {
   const figures = new Map(run.figures.map((figure) => [figure.name, figure]));
-  const shifts = wanted
-    .flatMap(({ name, value }) => Math.log((figures.get(name)?.value ?? NaN) / value))
-    .filter(Number.isFinite);
-  // Samples follow each other closely, and runs differ more. How unevenly the figures have moved shows by how much.
-  const scatter = shifts.length >= FEWEST_FOR_SCATTER ? SCATTERS * MAD_TO_SIGMA * medianAbsoluteDeviation(shifts) : 0;
-  const rows = wanted.map((before): Difference => {
-    const [{ name, unit }, now] = [before, figures.get(before.name)];
-    if (!now) return { name, unit, baseline: before.value, value: null, change: null, noise: null, outcome: "missing" };
-    return {
+  const pairs = baseline.figures.flatMap((before): Pair[] => {
+    const now = figures.get(before.name);
+    return now ? [{ before, now, shift: Math.log(now.value / before.value) }] : [];
+  });
+  const deviations = deviationsOf(pairs);
+  const mostDrift = deviations.length > 0 ? MOST_DRIFT * rootMeanSquare(deviations) : Infinity;
+
+  return [...groupBy(baseline.figures, ({ kind }) => kind)].flatMap(([kind, wanted]) => {
+    const own = pairs.filter(({ before }) => before.kind === kind);
+    const rows = wanted.map((before): Difference => {
+      const [{ name, unit, value }, pair] = [before, own.find((one) => one.before === before)];
+      if (!pair) return { name, unit, baseline: value, value: null, change: null, noise: null, outcome: "missing" };
+      const drift = Math.max(...[pairs, own].map((some) => unevenness(some.filter((other) => other !== pair))));
+      return {
+        name,
+        unit,
+        baseline: value,
+        value: pair.now.value,
+        ...judgeShift(pair.shift, Math.max(sampleNoise(pair), Math.min(drift, mostDrift)), unit, threshold),
+      };
+    });
+    if (own.length < 2) return rows;
+    // A loss that noise hides in each figure still shows in all of them together. But what makes samples scatter can also slow
+    // a whole run, and more figures do not average that out.
+    const [shifts, { unit }] = [own.map(({ shift }) => shift), wanted[0]];
+    const noise =
+      marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1) + median([0, ...deviationsOf(own)]);
+    return [
+      {
+        name: `All ${own.length} ${kind} figures`,
+        unit,
+        baseline: null,
+        value: null,
+        ...judgeShift(median(shifts), noise, unit, threshold),
+      },
+      ...rows,
+    ];
+  });
+}
+
+/** Only servers of one kind should have as much. */
+function compareSizes(baseline: Digest, run: Digest): Difference[] {
+  const sizes = [
+    ["CPUs", "", baseline.cpus, run.cpus],
+    ["Memory", "GiB", (baseline.memoryBytes ?? NaN) / GiB, (run.memoryBytes ?? NaN) / GiB],
+  ] as const;
+  return sizes
+    .filter(([, , before, now]) => baseline.hardware === run.hardware && Math.abs(now / before - 1) > SIZE_SHARE)
+    .map(([name, unit, before, now]) => ({
       name,
       unit,
-      baseline: before.value,
-      value: now.value,
-      ...judgeShift(Math.log(now.value / before.value), Math.max(scatter, sampleNoise([before, now])), unit, threshold),
-    };
-  });
-  if (shifts.length < 2) return rows;
-  // A loss that noise hides in each figure still shows in all of them together.
-  // But what makes samples scatter can also slow a whole run, and more figures do not average that out.
-  const deviations = [...wanted, ...run.figures].flatMap((own) =>
-    own.kind === kind && own.samples.length > 1 ? Math.sqrt(sampleVariance(own.samples.map(Math.log))) : [],
-  );
-  const noise =
-    marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1) +
-    (deviations.length > 0 ? median(deviations) : 0);
-  const together = judgeShift(median(shifts), noise, wanted[0].unit, threshold);
-  return [
-    { name: `All ${shifts.length} ${kind} figures`, unit: wanted[0].unit, baseline: null, value: null, ...together },
-    ...rows,
-  ];
+      baseline: before,
+      value: now,
+      ...judgeShift(Math.log(now / before), 0, unit, SIZE_SHARE),
+    }));
 }
 
 /** A regression is a loss that is beyond both the threshold and the noise. */
 export function compareRuns(baseline: Digest, run: Digest, threshold: number): Comparison {
-  const differences = [...groupBy(baseline.figures, ({ kind }) => kind)].flatMap(([kind, own]) =>
-    compareKind(kind, own, run, threshold),
-  );
+  const differences = [...compareSizes(baseline, run), ...compareFigures(baseline, run, threshold)];
   const nowFailing = run.verdicts.flatMap(({ metric, verdict }) =>
     verdict === "fail" && baseline.verdicts.some((before) => before.metric === metric && before.verdict === "pass")
       ? metric
       : [],
   );
   const has = (wanted: Difference["outcome"]): boolean => differences.some(({ outcome }) => outcome === wanted);
-  const isWhole = differences.length > 0 && !has("missing") && run.unfinished === undefined;
+  const isWhole = baseline.figures.length > 0 && !has("missing") && run.unfinished === undefined;
   return {
     label: run.label,
     outcome: has("regression") || nowFailing.length > 0 ? "regression" : isWhole ? "accepted" : "incomplete",

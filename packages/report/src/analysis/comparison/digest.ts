@@ -1,6 +1,7 @@
 // The little of a run that comparing needs, so that a thousand fit in memory.
 import {
   type BandwidthPoint,
+  type Pages,
   type Run,
   type Step,
   bytesBeyondCaches,
@@ -22,7 +23,8 @@ import { type Verdict, verdictsOf } from "../verdict/verdicts.js";
 export interface Figure {
   /** The same in every run that measures the same thing. */
   name: string;
-  kind: "bandwidth" | "latency" | "DMA";
+  /** Figures that one fault would move together. */
+  kind: "one-thread bandwidth" | "many-thread bandwidth" | "remote bandwidth" | "latency" | "remote latency" | "DMA";
   unit: "GB/s" | "ns";
   value: number;
   samples: number[];
@@ -41,16 +43,19 @@ export interface Digest {
   unfinished: string | undefined;
 }
 
-const rate = (name: string, { median, samples }: Spread, kind: Figure["kind"] = "bandwidth"): Figure => ({
+const rate = (name: string, { median, samples }: Spread, kind: Figure["kind"]): Figure => ({
   name,
   kind,
   unit: "GB/s",
   value: median / 1e9,
   samples: samples.map((sample) => sample / 1e9),
 });
-const time = (name: string, { median, samples }: Spread): Figure => ({
+const kindOf = ({ cpus }: BandwidthPoint): Figure["kind"] =>
+  cpus.length === 1 ? "one-thread bandwidth" : "many-thread bandwidth";
+const placeOf = ({ asked }: Pages): string => (asked === undefined ? "" : `, ${formatMemoryPlace(asked)}`);
+const time = (name: string, { median, samples }: Spread, kind: Figure["kind"] = "latency"): Figure => ({
   name,
-  kind: "latency",
+  kind,
   unit: "ns",
   value: median,
   samples,
@@ -58,6 +63,12 @@ const time = (name: string, { median, samples }: Spread): Figure => ({
 
 function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
   const cores = unique(topology.cpus.flatMap(({ id, core }) => (topology.allowedCpus.includes(id) ? core : []))).length;
+  const nodeOf = (cpus: readonly number[]): string => {
+    const [node, other] = unique(topology.cpus.flatMap((cpu) => (cpus.includes(cpu.id) ? (cpu.node ?? []) : [])));
+    return node === undefined || other !== undefined || topology.nodes.filter((own) => own.cpus.length > 0).length < 2
+      ? ""
+      : `, from node ${node}`;
+  };
   const conditions = (point: BandwidthPoint): string => {
     const [count, { asked }] = [point.cpus.length, point.pages];
     const threads =
@@ -72,16 +83,19 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
       asked !== undefined && formatMemoryPlace(asked),
     ]
       .filter(Boolean)
-      .join(", ");
+      .join(", ")
+      .concat(count > 1 ? nodeOf(point.cpus) : "");
   };
   switch (step.type) {
     case "bandwidth":
       // The middle of a sweep differs from server to server, and adds little.
       return [...groupBy(step.points, ({ kernel }) => kernel).values()]
         .flatMap((own) => own.filter((point) => own.length <= 2 || !/^\d+ threads/.test(conditions(point))))
-        .map((point) => rate(`${point.kernel}, ${conditions(point)}`, bandwidthOf(point)));
+        .map((point) => rate(`${point.kernel}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)));
     case "mixes":
-      return step.points.map((point) => rate(`Mix ${point.mix.name}, ${conditions(point)}`, bandwidthOf(point)));
+      return step.points.map((point) =>
+        rate(`Mix ${point.mix.name}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)),
+      );
     case "latency":
       return [...groupBy(step.points, ({ mode }) => mode)].map(([mode, own]) => {
         const point = own.reduce((a, b) => (b.sizeBytes > a.sizeBytes ? b : a));
@@ -89,19 +103,23 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
           point.sizeBytes >= bytesBeyondCaches(topology, [point.cpu])
             ? "Memory latency"
             : `Latency at ${formatSize(point.sizeBytes)}`;
-        return time(
-          `${where}, ${mode}${point.pages.asked === undefined ? "" : `, ${formatMemoryPlace(point.pages.asked)}`}`,
-          latencyOf(point),
-        );
+        return time(`${where}, ${mode}${placeOf(point.pages)}`, latencyOf(point));
       });
     case "numa":
       return step.pairs.flatMap(({ cpuNode, memory, bandwidth, latency }) => {
         const route = `from node ${cpuNode} to ${formatMemoryPlace(memory)}`;
-        return [rate(`Bandwidth ${route}`, bandwidthOf(bandwidth)), time(`Latency ${route}`, latencyOf(latency))];
+        const isLocal = memory === cpuNode;
+        return [
+          rate(`Bandwidth ${route}`, bandwidthOf(bandwidth), isLocal ? kindOf(bandwidth) : "remote bandwidth"),
+          time(`Latency ${route}`, latencyOf(latency), isLocal ? "latency" : "remote latency"),
+        ];
       });
     case "loaded-latency":
       return step.curves.map((curve) =>
-        time(`Latency at full load, ${curve.mix.name}`, elementAt(loadsOf(curve), -1).latency),
+        time(
+          `Latency at full load, ${curve.mix.name}${nodeOf(curve.injectors.cpus)}${placeOf(curve.injectors.pages)}`,
+          elementAt(loadsOf(curve), -1).latency,
+        ),
       );
     case "core-to-core":
       return tripsByRelation(step.pairs, topology).map(({ relation, trip }) =>
@@ -111,9 +129,8 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
       return step.points
         .filter((point) => !blockLayerProblem(point)?.void)
         .map((point) => {
-          const place = point.pages.asked === undefined ? "" : `, ${formatMemoryPlace(point.pages.asked)}`;
           return rate(
-            `${point.kernel}, ${formatSize(point.blockBytes)} × ${point.queueDepth}${place}`,
+            `${point.kernel}, ${formatSize(point.blockBytes)} × ${point.queueDepth}${placeOf(point.pages)}`,
             dmaPointOf(point).bandwidth,
             "DMA",
           );

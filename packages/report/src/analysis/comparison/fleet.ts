@@ -1,7 +1,7 @@
 // Many runs: like hardware together, and the servers that stand out from it.
 import { GiB, InputError, groupBy, unique } from "@pmon-bench/pmon-core";
 import { median, medianAbsoluteDeviation } from "simple-statistics";
-import { type Comparison, MAD_TO_SIGMA, compareRuns } from "./compare.js";
+import { type Comparison, SIZE_SHARE, compareRuns } from "./compare.js";
 import type { Digest } from "./digest.js";
 
 export interface Distribution {
@@ -43,8 +43,8 @@ export interface Fleet {
 export const FEWEST_FOR_OUTLIERS = 4;
 /** Among thousands of figures, chance alone seldom goes this many standard deviations. */
 const SIGMAS = 4.5;
-/** Equal servers report slightly different amounts of memory. */
-const SIZE_SHARE = 0.02;
+/** Turns a median absolute deviation into a standard deviation. */
+const MAD_TO_SIGMA = 1.4826;
 
 function groupOf(hardware: string, runs: Digest[], threshold: number): Group {
   const all = runs.flatMap(({ label, figures, cpus, memoryBytes }) =>
