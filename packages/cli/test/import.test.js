@@ -56,6 +56,16 @@ describe("perf's output", () => {
     expect([total("dram.read"), seconds]).toEqual([64_000, 2]);
   });
 
+  it.each([
+    "1024, , UNC_M_CAS_COUNT.RD, 5000, 100.00, ,",
+    "1024.0,,UNC_M_CAS_COUNT.RD,5000.0,100.0,,",
+    "1.024;;UNC_M_CAS_COUNT.RD;5.000.000;100;;",
+    "\u00a01\u00a0024\u00a0\u00a0UNC_M_CAS_COUNT.RD",
+  ])("reads %j as a spreadsheet or a mail leaves it", (line) => expect(read(line).total("dram.read")).toBe(65_536));
+
+  it("refuses a scaled count that has lost its unit", () =>
+    expect(() => read("199.87,,uncore_imc/cas_count_read/,1,100.00,,")).toThrow(/file:1: .*no unit/));
+
   it("tells runs apart that only follow each other", () => {
     const run = (count, ns) => `${count},,UNC_M_CAS_COUNT.RD,1,100.00,,\n${ns},ns,duration_time,1,100.00,,\n`;
     const { total, seconds } = read(run(1, 1e9) + run(2, 2e9) + run(4, 3e9));

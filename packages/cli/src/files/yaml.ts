@@ -80,7 +80,8 @@ function explain(issue: z.core.$ZodIssue, data: unknown, guide: Guide): { path: 
 }
 
 /** Errors begin with `file:line`. */
-export function parseYaml<Value>(text: string, file: string, schema: z.ZodType<Value>, guide: Guide): Value {
+export function parseYaml<Value>(written: string, file: string, schema: z.ZodType<Value>, guide: Guide): Value {
+  const text = written.replace(/\r(?!\n)/g, "\n");
   const lineCounter = new LineCounter();
   const failure = (offset: number, message: string): InputError =>
     new InputError(`${file}:${lineCounter.linePos(offset).line || 1}: ${message}`);

@@ -7,6 +7,8 @@ const LONGEST_LINE = 16 * MiB;
 const PACKED = { "1f8b": "gzip", "28b5": "zstd", fd37: "xz", "425a": "bzip2", "504b": "zip" } as Partial<
   Record<string, string>
 >;
+/** Mail and web pages put these in place of spaces. Between digits, one groups thousands. */
+const HARD_SPACE = /\u00a0(?<!\d.)|\u00a0(?!\d)/g;
 /** A terminal's colours. */
 const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
 
@@ -43,7 +45,10 @@ export function forEachLine(path: string, take: (line: string, number: number) =
       else for (const part of line.split("\r")) if (part !== "") take(part, number);
     };
     for (; bytes.length > 0; bytes = read()) {
-      const lines = (rest + decoder.decode(bytes, { stream: true })).replace(ESCAPE, "").split(lineEnd);
+      const lines = (rest + decoder.decode(bytes, { stream: true }))
+        .replace(ESCAPE, "")
+        .replace(HARD_SPACE, " ")
+        .split(lineEnd);
       rest = lines.pop() ?? "";
       lines.forEach(pass);
       if (rest.length > LONGEST_LINE)

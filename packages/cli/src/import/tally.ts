@@ -175,6 +175,10 @@ export class Tally {
           unit: reading.unit,
           bytesPerUnit: BYTE_UNITS[reading.unit.toLowerCase()] ?? series.source?.bytesEach ?? 0,
         });
+      if (series.source && reading.unit === "" && !Number.isInteger(value))
+        throw new InputError(
+          `Line ${line}: ${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
+        );
       if (this.#isImpossible(series, value, line, own)) continue;
       series.total += value;
       series.seconds += own ?? 1;

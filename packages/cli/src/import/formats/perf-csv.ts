@@ -10,10 +10,11 @@ import { PerfWindows, splitBox } from "./perf-windows.js";
 function patternFor(separator: string): RegExp {
   const s = separator === "\t" ? "\\t" : `\\${separator}`;
   const place = String.raw`(?:(CPU\d+)${s}|([SN]\d+(?:-[A-Z\d]+)*)${s}\d+${s}|([^${s}]*-\d+)${s})?`;
-  const value = String.raw`(<not \w+>|\d+(?:[.,]\d\d)?${separator === "," ? "" : String.raw`|\d[\d.,' \u00a0\u202f]*`})`;
+  const grouped = String.raw`\d[\d.,' \u00a0\u202f]*`;
+  const value = String.raw`(<not \w+>|\d+(?:\.\d+|,\d\d)?${separator === "," ? "" : `|${grouped}`})`;
   const event = String.raw`([A-Za-z][^${s}/]*(?:/[^/]*/[^${s}]*)?)`;
   const variance = String.raw`(?:\d+[.,]\d+%${s})?`;
-  const times = String.raw`(?:[A-Za-z/][^${s}]*${s})?${variance}\d+${s}(\d+(?:[.,]\d\d)?)(?:${s}|\s*$)`;
+  const times = String.raw`(?:[A-Za-z/][^${s}]*${s})?${variance}${separator === "," ? String.raw`\d+(?:\.0+)?` : grouped}${s}(\d+(?:\.\d+|,\d\d)?)(?:${s}|\s*$)`;
   return new RegExp(
     String.raw`^\s*(?:(\d+[.,]\d{9}|summary)${s})?${place}${value}${s}([A-Za-z%]*)${s}${event}${s}${times}`,
   );
@@ -33,7 +34,7 @@ export class PerfCsv implements Format {
 
   take(line: string, number: number): boolean {
     // A spreadsheet quotes the fields that hold its separator.
-    const text = line.includes('"') ? line.replaceAll('"', "") : line;
+    const text = /"|[,;] /.test(line) ? line.replaceAll('"', "").replace(/([,;]) +/g, "$1") : line;
     for (const pattern of this.#patterns) {
       const match = pattern.exec(text);
       if (!match) continue;
