@@ -88,10 +88,14 @@ async function interruptRow(): Promise<Row> {
   return [`Ctrl-C ends a run in ${formatNumber(ms)} ms`, ms < 1000];
 }
 
-export async function timeLightTouch(): Promise<{ text: string; met: boolean }> {
-  const rows = [helpRow(), await interruptRow(), await cpuRow(), await memoryRow()];
-  return {
-    text: rows.map(([text, met]) => `${text}${met ? "" : " (missed)"}.`).join("\n"),
-    met: rows.every(([, met]) => met),
-  };
-}
+const timing = (row: () => Row | Promise<Row>) => async (): Promise<{ text: string; met: boolean }> => {
+  const [text, met] = await row();
+  return { text: `${text}${met ? "" : " (missed)"}.`, met };
+};
+
+export const LIGHT_TOUCH = {
+  help: timing(helpRow),
+  interrupt: timing(interruptRow),
+  "stat time": timing(cpuRow),
+  "stat memory": timing(memoryRow),
+};

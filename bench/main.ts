@@ -6,7 +6,7 @@ import { formatNumber, formatTopology, unique } from "@pmon-bench/pmon-core";
 import { CHASE_CONTESTS } from "./chase.js";
 import { FIO_CONTESTS } from "./fio.js";
 import { timeImports } from "./import.js";
-import { timeLightTouch } from "./light-touch.js";
+import { LIGHT_TOUCH } from "./light-touch.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
 import { LOADED_CONTEST } from "./loaded.js";
 import { timeReports } from "./report.js";
@@ -29,7 +29,7 @@ const timings = Object.entries({
   scheduler: () => timeScheduler(pairs),
   import: timeImports,
   report: timeReports,
-  "light touch": timeLightTouch,
+  ...LIGHT_TOUCH,
 }).filter(([name]) => new RegExp(values.only).test(name));
 if (contests.length + timings.length === 0)
   refuse(`No row matches "${values.only}". Rows have names such as "copy-nt, 2GB, 1T".`, 2);

@@ -14,9 +14,10 @@ export interface Counters {
  * ran; one that never ran gives null, which is not 0.
  */
 export function estimateCount({ count, enabledNs, runningNs }: Count): bigint | null {
-  const [value, enabled, running] = [BigInt(count), BigInt(enabledNs), BigInt(runningNs)];
   // Equal times cover a process that slept throughout: its counters were neither enabled nor running.
-  if (running >= enabled) return value;
+  if (runningNs === enabledNs) return BigInt(count);
+  const [value, enabled, running] = [BigInt(count), BigInt(enabledNs), BigInt(runningNs)];
+  if (running > enabled) return value;
   return running === 0n ? null : (value * enabled + running / 2n) / running;
 }
 
@@ -34,16 +35,29 @@ export function totalCount(counts: readonly Count[]): bigint | null {
 /** The smallest share of its enabled time that any of these counters ran for. */
 export function runningShare(counts: readonly Count[]): number {
   return counts.reduce((least, { enabledNs, runningNs }) => {
-    return enabledNs === "0" ? least : Math.min(least, Number(runningNs) / Number(enabledNs));
+    return enabledNs === runningNs || enabledNs === "0"
+      ? least
+      : Math.min(least, Number(runningNs) / Number(enabledNs));
   }, 1);
 }
+
+const gain = (from: string, to: string): string => BigInt.asUintN(64, BigInt(to) - BigInt(from)).toString();
 
 /** What each counter gained between two readings of the same set. */
 export function countsBetween(before: readonly Count[], after: readonly Count[]): Count[] {
   return after.map((end, index) => {
     const start = elementAt(before, index);
-    const gain = (key: "count" | "enabledNs" | "runningNs"): string =>
-      BigInt.asUintN(64, BigInt(end[key]) - BigInt(start[key])).toString();
-    return { ...end, count: gain("count"), enabledNs: gain("enabledNs"), runningNs: gain("runningNs") };
+    const { event, pmu, cpu, socket } = end;
+    const enabledNs = gain(start.enabledNs, end.enabledNs);
+    const ranThroughout = start.runningNs === start.enabledNs && end.runningNs === end.enabledNs;
+    return {
+      event,
+      pmu,
+      cpu,
+      socket,
+      count: gain(start.count, end.count),
+      enabledNs,
+      runningNs: ranThroughout ? enabledNs : gain(start.runningNs, end.runningNs),
+    };
   });
 }

@@ -27,14 +27,17 @@ export function formatNumber(value: number): string {
 
 /** With commas between thousands and no trailing zeros. Intl takes many times as long, and `pmon stat` should be light. */
 export function formatFixed(value: number, decimals: number): string {
-  const [whole = "", fraction = ""] = (
-    Math.abs(value) < 1e21 ? value.toFixed(decimals) : BigInt(value).toString()
-  ).split(".");
-  return `${groupDigits(whole)}.${fraction}`.replace(/0+$/, "").replace(/\.$/, "");
+  const text = Math.abs(value) < 1e21 ? value.toFixed(decimals) : BigInt(value).toString();
+  const point = text.indexOf(".");
+  if (point < 0) return groupDigits(text);
+  return groupDigits(text.slice(0, point)) + text.slice(point).replace(/\.?0*$/, "");
 }
 
 export function groupDigits(digits: string): string {
-  return digits.replace(/\B(?=(\d{3})+$)/g, ",");
+  let [end, tail] = [digits.length, ""];
+  for (const first = digits.startsWith("-") ? 4 : 3; end > first; end -= 3)
+    tail = `,${digits.slice(end - 3, end)}${tail}`;
+  return digits.slice(0, end) + tail;
 }
 
 /** Sizes are binary, as caches and pages are. */

@@ -1,7 +1,8 @@
-import { byName, groupBy, sumOf } from "./collections.js";
+import { byName, elementAt, groupBy, sumOf } from "./collections.js";
 import { runningShare, totalCount } from "./counts.js";
 import { evaluateCounts, eventsIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
+import type { Expression } from "./formula/syntax.js";
 import type { Count, CountedWindow, Subject } from "./run-file/index.js";
 import { MiB, formatFixed, formatNumber, formatRate, groupDigits } from "./units.js";
 
@@ -23,44 +24,82 @@ export interface Breakdown {
   perBox?: boolean;
   /** Sockets that get a row even if they lack the boxes. */
   sockets?: readonly number[];
+  /** Every window has the same counters in the same order, so the rows are laid out once. */
+  isSteady?: boolean;
+}
+
+type RowReader = (window: CountedWindow) => Value;
+
+/** `layout` are the counts of some window, and `group` those that the row covers. */
+function rowReader(
+  subject: Subject,
+  expression: Expression,
+  place: Pick<Value, "socket" | "box">,
+  group: readonly Count[],
+  layout: ReadonlyMap<Count, number>,
+): RowReader {
+  const { name, unit, scale, isEvent } = subject;
+  const { socket, box } = place;
+  const indexes = group.map((count) => layout.get(count) ?? -1);
+  const isWhole = hasAll(eventsIn(expression), group);
+  const isLoneEvent = isEvent && expression.kind === "name";
+  return ({ counts, seconds }) => {
+    const own = indexes.map((index) => elementAt(counts, index));
+    const total = isEvent ? totalCount(own) : null;
+    const value = isLoneEvent
+      ? total === null
+        ? null
+        : Number(total)
+      : evaluateCounts(expression, { counts: own, seconds });
+    const row: Value = {
+      name,
+      socket,
+      value: value === null ? null : value * scale,
+      unit,
+      runningShare: isWhole ? runningShare(own) : 0,
+    };
+    if (box !== undefined) row.box = box;
+    if (isEvent) row.count = total?.toString() ?? null;
+    return row;
+  };
+}
+
+function hasAll(events: readonly string[], group: readonly Count[]): boolean {
+  return events.every((event) => group.some((count) => count.event === event));
 }
 
 /** Makes the function that turns a window's counts into one row for each subject and socket, or for each box. */
 export function valueReader(
   subjects: readonly Subject[],
-  { perBox = false, sockets = [] }: Breakdown = {},
+  { perBox = false, sockets = [], isSteady = false }: Breakdown = {},
 ): (window: CountedWindow) => Value[] {
-  const parsed = subjects.map((subject) => ({ ...subject, expression: parseFormula(subject.formula) }));
-  return ({ counts, seconds }) => {
+  const parsed = subjects.map((subject) => ({ subject, expression: parseFormula(subject.formula) }));
+  const layOut = (counts: readonly Count[]): RowReader[] => {
     const byEvent = groupBy(counts, ({ event }) => event);
-    return parsed.flatMap(({ name, unit, scale, isEvent, expression }) => {
+    const layout = new Map(counts.map((count, index) => [count, index]));
+    return parsed.flatMap(({ subject, expression }) => {
       const events = eventsIn(expression);
       const own = events.flatMap((event) => byEvent.get(event) ?? []);
-      const isWhole = (group: readonly Count[]): boolean =>
-        events.every((event) => group.some((count) => count.event === event));
       // A formula over several kinds of box has no value for any one box.
-      const byBox = perBox && [...groupBy(own, ({ pmu }) => pmu).values()].some(isWhole);
-      const row = (socket: number | null, group: Count[]): Value => {
-        const value = evaluateCounts(expression, { counts: group, seconds });
-        return {
-          name,
-          socket,
-          ...(byBox && { box: group[0]?.pmu }),
-          value: value === null ? null : value * scale,
-          unit,
-          ...(isEvent && { count: totalCount(group)?.toString() ?? null }),
-          runningShare: isWhole(group) ? runningShare(group) : 0,
-        };
-      };
+      const byBox = perBox && [...groupBy(own, ({ pmu }) => pmu).values()].some((group) => hasAll(events, group));
       // A count that follows a program belongs to no socket, and then neither does a formula that uses it.
       const placed = own.every(({ socket }) => socket !== null);
       const groups = groupBy(own, ({ socket, pmu }) => `${placed ? String(socket) : ""} ${byBox ? pmu : ""}`);
-      const rows = [...groups.values()].map((group) => row(placed ? group[0].socket : null, group));
+      const rows = [...groups.values()].map((group) => ({
+        socket: placed ? group[0].socket : null,
+        box: byBox ? group[0].pmu : undefined,
+        group,
+      }));
       const absent = placed && !byBox ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
-      return [...rows, ...absent.map((socket) => row(socket, []))].sort(
-        (a, b) => (a.socket ?? 0) - (b.socket ?? 0) || byName(a.box ?? "", b.box ?? ""),
-      );
+      return [...rows, ...absent.map((socket) => ({ socket, box: undefined, group: [] }))]
+        .sort((a, b) => (a.socket ?? 0) - (b.socket ?? 0) || byName(a.box ?? "", b.box ?? ""))
+        .map((row) => rowReader(subject, expression, row, row.group, layout));
     });
+  };
+  let rows: RowReader[] | undefined;
+  return (window) => {
+    if (!isSteady || !rows) rows = layOut(window.counts);
+    return rows.map((read) => read(window));
   };
 }
 

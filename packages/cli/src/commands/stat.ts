@@ -53,7 +53,11 @@ async function count(
   options: StatOptions,
 ): Promise<number> {
   const writer = options.json ? jsonWriter() : options.csv ? csvWriter() : tableWriter();
-  const valuesIn = valueReader(planned.subjects, { perBox: options.perBox, sockets: socketsOf(target.host) });
+  const valuesIn = valueReader(planned.subjects, {
+    perBox: options.perBox,
+    isSteady: true,
+    sockets: socketsOf(target.host),
+  });
   const saved =
     options.out === undefined
       ? undefined

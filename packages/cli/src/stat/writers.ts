@@ -55,25 +55,24 @@ export function csvWriter(): Writer {
   };
 }
 
+/** Fixed widths keep the columns still from one interval to the next, and cost less than a table's layout. */
+function intervalLines({ time, seconds, partial, values }: Interval): string {
+  const widest = values.reduce((most, { name }) => Math.max(most, name.length), 0);
+  const stamp = time.toFixed(3).padStart(9);
+  return values
+    .map((value) => {
+      const [name = "", place = "", amount = "", unit = "", rate = "", share = ""] = cellsOf(value, seconds);
+      const figures = `${amount.padStart(18)}  ${unit.padEnd(6)}  ${rate.padStart(17)}`;
+      return `${stamp}  ${name.padEnd(widest)}  ${place.padEnd(value.box ? 18 : 2)}  ${figures}${share && `  ${share}`}${partial ? "  (partial)" : ""}`.trimEnd();
+    })
+    .join("\n");
+}
+
 export function tableWriter(): Writer {
   let afterIntervals = false;
   return {
-    interval({ time, seconds, partial, values }) {
-      // Fixed widths keep the columns still from one interval to the next, and cost less than a table's layout.
-      const widest = Math.max(...values.map(({ name }) => name.length));
-      const rows = values.map((value) => {
-        const [name = "", place = "", amount = "", unit = "", rate = "", share = ""] = cellsOf(value, seconds);
-        const cells = [
-          time.toFixed(3).padStart(9),
-          name.padEnd(widest),
-          place.padEnd(value.box ? 18 : 2),
-          amount.padStart(18),
-          unit.padEnd(6),
-          rate.padStart(17),
-        ];
-        return [...cells, share, partial && "(partial)"].filter(Boolean).join("  ").trimEnd();
-      });
-      print(rows.join("\n"));
+    interval(interval) {
+      print(intervalLines(interval));
       afterIntervals = true;
     },
     finish({ seconds, values }) {

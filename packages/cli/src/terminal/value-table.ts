@@ -2,7 +2,7 @@ import { type Value, formatAmount, formatNumber, formatValueRate } from "@pmon-b
 import { formatTable } from "./output.js";
 
 export function cellsOf(value: Value, seconds: number | null): string[] {
-  const place = [value.socket === null ? "–" : `S${value.socket}`, value.box].filter(Boolean).join(" ");
+  const place = `${value.socket === null ? "–" : `S${value.socket}`}${value.box ? ` ${value.box}` : ""}`;
   const share = value.runningShare < 0.9995 ? `counted ${formatNumber(100 * value.runningShare)}% of the time` : "";
   return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), share];
 }
