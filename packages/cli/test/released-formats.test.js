@@ -16,6 +16,23 @@ it("a version 1 run file opens whole, and gives its report and verdicts", () => 
   expect(verdicts.map(({ verdict }) => verdict)).toEqual(["unsupported", "pass"]);
 });
 
+it.each([
+  ["version-1-loads.json", "numa skipped mixes loaded-latency parallelism core-to-core dma validation"],
+  ["version-1-recording.json", "recording"],
+])("%s opens whole, and gives its report", (name, types) => {
+  const text = readFileSync(fixture(name), "utf8");
+  expect(parseRun(text, name)).toEqual(JSON.parse(text));
+  expect(
+    parseRun(text, name)
+      .steps.map(({ type }) => type)
+      .join(" "),
+  ).toBe(types);
+  expect(pmonJson("report", fixture(name), "--out", join(folderWith(), "report.html")).findings).toEqual([]);
+});
+
+it("the experiment with the other steps opens", () =>
+  expect(loadExperiment(fixture("version-1-loads.yaml")).steps).toHaveLength(7));
+
 it("the experiment that made it opens", () => {
   expect(loadExperiment(fixture("version-1.yaml")).steps.map(({ measure }) => measure)).toEqual([
     "bandwidth",
