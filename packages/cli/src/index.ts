@@ -2,7 +2,7 @@
 import { Counting, socketsOf } from "@pmon-bench/hw-driver";
 import { InputError, type Run, type Value, valueReader } from "@pmon-bench/pmon-core";
 import { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
-import { defaultQuantities } from "./counting/offered.js";
+import { orDefaults } from "./counting/offered.js";
 import { planOn } from "./counting/target.js";
 import { loadExperiment } from "./experiment/load.js";
 import { parseExperiment } from "./experiment/parse.js";
@@ -57,10 +57,7 @@ export async function count<Result>(
     throw new InputError("The model sees only pmon's own kernels. Use it with validate or runExperiment.");
   const { target } = await chooseResources(flagsOf(options));
   const { events = [], metrics = [] } = options;
-  const plan = planOn(target, {
-    events,
-    metrics: events.length + metrics.length > 0 ? metrics : defaultQuantities(target),
-  });
+  const plan = planOn(target, orDefaults({ events, metrics }, target));
   if (plan.schedule.passCount > 1)
     throw new InputError(
       `These take ${plan.schedule.passCount} passes, and the function runs once. Ask for fewer at a time.`,

@@ -1,4 +1,14 @@
-import { GiB, type Host, InputError, type MemoryPlace, SECTOR_BYTES, parseSize } from "@pmon-bench/pmon-core";
+import {
+  CHANNEL_BYTES,
+  GiB,
+  HIGHEST_ID,
+  type Host,
+  InputError,
+  type MemoryPlace,
+  SECTOR_BYTES,
+  chooseName,
+  parseSize,
+} from "@pmon-bench/pmon-core";
 
 interface Bounds {
   least: number;
@@ -16,10 +26,16 @@ export function parseNumber(option: string, text: string, { least, most, whole =
 
 export const MOST_CHAINS = 256;
 export const MOST_QUEUED = 4096;
-const HIGHEST_ID = 65_535;
 
 export function parseId(option: string, text: string): number {
   return parseNumber(option, text, { least: 0, most: HIGHEST_ID, whole: true });
+}
+
+export type ThreadChoice = number | "cores" | "all" | "sweep";
+
+export function parseThreads(text: string): ThreadChoice {
+  if (/^\s*[a-z]/i.test(text)) return chooseName("thread count", text, ["cores", "all", "sweep"] as const);
+  return parseNumber("threads", text, { least: 1, most: HIGHEST_ID, whole: true });
 }
 
 export function parseMemoryPlace(text: string): MemoryPlace {
@@ -65,7 +81,7 @@ export function parseDimmPeak(text: string): NonNullable<Host["dimmPeak"]> {
   const [, channels, speed] = /^([1-9]\d*)\s*[x×]\s*(?:[a-z]+\d?-)?([1-9]\d{2,4})$/i.exec(text.trim()) ?? [];
   if (channels === undefined) return { bytesPerSecond: parseRate(text), basis: "as given" };
   return {
-    bytesPerSecond: Number(channels) * Number(speed) * 8e6,
+    bytesPerSecond: Number(channels) * Number(speed) * 1e6 * CHANNEL_BYTES,
     basis: `${channels} channels at ${speed ?? ""} MT/s, as given`,
   };
 }

@@ -91,7 +91,10 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--seed <number>", "for chase: which cycle to follow (default: 1)")
     .option("--chains <count>", "for chase: independent walks at once (default: 1)")
     .option("--cpus <a,b>", "for pingpong: the two CPUs (default: the first two cores)")
-    .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read (default: .)")
+    .option(
+      "--path <path>",
+      "for DMA: a folder for a scratch file, or a file or block device to read (default: ., or else /var/tmp)",
+    )
     .option("--block-size <size>", "for DMA (default: 1MiB)")
     .option("--queue-depth <count>", "for DMA: requests in flight (default: 16)")
     .option("--pattern <order>", "for DMA: random (the default) or sequential")
@@ -110,7 +113,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("-I, --interval <ms>", "also print the counts of each interval")
     .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
     .option("--per-box", "one row for each box, not the socket's sum")
-    .option("--per-socket", "one row for each socket (the default)")
+    .addOption(new Option("--per-socket", "one row for each socket (the default)").conflicts("perBox"))
     .addOption(backend())
     .option("--force", FORCE_HELP)
     .option("--dry-run", "print the passes and register writes, and count nothing")

@@ -3,6 +3,8 @@ import type { Topology } from "./run-file/index.js";
 import { MiB } from "./units.js";
 
 export const LINE_BYTES = 64;
+/** What one transfer on a memory channel carries. */
+export const CHANNEL_BYTES = 8;
 
 /** All the cache that the system claims these CPUs can fill. The levels add up, as they need not include each other. */
 export function cacheBytes({ caches }: Topology, cpus: readonly number[]): number {

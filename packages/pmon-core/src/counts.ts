@@ -13,7 +13,7 @@ export interface Counters {
  * The events that happened while a counter was enabled. One that shared its hardware is scaled up from the time that it
  * ran; one that never ran gives null, which is not 0.
  */
-export function estimateCount({ count, enabledNs, runningNs }: Count): bigint | null {
+function estimateCount({ count, enabledNs, runningNs }: Count): bigint | null {
   // Equal times cover a process that slept throughout: its counters were neither enabled nor running.
   if (runningNs === enabledNs) return BigInt(count);
   const [value, enabled, running] = [BigInt(count), BigInt(enabledNs), BigInt(runningNs)];

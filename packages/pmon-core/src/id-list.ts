@@ -1,5 +1,5 @@
 /** Far above any kernel's CPU or node numbers; it keeps a damaged file from filling memory. */
-const HIGHEST_ID = 1 << 16;
+export const HIGHEST_ID = 1 << 16;
 
 /** Reads Linux's list notation, `0-3,8`, into sorted ids. Text in any other form gives undefined. */
 export function parseIdList(text: string): number[] | undefined {

@@ -1,4 +1,4 @@
 export { csvRowsOf, summarizeFleet, summarizeInMarkdown } from "./exports.js";
 export { drawFleet } from "./fleet-report.js";
-export { type Chart, type Page, isReport } from "./page/page.js";
+export { type Page, isReport } from "./page/page.js";
 export { drawRun, renderReport } from "./run-report.js";

@@ -9,9 +9,8 @@ import {
 } from "@pmon-bench/pmon-core";
 import { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "@pmon-bench/report/analysis";
 import { DMA_PATTERNS, ENGINES, findDmaKernel } from "@pmon-bench/workloads";
-import { MOST_QUEUED, parseBlockSize, parseNumber } from "../numbers.js";
+import { MOST_QUEUED, parseBlockSize, parseNumber, parseThreads } from "../numbers.js";
 import { planDma } from "../runner/dma.js";
-import { parseThreads } from "../runner/sizing.js";
 import { Witness } from "../runner/witness.js";
 import { warn } from "../terminal/output.js";
 import { type Bencher, measureOne } from "./request.js";

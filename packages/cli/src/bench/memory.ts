@@ -13,11 +13,11 @@ import {
 } from "@pmon-bench/pmon-core";
 import { bandwidthOf, latencyOf, spreadOf } from "@pmon-bench/report/analysis";
 import { CHASE_MODES, chooseCpus, layOutChase, onNode } from "@pmon-bench/workloads";
-import { MOST_CHAINS, parseId, parseNumber } from "../numbers.js";
+import { MOST_CHAINS, parseId, parseNumber, parseThreads } from "../numbers.js";
 import { planBandwidth } from "../runner/bandwidth.js";
 import { planCoreToCore } from "../runner/core-to-core.js";
 import { planChase } from "../runner/latency.js";
-import { chooseSize, parseThreads } from "../runner/sizing.js";
+import { chooseSize } from "../runner/sizing.js";
 import { type Bencher, measureOne } from "./request.js";
 
 const LONGEST_TUNING_SECONDS = 2;

@@ -1,7 +1,7 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
 import { ensureAddons } from "../addons.js";
-import { defaultQuantities } from "../counting/offered.js";
+import { orDefaults } from "../counting/offered.js";
 import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
 import { type BackendFlags, type Target, catalogueVocabulary, planOn, targetOf } from "../counting/target.js";
 import { parseNumber } from "../numbers.js";
@@ -32,8 +32,7 @@ const LONGEST_TURN_MS = 50;
 async function plan(target: Target, options: StatOptions): Promise<CountingPlan> {
   const { event: events = [], metric: metrics = [], platform, dryRun: dry } = options;
   const nothingAsked = events.length + metrics.length === 0;
-  if (platform === undefined)
-    return planOn(target, { events, metrics: nothingAsked ? defaultQuantities(target) : metrics });
+  if (platform === undefined) return planOn(target, orDefaults({ events, metrics }, target));
   const vocabulary = await platformVocabulary(platform, options);
   if (!dry) throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
   const isCatalogued = vocabulary.platform?.name === SNBEP.platform;

@@ -2,6 +2,7 @@
 import { hostVocabulary, platformOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
+  type CountingRequest,
   HostError,
   type Identity,
   type Metric,
@@ -55,10 +56,16 @@ export function countableQuantities(target: Target): Quantity[] {
 }
 
 /** What is counted when the user names nothing. These fit on the counters at once. */
-export function defaultQuantities(target: Target): Quantity[] {
+function defaultQuantities(target: Target): Quantity[] {
   const countable = countableQuantities(target);
   const wanted = countable.includes("dram.read") ? ["dram.read", "dram.write"] : ["dram.total"];
   return countable.filter((quantity) => [...wanted, "page.faults"].includes(quantity));
+}
+
+export function orDefaults(request: CountingRequest, target: Target): CountingRequest {
+  return request.events.length + request.metrics.length > 0
+    ? request
+    : { events: [], metrics: defaultQuantities(target) };
 }
 
 export function whyUncountable(quantity: Quantity, target: Target): string {

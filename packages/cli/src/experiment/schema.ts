@@ -9,8 +9,14 @@ import {
   VARIANT_NAMES,
 } from "@pmon-bench/workloads";
 import { z } from "zod";
-import { MOST_CHAINS, MOST_QUEUED, parseBlockSize, parseMemoryPlace } from "../numbers.js";
-import { type ThreadChoice, parseThreads } from "../runner/sizing.js";
+import {
+  MOST_CHAINS,
+  MOST_QUEUED,
+  type ThreadChoice,
+  parseBlockSize,
+  parseMemoryPlace,
+  parseThreads,
+} from "../numbers.js";
 import { checkedBy, formulasSchema, list, listOf, name, quantity, scalar, size, tolerance } from "./fields.js";
 
 export const WORK_PLACEHOLDER = "{work}";

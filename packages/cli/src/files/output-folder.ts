@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { HostError, InputError, MiB, errorCode, fileFailure } from "@pmon-bench/pmon-core";
-import { readTextFile } from "./text-files.js";
+import { HostError, InputError, MiB, fileFailure } from "@pmon-bench/pmon-core";
+import { cannotWrite, readTextFile } from "./text-files.js";
 
 export const RESULTS_FOLDER = "pmon-results";
 export const LARGEST_OUTPUT_BYTES = 256 * MiB;
@@ -68,7 +68,6 @@ export function checkReplaceable(path: string, isOurs: (text: string) => boolean
     if (existing?.isDirectory()) throw new Error("it is a folder");
     accessSync(existing && !existing.isFile() ? path : dirname(resolve(path)), constants.W_OK);
   } catch (error) {
-    const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
-    throw new HostError(`Cannot write ${path}: ${cause}. Choose another place with ${option}.`);
+    throw cannotWrite(path, error, option);
   }
 }

@@ -7,13 +7,22 @@ export function encodingOf([first, second]: Buffer): string {
   return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : "utf-8";
 }
 
+export function cannotRead(path: string, error: unknown): InputError {
+  return new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+}
+
+export function cannotWrite(path: string, error: unknown, option: string): HostError {
+  const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
+  return new HostError(`Cannot write ${path}: ${cause}. Choose another place with ${option}.`);
+}
+
 /** Reads a file that a person may have saved with any editor. */
 export function readTextFile(path: string, largestBytes: number): string {
   let bytes: Buffer | undefined;
   try {
     if (statSync(path).size <= largestBytes) bytes = readFileSync(path);
   } catch (error) {
-    throw new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+    throw cannotRead(path, error);
   }
   if (!bytes)
     throw new InputError(`${path} is larger than ${formatSize(largestBytes)}. Check that it is the right file.`);
@@ -43,7 +52,6 @@ export function writeTextFile(wanted: string, text: string): void {
       rmSync(draft, { force: true });
     }
   } catch (error) {
-    const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
-    throw new HostError(`Cannot write ${path}: ${cause}. Choose another place with --out.`);
+    throw cannotWrite(path, error, "--out");
   }
 }

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { InputError, MiB, fileFailure, formatSize } from "@pmon-bench/pmon-core";
-import { encodingOf } from "../files/text-files.js";
+import { InputError, MiB, formatSize } from "@pmon-bench/pmon-core";
+import { cannotRead, encodingOf } from "../files/text-files.js";
 
 const CHUNK_BYTES = MiB;
 const LONGEST_LINE = 16 * MiB;
@@ -19,7 +19,7 @@ export function forEachLine(path: string, take: (line: string, number: number) =
     try {
       return action();
     } catch (error) {
-      throw new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+      throw cannotRead(path, error);
     }
   };
   const fd = attempt(() => openSync(path === "-" ? "/dev/stdin" : path, "r"));

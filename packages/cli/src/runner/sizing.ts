@@ -6,7 +6,6 @@ import {
   MiB,
   type Topology,
   cacheBytes,
-  chooseName,
   formatSize,
   groupBy,
   plural,
@@ -23,17 +22,10 @@ import {
   nodesFor,
   threadSweep,
 } from "@pmon-bench/workloads";
-import { parseNumber } from "../numbers.js";
+import type { ThreadChoice } from "../numbers.js";
 import type { Resources } from "./resources.js";
 
 type Room = Pick<Resources, "topology" | "limits" | "machine">;
-
-export type ThreadChoice = number | "cores" | "all" | "sweep";
-
-export function parseThreads(text: string): ThreadChoice {
-  if (/^\s*[a-z]/i.test(text)) return chooseName("thread count", text, ["cores", "all", "sweep"] as const);
-  return parseNumber("threads", text, { least: 1, most: 65536, whole: true });
-}
 
 export function threadCounts(choices: readonly ThreadChoice[], topology: Topology): number[] {
   const named = { cores: [coreCount(topology)], all: [topology.allowedCpus.length], sweep: threadSweep(topology) };

@@ -1,6 +1,6 @@
 import { type Quantity, type Step, type StepOf, elementAt } from "@pmon-bench/pmon-core";
 import type { Workbench } from "@pmon-bench/workloads";
-import { defaultQuantities } from "../counting/offered.js";
+import { orDefaults } from "../counting/offered.js";
 import { planOn } from "../counting/target.js";
 import type { StepSettings } from "../experiment/schema.js";
 import type { Progress } from "../terminal/progress.js";
@@ -115,10 +115,7 @@ function plan(settings: StepSettings, resources: Resources): PlannedStep[] {
     }
     case "counters": {
       const { events, metrics } = settings;
-      const counting = planOn(target, {
-        events,
-        metrics: events.length + metrics.length > 0 ? metrics : defaultQuantities(target),
-      });
+      const counting = planOn(target, orDefaults({ events, metrics }, target));
       const { subjects, warnings } = counting;
       return [
         step(

@@ -1,13 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Host, plural, unique } from "@pmon-bench/pmon-core";
+import { CHANNEL_BYTES, type Host, plural, unique } from "@pmon-bench/pmon-core";
 import type { SystemFiles } from "./system-files.js";
 
 const SMBIOS = "sys/firmware/dmi/entries";
 const EDAC = "sys/devices/system/edac/mc";
 /** Offsets in SMBIOS's structure of type 17, a memory device. */
 const AT = { length: 0x01, size: 0x0c, locator: 0x10, bank: 0x11, configuredSpeed: 0x20 };
-const CHANNEL_BYTES = 8;
 
 interface Dimm {
   megatransfers: number;

@@ -1,11 +1,10 @@
-import { type Run, formatNumber, joinPasses, plural, sumOf, totalCount } from "@pmon-bench/pmon-core";
+import { CHANNEL_BYTES, type Run, formatNumber, joinPasses, plural, sumOf, totalCount } from "@pmon-bench/pmon-core";
 
 export interface Peak {
   bytesPerSecond: number;
   basis: string;
 }
 
-const CHANNEL_BYTES = 8;
 /** Up to Cascade Lake, a channel's clock event is the DRAM clock, with two transfers a tick. */
 const CLOCKED = ["snbep", "ivt", "hsx", "bdx", "skx", "clx"];
 const CLOCK = /^(iMC\.CLOCKTICKS|UNC_M_CLOCKTICKS|(uncore_)?imc\/clockticks\/)( in pass \d+)?$/i;

@@ -1,4 +1,3 @@
-export type { Level } from "./cache-levels.js";
 export { cautionsOf } from "./cautions.js";
 export { valuesOfKernel } from "./counted-kernels.js";
 export { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "./dma.js";
