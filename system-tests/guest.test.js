@@ -14,7 +14,9 @@ cat >all.yaml <<END
 steps:
   - { measure: bandwidth, threads: all, size: 12MiB, seconds: 0.05, samples: 2, tuneSeconds: 0.01 }
   - { measure: latency, from: 64KiB, to: 1MiB, pointsPerDoubling: 1, samples: 2 }
-  - { measure: validation, metrics: [dram.read, dram.write, page.faults], kernels: [load, copy], size: 256MiB }
+  - { measure: validation, metrics: [dram.read, dram.write], kernels: [load, copy], size: 256MiB, budget: 0 }
+  # The budget is used only until the verdict is settled, and is large so that a slow emulator cannot decide it.
+  - { measure: validation, metrics: [page.faults], budget: 600 }
 END
 pmon run all.yaml --out . --json >verdicts.json; echo $? >run.exit
 
@@ -71,7 +73,11 @@ describe.skipIf(!GUEST_READY)("in an emulated two-socket E5-2600 under Linux's o
   // The devices count gigabytes a second whatever runs, which is also what a very busy host would do.
   it("DRAM counters that ignore the traffic never pass, while real page faults do", () => {
     const { verdicts } = json("verdicts.json");
-    expect(verdicts.map(({ metric, verdict }) => [metric, verdict])).toEqual([
+    const reasons = verdicts.map(({ reason }) => reason).join("\n");
+    expect(
+      verdicts.map(({ metric, verdict }) => [metric, verdict]),
+      reasons,
+    ).toEqual([
       ["iMC.MEM_BW_READS", expect.stringMatching(/fail|inconclusive/)],
       ["iMC.MEM_BW_WRITES", expect.stringMatching(/fail|inconclusive/)],
       ["page-faults", "pass"],

@@ -51,6 +51,7 @@ Napi::Value Pin(Info info) {
   const size_t cpu = Arguments(info).Whole("cpu"), bytes = CPU_ALLOC_SIZE(cpu + 1);
   std::vector<cpu_set_t> set(bytes / sizeof(cpu_set_t) + 1);
   CPU_SET_S(cpu, bytes, set.data());
+  ExemptThreadFromBalancing();
   return Number(info, sched_setaffinity(0, bytes, set.data()) == 0 ? syscall(SYS_gettid) : -errno);
 }
 

@@ -35,6 +35,8 @@ int Region::Map(size_t size, size_t alignment, bool huge_pages) {
   if (mprotect(start, size, PROT_READ | PROT_WRITE) != 0) return -errno;
   // This is only advice. The caller reads back which pages it got.
   madvise(start, size, huge_pages ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+  // The same placement as with no policy, but NUMA balancing then leaves these pages mapped.
+  if (!HasMemoryPolicy()) syscall(SYS_mbind, start, size, MPOL_LOCAL, nullptr, 0, 0);
 
   const std::lock_guard lock(registry.mutex);
   registry.regions[registry.next_id] = std::move(region);
@@ -75,4 +77,8 @@ int Region::Discard() const { return madvise(base, bytes, MADV_DONTNEED) == 0 ? 
 bool HasMemoryPolicy() {
   int mode = MPOL_DEFAULT;
   return syscall(SYS_get_mempolicy, &mode, nullptr, 0, nullptr, 0) == 0 && mode != MPOL_DEFAULT;
+}
+
+void ExemptThreadFromBalancing() {
+  if (!HasMemoryPolicy()) syscall(SYS_set_mempolicy, MPOL_LOCAL, nullptr, 0);
 }

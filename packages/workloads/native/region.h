@@ -35,3 +35,7 @@ class Region {
 
 // Whether a tool such as numactl has told the kernel where this thread's memory goes.
 bool HasMemoryPolicy();
+
+// NUMA balancing has busy threads unmap their process's pages now and then, which adds time and faults to a sample. A
+// thread with a policy of its own is spared that. Where a container forbids policies, nothing changes.
+void ExemptThreadFromBalancing();

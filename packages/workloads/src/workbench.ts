@@ -76,7 +76,7 @@ export class Workbench {
     return bench;
   }
 
-  /** Binding also keeps NUMA balancing away. Where a container forbids it, a first touch still prefers the own node. */
+  /** Where a container forbids binding, a first touch still prefers the own node. */
   #bind(region: number, place: Place, named: boolean): number[] {
     const nodes = nodesFor(place, named, this.topology, this.machine);
     if (nodes.length === 0 || place === null) return [];

@@ -1,5 +1,7 @@
 import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { addon } from "../src/addon.ts";
 import { CPUS, allowedCpusOf, openBench } from "./support.js";
 
 const demand = { cpus: CPUS, bytesPerThread: 3_000_000 };
@@ -8,6 +10,28 @@ const touchJobs = (bench) => bench.slices(demand).map((slice) => ({ call: "touch
 it("pins one worker to each CPU, as the kernel sees it", async () => {
   const { threads } = (await openBench([demand])).pool;
   expect(threads.map(({ tid }) => allowedCpusOf(`/proc/self/task/${tid}/status`))).toEqual(CPUS.map(({ id }) => [id]));
+});
+
+// NUMA balancing scans only memory whose policy is "default", as the scanning thread sees it.
+it("keeps NUMA balancing from its buffers and its workers, and leaves the main thread's policy alone", async ({
+  skip,
+}) => {
+  const policiesIn = (file) =>
+    new Map(
+      readFileSync(file, "utf8")
+        .trim()
+        .split("\n")
+        .map((line) => line.split(" ", 2)),
+    );
+  const mayHavePolicy =
+    existsSync("/proc/self/numa_maps") && !/^Seccomp:\s*2/m.test(readFileSync("/proc/self/status", "utf8"));
+  skip(!mayHavePolicy || addon().hasMemoryPolicy);
+  const bench = await openBench([demand]);
+  const own = policiesIn("/proc/thread-self/numa_maps");
+  expect(own.get(addon().address(bench.slices(demand)[0]).toString(16))).toBe("local");
+  expect([...own.values()]).toContain("default");
+  for (const { tid } of bench.pool.threads)
+    expect(new Set(policiesIn(`/proc/self/task/${tid}/numa_maps`).values())).toEqual(new Set(["local"]));
 });
 
 it("starts no thread before the first reading, and reads again after the last has ended", async () => {

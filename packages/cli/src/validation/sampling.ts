@@ -188,7 +188,9 @@ export function planSampling(
       const deadline = performance.now() + 1000 * effort.budget;
       for (let round = 1; round < MOST_ROUNDS; round++) {
         let sampled = false;
-        for (const own of byProbe(unsettled(tasks, resources))) {
+        // The quickest go first, so that slow kernels which never settle cannot use up the others' time.
+        const waiting = byProbe(unsettled(tasks, resources));
+        for (const own of waiting.sort((a, b) => roundSeconds(a, effort) - roundSeconds(b, effort))) {
           // The estimate is of real kernels, and says nothing about the model's speed.
           const seconds = resources.source === "simulated" ? 0 : roundSeconds(own, effort);
           if (performance.now() + 1000 * seconds >= deadline) continue;
