@@ -6,9 +6,11 @@ import { join } from "node:path";
 
 const root = join(import.meta.dirname, "..");
 const isCheckout = existsSync(join(root, "packages"));
+// npm installs a checkout's dependencies also just to pack it, which needs no addons.
+const isWanted = !isCheckout || process.argv.includes("--now");
 
-for (const name of isCheckout ? [] : ["hw-driver", "workloads"]) {
-  const cwd = join(root, "dist", name);
+for (const name of isWanted ? ["hw-driver", "workloads"] : []) {
+  const cwd = join(root, isCheckout ? "packages" : "dist", name);
   if (existsSync(join(cwd, "build", "addon.node"))) continue;
   if (
     spawnSync(process.execPath, [join(import.meta.dirname, "build-addon.js")], { cwd, stdio: ["ignore", 2, 2] })

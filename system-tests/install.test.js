@@ -122,6 +122,21 @@ it.skipIf(!HAS_GIT)(
 
 it.skipIf(!HAS_GIT)("from a git URL, it installs and works", () => expectToWork(install(`git+file://${freshClone()}`)));
 
+it.skipIf(!HAS_GIT)("after only npm ci, a checkout compiles its addons when they are first needed", () => {
+  const clone = freshClone();
+  run(clone, "npm", ["ci", "--prefer-offline", "--no-audit"]);
+  const bench = run(clone, join(clone, "node_modules/.bin/pmon"), ["bench", "load", "--size", "1MiB", "--json"]);
+  expect(JSON.parse(bench).bytesPerSecond).toBeGreaterThan(0);
+});
+
+it.skipIf(!HAS_GIT)("installed globally, as the README says, it is a command", () => {
+  const [clone, prefix] = [freshClone(), folderWith()];
+  const file = run(clone, "npm", ["pack", "--silent"]).trim();
+  run(clone, "npm", ["install", "--global", "--prefix", prefix, "--prefer-offline", "--no-audit", `./${file}`]);
+  const bench = run(prefix, join(prefix, "bin/pmon"), ["bench", "load", "--size", "1MiB", "--json"]);
+  expect(JSON.parse(bench).bytesPerSecond).toBeGreaterThan(0);
+});
+
 it("the package depends on just what its parts do", () => {
   const dependenciesIn = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).dependencies;
   const parts = readdirSync(join(PROJECT, "packages")).flatMap((name) =>

@@ -12,7 +12,7 @@ const isBuilt = (): boolean =>
 export function ensureAddons(): void {
   if (isBuilt()) return;
   warn("Compiling pmon's native code, once. This takes about a minute.");
-  spawnSync(process.execPath, [at("../../../scripts/install.js")], { stdio: ["ignore", 2, 2] });
+  spawnSync(process.execPath, [at("../../../scripts/install.js"), "--now"], { stdio: ["ignore", 2, 2] });
   if (!isBuilt())
     throw new HostError(
       "pmon's native code is not compiled. With a C++ compiler installed, run `npm rebuild pmon-bench` as the user who installed it, or `npm run build` in a checkout. Reports, imports, plans and the model need none.",
