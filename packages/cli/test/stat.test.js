@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
 import { parse } from "csv-parse/sync";
@@ -19,6 +19,35 @@ describe.skipIf(!hostCan("Software events"))("with real counters", () => {
     const { values, intervals } = pmonJson("stat", "-e", "page-faults", "-I", "20", "--", "sleep", "0.2");
     expect(intervals.reduce((sum, interval) => sum + interval.values[0].value, 0)).toBe(values[0].value);
     expect(intervals.findIndex(({ partial }) => partial)).toBe(intervals.length - 1);
+  });
+
+  it("loses and reorders nothing when its reader is slow, and goes on when that leaves", () => {
+    const name = "é".repeat(40_000);
+    const through = (reader) =>
+      spawnSync(
+        "bash",
+        [
+          "-c",
+          `set -o pipefail; "$@" | ${reader}`,
+          "-",
+          PMON,
+          "stat",
+          "--json",
+          "-I",
+          "5",
+          "-e",
+          `software/config=2,name=${name}/`,
+          "--",
+          "sleep",
+          "0.3",
+        ],
+        { encoding: "utf8", maxBuffer: 1 << 26 },
+      );
+    const { intervals } = JSON.parse(through("(sleep 2; cat)").stdout);
+    expect(new Set(intervals.map(({ values }) => values[0].name))).toEqual(new Set([name]));
+    const times = intervals.map(({ time }) => time);
+    expect(times).toEqual(times.toSorted((a, b) => a - b));
+    expect(through("head -c 1")).toMatchObject({ status: 0, stdout: "{", stderr: "" });
   });
 
   it("writes CSV in which a name stays text", () => {

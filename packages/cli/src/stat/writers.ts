@@ -1,6 +1,6 @@
 import type { Value } from "@pmon-bench/pmon-core";
 import { stringify } from "csv-stringify/sync";
-import { print } from "../terminal/output.js";
+import { print, printOften } from "../terminal/output.js";
 import { cellsOf, valueTable } from "../terminal/value-table.js";
 
 export interface Interval {
@@ -30,7 +30,7 @@ export function jsonWriter(): Writer {
   let hasIntervals = false;
   return {
     interval(interval) {
-      print(`${hasIntervals ? "," : '{"intervals": [\n'}${JSON.stringify(interval)}`);
+      printOften(`${hasIntervals ? "," : '{"intervals": [\n'}${JSON.stringify(interval)}`);
       hasIntervals = true;
     },
     finish(totals) {
@@ -72,7 +72,7 @@ export function tableWriter(): Writer {
   let afterIntervals = false;
   return {
     interval(interval) {
-      print(intervalLines(interval));
+      printOften(intervalLines(interval));
       afterIntervals = true;
     },
     finish({ seconds, values }) {

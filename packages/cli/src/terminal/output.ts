@@ -1,7 +1,20 @@
+import { writeSync } from "node:fs";
 import Table from "cli-table3";
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
+}
+
+/** For lines that come many times a second. It skips the stream's bookkeeping, and leaves it only what must wait or fail. */
+export function printOften(text: string): void {
+  const line = `${text}\n`;
+  let written = 0;
+  try {
+    if (process.stdout.writableLength === 0) written = writeSync(1, line);
+  } catch {
+    // The stream meets the same obstacle, and handles it.
+  }
+  if (written < Buffer.byteLength(line)) process.stdout.write(Buffer.from(line).subarray(written));
 }
 
 export function printJson(document: unknown): void {

@@ -98,7 +98,7 @@ export class Counting implements Counters {
   }
 
   read(): Count[] {
-    return this.#parts.flatMap((part) => part.read());
+    return ([] as Count[]).concat(...this.#parts.map((part) => part.read()));
   }
 
   close(): void {

@@ -104,25 +104,22 @@ export class PerfCounters implements Counters {
 
   read(): Count[] {
     const words = this.#words;
-    return this.#groups.flatMap(({ members, fds }) => {
+    const counts: Count[] = [];
+    for (const { members, fds } of this.#groups) {
       // A group reads as [size, enabled, running, ...values], and a lone counter as [value, enabled, running].
       const { box, target } = elementAt(members, 0);
-      const expected = 8 * (target.followsChildren ? 3 : 3 + members.length);
-      if (this.#syscalls.read(elementAt(fds, 0), words) !== expected) {
+      let at = target.followsChildren ? 0 : 3;
+      if (this.#syscalls.read(elementAt(fds, 0), words) !== 8 * Math.max(3, at + members.length)) {
         throw new HostError(
           `The kernel dropped the counters of ${box.pmu}, perhaps as a CPU went offline. Count again.`,
         );
       }
-      return members.map(({ event, cpu, socket }, index) => ({
-        event: event.name,
-        pmu: box.pmu,
-        cpu,
-        socket,
-        count: String(words[target.followsChildren ? 0 : 3 + index]),
-        enabledNs: String(words[1]),
-        runningNs: String(words[2]),
-      }));
-    });
+      const enabledNs = `${words[1]}`;
+      const runningNs = words[2] === words[1] ? enabledNs : `${words[2]}`;
+      for (const { event, cpu, socket } of members)
+        counts.push({ event: event.name, pmu: box.pmu, cpu, socket, count: `${words[at++]}`, enabledNs, runningNs });
+    }
+    return counts;
   }
 
   close(): void {
