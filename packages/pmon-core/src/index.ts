@@ -46,5 +46,6 @@ export * from "./uncore/perf-limits.js";
 export { boxName, nominalPmus, perfConfigOf, perfEventText } from "./uncore/perf-notation.js";
 export { type NodeIds, type UncoreEvent, filterValues, selectionOf } from "./uncore/uncore-event.js";
 export * from "./units.js";
+export * from "./unknown-settings.js";
 export * from "./values.js";
 export * from "./vocabulary.js";

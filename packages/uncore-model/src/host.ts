@@ -1,4 +1,4 @@
-import { GiB, type Host, LINE_BYTES } from "@pmon-bench/pmon-core";
+import { GiB, type Host, LINE_BYTES, UNKNOWN_SETTINGS } from "@pmon-bench/pmon-core";
 import { CORES_PER_SOCKET, L1_LINES, L2_LINES, LLC_LINES, SOCKETS } from "./design.js";
 
 const NODE_BYTES = 16 * GiB;
@@ -35,13 +35,7 @@ export const MODEL_HOST: Host = {
       ...sockets.map(({ ids: cpus }) => ({ level: 3, bytes: LLC_LINES * LINE_BYTES, cpus })),
     ],
   },
-  settings: {
-    transparentHugePages: null,
-    governor: null,
-    cpuQuota: null,
-    numaBalancing: null,
-    perfEventParanoid: null,
-  },
+  settings: UNKNOWN_SETTINGS,
   pmus: [],
   uncore: { name: "Modelled counters", available: true, detail: "Simulated by pmon's model.", remedy: null },
 };

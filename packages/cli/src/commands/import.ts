@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { type Host, InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
+import { type Host, InputError, type Run, UNKNOWN_SETTINGS, chooseName } from "@pmon-bench/pmon-core";
 import { valuesOfRecording, verdictsOf } from "@pmon-bench/report/analysis";
 import { type PlatformFlags, choosePlatform, knownPlatforms } from "../counting/platforms.js";
 import { prepareOutputFolder } from "../files/output-folder.js";
@@ -38,13 +38,7 @@ function recordedHost({ processor, platform }: Tally): Host {
     virtual: false,
     memoryBytes: null,
     topology: { cpus: [], allowedCpus: [], nodes: [], allowedNodes: [], caches: [] },
-    settings: {
-      transparentHugePages: null,
-      governor: null,
-      cpuQuota: null,
-      numaBalancing: null,
-      perfEventParanoid: null,
-    },
+    settings: UNKNOWN_SETTINGS,
     pmus: [],
     uncore: { name: "Recorded counters", available: true, detail: "Counted by another tool.", remedy: null },
   };

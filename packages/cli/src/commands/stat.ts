@@ -1,7 +1,7 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
 import { ensureAddons } from "../addons.js";
-import { orDefaults } from "../counting/offered.js";
+import { defaultDram, orDefaults } from "../counting/offered.js";
 import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
 import { type BackendFlags, type Target, catalogueVocabulary, planOn, targetOf } from "../counting/target.js";
 import { parseNumber } from "../numbers.js";
@@ -38,7 +38,7 @@ async function plan(target: Target, options: StatOptions): Promise<CountingPlan>
   const isCatalogued = vocabulary.platform?.name === SNBEP.platform;
   const apart = isCatalogued || vocabulary.offered.some(({ measures }) => measures === "dram.read");
   return planCounting(
-    { events, metrics: nothingAsked ? (apart ? ["dram.read", "dram.write"] : ["dram.total"]) : metrics },
+    { events, metrics: nothingAsked ? defaultDram(apart) : metrics },
     isCatalogued ? catalogueVocabulary(target.host) : vocabulary,
     [0, 1],
   );

@@ -37,7 +37,7 @@ function whyNotPerf(event: UncoreEvent, host: PerfHost): string | null {
   if (unprogrammable) return unprogrammable;
   if (typeof counter === "object") return null;
   const [running] = platformOf(host) === SNBEP.platform ? matchPmus(box.pmu, host.pmus) : [];
-  if (!running && box.name === "PCU" && event.definition.code > 0xff)
+  if (!running && box.linuxDropsExtension && event.definition.code > 0xff)
     return "Linux's uncore_pcu driver drops the ninth event bit, and would count another event";
   const pmu = running ?? matchPmus(box.pmu, nominalPmus(SNBEP))[0];
   return (pmu && whyPerfCannot(event, pmu)) ?? null;

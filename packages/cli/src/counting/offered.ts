@@ -55,11 +55,15 @@ export function countableQuantities(target: Target): Quantity[] {
   return unique(wholeMetrics(target).flatMap((offer) => (isPublished(offer) ? [] : offer.measures)));
 }
 
-/** What is counted when the user names nothing. These fit on the counters at once. */
+/** The DRAM quantities to count when the user names nothing. These fit on the counters at once. */
+export function defaultDram(countsReads: boolean): Quantity[] {
+  return countsReads ? ["dram.read", "dram.write"] : ["dram.total"];
+}
+
 function defaultQuantities(target: Target): Quantity[] {
   const countable = countableQuantities(target);
-  const wanted = countable.includes("dram.read") ? ["dram.read", "dram.write"] : ["dram.total"];
-  return countable.filter((quantity) => [...wanted, "page.faults"].includes(quantity));
+  const wanted = [...defaultDram(countable.includes("dram.read")), "page.faults"];
+  return countable.filter((quantity) => wanted.includes(quantity));
 }
 
 export function orDefaults(request: CountingRequest, target: Target): CountingRequest {

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import {
   HostError,
   InputError,
@@ -32,7 +32,7 @@ const eventFiles = (checkout: string, folder: string): string[] =>
 /** The checkout's folders that have uncore events. */
 export function perfmonFolders(checkout: string): string[] {
   const folders = filesIn(checkout, /./)
-    .map((path) => path.slice(path.lastIndexOf("/") + 1))
+    .map((path) => basename(path))
     .filter((folder) => eventFiles(checkout, folder).length > 0);
   if (folders.length > 0) return folders;
   throw new InputError(

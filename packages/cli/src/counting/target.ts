@@ -32,6 +32,8 @@ export interface BackendFlags {
 /** A host and the way to its counters. */
 export interface Target extends CountingOptions {
   host: PerfHost;
+  /** Where the boxes are not the host's, so that nothing has to be found out about them. */
+  uncore?: Capability;
 }
 
 /** Writing registers behind the kernel's back is never chosen for the user, so `auto` is perf. */
@@ -60,9 +62,8 @@ export function vocabularyOf({ host, backend }: Target): ServerVocabulary {
   return backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
 }
 
-export function uncoreOf({ host, backend, model }: Target): Capability {
-  if (model) return { name: "Modelled counters", available: true, detail: "Simulated by pmon's model.", remedy: null };
-  return backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host);
+export function uncoreOf({ host, backend, uncore }: Target): Capability {
+  return uncore ?? (backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host));
 }
 
 function lacking(message: string, target: Target): HostError {

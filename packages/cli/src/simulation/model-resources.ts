@@ -50,12 +50,12 @@ function simulatedStorage({ blockSizes }: StorageRequest): Storage {
 /** The model in place of a server. It needs nothing of this host, not even the native addons. */
 export function modelResources(options: ModelOptions = {}): Resources {
   const model = new UncoreModel(options);
-  const { topology } = MODEL_HOST;
+  const { topology, uncore } = MODEL_HOST;
   const platform = findPlatform(MODEL_HOST.platform);
   const host = { files: new SystemFiles("/dev/null"), topology, pmus: [], syscalls: null };
   return {
     source: "simulated",
-    target: { host, backend: "direct", force: false, model: { port: model, layout: model.layout } },
+    target: { host, backend: "direct", force: false, uncore, model: { port: model, layout: model.layout } },
     machine: simulatedMachine(model),
     topology,
     limits: [{ description: "that the model can map", availableBytes: MOST_MAPPED_BYTES, node: null }],

@@ -1,5 +1,5 @@
-import { QUANTITY_NAMES, type Recording, formatNumber, plural } from "@pmon-bench/pmon-core";
-import { type Verdict, valuesOfRecording } from "@pmon-bench/report/analysis";
+import { type Recording, formatNumber, plural } from "@pmon-bench/pmon-core";
+import { type Verdict, isQuantity, valuesOfRecording } from "@pmon-bench/report/analysis";
 import { valueTable } from "./value-table.js";
 
 const MOST_ROWS = 40;
@@ -7,9 +7,7 @@ const MOST_ROWS = 40;
 export function summarizeRecording(recording: Recording, verdicts: readonly Verdict[]): string {
   const { format, seconds } = recording;
   const values = valuesOfRecording(recording);
-  const shown = values.filter(
-    ({ name }, index) => index < MOST_ROWS || QUANTITY_NAMES.some((quantity) => quantity === name),
-  );
+  const shown = values.filter((value, index) => index < MOST_ROWS || isQuantity(value));
   return [
     `Imported from ${format}${seconds === null ? "" : `, ${formatNumber(seconds)} s`}`,
     valueTable(shown, seconds),

@@ -51,7 +51,7 @@ export function partialBoxWarnings(counts: readonly Count[]): string[] {
       socket,
       boxes: unique(local.map(({ pmu }) => pmu)).length,
     }));
-    const expected = type.name.endsWith("QPI") ? type.mostPerSocket : Math.max(...found.map(({ boxes }) => boxes));
+    const expected = type.alwaysAll ? type.mostPerSocket : Math.max(...found.map(({ boxes }) => boxes));
     return found
       .filter(({ boxes }) => boxes < expected)
       .map(

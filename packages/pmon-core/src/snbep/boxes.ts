@@ -56,6 +56,7 @@ const CBO_FILTER = { tid: [4, 0], nid: [17, 10], state: [22, 18], opc: [31, 23] 
 
 export const CBO: BoxType = {
   name: "CBo",
+  repeatsCounter0: true,
   pmu: "uncore_cbox",
   intelPrefix: "C",
   mostPerSocket: 8,
@@ -77,6 +78,7 @@ const BANDS = { band0: [7, 0], band1: [15, 8], band2: [23, 16], band3: [31, 24] 
 
 export const PCU: BoxType = {
   name: "PCU",
+  linuxDropsExtension: true,
   pmu: "uncore_pcu",
   intelPrefix: "P",
   mostPerSocket: 1,
@@ -160,6 +162,7 @@ const matched = (half: 0 | 1, bits: Bits, from = 0): FilterField["parts"] => [
 
 export const QPI: BoxType = {
   name: "QPI",
+  alwaysAll: true,
   pmu: "uncore_qpi",
   intelPrefix: "Q",
   ...pciBox([0x3c41, 0x3c42], 4, 48, true),
@@ -191,6 +194,7 @@ export const R2PCIE: BoxType = {
 };
 export const R3QPI: BoxType = {
   name: "R3QPI",
+  alwaysAll: true,
   pmu: "uncore_r3qpi",
   intelPrefix: "R3",
   ...pciBox([0x3c44, 0x3c45], 3, 44, true),

@@ -47,6 +47,12 @@ export interface BoxType {
   /** As in UNC_M_CAS_COUNT. */
   intelPrefix: string;
   mostPerSocket: number;
+  /** Every socket has that many, so any that are absent are hidden. */
+  alwaysAll?: boolean;
+  /** Its other counters can repeat an occupancy that counter 0 counts. */
+  repeatsCounter0?: boolean;
+  /** Linux's driver leaves the ninth event bit out. */
+  linuxDropsExtension?: boolean;
   clock: string;
   access: Access;
   counters: { count: number; bits: number; control: number; value: number };

@@ -61,7 +61,7 @@ export function isUntied({ definition, counter0 }: UncoreEvent): boolean {
 }
 
 export function canLeadCounter0({ definition: { box, unit, followsCounter0 } }: UncoreEvent): boolean {
-  return box.name === "CBo" && unit === "occupancy" && !followsCounter0;
+  return box.repeatsCounter0 === true && unit === "occupancy" && !followsCounter0;
 }
 
 export function tieToCounter0(event: UncoreEvent, counter0: UncoreEvent): UncoreEvent {

@@ -3,7 +3,7 @@ export { valuesOfKernel } from "./counted-kernels.js";
 export { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "./dma.js";
 export { bandwidthSets, latencySteps, levelsOf } from "./points.js";
 export { loadedPointOf } from "./loaded.js";
-export { valuesOfRecording } from "./recording.js";
+export { isQuantity, valuesOfRecording } from "./recording.js";
 export { bandwidthOf, latencyOf, spreadOf } from "./spread.js";
 export { type Table, tablesOf } from "./tables.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
