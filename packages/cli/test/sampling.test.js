@@ -1,7 +1,9 @@
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { planSampling } from "../src/validation/sampling.ts";
 
-it("further rounds take the quickest kernels first, so slow ones cannot use up their time", async () => {
+it("further rounds share the budget by time, so a slow kernel cannot use up a quick one's", async () => {
+  vi.useFakeTimers({ toFake: ["performance"] });
+  onTestFinished(() => vi.useRealTimers());
   const opened = [];
   // Nothing is counted, so neither verdict is ever settled.
   const trial = (name, roundSeconds) => ({
@@ -15,6 +17,7 @@ it("further rounds take the quickest kernels first, so slow ones cannot use up t
         demands: [],
         async open() {
           opened.push(name);
+          vi.advanceTimersByTime(1000 * roundSeconds);
           return {
             async run(_, observer) {
               observer?.before();
@@ -26,8 +29,9 @@ it("further rounds take the quickest kernels first, so slow ones cannot use up t
       },
     ],
   });
-  const effort = { repeats: 1, idleSeconds: 0, budget: 3600 };
+  const effort = { repeats: 1, idleSeconds: 0, budget: 30 };
   const resources = { source: "measured", machine: { sleep: async () => undefined } };
-  await planSampling([trial("slow", 10), trial("quick", 1)], effort, resources).run({ pool: { threads: [] } });
-  expect(opened.slice(0, 6)).toEqual(["slow", "quick", "quick", "slow", "quick", "slow"]);
+  await planSampling([trial("S", 8.5), trial("q", 1)], effort, resources).run({ pool: { threads: [] } });
+  // After the first round, the quick one has 8 s before the slow one's turn. A second turn of that no longer fits.
+  expect(opened.join("")).toMatch(/^Sq(q{8}S)q{12}$/);
 });

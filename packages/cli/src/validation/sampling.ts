@@ -153,6 +153,32 @@ function unsettled(tasks: readonly Task[], { source }: Resources): Task[] {
   });
 }
 
+/** The kernel that would have had the least time goes next, so slow ones that never settle cannot starve the others. */
+async function sampleFurther(
+  tasks: readonly Task[],
+  bench: Workbench,
+  effort: Effort,
+  resources: Resources,
+): Promise<void> {
+  const deadline = performance.now() + 1000 * effort.budget;
+  const rounds = new Map<string, number>();
+  while (performance.now() < deadline) {
+    const waiting = byProbe(unsettled(tasks, resources)).map((own) => ({
+      own,
+      done: rounds.get(own[0].probe.name) ?? 1,
+      seconds: roundSeconds(own, effort),
+    }));
+    // The estimate is of real kernels, and says nothing about the model's speed.
+    const room = resources.source === "simulated" ? Infinity : (deadline - performance.now()) / 1000;
+    const [next] = waiting
+      .filter(({ done, seconds }) => done < MOST_ROUNDS && seconds < room)
+      .sort((a, b) => a.done * a.seconds - b.done * b.seconds);
+    if (!next) return;
+    await runProbe(next.own, bench, effort, resources);
+    rounds.set(next.own[0].probe.name, next.done + 1);
+  }
+}
+
 export function planSampling(
   entries: readonly (Trial | Unsupported)[],
   effort: Effort,
@@ -185,20 +211,7 @@ export function planSampling(
         await runProbe(own, bench, effort, resources);
       }
 
-      const deadline = performance.now() + 1000 * effort.budget;
-      for (let round = 1; round < MOST_ROUNDS; round++) {
-        let sampled = false;
-        // The quickest go first, so that slow kernels which never settle cannot use up the others' time.
-        const waiting = byProbe(unsettled(tasks, resources));
-        for (const own of waiting.sort((a, b) => roundSeconds(a, effort) - roundSeconds(b, effort))) {
-          // The estimate is of real kernels, and says nothing about the model's speed.
-          const seconds = resources.source === "simulated" ? 0 : roundSeconds(own, effort);
-          if (performance.now() + 1000 * seconds >= deadline) continue;
-          await runProbe(own, bench, effort, resources);
-          sampled = true;
-        }
-        if (!sampled) break;
-      }
+      await sampleFurther(tasks, bench, effort, resources);
       return checks;
     },
   };
