@@ -41,6 +41,22 @@ it.each(Object.keys(SERVERS))("%s opens exactly the published codes, and its met
   expect([...kernel.crowded]).toEqual([]);
 });
 
+it.each(["ivt", "skx", "spr"])("in a %s virtual machine, a named metric is unsupported", async (name) => {
+  const [own] = statementsOfQuantity("dram.read", madeUpServer(SERVERS[name]).resources, false);
+  const { resources, validate } = madeUpServer({ cpu: SERVERS[name].cpu, pmus: {} });
+  expect(await validate([statementOfMetric(own.name, resources)])).toMatchObject([
+    { quantity: "dram.read", verdict: "unsupported", reason: expect.stringContaining("no uncore PMUs") },
+  ]);
+});
+
+it("never makes an E5-2600 metric of another processor's events with the same names", () => {
+  const { target } = madeUpServer(SERVERS.skx).resources;
+  const hostEvents = (formula) => planOn(target, { events: [], metrics: [formula] }).perfEvents;
+  expect(hostEvents("CAS_COUNT.RD + CAS_COUNT.WR")).toHaveLength(2);
+  // The guide divides by that sum.
+  expect(hostEvents("iMC.PCT_REQUESTS_PAGE_MISS")).toEqual([]);
+});
+
 it("names the boxes that a kernel only numbers", async () => {
   const { resources, validate } = madeUpServer({
     cpu: SERVERS.spr.cpu,

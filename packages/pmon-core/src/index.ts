@@ -12,7 +12,7 @@ export { startWrites } from "./direct/sequence.js";
 export * from "./direct/snapshot.js";
 export * from "./errors.js";
 export { compileFormula } from "./formula/compile.js";
-export type { NamedMetric, Vocabulary } from "./formula/look-up.js";
+export { type Meaning, type NamedMetric, type Vocabulary, lookUp } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";

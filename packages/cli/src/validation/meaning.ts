@@ -1,9 +1,30 @@
-import { InputError, type Vocabulary, compileFormula, leavesOf, type Term, uncoreTermsOf } from "@pmon-bench/pmon-core";
+import {
+  HostError,
+  InputError,
+  type Meaning,
+  type Vocabulary,
+  compileFormula,
+  leavesOf,
+  lookUp,
+  type Term,
+  uncoreTermsOf,
+} from "@pmon-bench/pmon-core";
 import type { Statement } from "./claims.js";
+
+/** A metric keeps its claim on a host that lacks its events, so that its verdict can say so. */
+function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {
+  try {
+    return compileFormula(name, vocabulary).meaning;
+  } catch (error) {
+    const [meaning] = error instanceof HostError && /^[\w.]+$/.test(name) ? lookUp(name, vocabulary) : [];
+    if (meaning?.kind === "host metric" && meaning.metric.measures) return meaning;
+    throw error;
+  }
+}
 
 /** The quantity that a built-in metric claims, and its name in full. */
 export function quantityOf(name: string, vocabulary: Vocabulary): Omit<Statement, "formula"> | undefined {
-  const { meaning } = compileFormula(name, vocabulary);
+  const meaning = meaningOf(name, vocabulary);
   const metric =
     meaning && "metric" in meaning
       ? meaning.metric

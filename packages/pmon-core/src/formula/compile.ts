@@ -34,6 +34,8 @@ interface Surroundings {
   x: string | undefined;
   /** Inside a built-in metric, errors point at where the user named it. */
   origin: number | undefined;
+  /** A metric of the catalogue is made of the catalogue's events, even where the host has others of those names. */
+  inCatalogue?: boolean;
 }
 
 const SAMPLE_INTERVAL = /^SAMPLE_INTERVAL$/i;
@@ -71,12 +73,12 @@ class Compiler {
     return unique(boxes).length === 1 ? boxes[0] : undefined;
   }
 
-  #meaningOf(written: string, { box, x }: Surroundings): Meaning {
+  #meaningOf(written: string, { box, x, inCatalogue }: Surroundings): Meaning {
     if (VARIABLE_IN_NAME.test(written) && x === undefined) {
       throw new InputError(`${written} needs a number. Write one in place of its x, or add with:x=0.`);
     }
     const name = written.replace(VARIABLE_IN_NAME, x ?? "");
-    const meanings = lookUp(name, this.vocabulary);
+    const meanings = lookUp(name, inCatalogue ? { ...this.vocabulary, onPlatform: true } : this.vocabulary);
     const meaning = meanings.length === 1 ? meanings[0] : meanings.find((candidate) => boxOf(candidate) === box);
     if (meaning) return meaning;
     throw new InputError(
@@ -171,7 +173,8 @@ class Compiler {
           );
         if (meaning.published && published)
           this.log.warnings.push(`${fullName} as published is wrong. ${published.fault}`);
-        return this.expand(parseFormula(meaning.formula), { ...around, box, x: meaning.x ?? around.x, origin: at });
+        const x = meaning.x ?? around.x;
+        return this.expand(parseFormula(meaning.formula), { ...around, box, x, origin: at, inCatalogue: true });
       }
     }
   }
