@@ -12,7 +12,15 @@ export function cacheBytes({ caches }: Topology, cpus: readonly number[]): numbe
   return sumOf(caches, (cache) => (cache.cpus.some((id) => ids.has(id)) ? cache.bytes : 0));
 }
 
-/** From this size on, a working set measures memory: STREAM's four times the caches, or a guess where none are claimed. */
+/** Some virtual machines claim no caches. They have them all the same. */
+const UNCLAIMED_BYTES = 64 * MiB;
+
+/** What these CPUs' caches may hold: their claimed size, or a guess where none is claimed. */
+export function assumedCacheBytes(topology: Topology, cpus: readonly number[]): number {
+  return cacheBytes(topology, cpus) || Math.max(UNCLAIMED_BYTES, cpus.length * 4 * MiB);
+}
+
+/** From this size on, a working set measures memory: STREAM's four times the caches. */
 export function bytesBeyondCaches(topology: Topology, cpus: readonly number[]): number {
-  return 4 * cacheBytes(topology, cpus) || 256 * MiB;
+  return 4 * assumedCacheBytes(topology, cpus);
 }

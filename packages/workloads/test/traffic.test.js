@@ -7,11 +7,13 @@ const MiB = 2 ** 20;
 const cpus = [0, 1, 2, 3].map((id) => ({ id, node: id, socket: id >> 1 }));
 const nodes = [...cpus.map(({ id }) => ({ id, cpus: [id] })), { id: 4, cpus: [], distances: [24, 24, 14, 14, 10] }];
 const PLAIN = { writeAllocate: "always", adjacentLine: false, directoryWrites: false, ddio: false };
-const server = (rules, caches = []) => ({ topology: { cpus, nodes, caches }, rules: { ...PLAIN, ...rules } });
+// Too small to hold anything that matters.
+const ONE_LINE = [{ bytes: 64, cpus: [0] }];
+const server = (rules, caches = ONE_LINE) => ({ topology: { cpus, nodes, caches }, rules: { ...PLAIN, ...rules } });
 const on = (...ids) => ids.map((node) => ({ node, share: 1 / ids.length }));
 
 /** Of 1200 program bytes by CPU 0. */
-function trafficOf(kernel, homes = on(0), rules = {}, caches = []) {
+function trafficOf(kernel, homes = on(0), rules = {}, caches) {
   const layout = layOutStream(typeof kernel === "string" ? findStreamKernel(kernel) : kernel, [cpus[0]], 3 * MiB);
   return streamTraffic(layout, [homes], [{ work: 1200 }], server(rules, caches));
 }
@@ -73,6 +75,9 @@ it("allows for what the caches hold, and expects nothing of a set that lies well
     [0, 0, 120],
   ]);
 });
+
+it("does not take a system that claims no caches for one without any", () =>
+  expect(bySocket(trafficOf("load", on(0), {}, [])["dram.read"])[0]).toEqual([0, 0, 120]));
 
 describe("remote memory", () => {
   it("is read and written at its own socket, with data on the link in both directions", () => {

@@ -5,7 +5,7 @@ import {
   type MemoryPlace,
   MiB,
   type Topology,
-  cacheBytes,
+  assumedCacheBytes,
   formatSize,
   groupBy,
   plural,
@@ -56,7 +56,7 @@ export function chooseSize(
   checkMemoryPlace(topology, memory);
   if (size !== "auto") return size;
   const ids = cpus.map(({ id }) => id);
-  const caches = cacheBytes(topology, ids) || cpus.length * 4 * MiB;
+  const caches = assumedCacheBytes(topology, ids);
   const buffers = Math.max(1, cpuNodes(topology).length, memory === undefined ? 0 : topology.allowedNodes.length);
   const overhead = topology.allowedCpus.length * WORKER_BYTES + TOUCH_BYTES;
   const room = [...groupBy(cpus, ({ node }) => memory ?? node)].flatMap(([place, local]) =>

@@ -1,5 +1,12 @@
 // What each kind of kernel should move.
-import { LINE_BYTES, type Pages, type ThreadSpan, type Traffic, cacheBytes, elementAt } from "@pmon-bench/pmon-core";
+import {
+  LINE_BYTES,
+  type Pages,
+  type ThreadSpan,
+  type Traffic,
+  assumedCacheBytes,
+  elementAt,
+} from "@pmon-bench/pmon-core";
 import type { ChaseLayout } from "../chase/chase-workload.js";
 import type { DmaKernel } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
@@ -27,7 +34,7 @@ const MOST_EVICTED = 0.1;
 /** Makes terms for data that the caches may hold back. */
 function throughCaches({ cpus, bytesPerThread }: Demand, { topology }: Server): (term: string, bytes: number) => Term {
   const ids = cpus.map(({ id }) => id);
-  const held = cacheBytes(topology, ids) / (cpus.length * bytesPerThread);
+  const held = assumedCacheBytes(topology, ids) / (cpus.length * bytesPerThread);
   if (held >= SAFELY_CACHED) return (term, bytes) => atMost(`${term} that others evict`, MOST_EVICTED * bytes);
   return (term, bytes) => ({ ...exactly(term, bytes), low: bytes * Math.max(0, 1 - held) });
 }
