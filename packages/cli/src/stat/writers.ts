@@ -46,7 +46,7 @@ export function csvWriter(): Writer {
   let header = true;
   const write = (window: string, time: number, { seconds, values }: Pick<Totals, "seconds" | "values">): void => {
     const rows = values.map((value) => ({ window, time, seconds, ...value }));
-    process.stdout.write(stringify(rows, { columns, header, escape_formulas: true }));
+    printOften(stringify(rows, { columns, header, escape_formulas: true, eof: false }));
     header = false;
   };
   return {
