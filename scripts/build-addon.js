@@ -1,7 +1,7 @@
 // Compiles native/*.cc of the package in the current folder into build/addon.node.
 // It calls the compiler itself: node-gyp would also need Python, make and a download of Node's headers.
 import { execFile } from "node:child_process";
-import { mkdirSync, readFileSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { parseArgs, promisify } from "node:util";
@@ -29,28 +29,32 @@ function ownFlags(source, target) {
   return [...lines].filter(([, machine]) => target.startsWith(machine)).flatMap(([, , text]) => words(text));
 }
 
+let work;
 try {
   const { stdout: target } = await promisify(execFile)(compiler, [...compilerArguments, "-dumpmachine"]);
   mkdirSync(options.out, { recursive: true });
+  // Several first uses may compile at once, as from the nodes of a cluster.
+  work = mkdtempSync(join(options.out, "work-"));
   const objects = await Promise.all(
     readdirSync("native")
       .filter((name) => name.endsWith(".cc"))
       .map(async (name) => {
-        const [source, object] = [join("native", name), join(options.out, `${name}.o`)];
+        const [source, object] = [join("native", name), join(work, `${name}.o`)];
         await compile([...flags, ...ownFlags(source, target), "-c", source, "-o", object]);
         return object;
       }),
   );
   // A running process may have the old addon mapped, so replace the file and never write into it.
-  const fresh = join(options.out, "addon.new");
+  const fresh = join(work, "addon.node");
   await compile([...flags, "-shared", "-pthread", ...objects, "-o", fresh]);
   renameSync(fresh, join(options.out, "addon.node"));
-  for (const object of objects) rmSync(object);
 } catch (error) {
   console.error(
     error.code === "ENOENT"
       ? `Cannot find the C++ compiler "${compiler}". Install g++ (Debian, Ubuntu) or gcc-c++ (RHEL, SUSE), or set CXX.`
       : error.message,
   );
-  process.exit(1);
+  process.exitCode = 1;
+} finally {
+  if (work) rmSync(work, { recursive: true, force: true });
 }

@@ -29,9 +29,11 @@ if (isPackage ? !existsSync(turbo) : !existsSync(stamp) || readFileSync(stamp, "
   writeFileSync(stamp, lock);
 }
 
+// Addons that a checkout already has must keep up with its JavaScript.
+const withAddons = !isPackage || existsSync(join(root, "packages", "workloads", "build", "addon.node"));
 run(
   turbo,
-  ["run", "build", ...(isPackage ? [] : ["build:native"]), "--output-logs=errors-only", "--ui=stream"],
+  ["run", "build", ...(withAddons ? ["build:native"] : []), "--output-logs=errors-only", "--ui=stream"],
   // The architecture is part of the cache key, because servers of two kinds can share one home folder.
   { TURBO_TELEMETRY_DISABLED: "1", PMON_BUILD_ARCH: process.arch },
 );
