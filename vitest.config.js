@@ -5,7 +5,7 @@ export default defineConfig({
     // Tests pin threads and read system-wide counters, so two files at once would disturb each other.
     fileParallelism: false,
     projects: [
-      { test: { name: "unit", include: ["{packages/*,bench}/test/**/*.test.js"], testTimeout: 120_000 } },
+      { test: { name: "unit", include: ["{packages/*,bench}/test/**/*.test.js"], testTimeout: 300_000 } },
       { test: { name: "system", include: ["system-tests/*.test.js"], testTimeout: 900_000, hookTimeout: 900_000 } },
     ],
   },

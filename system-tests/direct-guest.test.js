@@ -83,13 +83,13 @@ registers >after-cleanup.txt
 
 sed -i 's/seconds: 3/seconds: 300/' passes.yaml
 set -m; pmon run passes.yaml --backend direct --out /run/unused 2>/run/progress & pid=$!; set +m
-for try in $(seq 60); do [ -s /run/progress ] && registers | grep -q 00400183 && break; sleep 1; done
+until [ -s /run/progress ] && registers | grep -q 00400183 || ! kill -0 $pid; do sleep 1; done
 registers >during-run.txt
 kill -INT $pid; wait $pid; echo $? >run-sigint.exit
 registers >after-run-sigint.txt
 
 refused busy perf stat -a -o /dev/null -e uncore_imc/cas_count_read/ pmon stat --backend direct -m dram.write -- true
-${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory 15 -i=1 >pcm.txt 2>pcm.log || cat pcm.log"}
+${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory 40 -i=1 >pcm.txt 2>pcm.log || cat pcm.log"}
 `;
 
 describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600", () => {

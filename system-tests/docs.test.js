@@ -45,7 +45,7 @@ const commands = PAGES.flatMap((page) =>
 );
 
 it.each(commands)("%s: %s", (_, line) => {
-  const cwd = folderWith(FILES);
+  const cwd = folderWith(FILES, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
   if (line.includes("--workload")) pmon(["import", "perf.txt", "--out", "job"], { cwd });
   // Other tests make whole runs. Here they are only planned, and drives are the test's own folder.

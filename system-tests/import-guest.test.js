@@ -20,7 +20,7 @@ const FORMS = {
 };
 const LOCALES = ["C", "de_DE.UTF-8"];
 const record = (file, flags) =>
-  `perf stat -a ${flags} -o ${file} -e uncore_imc/cas_count_read/,uncore_imc/event=4,umask=0xc/,duration_time sleep 4`;
+  `perf stat -a ${flags} -o ${file} -e uncore_imc/cas_count_read/,uncore_imc/event=4,umask=0xc/,duration_time sleep 7`;
 const SCRIPT = `
 mkdir /run/locales && localedef -i de_DE -f UTF-8 /run/locales/de_DE.UTF-8
 export LOCPATH=/run/locales

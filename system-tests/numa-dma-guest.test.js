@@ -24,8 +24,8 @@ echo 1-3 >$cgroup/cpuset.cpus
 confined save cpuset
 
 # Linux moves a cgroup's pages when its nodes change.
-confined refused moved pmon bench load --mem-node 0 --size 64MiB --seconds 5 --variant avx-x1 & job=$!
-for try in $(seq 600); do
+confined refused moved pmon bench load --mem-node 0 --size 64MiB --seconds 20 --variant avx-x1 & job=$!
+while kill -0 $job; do
   grep -qs 'bind:0 .*N0=[0-9]\\{5\\}' $(sed 's|.*|/proc/&/numa_maps|' $cgroup/cgroup.procs) /dev/null && break
   sleep 0.1
 done

@@ -8,10 +8,10 @@ const ready =
   installed("perf") && existsSync("/sys/bus/event_source/devices/msr/events/tsc") && hostCan("System-wide counting");
 
 it.skipIf(!ready)("msr/tsc/ agrees with perf stat within 1% a second", () => {
-  const perf = spawnSync("perf", "stat -a --per-socket -x ; -e msr/tsc/,duration_time sleep 2".split(" "), {
+  const perf = spawnSync("perf", "stat -a --per-socket -x ; -e msr/tsc/,duration_time sleep 20".split(" "), {
     encoding: "utf8",
   });
-  const ours = pmonRates(pmonJson("stat", "-e", "msr/tsc/", "--", "sleep", "2"));
+  const ours = pmonRates(pmonJson("stat", "-e", "msr/tsc/", "--", "sleep", "20"));
   console.log("msr/tsc/ a second: pmon", ours, "perf", perfRates(perf.stderr, "msr/tsc/"));
   expect(ours).toEqual(near(perfRates(perf.stderr, "msr/tsc/"), 0.01));
 });

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -49,6 +50,8 @@ async function open(file, javaScriptEnabled = true) {
 describe.skipIf(!executablePath)("in Chromium, offline", () => {
   it("the quick experiment's report works, and so do a comparison and a fleet made from its run", async () => {
     const folder = folderWith();
+    // What earlier tests left to be written would count as the drive's background.
+    execFileSync("sync");
     const { status, stdout } = pmon(["run", "--out", folder]);
     console.log(stdout);
     expect(status).toBe(0);

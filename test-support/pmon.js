@@ -27,7 +27,8 @@ export function installed(program) {
 export const SMALL_EXPERIMENT = `steps:
   - { measure: bandwidth, kernels: [load, triad-nt], threads: sweep, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }
   - { measure: latency, to: 256KiB, seconds: 0.005 }
-  - { measure: validation, quantities: [dram.read, page.faults], size: 8MiB, seconds: 0.02, budget: 1 }
+  - { measure: validation, quantities: dram.read, size: 8MiB, seconds: 0.02, budget: 0 }
+  - { measure: validation, quantities: page.faults, budget: 60 }
 `;
 
 export function validateOnModel(...args) {

@@ -36,13 +36,14 @@ export function debianKernel(): Kernel {
   const image = files.find((file) => basename(file).startsWith("vmlinuz-"));
   if (image === undefined) throw new Error(`${folder} holds no kernel. Delete it and try again.`);
   const key = (name: string): string => name.replaceAll("-", "_");
-  const byName = new Map(
-    files.filter((file) => file.endsWith(".ko")).map((file) => [key(basename(file, ".ko")), file]),
-  );
+  const modules = files.map((file) => file.replace(/\.xz$/, "")).filter((file) => file.endsWith(".ko"));
+  const byName = new Map(modules.map((file) => [key(basename(file, ".ko")), file]));
   const withNeeds = (name: string): string[] => {
     // A module without a file is built in.
     const file = byName.get(key(name));
     if (file === undefined) return [];
+    // From Debian 13 on, modules are compressed.
+    if (!existsSync(file)) execFileSync("busybox", ["unxz", `${file}.xz`]);
     const needs = /depends=([\w,-]*)/.exec(readFileSync(file, "latin1"))?.[1]?.split(",") ?? [];
     return [...needs.flatMap(withNeeds), file];
   };

@@ -17,7 +17,7 @@ function run(step, before = []) {
 describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
   // It touches that many small pages.
   const TOUCH =
-    "import mmap, sys; n = int(sys.argv[1]); m = mmap.mmap(-1, n * mmap.PAGESIZE); m[::mmap.PAGESIZE] = b'x' * n";
+    "import mmap, sys; n = int(sys.argv[1]); m = mmap.mmap(-1, n * mmap.PAGESIZE, mmap.MAP_PRIVATE); m.madvise(mmap.MADV_NOHUGEPAGE); m[::mmap.PAGESIZE] = b'x' * n";
   const touching = {
     command: ["python3", "-S", "-c", TOUCH, "{work}"],
     work: [10_000, 40_000, 20_000, 30_000],

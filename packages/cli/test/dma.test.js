@@ -131,7 +131,7 @@ describe.skipIf(!hasDrive)("on this host's drive", () => {
       "--path",
       onDrive(),
       "--seconds",
-      "0.05",
+      "0.2",
       "--size",
       "64MiB",
       "--json",

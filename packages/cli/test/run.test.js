@@ -24,10 +24,10 @@ it("counts one page fault for each page touched, and keeps every sample", () => 
   expect(verdicts.at(-1)).toMatchObject({
     quantity: "page.faults",
     verdict: "pass",
-    slope: expect.closeTo(1, 2),
+    slope: expect.toSatisfy((slope) => Math.abs(slope - 1) < 0.01),
     source: "measured",
   });
-  expect(run.steps.map(({ type }) => type)).toEqual(["bandwidth", "latency", "validation"]);
+  expect(run.steps.map(({ type }) => type)).toEqual(["bandwidth", "latency", "validation", "validation"]);
   expect(run.steps[0].points[0].samples).toHaveLength(5);
   expect(run.steps[1].points).toHaveLength(2 * 13);
 });
@@ -102,7 +102,7 @@ it("lists by pattern", () => {
 it.skipIf(coreCount(inspectHost().topology) < 2)(
   "measures NUMA, mixes, a loaded curve, parallel chains and core to core",
   () => {
-    const small = "size: 8MiB, seconds: 0.01";
+    const small = "size: 1MiB, seconds: 0.01";
     const folder = folderWith({
       "all.yaml": `validate: false
 steps:

@@ -8,7 +8,7 @@ import { PMON, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
 describe.skipIf(!hostCan("Software events"))("with real counters", () => {
   it("counts a command's page faults as the command itself does, and keeps its output off stdout", () => {
     const program =
-      "for (let i = 0; i < 2e4; i++) (globalThis[i] = Buffer.allocUnsafeSlow(4096)).fill(1); console.log(process.resourceUsage().minorPageFault)";
+      "for (let i = 0; i < 2e4; i++) (globalThis[i] = Buffer.allocUnsafeSlow(4096)).fill(1); process.stdout.write(String(process.resourceUsage().minorPageFault))";
     const { stdout, stderr } = pmon(["stat", "--json", "-m", "page.faults", "--", process.execPath, "-e", program]);
     const [{ value, socket }] = JSON.parse(stdout).values;
     expect(socket).toBeNull();
@@ -45,8 +45,8 @@ describe.skipIf(!hostCan("Software events"))("with real counters", () => {
       );
     const { intervals } = JSON.parse(through("(sleep 2; cat)").stdout);
     expect(new Set(intervals.map(({ values }) => values[0].name))).toEqual(new Set([name]));
-    const times = intervals.map(({ time }) => time);
-    expect(times).toEqual(times.toSorted((a, b) => a - b));
+    const gaps = intervals.slice(1).map(({ time, seconds }, index) => time - seconds - intervals[index].time);
+    expect(gaps).toEqual(gaps.map(() => expect.closeTo(0, 3)));
     expect(through("head -c 1")).toMatchObject({ status: 0, stdout: "{", stderr: "" });
   });
 

@@ -1,8 +1,8 @@
 import { spawn } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { hostCan, pmon, validateOnModel } from "../../../test-support/pmon.js";
 
@@ -142,23 +142,15 @@ describe.skipIf(!hostCan("Software events"))("with this host's real counters", (
     });
   });
 
-  it("a neighbour that faults, computes and writes does not make a correct formula fail", () => {
-    const path = join(folderWith({}, "/var/tmp"), "busy");
-    const program = 'for (;;) require("fs").writeFileSync(process.argv[1], Buffer.alloc(8 << 20, 1), { flush: true })';
-    const neighbour = spawn(process.execPath, ["-e", program, path], { stdio: "ignore" });
+  it("a neighbour that faults, computes and writes does not make a correct formula fail", async () => {
+    const folder = folderWith({}, "/var/tmp");
+    const program = 'for (;;) require("fs").writeFileSync("busy", Buffer.alloc(8 << 20, 1), { flush: true })';
+    const neighbour = spawn(process.execPath, ["-e", program], { cwd: folder, stdio: "ignore" });
     onTestFinished(() => neighbour.kill("SIGKILL"));
-    const { verdicts } = validate(
-      "page.faults",
-      "dma.toHost",
-      "dma.fromHost",
-      "--seconds",
-      "0.1",
-      "--size",
-      "64MiB",
-      "--budget",
-      "0",
-    );
-    expect(verdicts.filter(({ verdict }) => verdict === "fail")).toEqual([]);
-    expect(verdicts[0].verdict).toBe("pass");
+    await vi.waitFor(() => expect(readdirSync(folder)).toEqual(["busy"]), 60_000);
+    expect(validate("page.faults", "--budget", "60").verdicts).toMatchObject([{ verdict: "pass" }]);
+    const briefly = ["--seconds", "0.1", "--size", "64MiB", "--budget", "0"];
+    const { verdicts } = validate("dma.toHost", "dma.fromHost", "--path", folder, ...briefly);
+    expect(verdicts.map(({ verdict }) => verdict === "fail")).toEqual([false, false]);
   });
 });
