@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../test-support/files.js";
@@ -12,11 +13,29 @@ function expectFailure(verdict, kind, text = /./) {
     .toMatchObject({ verdict: "fail", cause: { kind, text: expect.stringMatching(text) } });
 }
 
+function validateAll(entries) {
+  const formulas = entries.map(({ formula, measures, misses }, index) => [`f${index}`, { formula, measures, misses }]);
+  const folder = folderWith({ "formulas.json": JSON.stringify(Object.fromEntries(formulas)) });
+  return validateOnModel(join(folder, "formulas.json"), ...FAST);
+}
+
 describe("on the model", () => {
+  // Model-labelled from the manual, without sight of the diagnosis. Fitting that to them would end their independence.
+  const { wrong, right } = JSON.parse(readFileSync(join(import.meta.dirname, "independent-formulas.json"), "utf8"));
+
+  it("independently written wrong formulas all fail, 90% of them with the expected cause", () => {
+    const { verdicts } = validateAll(wrong);
+    expect(verdicts.map(({ verdict }) => verdict)).toEqual(wrong.map(() => "fail"));
+    const explained = wrong.filter(({ causes }, index) => causes.includes(verdicts[index].cause.kind));
+    console.log(`${explained.length} of ${wrong.length} have the expected cause`);
+    expect(explained.length / wrong.length).toBeGreaterThanOrEqual(0.9);
+  });
+
+  it("independently written correct formulas pass", () =>
+    expect(validateAll(right).verdicts.map(({ verdict }) => verdict)).toEqual(right.map(() => "pass")));
+
   it.each(Object.entries(MUTANTS))("each wrong formula for %s fails, with its cause", (measures, mutants) => {
-    const formulas = mutants.map(([formula, , , misses]) => [formula, { formula, measures, misses }]);
-    const file = join(folderWith({ "mutants.json": JSON.stringify(Object.fromEntries(formulas)) }), "mutants.json");
-    const { status, verdicts } = validateOnModel(file, ...FAST);
+    const { status, verdicts } = validateAll(mutants.map(([formula, , , misses]) => ({ formula, measures, misses })));
     expect([status, verdicts.length]).toEqual([1, mutants.length]);
     mutants.forEach(([, kind, text], index) => expectFailure(verdicts[index], kind, text));
   });
