@@ -55,7 +55,14 @@ describe.skipIf(!folder)("a real recording", () => {
     const busy = real(STREAM, { range: [19.365, 51.725] });
     expect([busy.total("dram.read") / 64, busy.total("dram.write") / 64]).toEqual([58_598_006_789, 38_486_317_102]);
     expect(busy.rate("dram.total") / 1e9).toBeCloseTo(192.0, 1);
-    expect(real(STREAM, { range: [2, 15] }).rate("dram.total")).toBeLessThan(20e6);
+    expect(real(STREAM, { range: [2, 15] }).rate("dram.total") / 1e6).toBeCloseTo(8.0, 1);
+  });
+
+  it("keeps events that are no traffic: a DRAM clock of 1330 MHz, and 1.036 reads a cache miss", () => {
+    const channels = 6;
+    expect(real(STREAM, { range: [19.365, 51.725] }).rate("DCLK", 0) / channels / 1e6).toBeCloseTo(1330, 0);
+    const { total } = real("likwid-csv-spr-read-load.csv");
+    expect(total("CAS_COUNT_RD", 0) / total("LONGEST_LAT_CACHE_MISS")).toBeCloseTo(1.036, 3);
   });
 
   it.each([
