@@ -9,6 +9,7 @@ import { imported } from "./importing.js";
 const folder = referenceData("recordings");
 const real = (name, settings) => imported(join(folder, name), settings);
 const STREAM = "skx-stream-raw-counters.csv";
+const WHILE_BUSY = { range: [19.365, 51.725] };
 
 describe.skipIf(!folder)("a real recording", () => {
   it.each([
@@ -52,7 +53,7 @@ describe.skipIf(!folder)("a real recording", () => {
   });
 
   it("of STREAM has its exact counts, 192.0 GB/s, and an idle start", () => {
-    const busy = real(STREAM, { range: [19.365, 51.725] });
+    const busy = real(STREAM, WHILE_BUSY);
     expect([busy.total("dram.read") / 64, busy.total("dram.write") / 64]).toEqual([58_598_006_789, 38_486_317_102]);
     expect(busy.rate("dram.total") / 1e9).toBeCloseTo(192.0, 1);
     expect(real(STREAM, { range: [2, 15] }).rate("dram.total") / 1e6).toBeCloseTo(8.0, 1);
@@ -60,7 +61,7 @@ describe.skipIf(!folder)("a real recording", () => {
 
   it("keeps events that are no traffic: a DRAM clock of 1330 MHz, and 1.036 reads a cache miss", () => {
     const channels = 6;
-    expect(real(STREAM, { range: [19.365, 51.725] }).rate("DCLK", 0) / channels / 1e6).toBeCloseTo(1330, 0);
+    expect(real(STREAM, WHILE_BUSY).rate("DCLK", 0) / channels / 1e6).toBeCloseTo(1330, 0);
     const { total } = real("likwid-csv-spr-read-load.csv");
     expect(total("CAS_COUNT_RD", 0) / total("LONGEST_LAT_CACHE_MISS")).toBeCloseTo(1.036, 3);
   });

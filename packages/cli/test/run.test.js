@@ -24,7 +24,7 @@ it("counts one page fault for each page touched, and keeps every sample", () => 
   expect(verdicts.at(-1)).toMatchObject({
     quantity: "page.faults",
     verdict: "pass",
-    slope: expect.toSatisfy((slope) => Math.abs(slope - 1) < 0.01),
+    slope: expect.closeTo(1, 2),
     source: "measured",
   });
   expect(run.steps.map(({ type }) => type)).toEqual(["bandwidth", "latency", "validation", "validation"]);
