@@ -12,8 +12,15 @@ const HARD_SPACE = /\u00a0(?<!\d.)|\u00a0(?!\d)/g;
 /** A terminal's colours. */
 const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
 
-/** Calls `take` with each line and its number. A program's output may be in any encoding, so stray bytes are no error. */
-export function forEachLine(path: string, take: (line: string, number: number) => void): void {
+/**
+ * Calls `take` with each line and its number. A program's output may be in any encoding, so stray bytes are no error.
+ * A last line without a line break may have been cut short, so the result tells of one.
+ */
+export function forEachLine(
+  path: string,
+  take: (line: string, number: number) => void,
+  command = "pmon import",
+): { endsMidLine: boolean } {
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   const attempt = <Result>(action: () => Result): Result => {
     try {
@@ -34,7 +41,7 @@ export function forEachLine(path: string, take: (line: string, number: number) =
       ? PACKED[bytes.toString("hex", 0, 2)]
       : undefined;
     if (packer !== undefined)
-      throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`pmon import -\`.`);
+      throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`${command} -\`.`);
     const decoder = new TextDecoder(encodingOf(bytes));
     let [rest, number] = ["", 0];
     const lineEnd = bytes.includes("\r") && !bytes.includes("\n") ? "\r" : "\n";
@@ -57,6 +64,7 @@ export function forEachLine(path: string, take: (line: string, number: number) =
         );
     }
     if (rest !== "") pass(rest);
+    return { endsMidLine: rest.trim() !== "" && !rest.endsWith("\r") };
   } finally {
     closeSync(fd);
   }

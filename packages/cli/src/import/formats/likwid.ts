@@ -12,6 +12,9 @@ const IN_CORE = /^(FIXC|PMC|TMA|TSC|TMP)/;
 
 const plain = (name: string): string => name.toLowerCase().replaceAll(" ", "");
 
+/** What the tables are read into. */
+export type LikwidSink = Pick<Tally, "notes" | "processor" | "platform" | "add">;
+
 /** The output of likwid-perfctr, as boxed tables or as CSV. Each group and each region is a window. */
 export class LikwidTables implements Format {
   readonly name = "likwid-perfctr";
@@ -24,7 +27,7 @@ export class LikwidTables implements Format {
   #regions = 0;
 
   constructor(
-    private readonly tally: Tally,
+    private readonly tally: LikwidSink,
     private readonly settings: ImportSettings,
   ) {}
 

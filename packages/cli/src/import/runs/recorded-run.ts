@@ -1,0 +1,37 @@
+import type { Platform } from "@pmon-bench/pmon-core";
+
+export interface RecordedRun {
+  /** For messages: the file and the run's name or first line, such as `a.csv, run load-3` or `b.txt:105`. */
+  origin: string;
+  kernel: string;
+  seconds: number;
+  /** What the program itself loaded and stored. */
+  loadBytes: number;
+  storeBytes: number;
+  /** Where the file tells. */
+  workingSetBytes?: number | undefined;
+  threads?: number | undefined;
+  /**
+   * One for each event and box (and socket, where one box name has counts from several). Core events have the box
+   * "core", summed over threads. Null is not counted, never 0.
+   */
+  counts: { event: string; box: string; count: number | null }[];
+}
+
+/** A run with what its file says of the machine. */
+export interface FoundRun {
+  run: RecordedRun;
+  processor: string | null;
+  platform: Platform | undefined;
+}
+
+/** Reads the runs of one file, line by line. */
+export interface RunsFormat {
+  readonly name: string;
+  /** Returns whether the line is surely this format's. It is shown every line until one is. */
+  take(line: string, number: number): boolean;
+  /** Gives at least one run, or throws. */
+  finish(endsMidLine: boolean): FoundRun[];
+}
+
+export const CORE_BOX = "core";
