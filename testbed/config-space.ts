@@ -1,4 +1,4 @@
-import { type FunctionSpec, LINK_DEVICES, NODE_MAP_DEVICE } from "./uncore-functions.js";
+import { type Box, type FunctionSpec, LINK_DEVICES, NODE_MAP_DEVICE } from "./uncore-functions.js";
 
 const HEADER_BYTES = 0x40;
 const BOX_CONTROL = 0xf4;
@@ -10,6 +10,12 @@ const COUNTERS = [
   { value: 0xd0, control: 0xf0 },
 ];
 
+/** What a counter with this control word would have counted up to some moment, had it always been running. */
+export type Snapshot = (control: number) => number;
+
+/** Takes a snapshot of one box. */
+export type CountSource = () => Snapshot;
+
 /**
  * Counts a second for an enabled counter. No traffic is involved: the rate only tells which event was selected, on
  * which socket and in which box.
@@ -19,15 +25,26 @@ export function emulatedRate(control: number, socket: number, boxIndex: number):
   return (selection + 1) * 1000 * (socket + 1) * (1 + boxIndex / 4);
 }
 
+/** Counts that rise with time, at `emulatedRate`. */
+export function steadyCounts(socket: number, box: Box): CountSource {
+  return () => {
+    const ms = performance.now();
+    return (control) => Math.floor((emulatedRate(control, socket, box.index) * ms) / 1000);
+  };
+}
+
 /** The configuration space of one uncore PCI function. */
 export class ConfigSpace {
   readonly #bytes = Buffer.alloc(4096);
-  #updatedMs = performance.now();
+  readonly #source: CountSource | undefined;
+  #previous: Snapshot | undefined;
 
   constructor(
     private readonly spec: FunctionSpec,
-    private readonly socket: number,
+    socket: number,
+    countsOf: (socket: number, box: Box) => CountSource,
   ) {
+    this.#source = spec.box && countsOf(socket, spec.box);
     const bytes = this.#bytes;
     bytes.writeUInt16LE(0x8086, 0);
     bytes.writeUInt16LE(spec.deviceId, 2);
@@ -42,17 +59,16 @@ export class ConfigSpace {
   }
 
   #catchUp(): void {
-    const [bytes, { box }, now] = [this.#bytes, this.spec, performance.now()];
-    if (box && (bytes.readUInt32LE(BOX_CONTROL) & FROZEN) !== FROZEN) {
+    const [bytes, { box }, before, now] = [this.#bytes, this.spec, this.#previous, this.#source?.()];
+    if (box && before && now && (bytes.readUInt32LE(BOX_CONTROL) & FROZEN) !== FROZEN) {
       for (const counter of COUNTERS) {
         const control = bytes.readUInt32LE(counter.control);
         if (!(control & ENABLED)) continue;
-        const total = (ms: number): number => Math.floor((emulatedRate(control, this.socket, box.index) * ms) / 1000);
-        const value = bytes.readBigUInt64LE(counter.value) + BigInt(total(now) - total(this.#updatedMs));
+        const value = bytes.readBigUInt64LE(counter.value) + BigInt(now(control) - before(control));
         bytes.writeBigUInt64LE(BigInt.asUintN(box.bits, value), counter.value);
       }
     }
-    this.#updatedMs = now;
+    this.#previous = now;
   }
 
   read(offset: number, length: number): number {

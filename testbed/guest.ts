@@ -13,11 +13,19 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
-import { ConfigSpace } from "./config-space.js";
+import { ConfigSpace, steadyCounts } from "./config-space.js";
 import { debianKernel } from "./debian-kernel.js";
 import { EXCHANGE, buildInitramfs } from "./initramfs.js";
+import { CORES_PER_SOCKET, NODE_BYTES, SOCKETS } from "./machine.js";
 import { serveProxyDevice } from "./proxy-device.js";
+import { trafficCounts } from "./traffic-events.js";
+import { type TrafficPlugin, buildTrafficPlugin } from "./traffic-plugin.js";
 import { UNCORE_FUNCTIONS } from "./uncore-functions.js";
+
+export interface GuestOptions {
+  /** Makes the counters follow the guest's own loads and stores instead of time. It needs `c++`, and slows the guest. */
+  traffic?: boolean;
+}
 
 export interface GuestResult {
   exitCode: number;
@@ -28,7 +36,6 @@ export interface GuestResult {
 }
 
 const PROJECT = dirname(import.meta.dirname);
-const SOCKETS = [0, 1];
 const DEVICES = SOCKETS.flatMap((socket) => UNCORE_FUNCTIONS.map((spec) => ({ socket, spec })));
 const FIRST_FD = 3;
 
@@ -40,8 +47,8 @@ function qemuArguments(image: string, initramfs: string, exchange: string, drive
     ["accel", "tcg,thread=multi"],
     // Linux loads no uncore driver on a CPU that admits to a hypervisor.
     ["cpu", "SandyBridge,model=45,-hypervisor"],
-    ["smp", "sockets=2,cores=2,threads=1"],
-    ["m", "4G"],
+    ["smp", `sockets=${SOCKETS.length},cores=${CORES_PER_SOCKET},threads=1`],
+    ["m", `${(SOCKETS.length * NODE_BYTES) / 2 ** 30}G`],
     ["nic", "none"],
     ["display", "none"],
     ["serial", "stdio"],
@@ -52,10 +59,11 @@ function qemuArguments(image: string, initramfs: string, exchange: string, drive
     ["virtfs", `local,mount_tag=exchange,path=${exchange.replaceAll(",", ",,")},security_model=none`],
   ];
   for (const socket of SOCKETS) {
+    const firstCpu = CORES_PER_SOCKET * socket;
     options.push(
       // Proxy devices insist on memory that could be shared with them.
-      ["object", `memory-backend-memfd,id=memory${socket},size=2G,share=on`],
-      ["numa", `node,nodeid=${socket},memdev=memory${socket},cpus=${2 * socket}-${2 * socket + 1}`],
+      ["object", `memory-backend-memfd,id=memory${socket},size=${NODE_BYTES / 2 ** 30}G,share=on`],
+      ["numa", `node,nodeid=${socket},memdev=memory${socket},cpus=${firstCpu}-${firstCpu + CORES_PER_SOCKET - 1}`],
       // Behind an expander and a bridge there is no legacy interrupt routing, which would need KVM.
       ["device", `pxb-pcie,id=expander${socket},bus=pcie.0,bus_nr=${0x3e + 0x40 * socket},numa_node=${socket}`],
       ["device", `pci-bridge,id=uncore${socket},bus=expander${socket},chassis_nr=${socket + 1},shpc=off`],
@@ -77,8 +85,9 @@ function qemuArguments(image: string, initramfs: string, exchange: string, drive
 }
 
 /** Returns what the guest's console and QEMU printed. */
-async function boot(args: string[], timeoutSeconds: number): Promise<string> {
-  const qemu = spawn("qemu-system-x86_64", args, {
+async function boot(args: string[], timeoutSeconds: number, plugin?: TrafficPlugin): Promise<string> {
+  const countsOf = plugin ? trafficCounts.bind(null, plugin.totalsFile) : steadyCounts;
+  const qemu = spawn("qemu-system-x86_64", [...args, ...(plugin?.qemuArguments ?? [])], {
     stdio: ["ignore", "pipe", "pipe", ...DEVICES.map(() => "pipe" as const)],
     timeout: 1000 * timeoutSeconds,
     killSignal: "SIGKILL",
@@ -86,7 +95,7 @@ async function boot(args: string[], timeoutSeconds: number): Promise<string> {
   let log = "";
   for (const stream of [qemu.stdout, qemu.stderr]) stream?.on("data", (chunk: Buffer) => (log += chunk.toString()));
   DEVICES.forEach(({ socket, spec }, index) => {
-    serveProxyDevice(qemu.stdio[FIRST_FD + index] as Duplex, new ConfigSpace(spec, socket));
+    serveProxyDevice(qemu.stdio[FIRST_FD + index] as Duplex, new ConfigSpace(spec, socket, countsOf));
   });
   await once(qemu, "close");
   return log;
@@ -97,7 +106,11 @@ async function boot(args: string[], timeoutSeconds: number): Promise<string> {
  * files read-only, has `pmon` on its PATH and the project's folder in $PROJECT, and starts in a folder of its own.
  * /dev/nvme0n1 is an empty drive on node 1.
  */
-export async function runInGuest(script: string, timeoutSeconds = 600): Promise<GuestResult> {
+export async function runInGuest(
+  script: string,
+  timeoutSeconds = 600,
+  options: GuestOptions = {},
+): Promise<GuestResult> {
   const kernel = debianKernel();
   const work = mkdtempSync(join(tmpdir(), "pmon-guest-"));
   try {
@@ -118,7 +131,8 @@ export async function runInGuest(script: string, timeoutSeconds = 600): Promise<
     const drive = join(work, "drive");
     writeFileSync(drive, "");
     truncateSync(drive, DRIVE_BYTES);
-    const log = await boot(qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive), timeoutSeconds);
+    const args = qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive);
+    const log = await boot(args, timeoutSeconds, options.traffic ? buildTrafficPlugin(work) : undefined);
     const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
     const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));
     if (!existsSync(join(exchange, "exit-code")))
