@@ -10,12 +10,18 @@ it.skipIf(!installed(CXX) || !installed("qemu-aarch64"))(
   "the NEON kernels give the right results under emulation",
   () => {
     const program = join(folderWith(), "check");
-    const sources = ["test/native/check_loops.cc", "native/stream.cc", "native/chase.cc", "native/isa_neon.cc"];
+    const sources = [
+      "test/native/check_loops.cc",
+      "native/stream.cc",
+      "native/chase.cc",
+      "native/flush.cc",
+      "native/isa_neon.cc",
+    ];
     const flags = "-std=c++17 -O3 -Wall -Wextra -Werror -static -Inative".split(" ");
     execFileSync(CXX, [...flags, ...sources, "-o", program], { cwd: join(PROJECT, "packages/workloads") });
-    // Ten kernels and two more for the mixes, four stream counts and four kinds of prefetch.
+    // Ten kernels and two more for the mixes, four stream counts and four kinds of prefetch. store-word has one loop.
     expect(execFileSync("qemu-aarch64", [program], { encoding: "utf8" })).toBe(
-      "neon: 192 right, 0 wrong\nchase: right\n",
+      "neon: 193 right, 0 wrong\nchase: right\n",
     );
   },
 );

@@ -25,10 +25,10 @@ async function verdictsUnder(noise, seeds) {
   return { pass, fail, inconclusive };
 }
 
-it("over 200 seeds of five times an idle server's background, at most 1% of correct formulas fail, and most pass", async () => {
+it("over 200 seeds of five times an idle server's background, at most one correct formula fails, and 95% pass", async () => {
   const { pass, fail } = await verdictsUnder(50e6, 200);
-  expect(fail.length).toBeLessThanOrEqual(2);
-  expect(pass.length).toBeGreaterThan(100);
+  expect(fail.length).toBeLessThanOrEqual(1);
+  expect(pass.length).toBeGreaterThanOrEqual(190);
 });
 
 it("under heavy background no correct formula fails, and those that the background reaches are inconclusive", async () => {

@@ -42,7 +42,7 @@ function ring(model, tidBits, reads, writes) {
     cpu: ["GenuineIntel", 6, model, 2],
     pmus: {
       uncore_imc: imc(["304"], ["c04"]),
-      uncore_ha: { formats: CONTROL, counts: { 201: lines("remoteServed") } },
+      uncore_ha: { formats: CONTROL, counts: { 201: lines("remoteServed"), 117: lines("read"), f1a: lines("write") } },
       uncore_qpi: {
         formats: { ...CONTROL, event: "config:0-7,21" },
         counts: {
@@ -65,14 +65,22 @@ function ring(model, tidBits, reads, writes) {
   };
 }
 
-function mesh(model, stepping, { memory, cha, ports, classBit }) {
+function mesh(model, stepping, { memory, cha, ports, classBit, b2cmi }) {
   const request = (code, mask) => key(code | (BigInt(mask) << 36n) | (7n << BigInt(classBit)));
   return {
     cpu: ["GenuineIntel", 6, model, stepping],
     pmus: {
       uncore_imc: memory,
       uncore_imc_free_running: { formats: CONTROL, counts: {} },
-      uncore_cha: { ...cha, counts: { 250: lines("remoteServed"), ...cha.counts } },
+      uncore_cha: {
+        ...cha,
+        counts: {
+          250: lines("remoteServed"),
+          ...(!b2cmi && { 159: lines("read"), "15b": lines("write") }),
+          ...cha.counts,
+        },
+      },
+      ...(b2cmi && { uncore_b2cmi: b2cmi }),
       uncore_upi: {
         formats: CONTROL,
         counts: { f02: ({ sent }) => (9 * sent) / 64, f03: ({ received }) => (9 * received) / 64 },
@@ -124,7 +132,18 @@ const wideCha = (clockCode, kind = "1") => ({
     ...tor({ all: `c8${kind}7fe000001EE`, local: `c8${kind}6fe000001EE`, remote: `c8${kind}77e000001EE` }),
   },
 });
-const rapids = (model, memory, kind) => mesh(model, 1, { memory, cha: wideCha(1, kind), ports: [0xff], classBit: 48 });
+const B2CMI = {
+  formats: { ...CONTROL, umask: "config:8-15,32-55" },
+  counts: { 100000424: lines("read"), 100001025: lines("write") },
+};
+const rapids = (model, memory, kind) =>
+  mesh(model, 1, {
+    memory,
+    cha: wideCha(1, kind),
+    ports: [0xff],
+    classBit: 48,
+    b2cmi: memory === TWO_SCHEDULERS && B2CMI,
+  });
 const ONE_SCHEDULER = imc(["cf05"], ["f005"]);
 const TWO_SCHEDULERS = imc(["cf05", "cf06"], ["f005", "f006"]);
 

@@ -1,14 +1,17 @@
 // The library. docs/library.md describes it.
 import { Counting, socketsOf } from "@pmon-bench/hw-driver";
-import { InputError, type Run, type Value, valueReader } from "@pmon-bench/pmon-core";
+import { InputError, type Run, type Value, elementAt, valueReader } from "@pmon-bench/pmon-core";
 import { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
 import { orDefaults } from "./counting/offered.js";
+import { choosePlatform, knownPlatforms } from "./counting/platforms.js";
 import { planOn } from "./counting/target.js";
 import { loadExperiment } from "./experiment/load.js";
 import { parseExperiment } from "./experiment/parse.js";
+import type { Experiment, Settings } from "./experiment/schema.js";
 import { chooseResources } from "./runner/choose-resources.js";
 import { takeReading, windowBetween } from "./runner/counted-window.js";
 import { planExperiment, runPlans } from "./runner/run-experiments.js";
+import { runOfRecordedRuns } from "./validation/recorded-runs.js";
 
 export { HostError, InputError, type Quantity, type Run, type Value } from "@pmon-bench/pmon-core";
 export { type Verdict, verdictsOf } from "@pmon-bench/report/analysis";
@@ -48,6 +51,9 @@ const flagsOf = ({ backend = "auto", perfmon, platformFile }: HostOptions): Para
   platformFile,
 });
 
+const checked = (experiment: object): Experiment =>
+  parseExperiment(JSON.stringify(experiment, null, 1), "experiment", "experiment");
+
 /** Counts while a function runs. Uncore events cover the whole system, and others the calling thread. */
 export async function count<Result>(
   action: () => Result | Promise<Result>,
@@ -76,12 +82,9 @@ export async function count<Result>(
 
 /** `experiment` is a built-in name, a file's path, or what such a file would hold. It writes no file. */
 export async function runExperiment(experiment: string | object, options: HostOptions = {}): Promise<Run> {
-  const checked =
-    typeof experiment === "string"
-      ? loadExperiment(experiment)
-      : parseExperiment(JSON.stringify(experiment, null, 1), "experiment", "experiment");
+  const own = typeof experiment === "string" ? loadExperiment(experiment) : checked(experiment);
   const resources = await chooseResources(flagsOf(options));
-  return runPlans([planExperiment(checked, resources)], resources);
+  return runPlans([planExperiment(own, resources)], resources);
 }
 
 /** With neither metrics nor formulas, it tests all that the host offers. */
@@ -89,6 +92,25 @@ export async function validate(options: ValidateOptions = {}): Promise<{ verdict
   const { metrics, formulas, tolerance, budget } = options;
   const step = { measure: "validation", metrics: metrics?.length ? metrics : undefined, formulas, tolerance, budget };
   const run = await runExperiment({ name: "validate", validate: false, steps: [step] }, options);
+  return { verdicts: verdictsOf(run), run };
+}
+
+export interface ValidateRunsOptions extends Pick<ValidateOptions, "tolerance" | "platformFile"> {
+  formulas: NonNullable<ValidateOptions["formulas"]>;
+  /** Where the runs were recorded, if they do not say. */
+  platform?: string;
+}
+
+/** Judges formulas on counts that were recorded elsewhere. They name the recorded events. */
+export async function validateRuns(
+  files: readonly string[],
+  options: ValidateRunsOptions,
+): Promise<{ verdicts: Verdict[]; run: Run }> {
+  const step = { measure: "validation", formulas: options.formulas, tolerance: options.tolerance };
+  const { formulas, tolerance } = elementAt(checked({ steps: [step] }).steps, 0) as Settings<"validation">;
+  const platform =
+    options.platform === undefined ? undefined : choosePlatform(options.platform, await knownPlatforms(options));
+  const run = runOfRecordedRuns({ files, formulas, platform, tolerance });
   return { verdicts: verdictsOf(run), run };
 }
 

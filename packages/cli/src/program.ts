@@ -64,10 +64,15 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--misses <kind>", "for a latency: all (the default), local or remote")
     .option("--unit <unit>", "what --formula gives, such as MiB or GB/s (default: the quantity's own unit)")
     .option("--file <file>", "a YAML file of formulas; repeatable", collect)
-    .option("--tolerance <share>", "such as 3% (default: 7% for DRAM reads, 5% for other hardware, 1% for the OS)")
+    .option("--runs <files...>", "judge the formulas on recorded counts: CSV, or likwid-bench under likwid-perfctr")
+    .option("--platform <name>", "where --runs were recorded (default: the processor that they name, or any)")
+    .option(
+      "--tolerance <share>",
+      "such as 3% (default: 2% for DRAM and link bytes, 5% for DMA and latency, 1% for the OS)",
+    )
     .option("--budget <time>", "for more samples while a verdict is inconclusive (default: 10s)")
-    .option("--seconds <seconds>", "the longest sample (default: 0.2)")
-    .option("--size <size>", "the kernels' working set (default: well beyond the caches)")
+    .option("--seconds <seconds>", "the longest sample, unless a stream takes longer to move 1 GB (default: 0.2)")
+    .option("--size <size>", "the kernels' working set (default: six times the caches, and at least 384 MiB)")
     .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read")
     .option("--explain", "show every fit and each term of the expected traffic (the default for one verdict)")
     .option("--strict", "exit with 3 if any verdict is inconclusive or unsupported")

@@ -42,6 +42,10 @@ export function onAnyServer(command: Command): Command {
     .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
     .option("--noise <rate>", "for the model: each socket's background traffic in a second (default: 10MB)")
     .option("--fault <name>", "for the model: a fault in its counters, from `pmon list faults`; repeatable", collect)
+    .option(
+      "--traffic-rules <platform>",
+      "for the model: evade write-allocate and update directories as this platform does",
+    )
     .option("--overwrite", "replace an earlier run in the --out folder")
     .option("--json", JSON_HELP);
 }

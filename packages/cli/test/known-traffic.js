@@ -1,5 +1,6 @@
 // Validates metrics on a made-up server, from its sysfs tree on, with traffic that goes straight to its counters.
 import { inspectHost } from "@pmon-bench/hw-driver";
+import { WIDEST_RULES } from "@pmon-bench/pmon-core";
 import { judge } from "@pmon-bench/report/analysis";
 import { kernelOf, rootOf } from "../../../test-support/servers.js";
 import { claimOf, isClaim } from "../src/validation/claims.ts";
@@ -16,11 +17,12 @@ const term = (socket, amount, otherEnd) => ({
 });
 
 /** Socket 0 moves each kind in another amount, and reads a part from socket 1. */
-function moveBytes(kernel, k) {
+function moveBytes(kernel, k, excess) {
+  const m = k * (1 + excess);
   kernel.cause(
     NS,
-    { read: 10 * k, write: 7 * k, remoteAsked: 3 * k, received: 3 * k, toHost: 2 * k, fromHost: 5 * k },
-    { read: 3 * k, remoteServed: 3 * k, sent: 3 * k },
+    { read: 10 * m, write: 7 * m, remoteAsked: 3 * m, received: 3 * m, toHost: 2 * m, fromHost: 5 * m },
+    { read: 3 * m, remoteServed: 3 * m, sent: 3 * m },
   );
   return {
     "dram.read": [term(0, 10 * k), term(1, 3 * k)],
@@ -40,12 +42,14 @@ function miss(kernel, k, scope = "all") {
   return { "miss.latency": [term(0, ns * { local: 1, all: 1.5, remote: 2 }[scope])] };
 }
 
-export function madeUpServer(server, published) {
+/** The server moves the share `excess` more than is expected. */
+export function madeUpServer(server, { published, excess = 0 } = {}) {
   const kernel = kernelOf(server);
   const host = { ...inspectHost(rootOf(server)), syscalls: kernel.syscalls, published };
   const resources = {
     source: "simulated",
     target: { host, backend: "perf", force: false },
+    rules: host.platform?.rules ?? WIDEST_RULES,
     machine: { sleep: async () => kernel.cause(NS) },
   };
   const probeFor = ({ quantity, metric }) => ({
@@ -57,14 +61,14 @@ export function madeUpServer(server, published) {
     open: async () => ({
       async run(k, observer) {
         observer?.before();
-        const expected = quantity === "miss.latency" ? miss(kernel, k, metric.misses) : moveBytes(kernel, k);
+        const expected = quantity === "miss.latency" ? miss(kernel, k, metric.misses) : moveBytes(kernel, k, excess);
         observer?.after();
         return { threads: [{ startNs: 0, endNs: NS, work: quantity === "miss.latency" ? 1e7 : k }], expected };
       },
     }),
   });
   async function validate(statements) {
-    const entries = statements.map((statement) => claimOf(statement, undefined, resources));
+    const entries = statements.map((statement) => claimOf(statement, {}, resources));
     const trials = entries.map((entry) => (isClaim(entry) ? { ...entry, probes: [probeFor(entry.check)] } : entry));
     const sampling = planSampling(trials, { repeats: 2, idleSeconds: 1, budget: 0 }, resources);
     return (await sampling.run({ pool: { threads: [{ tid: 1, cpu: 0 }] } })).map((check) => judge(check, "simulated"));

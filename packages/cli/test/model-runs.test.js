@@ -107,5 +107,8 @@ it("a kernel that declares the wrong traffic fails a correct metric, as the mode
   const copy = findStreamKernel("copy");
   onTestFinished(() => void (copy.stores = 1));
   copy.stores = 2;
-  expect(await verdictOf()).toMatchObject({ verdict: "fail", reason: expect.stringMatching(/^copy from socket 0/) });
+  expect(await verdictOf()).toMatchObject({
+    verdict: "fail",
+    reason: expect.stringMatching(/^[\d.]+% \w+ on copy from socket 0/),
+  });
 });

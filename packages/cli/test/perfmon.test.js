@@ -95,7 +95,7 @@ describe.skipIf(!perfmon)("Intel's files", () => {
     ["clx", ["llc_data_read_demand_plus_prefetch_miss_latency_for_remote_requests.perf"]],
     ["gnr", ["memory_bandwidth_write.perf", "llc_demand_data_read_miss_latency"]],
   ])("on %s, %j pass, mended where they need it", async (name, metrics) => {
-    const { resources, validate } = madeUpServer(SERVERS[name], readPerfmon(perfmon, {}, name));
+    const { resources, validate } = madeUpServer(SERVERS[name], { published: readPerfmon(perfmon, {}, name) });
     const verdicts = await validate(
       ["memory_bandwidth_read", ...metrics].map((metric) => statementOfMetric(metric, resources)),
     );

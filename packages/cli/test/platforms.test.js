@@ -49,6 +49,31 @@ it.each(["ivt", "skx", "spr"])("in a %s virtual machine, a named metric is unsup
   ]);
 });
 
+describe("on a host that moves 4% more than is expected", () => {
+  const DRAM = ["dram.read", "dram.write", "dram.total"];
+
+  it.each(["ivt", "bdx", "clx", "icx", "spr", "gnr", "srf", "zen4", "zen5"])(
+    "two kinds of box clear %s's formulas, and convict a wrong one",
+    async (name) => {
+      const { resources, validate } = madeUpServer(SERVERS[name], { excess: 0.04 });
+      const right = DRAM.map((quantity) => statementOfMetric(quantity, resources));
+      const wrong = { name: "wrong", formula: "dram.read * 11 / 12", measures: "dram.read" };
+      expect(await validate([...right, wrong])).toMatchObject([
+        ...DRAM.map(() => ({ verdict: "inconclusive", suspect: "expectation" })),
+        { verdict: "fail", reason: expect.stringMatching(/^8.3% low, as if 11 of 12 channels/) },
+      ]);
+    },
+  );
+
+  it("one kind of box cannot vouch for itself", async () => {
+    const { resources, validate } = madeUpServer(
+      { ...SERVERS.spr, pmus: { uncore_imc: SERVERS.spr.pmus.uncore_imc } },
+      { excess: 0.04 },
+    );
+    expect(await validate([statementOfMetric("dram.read", resources)])).toMatchObject([{ verdict: "fail" }]);
+  });
+});
+
 it("never makes an E5-2600 metric of another processor's events with the same names", () => {
   const { target } = madeUpServer(SERVERS.skx).resources;
   const hostEvents = (formula) => planOn(target, { events: [], metrics: [formula] }).perfEvents;

@@ -30,6 +30,14 @@ it.each([
   expect(pmonJson("report", fixture(name), "--out", join(folderWith(), "report.html")).findings).toEqual([]);
 });
 
+// One is 8.3% low on the model, and the other 6% below its declared traffic.
+it.each(["version-1-tolerance.json", "version-1-declared.json"])("%s keeps the pass that it had", (name) => {
+  const text = readFileSync(fixture(name), "utf8");
+  expect(parseRun(text, name)).toEqual(JSON.parse(text));
+  const { verdicts } = pmonJson("report", fixture(name), "--out", join(folderWith(), "report.html"));
+  expect(verdicts.map(({ verdict }) => verdict)).toEqual(["pass"]);
+});
+
 it("the experiment with the other steps opens", () =>
   expect(loadExperiment(fixture("version-1-loads.yaml")).steps).toHaveLength(7));
 

@@ -54,6 +54,20 @@ describe("on the model", () => {
     ]);
   });
 
+  it("says how far off a formula is, and what would explain that", () => {
+    const formulas = ["* 11 / 12", "* 15 / 16", "* 1.048576"].flatMap((slip) => [
+      "--formula",
+      `CAS_COUNT.WR * 64 ${slip}`,
+    ]);
+    const { status, verdicts } = validateOnModel(...formulas, "--measures", "dram.write", "--seconds", "0.1");
+    expect([status, ...verdicts.map(({ cause, reason }) => [cause.kind, reason.split(". ")[0]])]).toEqual([
+      1,
+      ["missing-boxes", "8.3% low, as if 11 of 12 channels were counted"],
+      ["missing-boxes", expect.stringMatching(/^6.[23]% low, as if 15 of 16 channels were counted$/)],
+      ["unit-prefix", "4.9% high, as if MB were taken for MiB"],
+    ]);
+  });
+
   it("a formula in another unit is converted, and a mix-up of MB and MiB is pointed out", () => {
     const formula = ["--formula", "PCIE_READ_BYTES / 1048576 / SECONDS", "--measures", "dma.fromHost"];
     const [right, mixedUp] = ["MiB/s", "MB/s"].map((unit) => validateOnModel(...formula, "--unit", unit).verdicts[0]);
@@ -62,7 +76,7 @@ describe("on the model", () => {
       slope: expect.closeTo(1, 3),
       reason: expect.not.stringContaining("MiB"),
     });
-    expect(mixedUp.reason).toContain("ratio of MB to MiB");
+    expect(mixedUp.reason).toContain("as if MiB were taken for MB");
   });
 
   it("a latency is not judged on a chase that would hit the cache, and --strict does not let that pass", () => {

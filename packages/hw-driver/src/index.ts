@@ -15,3 +15,4 @@ export type { Scope } from "./perf/plan-counters.js";
 export { blockCounters } from "./storage/block-statistics.js";
 export { FullDiskError, type Storage, type StorageRequest, findStorage } from "./storage/storage.js";
 export { PROC_FAULTS, threadFaultCounters } from "./thread-faults.js";
+export { hasOtherRunningThread } from "./running-threads.js";

@@ -1,4 +1,5 @@
-export type Access = "load" | "store" | "non-temporal store";
+/** A partial store changes only some bytes of its line. The other stores replace all of it. */
+export type Access = "load" | "store" | "partial store" | "non-temporal store";
 
 /** What a kernel or a device does to one region of memory, line by line, without end. */
 export interface AccessStream {

@@ -12,12 +12,14 @@ export function cacheBytes({ caches }: Topology, cpus: readonly number[]): numbe
   return sumOf(caches, (cache) => (cache.cpus.some((id) => ids.has(id)) ? cache.bytes : 0));
 }
 
-/** Some virtual machines claim no caches. They have them all the same. */
-const UNCLAIMED_BYTES = 64 * MiB;
+/** A guess at the caches of this many CPUs. Some virtual machines claim none, and have them all the same. */
+export function unclaimedCacheBytes(cpuCount: number): number {
+  return Math.max(64 * MiB, cpuCount * 4 * MiB);
+}
 
 /** What these CPUs' caches may hold: their claimed size, or a guess where none is claimed. */
 export function assumedCacheBytes(topology: Topology, cpus: readonly number[]): number {
-  return cacheBytes(topology, cpus) || Math.max(UNCLAIMED_BYTES, cpus.length * 4 * MiB);
+  return cacheBytes(topology, cpus) || unclaimedCacheBytes(cpus.length);
 }
 
 /** From this size on, a working set measures memory: STREAM's four times the caches. */

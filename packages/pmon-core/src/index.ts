@@ -17,7 +17,7 @@ export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";
 export { type Term, uncoreTermsOf } from "./formula/terms.js";
-export { leavesOf } from "./formula/tree.js";
+export { formatTree, leavesOf } from "./formula/tree.js";
 export * from "./histograms.js";
 export * from "./host-metrics.js";
 export * from "./host-text.js";

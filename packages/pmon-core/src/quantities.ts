@@ -3,12 +3,13 @@
  * which one it measures. The tolerance is the relative error that a correct metric may show.
  */
 export const QUANTITIES = {
-  // Prefetchers and page walks add a few percent of reads that no kernel asked for.
-  "dram.read": { title: "DRAM reads", unit: "bytes", tolerance: 0.07 },
-  "dram.write": { title: "DRAM writes", unit: "bytes", tolerance: 0.05 },
-  "dram.total": { title: "DRAM reads and writes", unit: "bytes", tolerance: 0.07 },
-  "remote.read": { title: "Reads from another socket", unit: "bytes", tolerance: 0.05 },
-  "link.data": { title: "Data between sockets", unit: "bytes", tolerance: 0.05 },
+  // Real processors agree with known traffic to half a percent.
+  "dram.read": { title: "DRAM reads", unit: "bytes", tolerance: 0.02 },
+  "dram.write": { title: "DRAM writes", unit: "bytes", tolerance: 0.02 },
+  "dram.total": { title: "DRAM reads and writes", unit: "bytes", tolerance: 0.02 },
+  "remote.read": { title: "Reads from another socket", unit: "bytes", tolerance: 0.02 },
+  "link.data": { title: "Data between sockets", unit: "bytes", tolerance: 0.02 },
+  // A drive also moves commands, page lists and completions.
   "dma.toHost": { title: "DMA into memory", unit: "bytes", tolerance: 0.05 },
   "dma.fromHost": { title: "DMA out of memory", unit: "bytes", tolerance: 0.05 },
   "miss.latency": { title: "Latency of cache misses", unit: "ns", tolerance: 0.05 },
@@ -18,6 +19,15 @@ export const QUANTITIES = {
 export type Quantity = keyof typeof QUANTITIES;
 
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as Quantity[];
+
+/**
+ * For traffic that a user declares for a program of their own. Its reads may include prefetches and page walks, and the
+ * caches hold back a part that nobody has worked out. Saved recordings are judged by these values, so they must stay.
+ */
+export function declaredTolerance(quantity: Quantity): number {
+  if (quantity === "dram.read" || quantity === "dram.total") return 0.07;
+  return quantity === "page.faults" ? QUANTITIES[quantity].tolerance : 0.05;
+}
 
 /** For what the operating system counts exactly. */
 export const EXACT_TOLERANCE = 0.01;

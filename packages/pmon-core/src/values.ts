@@ -103,12 +103,16 @@ export function valueReader(
   };
 }
 
-/** Joins the passes of a kernel into one window, in which each counter ran for its own passes' part of the time. */
-export function joinPasses(passes: readonly CountedWindow[]): CountedWindow {
+/**
+ * Joins the passes of a kernel into one window, in which each counter ran for its own passes' part. That is their part of
+ * the time, or of the `work` if each pass's is given: a short window's time says little about its traffic.
+ */
+export function joinPasses(passes: readonly CountedWindow[], work?: readonly number[]): CountedWindow {
   const ns = (seconds: number): string => String(Math.round(seconds * 1e9));
   const seconds = sumOf(passes, (pass) => pass.seconds);
-  const parts = passes.flatMap((pass) =>
-    pass.counts.map((count) => ({ count, seconds: pass.seconds * runningShare([count]) })),
+  const weights = work?.map((own) => (seconds * own) / sumOf(work, (one) => one)) ?? passes.map((pass) => pass.seconds);
+  const parts = passes.flatMap((pass, index) =>
+    pass.counts.map((count) => ({ count, seconds: elementAt(weights, index) * runningShare([count]) })),
   );
   const counts = [
     ...groupBy(parts, ({ count: { event, pmu, cpu, socket } }) => JSON.stringify([event, pmu, cpu, socket])).values(),

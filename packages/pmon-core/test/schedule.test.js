@@ -177,6 +177,30 @@ it("scales each pass of a rotation by its own share of the time", () => {
   ]);
 });
 
+it("a window within one turn ran throughout, however long the readings took", () => {
+  let now = 0n;
+  const starter = (event) => () => ({
+    read() {
+      const time = `${now}`;
+      // Each reading takes longer than the last.
+      now += now / 2n + 1n;
+      return [{ event, count: time, enabledNs: time, runningNs: time }];
+    },
+    close() {},
+  });
+  const rotation = new Rotation([starter("a"), starter("b")], () => now);
+  const before = rotation.read();
+  now += 100n;
+  const [active, waiting] = countsBetween(before, rotation.read());
+  expect([active.runningNs, waiting.runningNs]).toEqual([active.enabledNs, "0"]);
+});
+
+it("joins passes of equal work as equals, although one was held up", () => {
+  const pass = (seconds, event) => ({ seconds, counts: [{ event, count: "50", enabledNs: "9", runningNs: "9" }] });
+  const window = joinPasses([pass(1, "a"), pass(3, "b")], [7, 7]);
+  expect(valueReader(["a", "b"].map(subject))(window).map(({ value }) => value)).toEqual([100, 100]);
+});
+
 it("joins a kernel's passes by their lengths", () => {
   const count = (event, value) => ({ event, socket: 0, count: `${value}`, enabledNs: "9", runningNs: "9" });
   const window = joinPasses([

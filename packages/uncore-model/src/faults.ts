@@ -1,7 +1,11 @@
-/** A way for counters to go wrong. It strikes the boxes that match all of `box`, `indexes` and `socket`. */
+import type { Behaviour } from "./behaviour.js";
+
+/** A way for counters or the host to go wrong. It strikes the boxes that match all of `box`, `indexes` and `socket`. */
 export interface Fault {
   description: string;
-  box: string;
+  /** Changes the traffic itself, which every box then counts truly. */
+  behaviour?: Partial<Behaviour>;
+  box?: string;
   indexes?: readonly number[];
   socket?: number;
   /** Multiplies what the general counters gain. */
@@ -48,9 +52,17 @@ export const FAULTS = {
   "no-node-filter": { description: "The cache slices ignore the node filter", box: "CBo", ignoredFilter: "nid" },
   "no-opcode-filter": { description: "The cache slices ignore the opcode filter", box: "CBo", ignoredFilter: "opc" },
   "lossy-home-agent": { description: "The home agents miss every other event", box: "HA", gain: 0.5 },
+  "useless-prefetches": {
+    description: "The cores fetch 4% more lines than they use, and every counter is right",
+    behaviour: { uselessPrefetches: 0.04 },
+  },
 } satisfies Record<string, Fault>;
 
 export type FaultName = keyof typeof FAULTS;
+
+export function behaviourOf(names: readonly FaultName[]): Partial<Behaviour> {
+  return names.map((name): Fault => FAULTS[name]).reduce((all, { behaviour }) => ({ ...all, ...behaviour }), {});
+}
 
 /** All that is wrong with one box. */
 export function faultsOf(

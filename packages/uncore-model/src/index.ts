@@ -1,3 +1,4 @@
+export type { Behaviour } from "./behaviour.js";
 export { CORES_PER_SOCKET, LLC_LINES, SOCKETS } from "./design.js";
 export { FAULTS, type FaultName } from "./faults.js";
 export type { Agent, Progress } from "./hardware/engine.js";

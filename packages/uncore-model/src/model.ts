@@ -7,11 +7,12 @@ import {
   hex,
   nominalLayout,
 } from "@pmon-bench/pmon-core";
-import { type FaultName, faultsOf } from "./faults.js";
+import { type Behaviour, E5_2680 } from "./behaviour.js";
+import { type FaultName, behaviourOf, faultsOf } from "./faults.js";
 import { Background } from "./hardware/background.js";
 import { type Agent, Engine, type Progress } from "./hardware/engine.js";
 import { Hierarchy } from "./hardware/hierarchy.js";
-import { MemoryMap } from "./hardware/memory-map.js";
+import { MemoryMap, type Region, linesIn } from "./hardware/memory-map.js";
 import { BOX_DESIGNS } from "./pmon/box-designs.js";
 import { PmonBox, type Register } from "./pmon/pmon-box.js";
 import { Random } from "./random.js";
@@ -21,6 +22,7 @@ export interface ModelOptions {
   /** Each socket's mean background traffic, in bytes a second. */
   noise?: number | undefined;
   faults?: readonly FaultName[] | undefined;
+  behaviour?: Partial<Behaviour> | undefined;
 }
 
 /** About that of an idle server. */
@@ -39,10 +41,10 @@ export class UncoreModel implements RegisterPort {
   readonly #boxes: PmonBox[] = [];
   readonly #registers = new Map<string, Register>();
 
-  constructor({ seed = 1, noise = DEFAULT_NOISE, faults = [] }: ModelOptions = {}) {
+  constructor({ seed = 1, noise = DEFAULT_NOISE, faults = [], behaviour }: ModelOptions = {}) {
     const random = new Random(seed);
     this.memory = new MemoryMap(random.below(2 ** 22));
-    this.#hierarchy = new Hierarchy(random);
+    this.#hierarchy = new Hierarchy(random, { ...E5_2680, ...behaviour, ...behaviourOf(faults) });
     this.#engine = new Engine(this.#hierarchy, new Background(noise, this.memory, random));
     const nominal = nominalLayout(SNBEP);
     this.layout = { ...nominal, boxes: [] };
@@ -66,6 +68,11 @@ export class UncoreModel implements RegisterPort {
     const progress = this.#engine.run(agents, durationNs);
     for (const box of this.#boxes) box.count(tallies, this.#engine.nowNs - startNs);
     return progress;
+  }
+
+  /** Drops some ranges' lines from every cache. It takes no time, and no counter sees its write-backs. */
+  flush(ranges: readonly { region: Region; offset: number; bytes: number }[]): void {
+    this.#hierarchy.flush(linesIn(ranges));
   }
 
   #register(location: Location, address: number): Register {

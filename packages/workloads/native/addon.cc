@@ -7,6 +7,7 @@
 
 #include "arguments.h"
 #include "chase.h"
+#include "flush.h"
 #include "pingpong.h"
 #include "stream.h"
 #include "transfer.h"
@@ -106,8 +107,8 @@ Arrays ReadArrays(Arguments& args) {
 LoopChoice ReadChoice(const Arguments& args) {
   const uint64_t streams = args.Whole("streams");
   args.Require(streams <= 8 && __builtin_popcountll(streams) == 1, "There are loops for 1, 2, 4 and 8 streams");
-  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update", "accumulate",
-                                              "accumulate-two"}),
+  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update", "store-word",
+                                              "accumulate", "accumulate-two"}),
           args.Flag("nonTemporal"), int(streams), args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page"})};
 }
 
@@ -124,6 +125,17 @@ Pace ReadPace(const Arguments& args) {
   return {burst_bytes / sizeof(double), period_ns};
 }
 
+Limit ReadLimit(const Arguments& args) {
+  const uint64_t most_bytes = args.Whole("mostBytes");
+  args.Require(most_bytes % kArrayGranuleBytes == 0, "The limit is no whole number of granules");
+  return {args.Whole("durationNs"), most_bytes > 0 ? most_bytes / sizeof(double) : UINT64_MAX};
+}
+
+void Flush(Info info) {
+  Arguments args(info);
+  FlushLines(args.Bytes(args.Whole("offset"), args.Whole("bytes")), args.Whole("bytes"));
+}
+
 void Fill(Info info) {
   Arguments args(info);
   FillArray(ReadArray(args, "offset"), args.Whole("arrayBytes") / sizeof(double), args.Whole("which"));
@@ -138,8 +150,7 @@ Napi::Value Stream(Info info) {
   }
   args.Require(loop != nullptr, "This processor has no such loop");
   Progress progress = ReadProgress(args);
-  const Span span =
-      RunStream(loop, choice.streams, ReadArrays(args), args.Whole("durationNs"), ReadPace(args), progress);
+  const Span span = RunStream(loop, choice.streams, ReadArrays(args), ReadLimit(args), ReadPace(args), progress);
   Napi::Object result = SpanObject(args.env, span);
   result["checksum"] = Napi::BigInt::New(args.env, progress.checksum);
   return result;
@@ -245,6 +256,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   add("address", Address);
   add("touch", Touch);
   add("fill", Fill);
+  add("flush", Flush);
   add("stream", Stream);
   add("checkStream", CheckStream);
   add("link", Link);

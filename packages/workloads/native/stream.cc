@@ -30,7 +30,7 @@ struct Outcome {
 
 Outcome OutcomeAfter(Operation operation, uint64_t visits) {
   if (visits == 0 || operation == Operation::kLoad) return {1, 0, 0, 0};
-  if (operation == Operation::kStore) return {0, 0, 0, kScalar};
+  if (operation == Operation::kStore || operation == Operation::kStoreWord) return {0, 0, 0, kScalar};
   if (operation == Operation::kCopy) return {0, 1, 0, 0};
   if (operation == Operation::kScale) return {0, kScalar, 0, 0};
   if (operation == Operation::kAdd) return {0, 1, 1, 0};
@@ -48,7 +48,8 @@ bool PartIsRight(const double* array, size_t begin, size_t end, Operation operat
   uint64_t differences = 0, sum = 0;
   for (size_t i = begin; i < end; ++i) {
     const int first = a.Next();
-    const double expected = weight.a * first + weight.b * b.Next() + weight.c * c.Next() + weight.constant;
+    const double result = weight.a * first + weight.b * b.Next() + weight.c * c.Next() + weight.constant;
+    const double expected = operation == Operation::kStoreWord && i % kLineDoubles != 0 ? first : result;
     uint64_t expected_bits, bits;
     std::memcpy(&expected_bits, &expected, sizeof bits);
     std::memcpy(&bits, array + i, sizeof bits);
@@ -105,21 +106,22 @@ void FillArray(double* array, size_t count, int which) {
   for (size_t i = 0; i < count; ++i) array[i] = values.Next();
 }
 
-Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, const Pace& pace,
+Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& limit, const Pace& pace,
                Progress& progress) {
   const size_t stride = arrays.count / streams;
   const bool paced = pace.period_ns > 0;
   size_t at = progress.elements % arrays.count / streams;
   Span span{NowNs(), 0, 0};
-  Pacer pacer(pace, span.start_ns, duration_ns);
+  Pacer pacer(pace, span.start_ns, limit.duration_ns);
   do {
-    const size_t count = std::min(stride - at, (paced ? pace.burst_elements : kBlockDoubles) / streams);
-    const size_t repeats = count == stride && !paced ? kRepeatedDoubles / arrays.count : 1;
+    const uint64_t left = limit.elements - span.work, block = paced ? pace.burst_elements : kBlockDoubles;
+    const size_t count = std::min(stride - at, std::min(left, block) / streams);
+    const size_t repeats = count == stride && !paced ? std::min(left, kRepeatedDoubles) / arrays.count : 1;
     progress.checksum += uint64_t(loop({arrays.a + at, arrays.b + at, arrays.c + at, stride, count, repeats}));
     span.work += count * streams * repeats;
     at = at + count == stride ? 0 : at + count;
     span.end_ns = pacer.Wait();
-  } while (span.end_ns - span.start_ns < duration_ns);
+  } while (span.end_ns - span.start_ns < limit.duration_ns && span.work < limit.elements);
   progress.elements += span.work;
   return span;
 }

@@ -38,11 +38,17 @@ struct Pace {
   uint64_t period_ns;
 };
 
+// A run ends at whichever of these comes first. The elements are those of one array, in whole granules.
+struct Limit {
+  uint64_t duration_ns;
+  uint64_t elements = UINT64_MAX;
+};
+
 // Gives array number `which` (a is 0) its own sequence of whole numbers from 1 to 1024.
 void FillArray(double* array, size_t count, int which);
 
-// Runs for `duration_ns`, and at least one block. The span's work is in elements of one array.
-Span RunStream(Loop loop, size_t streams, const Arrays& arrays, uint64_t duration_ns, const Pace& pace,
+// Runs up to the limit, and at least one block. The span's work is in elements of one array.
+Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& limit, const Pace& pace,
                Progress& progress);
 
 // Works out every result again, from the first values' formula and with none of the loops' code.

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-enum class Operation { kLoad, kStore, kCopy, kScale, kAdd, kTriad, kUpdate, kAccumulate, kAccumulateTwo };
+enum class Operation { kLoad, kStore, kCopy, kScale, kAdd, kTriad, kUpdate, kStoreWord, kAccumulate, kAccumulateTwo };
 enum class Prefetch { kNone, kToL1, kToL2, kPage };
 
 // Data and scalar are small whole numbers, so every result is exact, with or without fused multiply-add.

@@ -68,6 +68,8 @@ double RunLoop(const LoopRange& range) {
           }
           if constexpr (kOperation == Operation::kLoad) {
             sums[(stream * kStep + element) / kLanes % kSums] += load(a + i);
+          } else if constexpr (kOperation == Operation::kStoreWord) {
+            if (element % kLineDoubles == 0) a[i] = kScalar;
           } else {
             Vector value = scalar;
             if constexpr (kOperation == Operation::kCopy) value = load(b + i);
@@ -140,6 +142,10 @@ Loop FindLoop(const LoopChoice& choice) {
       return WithEitherStore<Isa, Operation::kTriad>(choice);
     case Operation::kUpdate:
       return WithStreams<Isa, Operation::kUpdate>(choice);
+    case Operation::kStoreWord:
+      // Only validation runs it, and that takes the plainest loop.
+      if (choice.non_temporal || choice.streams != 1 || choice.prefetch != Prefetch::kNone) return nullptr;
+      return RunLoop<Isa, Operation::kStoreWord, false, 1, Prefetch::kNone>;
     case Operation::kAccumulate:
       return WithStreams<Isa, Operation::kAccumulate>(choice);
     case Operation::kAccumulateTwo:

@@ -6,7 +6,7 @@ import type { Pace } from "./stream/pace.js";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
 export type Operation =
-  "load" | "store" | "copy" | "scale" | "add" | "triad" | "update" | "accumulate" | "accumulate-two";
+  "load" | "store" | "copy" | "scale" | "add" | "triad" | "update" | "store-word" | "accumulate" | "accumulate-two";
 export type Prefetch = "none" | "l1" | "l2" | "page";
 
 export interface NativeSpan {
@@ -83,7 +83,10 @@ export interface WorkerCalls {
   pin(request: { cpu: number }): number;
   touch(request: Slice): NativeSpan;
   fill(request: { region: number; offset: number; arrayBytes: number; which: number }): undefined;
-  stream(request: StreamState & Pace & { durationNs: number }): NativeSpan;
+  /** Writes a slice's lines back and drops them from every cache. */
+  flush(request: Slice): undefined;
+  /** Ends after `durationNs`, or after `mostBytes` of each array unless that is 0. */
+  stream(request: StreamState & Pace & { durationNs: number; mostBytes: number }): NativeSpan;
   checkStream(request: StreamState): boolean;
   link(request: Cycle): undefined;
   walk(request: Cycle & { position: number; durationNs: number; chains: number; batchLoads: number }): NativeSpan;

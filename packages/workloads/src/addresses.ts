@@ -11,6 +11,7 @@ const LOADED: Record<Operation, readonly ("a" | "b" | "c")[]> = {
   add: ["b", "c"],
   triad: ["b", "c"],
   update: ["a"],
+  "store-word": [],
   accumulate: ["a", "b"],
   "accumulate-two": ["a", "b", "c"],
 };
@@ -34,7 +35,8 @@ function sweep(accesses: readonly [Access, start: number][], bytes: number): Acc
 /** A step is one line of each array. */
 export function streamAccesses(state: StreamState): AccessStream {
   const accesses = LOADED[state.operation].map((array): [Access, number] => ["load", state[array]]);
-  if (state.operation !== "load") accesses.push([state.nonTemporal ? "non-temporal store" : "store", state.a]);
+  const store = state.nonTemporal ? "non-temporal store" : state.operation === "store-word" ? "partial store" : "store";
+  if (state.operation !== "load") accesses.push([store, state.a]);
   return sweep(accesses, state.arrayBytes);
 }
 

@@ -7,6 +7,7 @@ export {
   DMA_KERNELS,
   type DmaKernel,
   KERNELS,
+  STORE_WORD,
   STREAM_KERNELS,
   type StreamKernel,
   findDmaKernel,
@@ -19,10 +20,12 @@ export { nativeMachine } from "./native-machine.js";
 export { layOutPingpong, runPingpong } from "./pingpong/pingpong-workload.js";
 export { sampleCpus } from "./pingpong/sample-cpus.js";
 export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, threadSweep } from "./placement.js";
+export { ColdSweep, coldSweepBytes, planColdSweep } from "./stream/cold-sweep.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";
 export { VARIANT_NAMES, type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
 export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
+export { recordedTraffic } from "./traffic/recorded-traffic.js";
 export { sumTraffic } from "./traffic/routes.js";
 export { Workbench, nodesFor } from "./workbench.js";
 export { type Job, type Observer, type Pool, type Result, type TimedJob, takeTurns } from "./workers/pool.js";

@@ -49,6 +49,20 @@ export const STREAM_KERNELS: readonly StreamKernel[] = [
   ordinary("update"),
 ];
 
+/**
+ * The rest of each line must be kept, so no processor can evade the write-allocate read. Its work is the bytes of the
+ * lines that it stores to.
+ */
+export const STORE_WORD: StreamKernel = {
+  name: "store-word",
+  description: "a[8 * i] = s, one word of each line",
+  operation: "store-word",
+  nonTemporal: false,
+  arrays: 1,
+  loads: 0,
+  stores: 1,
+};
+
 export interface DmaKernel {
   name: DmaPoint["kernel"];
   description: string;

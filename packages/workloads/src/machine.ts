@@ -19,5 +19,6 @@ export interface Machine {
   locate(region: number, offsets: readonly number[]): Int32Array | null;
   hugeBytesIn(region: number): number | null;
   startPool(cpus: readonly number[]): Promise<Pool>;
+  /** A brief sleep blocks the thread, so that the runtime makes no traffic of its own meanwhile. */
   sleep(seconds: number): Promise<void>;
 }

@@ -5,6 +5,9 @@ import type { Machine } from "./machine.js";
 import { hugeBytesIn, hugePageBytes, mapRegion } from "./memory/region.js";
 import { candidateVariants } from "./stream/variants.js";
 import { PinnedPool } from "./workers/pinned-pool.js";
+import { LONGEST_QUIET_SECONDS } from "./workers/pool.js";
+
+const NEVER_CHANGES = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 
 export function nativeMachine(): Machine {
   try {
@@ -25,6 +28,9 @@ export function nativeMachine(): Machine {
     locate: (region, offsets) => addon().locate({ region, offsets }),
     hugeBytesIn,
     startPool: (cpus) => PinnedPool.start(cpus),
-    sleep: (seconds) => sleep(1000 * seconds),
+    async sleep(seconds) {
+      if (seconds > LONGEST_QUIET_SECONDS) await sleep(1000 * seconds);
+      else Atomics.wait(NEVER_CHANGES, 0, 0, 1000 * seconds);
+    },
   };
 }

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { addon } from "../src/addon.ts";
 import {
+  STORE_WORD,
   STREAM_KERNELS,
   StreamWorkload,
   candidateVariants,
@@ -54,6 +55,8 @@ describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])
       expect(Math.min(...a)).toBeGreaterThan(0);
       expect(Number.isInteger(passes)).toBe(true);
       expect(memory.read(0), variant.name).toEqual(a.map((value, i) => definition(value, b[i], c[i], passes)));
+      // Some processors drop the write-back of zeros over zeros.
+      expect(memory.read(0).includes(0)).toBe(false);
       await workload.verify();
     }
   });
@@ -80,6 +83,21 @@ describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])
   });
 });
 
+it("store-word changes the first word of each line and no other, in every instruction set", async () => {
+  const layout = layOutStream(STORE_WORD, CPUS.slice(0, 1), 13 * 512);
+  const bench = await openBench([layout]);
+  const memory = memoryOf(bench, layout);
+  for (const variant of supportedVariants(STORE_WORD).filter(({ name }) => name.endsWith("-x1"))) {
+    const workload = await StreamWorkload.prepare(bench, layout, variant);
+    const before = memory.read(0);
+    await workload.run(0);
+    expect(memory.read(0), variant.name).toEqual(before.map((value, i) => (i % 8 === 0 ? 3 : value)));
+    await workload.verify();
+    memory.spoil(1);
+    await expect(workload.verify()).rejects.toThrow(/wrong result/);
+  }
+});
+
 it("notices a load kernel that skipped part of its work", async () => {
   const layout = layOutStream(findStreamKernel("load"), CPUS.slice(0, 1), 4096);
   const { region } = (await openBench([layout])).slices(layout)[0];
@@ -100,6 +118,7 @@ it("notices a load kernel that skipped part of its work", async () => {
     elements: 0,
     checksum: 0n,
     durationNs: 0,
+    mostBytes: 0,
   });
   expect(addon().checkStream({ ...state, elements: work, checksum })).toBe(true);
   expect(addon().checkStream({ ...state, elements: work + 64, checksum })).toBe(false);

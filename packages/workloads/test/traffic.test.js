@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { findDmaKernel, findMix, findStreamKernel, layOutChase, layOutStream } from "../src/index.ts";
+import { STORE_WORD, findDmaKernel, findMix, findStreamKernel, layOutChase, layOutStream } from "../src/index.ts";
 import { chaseTraffic, dmaTraffic, streamTraffic } from "../src/traffic/kernel-traffic.ts";
 
 const MiB = 2 ** 20;
@@ -66,6 +66,20 @@ it.each([
   ["seldom", [600, 600, 1200]],
 ])("where a store %s reads its line, copy reads %j", (writeAllocate, range) => {
   expect(bySocket(trafficOf("copy", on(0), { writeAllocate })["dram.read"])).toEqual({ 0: range });
+});
+
+it("a store to a part of a line reads it on every processor", () =>
+  expect(bySocket(trafficOf(STORE_WORD, on(0), { writeAllocate: "seldom" })["dram.read"])).toEqual({ 0: exact(1200) }));
+
+it("with four sockets, the two ends of a transfer are exact and the others may pass it on", () => {
+  const four = cpus.map(({ id }) => ({ id, node: id, socket: id }));
+  const layout = layOutStream(findStreamKernel("load"), [four[0]], 3 * MiB);
+  const topology = { cpus: four, nodes, caches: ONE_LINE };
+  expect(bySocket(streamTraffic(layout, [on(1)], [{ work: 1200 }], { topology, rules: PLAIN })["link.data"])).toEqual({
+    0: exact(1200),
+    2: [0, 0, 1200],
+    3: [0, 0, 1200],
+  });
 });
 
 it("allows for what the caches hold, and expects nothing of a set that lies well within them", () => {

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
+import { StreamWorkload, candidateVariants, findStreamKernel, layOutStream } from "../src/index.ts";
 import { addon } from "../src/addon.ts";
 import { CPUS, allowedCpusOf, openBench } from "./support.js";
 
@@ -46,6 +47,27 @@ it("starts no thread before the first reading, and reads again after the last ha
     after: () => (times.after = process.hrtime.bigint()),
   });
   for (const { startNs, endNs } of spans) expect(startNs > times.before && endNs < times.after).toBe(true);
+});
+
+it("runs none of this thread's timers between the readings of a quiet observer", async () => {
+  const layout = layOutStream(findStreamKernel("load"), CPUS, 1 << 20);
+  const bench = await openBench([layout]);
+  const workload = await StreamWorkload.prepare(bench, layout, candidateVariants(layout.kernel)[0]);
+  const order = [];
+  await workload.run(0.02, {
+    isQuiet: true,
+    before: () => setImmediate(() => order.push("timer")),
+    after: () => order.push("reading"),
+  });
+  await vi.waitFor(() => expect(order).toEqual(["reading", "timer"]));
+});
+
+it("frees the other threads, and gives the error, if one fails within a sample", async () => {
+  const bench = await openBench([demand]);
+  const [first, ...others] = touchJobs(bench);
+  const broken = { ...first, request: { ...first.request, offset: 1 } };
+  await expect(bench.pool.runTogether([broken, ...others])).rejects.toThrow("not that of a line");
+  expect(await bench.pool.runTogether(touchJobs(bench))).toHaveLength(CPUS.length);
 });
 
 it("frees the waiting threads if reading the counters fails", async () => {

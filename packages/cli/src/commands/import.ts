@@ -1,13 +1,13 @@
 import { basename } from "node:path";
-import { type Host, InputError, type Run, UNKNOWN_SETTINGS, chooseName } from "@pmon-bench/pmon-core";
+import { InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
 import { valuesOfRecording, verdictsOf } from "@pmon-bench/report/analysis";
 import { type PlatformFlags, choosePlatform, knownPlatforms } from "../counting/platforms.js";
 import { prepareOutputFolder } from "../files/output-folder.js";
 import { saveRun } from "../files/save-run.js";
 import { parseExpected, parseMix } from "../import/declared.js";
 import { readRecording } from "../import/read-recording.js";
+import { recordedHost } from "../import/recorded-host.js";
 import { summarize } from "../import/summarize.js";
-import type { Tally } from "../import/tally.js";
 import { parseNumber, parseTolerance } from "../numbers.js";
 import { print, printJson, warn } from "../terminal/output.js";
 import { summarizeRecording } from "../terminal/recording-summary.js";
@@ -26,22 +26,6 @@ export interface ImportOptions extends PlatformFlags {
   out?: string;
   overwrite?: boolean;
   json?: boolean;
-}
-
-/** A recording says next to nothing about its host, and this host is not that one. */
-function recordedHost({ processor, platform }: Tally): Host {
-  return {
-    name: null,
-    kernel: null,
-    processor: { name: processor, vendor: null, family: null, model: null, stepping: null },
-    platform: platform?.name ?? null,
-    virtual: false,
-    memoryBytes: null,
-    topology: { cpus: [], allowedCpus: [], nodes: [], allowedNodes: [], caches: [] },
-    settings: UNKNOWN_SETTINGS,
-    pmus: [],
-    uncore: { name: "Recorded counters", available: true, detail: "Counted by another tool.", remedy: null },
-  };
 }
 
 export async function importRecording(path: string, options: ImportOptions): Promise<number> {
@@ -80,7 +64,7 @@ export async function importRecording(path: string, options: ImportOptions): Pro
     source: "imported",
     backend: format,
     seconds: step.seconds ?? 0,
-    host: recordedHost(tally),
+    host: recordedHost(tally.processor, tally.platform),
     experiments: [],
     steps: [step],
   };

@@ -3,11 +3,13 @@ import {
   MISS_SCOPES,
   MiB,
   QUANTITY_NAMES,
+  type Run,
   chooseName,
   parseDuration,
   parseSize,
 } from "@pmon-bench/pmon-core";
 import { verdictsOf } from "@pmon-bench/report/analysis";
+import { choosePlatform, knownPlatforms } from "../counting/platforms.js";
 import { parseFormulaFile } from "../experiment/parse.js";
 import { STEP_SCHEMAS, type Settings } from "../experiment/schema.js";
 import { checkReplaceable, prepareOutputFolder } from "../files/output-folder.js";
@@ -16,9 +18,10 @@ import { readTextFile, writeTextFile } from "../files/text-files.js";
 import { parseNumber, parseTolerance } from "../numbers.js";
 import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
 import { planExperiment, runWithProgress } from "../runner/run-experiments.js";
-import { print, printJson } from "../terminal/output.js";
+import { print, printJson, warn } from "../terminal/output.js";
 import { exitCodeOf, explainVerdicts } from "../terminal/verdict-summary.js";
 import { formatJunit, isJunit } from "../validation/junit.js";
+import { runOfRecordedRuns } from "../validation/recorded-runs.js";
 
 export interface ValidateOptions extends ServerFlags {
   formula?: string[];
@@ -27,6 +30,8 @@ export interface ValidateOptions extends ServerFlags {
   unit?: string;
   strict?: boolean;
   file?: string[];
+  runs?: string[];
+  platform?: string;
   tolerance?: string;
   budget?: string;
   seconds?: string;
@@ -74,22 +79,56 @@ function settingsOf(names: readonly string[], options: ValidateOptions): Setting
   };
 }
 
-/** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */
-export async function validate(names: readonly string[], options: ValidateOptions): Promise<number> {
+/** These say how to measure, and recorded runs have been measured already. */
+const LIVE_FLAGS = ["budget", "seconds", "size", "path", "seed", "noise", "fault", "trafficRules", "force"] as const;
+
+/** Each kind checks its input now, and gives the function that makes the run. */
+async function prepareRecorded(
+  names: readonly string[],
+  runs: readonly string[],
+  options: ValidateOptions,
+): Promise<() => Promise<Run>> {
+  const live = options.backend === "auto" ? LIVE_FLAGS.find((flag) => options[flag] !== undefined) : "backend";
+  if (live !== undefined)
+    throw new InputError(
+      `--runs judges counts that were taken elsewhere, so --${live.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)} has no effect. Leave it out.`,
+    );
+  const { metrics, formulas, tolerance } = settingsOf([...names, ...runs.filter(isFormulaFile)], options);
+  if (metrics.length > 0)
+    throw new InputError(
+      `With --runs, "${metrics.join(" ")}" names nothing. Give a formula over the recorded events, as in --formula 'CAS_COUNT_RD * 64' --measures dram.read.`,
+    );
+  const platform =
+    options.platform === undefined ? undefined : choosePlatform(options.platform, await knownPlatforms(options));
+  const run = runOfRecordedRuns({ files: runs.filter((name) => !isFormulaFile(name)), formulas, platform, tolerance });
+  return () => Promise.resolve(run);
+}
+
+async function prepareLive(names: readonly string[], options: ValidateOptions): Promise<() => Promise<Run>> {
+  if (options.platform !== undefined)
+    throw new InputError("--platform says where --runs were recorded. Leave it out to validate on this host.");
   const steps = [settingsOf(names, options)];
   const resources = await chooseResources(options);
   const plan = planExperiment(
     { name: "validate", description: "", hugePages: true, validate: false, steps },
     resources,
   );
+  return () => runWithProgress([plan], resources);
+}
+
+/** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */
+export async function validate(names: readonly string[], options: ValidateOptions): Promise<number> {
+  const makeRun = await (options.runs ? prepareRecorded(names, options.runs, options) : prepareLive(names, options));
   if (options.junit !== undefined) checkReplaceable(options.junit, isJunit, "--junit");
   const paths = options.out === undefined ? undefined : prepareOutputFolder(options.out, options.overwrite ?? false);
 
-  const run = await runWithProgress([plan], resources);
+  const run = await makeRun();
   const verdicts = verdictsOf(run);
+  const warnings = run.steps.flatMap((step) => (step.type === "validation" ? (step.warnings ?? []) : []));
+  warnings.forEach(warn);
   if (options.junit !== undefined) writeTextFile(options.junit, formatJunit(verdicts, run));
   if (paths) await saveRun(run, paths);
-  if (options.json) printJson({ verdicts, ...paths });
+  if (options.json) printJson({ verdicts, warnings, ...paths });
   else
     print(
       [explainVerdicts(run, options.explain ?? verdicts.length === 1), paths && `Report: ${paths.reportFile}`]

@@ -49,6 +49,24 @@ export function offeredIdentities(target: Target): readonly Identity[] {
   return hasCatalogue(target) && uncoreOf(target).available ? SNBEP.identities : [];
 }
 
+/** The names of the built-in metrics that count a quantity in its own unit, on any kind of box. */
+export function crossCheckingMetrics(quantity: Quantity, target: Target): string[] {
+  if (hasCatalogue(target)) {
+    return [
+      ...SNBEP.metrics.flatMap(({ fullName, measures }) => (measures === quantity ? fullName : [])),
+      ...SNBEP.identities.flatMap((identity) => (identity.quantity === quantity ? identity.metric : [])),
+    ];
+  }
+  const { offered, platform } = hostVocabulary(target.host);
+  const own = Object.entries(platform?.metrics ?? {}).map(([name, metric]) => ({ name, ...metric }));
+  return [
+    ...offered.filter(({ measures }) => measures === quantity),
+    ...own.filter(({ crossChecks }) => crossChecks === quantity),
+  ]
+    .filter(({ unit = QUANTITIES[quantity].unit }) => unit === QUANTITIES[quantity].unit)
+    .map(({ name }) => name);
+}
+
 export function countableQuantities(target: Target): Quantity[] {
   const isPublished = ({ name }: Offer): boolean =>
     target.host.published?.metrics.some((metric) => metric.name === name) ?? false;

@@ -38,20 +38,21 @@ const WORKER_BYTES = 12 * MiB;
 
 interface Sizing {
   memory?: MemoryPlace | undefined;
-  timesCaches?: number | undefined;
+  /** In place of the usual size. */
+  wantedBytes?: number | undefined;
   /** How many run at once, each with a set of this size. */
   workloads?: number;
 }
 
 /**
- * A working set that the caches cannot hold: `timesCaches` their claimed size, and at least 1 GiB. The workloads take no
+ * A working set that the caches cannot hold: eight times their claimed size, and at least 1 GiB. The workloads take no
  * more than half of the memory that the workers leave, so that the buffers of all nodes fit together.
  */
 export function chooseSize(
   size: number | "auto",
   cpus: readonly Cpu[],
   { topology, limits, machine }: Room,
-  { memory, timesCaches = 8, workloads = 1 }: Sizing = {},
+  { memory, wantedBytes, workloads = 1 }: Sizing = {},
 ): number {
   checkMemoryPlace(topology, memory);
   if (size !== "auto") return size;
@@ -67,7 +68,7 @@ export function chooseSize(
       return (inPlace / 2 / workloads) * (cpus.length / local.length);
     }),
   );
-  return Math.max(MiB, Math.floor(Math.min(Math.max(GiB, timesCaches * caches), ...room) / MiB) * MiB);
+  return Math.max(MiB, Math.floor(Math.min(wantedBytes ?? Math.max(GiB, 8 * caches), ...room) / MiB) * MiB);
 }
 
 /** Refuses a plan that the host could serve only by swapping or by killing something. */

@@ -1,6 +1,13 @@
 import { type Storage, type StorageRequest, SystemFiles } from "@pmon-bench/hw-driver";
-import { KiB, MiB, WIDEST_RULES, elementAt, findPlatform } from "@pmon-bench/pmon-core";
-import { type Agent, MODEL_HOST, MOST_MAPPED_BYTES, type ModelOptions, UncoreModel } from "@pmon-bench/uncore-model";
+import { KiB, MiB, type TrafficRules, WIDEST_RULES, elementAt, findPlatform } from "@pmon-bench/pmon-core";
+import {
+  type Agent,
+  type Behaviour,
+  MODEL_HOST,
+  MOST_MAPPED_BYTES,
+  type ModelOptions,
+  UncoreModel,
+} from "@pmon-bench/uncore-model";
 import type { Machine } from "@pmon-bench/workloads";
 import type { Resources } from "../runner/resources.js";
 import { DRIVE_SOCKET, SimulatedPool, TIME_SCALE } from "./simulated-pool.js";
@@ -47,11 +54,24 @@ function simulatedStorage({ blockSizes }: StorageRequest): Storage {
   };
 }
 
-/** The model in place of a server. It needs nothing of this host, not even the native addons. */
-export function modelResources(options: ModelOptions = {}): Resources {
-  const model = new UncoreModel(options);
-  const { topology, uncore } = MODEL_HOST;
+/** Where a rule leaves a range, the model lies well inside it, so that neither end can be relied on. */
+function behaviourUnder({ writeAllocate, directoryWrites, ddio }: TrafficRules): Partial<Behaviour> {
+  return {
+    evadedAllocates: { always: 0, sometimes: 0.6, seldom: 0.9 }[writeAllocate],
+    directoryWrites: directoryWrites ? 0.5 : 0,
+    ddio,
+  };
+}
+
+/**
+ * The model in place of a server. It needs nothing of this host, not even the native addons. With `rules`, it moves data
+ * as another platform does, and keeps its own counters.
+ */
+export function modelResources(options: ModelOptions & { rules?: TrafficRules | undefined } = {}): Resources {
   const platform = findPlatform(MODEL_HOST.platform);
+  const rules = options.rules ?? platform?.rules ?? WIDEST_RULES;
+  const model = new UncoreModel({ ...options, behaviour: { ...behaviourUnder(rules), ...options.behaviour } });
+  const { topology, uncore } = MODEL_HOST;
   const host = { files: new SystemFiles("/dev/null"), topology, pmus: [], syscalls: null };
   return {
     source: "simulated",
@@ -59,7 +79,7 @@ export function modelResources(options: ModelOptions = {}): Resources {
     machine: simulatedMachine(model),
     topology,
     limits: [{ description: "that the model can map", availableBytes: MOST_MAPPED_BYTES, node: null }],
-    rules: platform?.rules ?? WIDEST_RULES,
+    rules,
     peaks: platform?.peaks,
     describe: () => MODEL_HOST,
     findStorage: simulatedStorage,

@@ -27,6 +27,8 @@ interface Act {
   key: string;
   start(): AccessStream;
   agent: Omit<Agent, "accesses" | "region">;
+  /** A cold sweep brings its own lead-in. */
+  isCold?: boolean;
   /** Steps until the first line comes round again. */
   roundSteps: number;
   /** Lines that a step brings into the cache, and at least 1. */
@@ -37,11 +39,16 @@ interface Act {
 function actOf(job: TimedJob): Act {
   const { cpu } = job;
   if (job.call === "stream") {
-    const { region, a, b, c, arrayBytes, operation, nonTemporal, burstBytes, periodNs } = job.request;
+    const { region, a, b, c, arrayBytes, operation, nonTemporal, burstBytes, periodNs, mostBytes } = job.request;
     return {
       key: [cpu, region, a, b, arrayBytes, operation, nonTemporal].join(),
       start: () => streamAccesses(job.request),
-      agent: { by: { cpu }, leastStepNs: periodNs && (periodNs * LINE_BYTES) / burstBytes },
+      agent: {
+        by: { cpu },
+        leastStepNs: periodNs && (periodNs * LINE_BYTES) / burstBytes,
+        mostSteps: mostBytes / LINE_BYTES || undefined,
+      },
+      isCold: mostBytes > 0,
       roundSteps: arrayBytes / LINE_BYTES,
       cachedLines: Math.max(1, new Set([a, b, c]).size - Number(nonTemporal)),
       spanOf: ({ steps }) => ({ work: (steps * LINE_BYTES) / Float64Array.BYTES_PER_ELEMENT }),
@@ -93,6 +100,10 @@ export class SimulatedPool implements Pool {
   /** The model holds no data, so there is none to fill in and none to be wrong. Filling only starts kernels afresh. */
   run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {
     if (call === "fill" || call === "link") this.#streams.clear();
+    if (call === "flush")
+      this.model.flush(
+        (jobs as readonly Job<"flush">[]).map(({ request }) => ({ ...request, region: this.regionOf(request.region) })),
+      );
     return Promise.resolve(jobs.map(() => (call === "checkStream" ? true : undefined) as Result<Call>));
   }
 
@@ -119,7 +130,7 @@ export class SimulatedPool implements Pool {
       const known = this.#streams.get(act.key);
       const agent = { ...act.agent, region: this.regionOf(job.request.region), accesses: known ?? act.start() };
       this.#streams.set(act.key, agent.accesses);
-      return { act, agent, isFresh: !known };
+      return { act, agent, isFresh: !known && !act.isCold };
     });
     if (cast.some(({ isFresh }) => isFresh)) this.#warmUp(cast);
     const durations = jobs.map(({ call, request }) =>

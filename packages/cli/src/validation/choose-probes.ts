@@ -1,5 +1,12 @@
 import { type Cpu, elementAt, groupBy, homeOfNode } from "@pmon-bench/pmon-core";
-import { DMA_KERNELS, chooseCpus, coreCount } from "@pmon-bench/workloads";
+import {
+  DMA_KERNELS,
+  STORE_WORD,
+  type StreamKernel,
+  chooseCpus,
+  coreCount,
+  findStreamKernel,
+} from "@pmon-bench/workloads";
 import type { Settings } from "../experiment/schema.js";
 import { type PlannedDrive, planDrive } from "../runner/drive.js";
 import { Skipped } from "../runner/measurement.js";
@@ -28,6 +35,9 @@ function crossingsOf(cores: readonly Cpu[], { topology }: Resources): Crossing[]
   });
 }
 
+const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
+  typeof kernel === "string" ? findStreamKernel(kernel) : kernel;
+
 /** Picks the kernels that can test a claim, and the controls on which it must stay still. */
 export class ProbeChooser {
   readonly #cores: Cpu[];
@@ -42,15 +52,20 @@ export class ProbeChooser {
     this.#crossings = crossingsOf(this.#cores, resources);
   }
 
-  #local(kernels: readonly string[]): Probe[] {
-    return kernels.map((name) => streamProbe(name, { cpus: this.#cores }, this.settings, this.resources));
+  #local(kernels: readonly (string | StreamKernel)[]): Probe[] {
+    return kernels.map((kernel) => streamProbe(kernelOf(kernel), { cpus: this.#cores }, this.settings, this.resources));
+  }
+
+  /** Where whole-line stores may evade their reads, only this kernel shows whether a formula counts those. */
+  get #allocating(): StreamKernel[] {
+    return this.resources.rules.writeAllocate === "always" ? [] : [STORE_WORD];
   }
 
   /** From the first socket, or from every one. */
-  #remote(kernel: string, sockets = 1): Probe[] {
+  #remote(kernel: string | StreamKernel, sockets = 1): Probe[] {
     return this.#crossings
       .slice(0, sockets)
-      .map((crossing) => streamProbe(kernel, crossing, this.settings, this.resources));
+      .map((crossing) => streamProbe(kernelOf(kernel), crossing, this.settings, this.resources));
   }
 
   #crossing(): Crossing {
@@ -78,7 +93,7 @@ export class ProbeChooser {
       ...DMA_KERNELS.filter(({ toHost }) => toHost || kind === "scratch").map(({ name }) =>
         dmaProbe(name, drive, settings, resources),
       ),
-      { ...streamProbe("copy", control, settings, resources), sectors: drive.storage.sectors },
+      { ...streamProbe(kernelOf("copy"), control, settings, resources), sectors: drive.storage.sectors },
     ];
   }
 
@@ -113,7 +128,7 @@ export class ProbeChooser {
       case "dram.total":
         if (against) return this.#local(["load"]);
         return [
-          ...this.#local(settings.kernels),
+          ...this.#local([...settings.kernels, ...this.#allocating]),
           ...this.#remote("load"),
           ...cachedProbes({ cpus: this.#cores }, settings, resources),
         ];
@@ -127,6 +142,7 @@ export class ProbeChooser {
           ...this.#remote("load", Infinity),
           ...this.#remote("copy"),
           ...this.#remote("store-nt"),
+          ...this.#allocating.flatMap((kernel) => this.#remote(kernel)),
           ...this.#local(["load"]),
           ...cachedProbes(this.#crossing(), settings, resources),
         ];

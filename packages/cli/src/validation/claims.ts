@@ -11,12 +11,14 @@ import {
   QUANTITIES,
   QUANTITY_NAMES,
   type Quantity,
+  declaredTolerance,
   elementAt,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
 import { offeredMetrics, whyUncountable } from "../counting/offered.js";
 import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
 import type { Resources } from "../runner/resources.js";
+import { crossChecksFor } from "./cross-checks.js";
 import { inNanoseconds, quantityOf } from "./meaning.js";
 import { checkShape, inOwnUnit } from "./shape.js";
 
@@ -40,6 +42,8 @@ export interface Claim {
   check: Omit<CountedCheck, "idle" | "series">;
   /** Undefined where page faults have to come from /proc. */
   plan: CountingPlan | undefined;
+  /** The formulas that the plan was made from. */
+  formulas: string[];
 }
 
 export type Unsupported = Exclude<Check, CountedCheck>;
@@ -80,18 +84,41 @@ export function statementOfIdentity(identity: Identity): Statement {
   return { name, formula: identity.metric, measures: identity.quantity, against: identity };
 }
 
-function claim(statement: Statement, tolerance: number | undefined, { target, peaks }: Resources): Claim {
+/** `tolerance` is the user's, and `isDeclared` says that they have also declared the traffic. */
+interface Terms {
+  tolerance?: number | undefined;
+  isDeclared?: boolean;
+}
+
+/** Counting more may move the claim's own events to other passes, which gives them other labels. */
+function withCrossChecks(own: Claim, resources: Resources): Claim {
+  const specs = own.check.against ? [] : crossChecksFor(own.check.quantity, resources);
+  if (specs.length === 0) return own;
+  const formulas = [...own.formulas, ...specs.map(({ name }) => name)];
+  const plan = planOn(resources.target, { events: [], metrics: formulas });
+  const crossChecks = specs.flatMap((spec) => {
+    const subject = plan.subjects.find(({ name }) => name === spec.name);
+    return subject ? { ...spec, formula: subject.formula } : [];
+  });
+  const metric = { ...own.check.metric, formula: elementAt(plan.subjects, 0).formula };
+  return { check: { ...own.check, metric, crossChecks }, plan, formulas };
+}
+
+function claim(statement: Statement, { tolerance, isDeclared }: Terms, resources: Resources): Claim {
+  const { target, peaks } = resources;
   const { name, measures: quantity, misses, sumOnly, against } = statement;
   if (splitFormulaList(statement.formula).length !== 1)
     throw new InputError(`"${statement.formula}" is not one formula. Give each formula by itself.`);
   const scaled = inOwnUnit(statement.formula, statement.unit, quantity);
   const text =
     quantity === "miss.latency" && statement.unit === undefined ? inNanoseconds(scaled, vocabularyOf(target)) : scaled;
-  const plan = planOn(target, { events: [], metrics: against ? [text, against.equals] : [text] });
+  const formulas = against ? [text, against.equals] : [text];
+  const plan = planOn(target, { events: [], metrics: formulas });
   const { formula, caveat } = elementAt(plan.subjects, 0);
   checkShape(name, formula, quantity);
   const boxes = plan.schedule.lanes.flat(2).map(({ event }) => event.definition.box);
   const exact = boxes.length === 0 && plan.perfEvents.length === 0;
+  const usual = isDeclared ? declaredTolerance(quantity) : QUANTITIES[quantity].tolerance;
   const check: Claim["check"] = {
     quantity,
     metric: {
@@ -102,7 +129,7 @@ function claim(statement: Statement, tolerance: number | undefined, { target, pe
       misses,
       sumOnly,
     },
-    tolerance: statement.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : QUANTITIES[quantity].tolerance),
+    tolerance: statement.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : usual),
     against: against && {
       name: against.equals,
       formula: elementAt(plan.subjects, 1).formula,
@@ -114,21 +141,17 @@ function claim(statement: Statement, tolerance: number | undefined, { target, pe
   try {
     tryCounting(target, plan);
   } catch (error) {
-    if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined };
+    if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
     throw error;
   }
-  return { check, plan };
+  return withCrossChecks({ check, plan, formulas }, resources);
 }
 
 /** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */
-export function claimOf(
-  statement: Statement | Unsupported,
-  tolerance: number | undefined,
-  resources: Resources,
-): Claim | Unsupported {
+export function claimOf(statement: Statement | Unsupported, terms: Terms, resources: Resources): Claim | Unsupported {
   if ("unsupported" in statement) return statement;
   try {
-    return claim(statement, tolerance, resources);
+    return claim(statement, terms, resources);
   } catch (error) {
     if (!(error instanceof HostError)) throw error;
     return { quantity: statement.measures, name: statement.name, unsupported: error.message };

@@ -91,7 +91,7 @@ export function planCommand(settings: Settings<"command">, resources: Resources)
       throw new InputError(
         `${statement.name} measures ${statement.measures}, and the command declares none. Add it under "traffic".`,
       );
-    const claim = claimOf(statement, settings.tolerance, resources);
+    const claim = claimOf(statement, { tolerance: settings.tolerance, isDeclared: true }, resources);
     if (!isClaim(claim)) return claim;
     if (claim.plan) return { ...claim, probes };
     return {

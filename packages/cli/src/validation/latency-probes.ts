@@ -14,7 +14,7 @@ import type { Settings } from "../experiment/schema.js";
 import { warmStream } from "../runner/bandwidth.js";
 import { chaseSetUpSeconds, streamSetUpSeconds } from "../runner/estimates.js";
 import { warmChase } from "../runner/latency.js";
-import { injectorCpus, runLoaded } from "../runner/loaded-latency.js";
+import { injectorCpus } from "../runner/loaded-latency.js";
 import { Skipped } from "../runner/measurement.js";
 import type { Resources } from "../runner/resources.js";
 import { chooseSize } from "../runner/sizing.js";
@@ -33,12 +33,17 @@ export interface Chasing {
 const LOADS = [0.8, 0, 1, 0.5, 0.92];
 /** Under load, up to this part of the added wait may come before a counter sees the request. */
 const MOST_UNSEEN_WAIT = 0.15;
-const COMPANION_CHAINS = [2, 0, 4, 1, 3];
+/**
+ * Other programs' misses dilute a mean latency. Four loads in flight make their share a quarter of what it is beside one,
+ * and are still few enough not to wait for each other.
+ */
+const CHAINS = 4;
+const COMPANION_CHAINS = [4, 0, 8, 2, 6];
 /** The part of a sample's time in which a companion's set comes back into the cache. */
 const REFILL_SHARE = 0.25;
 
 function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic {
-  const ns = nsPerLoad(thread);
+  const ns = CHAINS * nsPerLoad(thread);
   const { socket } = elementAt(cpus, 0);
   return {
     "miss.latency": [{ socket, term: "the chase's time for a load", low: ns * (1 - unseen), nominal: ns, high: ns }],
@@ -68,7 +73,7 @@ export function distanceProbe(remote: Chasing, timing: Timing, resources: Resour
       const chases = [await warmChase(bench, elementAt(layouts, 0)), await warmChase(bench, elementAt(layouts, 1))];
       return {
         async run(which, observer) {
-          const thread = await elementAt(chases, which).run(timing.seconds, observer);
+          const thread = await elementAt(chases, which).run(timing.seconds, observer, CHAINS);
           return { threads: [thread], expected: timeOf(thread, elementAt(layouts, which)) };
         },
         verify: () => chases.forEach((chase) => chase.verify()),
@@ -105,14 +110,11 @@ export function loadProbe(chasing: Chasing, timing: Timing, resources: Resources
       const chase = await warmChase(bench, beside);
       return {
         async run(load, observer) {
-          const sample = await runLoaded(
-            bench,
-            [chase, stream],
-            timing.seconds,
-            load === 1 ? null : load * peak,
-            observer,
-          );
-          return { threads: [sample.chase], expected: timeOf(sample.chase, beside, MOST_UNSEEN_WAIT) };
+          const own = chase.turn(timing.seconds, { chains: CHAINS });
+          const [{ thread }] = await (load === 0
+            ? takeTurns(bench.pool, [own], observer)
+            : takeTurns(bench.pool, [own, stream.turn(timing.seconds, load === 1 ? null : load * peak)], observer));
+          return { threads: [thread], expected: timeOf(thread, beside, MOST_UNSEEN_WAIT) };
         },
         verify: async () => stream.verify().then(() => chase.verify()),
       };
@@ -140,14 +142,15 @@ function companionProbe(
           // While it rests, the chase pushes its lines out of the cache.
           if (label.role === "cached" && chains > 0) await companion.run(timing.seconds * REFILL_SHARE);
           const turns = [
-            chase.turn(timing.seconds),
+            chase.turn(timing.seconds, { chains: CHAINS }),
             ...(chains > 0 ? [companion.turn(timing.seconds, { chains })] : []),
           ];
           const [thread, beside] = (await takeTurns<{ thread: ThreadSpan }[]>(bench.pool, turns, observer)).map(
             (turn) => turn.thread,
           ) as [ThreadSpan, ThreadSpan?];
-          // Each of the companion's chains waits all the time.
-          const waitedNs = thread.endNs - thread.startNs + (beside ? chains * (beside.endNs - beside.startNs) : 0);
+          // Each chain waits all the time.
+          const waitedNs =
+            CHAINS * (thread.endNs - thread.startNs) + (beside ? chains * (beside.endNs - beside.startNs) : 0);
           return {
             threads: [thread],
             expected: timeOf(thread, own),

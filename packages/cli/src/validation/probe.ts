@@ -23,6 +23,8 @@ export interface Probe {
   name: string;
   role?: Series["role"];
   amounts: readonly number[];
+  /** Its samples end by their work and may be very short, so their time says little about their traffic. */
+  endsByWork?: boolean;
   /** Estimates, for getting ready and for one sample of each amount. */
   setUpSeconds: number;
   roundSeconds: number;

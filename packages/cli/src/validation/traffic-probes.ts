@@ -1,26 +1,28 @@
 import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt } from "@pmon-bench/pmon-core";
 import {
+  ColdSweep,
   DmaWorkload,
+  type StreamKernel,
   StreamWorkload,
   TOUCH_BYTES,
   TOUCH_KERNELS,
   TouchWorkload,
   chooseCpus,
+  coldSweepBytes,
   coreCount,
   findDmaKernel,
   findStreamKernel,
   layOutDma,
   layOutStream,
+  planColdSweep,
 } from "@pmon-bench/workloads";
 import type { Settings } from "../experiment/schema.js";
 import type { PlannedDrive } from "../runner/drive.js";
 import { streamSetUpSeconds } from "../runner/estimates.js";
 import type { Resources } from "../runner/resources.js";
 import { chooseSize } from "../runner/sizing.js";
-import { type Probe, SHARES, timedRounds } from "./probe.js";
+import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
 
-/** What the caches may hold widens the allowed slopes, here by about 3%. */
-const TIMES_CACHES = 32;
 /** More threads would only contend for the address space's lock. */
 const MOST_TOUCH_THREADS = 4;
 /** A set that is to stay cached is this much smaller than the caches. */
@@ -30,32 +32,47 @@ export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 
 
 type Timing = Pick<Settings<"validation">, "size" | "seconds">;
 
+/** If the set allows it, the largest sample moves at least this much, so that on a slow host the runtime's own traffic stays a small share. */
+const LEAST_LARGEST_BYTES = 1e9;
+/** For estimates: what the threads of a small host move together. */
+const SLOW_BYTES_PER_SECOND = 10e9;
+
 export function streamProbe(
-  kernelName: string,
+  kernel: StreamKernel,
   { cpus, memory, where = "", role }: { cpus: Cpu[]; memory?: MemoryPlace; where?: string; role?: Probe["role"] },
   { size, seconds }: Timing,
   resources: Resources,
 ): Probe {
-  const kernel = findStreamKernel(kernelName);
-  const sizing = { memory, timesCaches: role ? undefined : TIMES_CACHES };
-  const layout = layOutStream(kernel, cpus, chooseSize(size, cpus, resources, sizing), { memory });
+  const { topology, machine, rules, source } = resources;
+  const wantedBytes = role ? undefined : coldSweepBytes(topology, cpus);
+  const layout = layOutStream(kernel, cpus, chooseSize(size, cpus, resources, { memory, wantedBytes }), { memory });
+  const sweep = role ? undefined : planColdSweep(layout, topology);
   // The plainest variant, since a software prefetch reads lines beyond the arrays.
-  const variant = elementAt(resources.machine.variants(kernel), 0);
+  const variant = elementAt(machine.variants(kernel), 0);
+  const timed =
+    (workload: StreamWorkload): OpenProbe["run"] =>
+    async (share, observer) => {
+      const threads = await workload.run(share * seconds, observer);
+      return { threads, expected: workload.expected(threads, rules) };
+    };
+  const exact = async (cold: ColdSweep): Promise<OpenProbe["run"]> => {
+    // The model's runtime makes no traffic.
+    const least = source === "simulated" ? 0 : Math.min(LEAST_LARGEST_BYTES, cold.mostWork);
+    const largest = Math.max(least, await cold.workIn(seconds));
+    return (share, observer) => cold.run(share * largest, rules, observer);
+  };
   return {
     name: kernel.name + where,
     role,
-    ...timedRounds(seconds),
+    // A cold sweep's sample takes a flush and at most one pass over the set.
+    ...timedRounds(sweep ? Math.min(seconds, (2 * layout.sizeBytes) / SLOW_BYTES_PER_SECOND) : seconds),
+    endsByWork: sweep !== undefined,
     setUpSeconds: streamSetUpSeconds(layout),
     demands: [layout],
     async open(bench) {
       const workload = await StreamWorkload.prepare(bench, layout, variant);
-      return {
-        async run(share, observer) {
-          const threads = await workload.run(share * seconds, observer);
-          return { threads, expected: workload.expected(threads, resources.rules) };
-        },
-        verify: () => workload.verify(),
-      };
+      const run = sweep ? await exact(new ColdSweep(bench, workload, layout, sweep)) : timed(workload);
+      return { run, verify: () => workload.verify() };
     },
   };
 }
@@ -76,7 +93,14 @@ export function cachedProbes(
   const where = `${memory === undefined ? "" : " of remote memory"} within the cache`;
   return size === undefined
     ? []
-    : [streamProbe("load", { cpus: cpus.slice(0, 1), memory, where, role: "cached" }, { size, seconds }, resources)];
+    : [
+        streamProbe(
+          findStreamKernel("load"),
+          { cpus: cpus.slice(0, 1), memory, where, role: "cached" },
+          { size, seconds },
+          resources,
+        ),
+      ];
 }
 
 export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: Timing, { rules }: Resources): Probe {

@@ -35,7 +35,7 @@ export function statementsOf(settings: Settings<"validation">, resources: Resour
 export function planValidation(settings: Settings<"validation">, resources: Resources): Measurement<Check[]> {
   const chooser = new ProbeChooser(settings, resources);
   const entries = statementsOf(settings, resources).map((statement): Trial | Unsupported => {
-    const claim = claimOf(statement, settings.tolerance, resources);
+    const claim = claimOf(statement, settings, resources);
     if (!isClaim(claim)) return claim;
     try {
       return { ...claim, probes: chooser.probesFor(claim) };

@@ -21,6 +21,8 @@ export interface PlatformMetric {
   formula: string;
   measures?: Quantity | undefined;
   misses?: MissScope | undefined;
+  /** It counts this quantity on another kind of box, and serves only to tell a wrong formula from a wrong expectation. */
+  crossChecks?: Quantity | undefined;
   /** If not its quantity's own. */
   unit?: string | undefined;
   description?: string | undefined;

@@ -30,6 +30,7 @@ const pmu = z.strictObject({
 const metric = z.strictObject({
   formula: z.string().min(1),
   measures: quantity.optional(),
+  crossChecks: quantity.optional(),
   misses: z.enum(MISS_SCOPES).optional(),
   unit: z.string().optional(),
   description: z.string().optional(),

@@ -2,12 +2,15 @@ import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
 import {
   ALL_PORTS,
+  B2CMI_EVENTS,
+  B2CMI_METRICS,
   BOTH_SCHEDULERS,
   DEMAND_MASKS,
   DEMAND_MISSES,
   DISCOVERED_PMUS,
   SCHEDULER_EVENTS,
   SCHEDULER_FAULTS,
+  WIDE_MASK,
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
@@ -21,10 +24,11 @@ export const gnr: Platform = {
   models: [0xad, 0xae],
   rules: WIDEST_RULES,
   peaks: dramPeak(844.8, "twelve MRDIMM-8800 channels"),
-  pmus: DISCOVERED_PMUS,
-  events: { ...SCHEDULER_EVENTS, ...meshEvents("0x01", ALL_PORTS, DEMAND_MASKS) },
+  pmus: { ...DISCOVERED_PMUS, uncore_b2cmi: { formats: WIDE_MASK, discoveredAs: 16 } },
+  events: { ...SCHEDULER_EVENTS, ...B2CMI_EVENTS, ...meshEvents("0x01", ALL_PORTS, DEMAND_MASKS) },
   metrics: {
     ...imcMetrics(...BOTH_SCHEDULERS),
+    ...B2CMI_METRICS,
     ...meshMetrics(ALL_PORTS),
     ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
   },

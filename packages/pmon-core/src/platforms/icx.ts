@@ -1,6 +1,8 @@
 import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
 import {
+  CHA_HOME_EVENTS,
+  CHA_HOME_METRICS,
   DEMAND_MASKS,
   DEMAND_MISSES,
   INBOUND_SCALE_FAULT,
@@ -34,9 +36,15 @@ export const icx: Platform = {
   events: {
     "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x0f/",
     "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x04,umask=0x30/",
+    ...CHA_HOME_EVENTS,
     ...meshEvents("0x00", PORTS, DEMAND_MASKS),
   },
-  metrics: { ...imcMetrics(), ...meshMetrics(PORTS), ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES) },
+  metrics: {
+    ...imcMetrics(),
+    ...CHA_HOME_METRICS,
+    ...meshMetrics(PORTS),
+    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+  },
   kernelFaults: [
     { pmu: "uncore_imc", alias: "cas_count_read", rightConfig: 0x0f04, text: OLD_MASKS },
     { pmu: "uncore_imc", alias: "cas_count_write", rightConfig: 0x3004, text: OLD_MASKS },

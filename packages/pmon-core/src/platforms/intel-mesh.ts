@@ -1,7 +1,7 @@
 // What Intel's servers from Skylake on have in common.
 import { MiB } from "../units.js";
 import type { KernelFault, Platform } from "./definition.js";
-import { AT_HOME, CONTROL } from "./intel.js";
+import { AT_HOME, CONTROL, homeMetrics } from "./intel.js";
 
 export const WIDE_MASK = { ...CONTROL, umask: "config:8-15,32-55" };
 export const TOR_OCCUPANCY_ON_0 = { 0x36: [0] };
@@ -66,6 +66,20 @@ export function meshMetrics(ports: Ports): Platform["metrics"] {
     "IIO.PCIE_READ_BYTES": { formula: dwords("READ"), measures: "dma.fromHost" },
   };
 }
+
+/** Up to Emerald Rapids, the CHAs count what they send to the memory controllers. */
+export const CHA_HOME_EVENTS = {
+  "UNC_CHA_IMC_READS_COUNT.NORMAL": "uncore_cha/event=0x59,umask=0x01/",
+  "UNC_CHA_IMC_WRITES_COUNT.FULL": "uncore_cha/event=0x5b,umask=0x01/",
+};
+export const CHA_HOME_METRICS = homeMetrics("CHA", "UNC_CHA_IMC_READS_COUNT.NORMAL", "UNC_CHA_IMC_WRITES_COUNT.FULL");
+
+/** On Xeon 6 that is left to B2CMI, the successor of M2M. */
+export const B2CMI_EVENTS = {
+  "UNC_B2CMI_IMC_READS.ALL": "uncore_b2cmi/event=0x24,umask=0x104/",
+  "UNC_B2CMI_IMC_WRITES.ALL": "uncore_b2cmi/event=0x25,umask=0x110/",
+};
+export const B2CMI_METRICS = homeMetrics("B2CMI", "UNC_B2CMI_IMC_READS.ALL", "UNC_B2CMI_IMC_WRITES.ALL");
 
 /** From Ice Lake on, the unit mask holds the opcode and the home. */
 export const DEMAND_MASKS = {

@@ -1,6 +1,6 @@
 // What Ivy Bridge-EP, Haswell-EP and Broadwell-EP have in common.
 import type { Platform } from "./definition.js";
-import { AT_HOME, CONTROL, INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { AT_HOME, CONTROL, INTEL, homeMetrics, imcMetrics, torLatencies } from "./intel.js";
 
 export const RING = { ...INTEL, unconfirmedRules: ["directoryWrites"] } as const;
 
@@ -28,6 +28,8 @@ const TOR_MASKS = { MISS_OPCODE: "0x03", MISS_LOCAL_OPCODE: "0x23", MISS_REMOTE_
 export const RING_EVENTS = {
   "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x03/",
   "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x04,umask=0x0c/",
+  "UNC_H_IMC_READS.NORMAL": "uncore_ha/event=0x17,umask=0x01/",
+  "UNC_H_IMC_WRITES.ALL": "uncore_ha/event=0x1a,umask=0x0f/",
   "UNC_H_REQUESTS.READS_REMOTE": "uncore_ha/event=0x01,umask=0x02/",
   "UNC_Q_TxL_FLITS_G0.DATA": "uncore_qpi/event=0x00,umask=0x02/",
   "UNC_Q_RxL_FLITS_G1.DRS_DATA": "uncore_qpi/event=0x102,umask=0x08/",
@@ -49,6 +51,7 @@ export function ringMetrics(reads: readonly string[], writes: readonly string[])
   const caveat = "A part of a line is charged as a whole one.";
   return {
     ...imcMetrics(),
+    ...homeMetrics("HA", "UNC_H_IMC_READS.NORMAL", "UNC_H_IMC_WRITES.ALL"),
     "HA.REMOTE_READ_BYTES": { formula: "UNC_H_REQUESTS.READS_REMOTE * 64", measures: "remote.read", ...AT_HOME },
     "QPI.DATA_FROM_QPI": {
       formula: "(UNC_Q_RxL_FLITS_G1.DRS_DATA + UNC_Q_RxL_FLITS_G2.NCB_DATA) * 8",

@@ -22,6 +22,24 @@ export function imcMetrics(reads = "UNC_M_CAS_COUNT.RD", writes = "UNC_M_CAS_COU
   return dramMetrics("iMC", `${reads} * 64`, `${writes} * 64`, UNDERFILL);
 }
 
+/** DRAM's traffic as the boxes in front of the memory controllers see it, from their events for lines. */
+export function homeMetrics(box: string, reads: string, writes: string): Platform["metrics"] {
+  return {
+    [`${box}.IMC_READ_BYTES`]: {
+      formula: `${reads} * 64`,
+      crossChecks: "dram.read",
+      unit: "bytes",
+      description: "Bytes asked of the memory controllers",
+    },
+    [`${box}.IMC_WRITE_BYTES`]: {
+      formula: `${writes} * 64`,
+      crossChecks: "dram.write",
+      unit: "bytes",
+      description: "Bytes passed on to the memory controllers",
+    },
+  };
+}
+
 /** `misses` gives the end of the two events' names for all, local and remote misses. */
 export function torLatencies(
   box: string,

@@ -1,5 +1,13 @@
 import { type Platform, dramPeak } from "./definition.js";
-import { TOR_OCCUPANCY_ON_0, iioPmu, meshEvents, meshMetrics, singlePorts } from "./intel-mesh.js";
+import {
+  CHA_HOME_EVENTS,
+  CHA_HOME_METRICS,
+  TOR_OCCUPANCY_ON_0,
+  iioPmu,
+  meshEvents,
+  meshMetrics,
+  singlePorts,
+} from "./intel-mesh.js";
 import { CONTROL, INTEL, imcMetrics, torLatencies } from "./intel.js";
 
 const PORTS = singlePorts(4);
@@ -40,10 +48,12 @@ export const skx: Platform = {
   events: {
     "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x03/",
     "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x04,umask=0x0c/",
+    ...CHA_HOME_EVENTS,
     ...meshEvents("0x00", PORTS, { IA_MISS: "0x21" }),
   },
   metrics: {
     ...imcMetrics(),
+    ...CHA_HOME_METRICS,
     ...meshMetrics(PORTS),
     ...torLatencies("CHA", "UNC_CHA", {
       all: "IA_MISS:filter1=0x40433",

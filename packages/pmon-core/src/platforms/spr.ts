@@ -2,6 +2,8 @@ import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
 import {
   ALL_PORTS,
+  CHA_HOME_EVENTS,
+  CHA_HOME_METRICS,
   DEMAND_MASKS,
   DEMAND_MISSES,
   DISCOVERED_PMUS,
@@ -23,9 +25,15 @@ export const spr: Platform = {
   events: {
     "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x05,umask=0xcf/",
     "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x05,umask=0xf0/",
+    ...CHA_HOME_EVENTS,
     ...meshEvents("0x01", ALL_PORTS, DEMAND_MASKS),
   },
-  metrics: { ...imcMetrics(), ...meshMetrics(ALL_PORTS), ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES) },
+  metrics: {
+    ...imcMetrics(),
+    ...CHA_HOME_METRICS,
+    ...meshMetrics(ALL_PORTS),
+    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+  },
   kernelFaults: [
     INBOUND_SCALE_FAULT,
     {

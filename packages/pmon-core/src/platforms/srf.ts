@@ -1,6 +1,14 @@
 import { type Platform, dramPeak } from "./definition.js";
 import { gnr } from "./gnr.js";
-import { ALL_PORTS, BOTH_SCHEDULERS, SCHEDULER_EVENTS, meshEvents, meshMetrics } from "./intel-mesh.js";
+import {
+  ALL_PORTS,
+  B2CMI_EVENTS,
+  B2CMI_METRICS,
+  BOTH_SCHEDULERS,
+  SCHEDULER_EVENTS,
+  meshEvents,
+  meshMetrics,
+} from "./intel-mesh.js";
 import { imcMetrics, torLatencies } from "./intel.js";
 
 const MASKS = {
@@ -19,9 +27,10 @@ export const srf: Platform = {
   codeName: "Sierra Forest",
   models: [0xaf],
   peaks: dramPeak(614.4, "twelve DDR5-6400 channels"),
-  events: { ...SCHEDULER_EVENTS, ...meshEvents("0x01", ALL_PORTS, MASKS) },
+  events: { ...SCHEDULER_EVENTS, ...B2CMI_EVENTS, ...meshEvents("0x01", ALL_PORTS, MASKS) },
   metrics: {
     ...imcMetrics(...BOTH_SCHEDULERS),
+    ...B2CMI_METRICS,
     ...meshMetrics(ALL_PORTS),
     ...torLatencies("CHA", "UNC_CHA", MISSES, { unconfirmed }),
   },

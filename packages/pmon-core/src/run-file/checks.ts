@@ -18,6 +18,7 @@ const sample = countedWindow.extend({
   expected: z.array(expectation),
   others: z.partialRecord(quantity, z.number()).optional().describe("The usual amount of the other quantities"),
   unfilteredNs: z.number().optional().describe("The mean time of all loads, also those that the metric should ignore"),
+  disturbed: z.boolean().optional().describe("Other traffic came in a burst, so it was taken again and is in no fit"),
 });
 
 const series = z.object({
@@ -34,6 +35,14 @@ const counted = z.object({
     .object({ name: z.string(), formula: z.string(), onOtherSockets: z.boolean() })
     .optional()
     .describe("For an identity: the metric whose count takes the place of the expected traffic"),
+  crossChecks: z
+    .array(z.object({ name: z.string(), formula: z.string(), measures: quantity, box: z.string() }))
+    .optional()
+    .describe("Built-in metrics that were counted in the same windows, each on another kind of box"),
+  recorded: z
+    .boolean()
+    .optional()
+    .describe("Another tool took the samples, with no idle windows and perhaps at one amount of work"),
   peak: z
     .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
     .optional()
@@ -51,4 +60,5 @@ export type Metric = z.infer<typeof metric>;
 export type Sample = z.infer<typeof sample>;
 export type Series = z.infer<typeof series>;
 export type CountedCheck = z.infer<typeof counted>;
+export type CrossCheck = NonNullable<CountedCheck["crossChecks"]>[number];
 export type Check = z.infer<typeof check>;

@@ -82,7 +82,12 @@ export const stepSchema = z.discriminatedUnion("type", [
     warnings: z.array(z.string()),
     points: z.array(countedKernel).min(1),
   }),
-  z.object({ type: z.literal("validation"), ...origin, checks: z.array(check) }),
+  z.object({
+    type: z.literal("validation"),
+    ...origin,
+    checks: z.array(check),
+    warnings: z.array(z.string()).optional(),
+  }),
   z.object({ type: z.literal("numa"), ...origin, subjects, pairs: z.array(nodePair).min(1) }),
   z.object({ type: z.literal("mixes"), ...origin, subjects, points: z.array(bandwidthPoint.extend({ mix })).min(1) }),
   z.object({ type: z.literal("loaded-latency"), ...origin, subjects, curves: z.array(loadedCurve).min(1) }),

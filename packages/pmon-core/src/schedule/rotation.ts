@@ -2,10 +2,14 @@ import { elementAt } from "../collections.js";
 import type { Counters } from "../counts.js";
 import type { Count } from "../run-file/index.js";
 
-function add(total: Count, gain: Count | undefined): Count {
-  if (!gain) return total;
+/**
+ * The enabled time goes by the counter's own clock. Another clock is read at another moment, and would make a short
+ * window within one turn look multiplexed.
+ */
+function add(total: Count, gain: Count, sinceNs: bigint): Count {
   const sum = (key: "count" | "runningNs"): string => (BigInt(total[key]) + BigInt(gain[key])).toString();
-  return { ...total, count: sum("count"), runningNs: sum("runningNs") };
+  const enabledNs = (sinceNs + BigInt(gain.enabledNs)).toString();
+  return { ...total, count: sum("count"), enabledNs, runningNs: sum("runningNs") };
 }
 
 /** Passes that take turns on the same counters. All are enabled throughout, and each runs only during its turns. */
@@ -13,7 +17,7 @@ export class Rotation implements Counters {
   /** What each pass gained in its finished turns. */
   readonly #totals: Count[][];
   readonly #startNs: bigint;
-  #active: { pass: number; counters: Counters } | undefined;
+  #active: { pass: number; counters: Counters; sinceNs: bigint } | undefined;
 
   /** Each of `starters` starts one pass from 0. All are tried at once, so that none fails halfway through a run. */
   constructor(
@@ -36,20 +40,21 @@ export class Rotation implements Counters {
   select(turn: number): void {
     const pass = turn % this.starters.length;
     if (this.#active?.pass === pass) return;
-    if (this.#active) this.#totals[this.#active.pass] = this.#readPass(this.#active.pass);
+    if (this.#active) this.#totals[this.#active.pass] = this.#readPass(this.#active.pass, "0");
     this.close();
-    this.#active = { pass, counters: elementAt(this.starters, pass)() };
+    this.#active = { pass, sinceNs: this.nowNs() - this.#startNs, counters: elementAt(this.starters, pass)() };
   }
 
-  #readPass(pass: number): Count[] {
-    const gains = this.#active?.pass === pass ? this.#active.counters.read() : [];
-    return elementAt(this.#totals, pass).map((total, index) => add(total, gains[index]));
+  #readPass(pass: number, enabledNs: string): Count[] {
+    const totals = elementAt(this.#totals, pass);
+    if (this.#active?.pass !== pass) return totals.map((total) => ({ ...total, enabledNs }));
+    const { counters, sinceNs } = this.#active;
+    return counters.read().map((gain, index) => add(elementAt(totals, index), gain, sinceNs));
   }
 
   read(): Count[] {
-    const counts = this.#totals.flatMap((_, pass) => this.#readPass(pass));
     const enabledNs = (this.nowNs() - this.#startNs).toString();
-    return counts.map((count) => ({ ...count, enabledNs }));
+    return this.#totals.flatMap((_, pass) => this.#readPass(pass, enabledNs));
   }
 
   close(): void {

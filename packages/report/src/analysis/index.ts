@@ -6,6 +6,7 @@ export { loadedPointOf } from "./loaded.js";
 export { isQuantity, valuesOfRecording } from "./recording.js";
 export { bandwidthOf, latencyOf, spreadOf } from "./spread.js";
 export { type Table, tablesOf } from "./tables.js";
+export { disturbedAmong } from "./verdict/disturbances.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
 export type { Outcome } from "./verdict/kernel-verdict.js";
 export { TERM_HEADINGS, termRows } from "./verdict/terms.js";

@@ -5,7 +5,7 @@ import { DESCRIPTION, FRAME, INK, PALETTE } from "./theme.js";
 
 function axesOf(
   { control, points }: KernelVerdict,
-  { quantity, against }: CountedCheck,
+  { quantity, against, recorded }: CountedCheck,
 ): { divisor: number; across: string; up: string } {
   const { unit } = QUANTITIES[quantity];
   if (unit === "ns") {
@@ -19,7 +19,7 @@ function axesOf(
   return {
     divisor,
     across: control ? `Work (${unit === "bytes" ? name : "pages"})` : `Expected (${name})`,
-    up: `Counted, less idle (${name})`,
+    up: `Counted${recorded ? "" : ", less idle"} (${name})`,
   };
 }
 

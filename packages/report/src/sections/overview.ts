@@ -37,7 +37,9 @@ function trouble(run: Run): Html {
   const findings = findingsOf(run).map(({ text }) => text);
   const cautions = [
     ...cautionsOf(run),
-    ...run.steps.flatMap((step) => (step.type === "recording" ? step.warnings : [])),
+    ...run.steps.flatMap((step) =>
+      step.type === "recording" || step.type === "validation" ? (step.warnings ?? []) : [],
+    ),
   ];
   const shown = Math.max(1, 3 - findings.length);
   return html`<div class="card">

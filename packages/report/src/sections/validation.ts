@@ -67,8 +67,9 @@ export function validationSection(run: Run): Content {
     ),
   ];
   const introduction = html`<p>
-    Each kernel ran at several amounts of work. For a correct metric, the count rises with the expected amount at a
-    slope of 1, and stays flat on a control. Dashed lines are the fits, and green wedges hold the allowed slopes.
+    ${run.source === "imported" ? "Each point is one recorded run of a kernel." : "Each kernel ran at several amounts of work."}
+    For a correct metric, the count rises with the expected amount at a slope of 1, and stays flat on a control. Dashed
+    lines are the fits, and green wedges hold the allowed slopes.
   </p>`;
   return [introduction, parts];
 }

@@ -1,4 +1,4 @@
-import { type AccessStream, LINE_BYTES } from "@pmon-bench/pmon-core";
+import { type Access, type AccessStream, LINE_BYTES } from "@pmon-bench/pmon-core";
 import { CORES_PER_SOCKET, FILL_BUFFERS, FITTED, NS } from "../design.js";
 import type { Hierarchy } from "./hierarchy.js";
 import type { Region } from "./memory-map.js";
@@ -23,8 +23,13 @@ export interface Progress {
   endNs: number;
 }
 
-const BY_CORE = { load: REQUEST.read, store: REQUEST.ownership, "non-temporal store": REQUEST.streamingStore };
-const BY_DEVICE = { load: REQUEST.deviceRead, store: REQUEST.deviceWrite, "non-temporal store": REQUEST.deviceWrite };
+const BY_CORE = {
+  load: REQUEST.read,
+  store: REQUEST.fullLine,
+  "partial store": REQUEST.ownership,
+  "non-temporal store": REQUEST.streamingStore,
+};
+const byDevice = (access: Access): number => (access === "load" ? REQUEST.deviceRead : REQUEST.deviceWrite);
 const DEVICE_OVERLAP = 64;
 
 /** An agent during one run. */
@@ -47,7 +52,7 @@ export class Runner implements Customer, Progress {
     const isCore = "cpu" in by;
     this.#socket = isCore ? Math.floor(by.cpu / CORES_PER_SOCKET) : by.deviceSocket;
     this.#requester = isCore ? by.cpu % CORES_PER_SOCKET : DEVICE;
-    this.#requests = accesses.pattern.map((access) => (isCore ? BY_CORE : BY_DEVICE)[access]);
+    this.#requests = accesses.pattern.map((access) => (isCore ? BY_CORE[access] : byDevice(access)));
     this.overlap = !isCore
       ? DEVICE_OVERLAP
       : chains === undefined

@@ -1,3 +1,4 @@
+import type { Behaviour } from "../behaviour.js";
 import { CORES_PER_SOCKET, FITTED, L1_LINES, L2_LINES, LINKS, NS, SOCKETS } from "../design.js";
 import type { Random } from "../random.js";
 import { Dram, channelOf } from "./dram.js";
@@ -9,6 +10,9 @@ import { DEVICE, DRAM, PACKET, REQUEST, Tally, add, dramIndex, packetIndex, torI
 /** A packet with a line has a header and eight flits of data. */
 export const DATA_FLITS = 8;
 
+/** For these only a line's ownership is fetched, and not its data. */
+const replacesLine = (request: number): boolean => request === REQUEST.deviceWrite || request === REQUEST.fullLine;
+
 class Socket {
   readonly tally = new Tally();
   readonly dram = new Dram(this.tally);
@@ -17,8 +21,8 @@ class Socket {
   readonly l1 = new Int32Array(CORES_PER_SOCKET * L1_LINES).fill(-1);
   readonly l2 = new Int32Array(CORES_PER_SOCKET * L2_LINES).fill(-1);
 
-  constructor(random: Random) {
-    this.llc = new Llc(random);
+  constructor(random: Random, { replacement }: Behaviour) {
+    this.llc = new Llc(random, replacement === "thrash-resistant");
   }
 }
 
@@ -33,8 +37,20 @@ export class Hierarchy {
   /** Of the access in hand. */
   #waitedNs = 0;
 
-  constructor(random: Random) {
-    this.#sockets = [new Socket(random), new Socket(random)];
+  constructor(
+    private readonly random: Random,
+    private readonly behaviour: Behaviour,
+  ) {
+    this.#sockets = [new Socket(random, behaviour), new Socket(random, behaviour)];
+  }
+
+  /** The LLC is inclusive, so the cores lose these lines too. */
+  flush(isFlushed: (line: number) => boolean): void {
+    for (const { llc } of this.#sockets) llc.drop(isFlushed);
+  }
+
+  #happens(share: number): boolean {
+    return share > 0 && this.random.uniform() < share;
   }
 
   get tallies(): Tally[] {
@@ -74,6 +90,7 @@ export class Hierarchy {
     this.#wait(dramQueue(home));
     add(tally.dram, dramIndex(channelOf(line), DRAM.readNs), NS.activate + openingNs + this.#waitedNs);
     if (home === from) return NS.memory + openingNs;
+    if (this.#happens(this.behaviour.directoryWrites)) this.#write(home, line);
     this.#send(from, PACKET.data, line, 1 + DATA_FLITS);
     this.#wait(linkQueue(from));
     return NS.memory + openingNs + NS.link;
@@ -112,19 +129,20 @@ export class Hierarchy {
       if (home !== from) this.#wait(linkQueue(home));
       return NS.memory + (home === from ? 0 : NS.link);
     }
-    const writes = request === REQUEST.ownership || request === REQUEST.deviceWrite;
+    const writes = request === REQUEST.ownership || replacesLine(request);
     const byDevice = request === REQUEST.deviceWrite || request === REQUEST.deviceRead;
     if (at >= 0) {
       if (writes) llc.setState(at, MODIFIED);
       if (!byDevice) llc.use(set, at);
       return 0;
     }
-    if (request === REQUEST.deviceWrite) {
-      // All of the line is replaced, so only its ownership is fetched.
+    if (replacesLine(request)) {
       this.#ask(from, line, PACKET.invalidate);
-      this.#insert(from, set, line, MODIFIED, true);
+      if (byDevice ? this.behaviour.ddio : this.keepsLines) this.#insert(from, set, line, MODIFIED, byDevice);
+      else this.#write(from, line);
       return NS.link;
     }
+    if (!byDevice && this.#happens(this.behaviour.uselessPrefetches)) this.#read(from, line ^ 1, PACKET.read);
     const ns = this.#read(from, line, writes ? PACKET.readToOwn : PACKET.read);
     if (!byDevice && this.keepsLines) this.#insert(from, set, line, writes ? MODIFIED : EXCLUSIVE, false);
     else if (writes) this.#write(from, line);
@@ -143,16 +161,18 @@ export class Hierarchy {
   }
 
   /** Returns how long the requester waits. */
-  access(from: number, requester: number, request: number, line: number, virtualLine: number): number {
+  access(from: number, requester: number, asked: number, line: number, virtualLine: number): number {
+    const request =
+      asked === REQUEST.fullLine && !this.#happens(this.behaviour.evadedAllocates) ? REQUEST.ownership : asked;
     const socket = this.#socket(from);
     const { llc, tally } = socket;
     const set = llc.setOf(line);
     const at = llc.find(set, line);
-    if (request <= REQUEST.ownership) {
+    if (request <= REQUEST.fullLine) {
       const ownNs = this.#ownHit(socket, requester, line, virtualLine);
       // The cache is inclusive: a core has lost any line that its slice has evicted.
       if (ownNs > 0 && at >= 0) {
-        if (request === REQUEST.ownership) llc.setState(at, MODIFIED);
+        if (request !== REQUEST.read) llc.setState(at, MODIFIED);
         this.usage.unloadedNs += ownNs;
         return ownNs;
       }

@@ -7,6 +7,9 @@ export const EXCLUSIVE = 1;
 export const MODIFIED = 2;
 export const STATES = 3;
 
+/** A thrash-resistant cache takes one new line in this many for recently used. */
+const ADMITTED = 32;
+
 export function sliceOf(line: number): number {
   return (line + (Math.imul(line >>> 3, 0x9e3779b1) >>> 29)) & (SLICES - 1);
 }
@@ -19,7 +22,10 @@ export class Llc {
   victimLine = 0;
   victimState = INVALID;
 
-  constructor(private readonly random: Random) {}
+  constructor(
+    private readonly random: Random,
+    private readonly resistsThrashing: boolean,
+  ) {}
 
   setOf(line: number): number {
     return (sliceOf(line) * SETS_PER_SLICE + (line & (SETS_PER_SLICE - 1))) * WAYS;
@@ -53,14 +59,30 @@ export class Llc {
     this.#place(this.#entries[at] ?? 0, set, at);
   }
 
+  /** Drops these lines. Each set's empty ways move to its end, where they are taken first. */
+  drop(isDropped: (line: number) => boolean): void {
+    const entries = this.#entries;
+    for (let set = 0; set < LLC_LINES; set += WAYS) {
+      let kept = set;
+      for (let at = set; at < set + WAYS; at++) {
+        const entry = entries[at] ?? 0;
+        if (entry !== 0 && !isDropped(entry >> 2)) entries[kept++] = entry;
+      }
+      entries.fill(0, kept, set + WAYS);
+    }
+  }
+
   /** A device's line goes in near the end, so that devices can take only the last ways. */
   insert(set: number, line: number, state: number, byDevice: boolean): void {
     const last = set + WAYS - 1;
-    const draw = byDevice || this.#entries[last] === 0 ? WAYS : this.random.below(WAYS * FITTED.randomVictims);
+    const isFull = this.#entries[last] !== 0;
+    const isRandom = isFull && !byDevice && !this.resistsThrashing;
+    const draw = isRandom ? this.random.below(WAYS * FITTED.randomVictims) : WAYS;
     const at = draw < WAYS ? set + draw : last;
     const victim = this.#entries[at] ?? 0;
     this.victimLine = victim >> 2;
     this.victimState = victim & 3;
-    this.#place((line << 2) | state, byDevice ? set + WAYS - DDIO_WAYS : set, at);
+    const isNextVictim = isFull && this.resistsThrashing && this.random.below(ADMITTED) !== 0;
+    this.#place((line << 2) | state, byDevice ? set + WAYS - DDIO_WAYS : isNextVictim ? last : set, at);
   }
 }

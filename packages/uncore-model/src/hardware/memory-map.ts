@@ -34,6 +34,17 @@ export class Region {
   }
 }
 
+/** Tells whether a physical line lies in one of the pages of these ranges. */
+export function linesIn(
+  ranges: readonly { region: Region; offset: number; bytes: number }[],
+): (line: number) => boolean {
+  const frameOf = (line: number): number => (line >>> 6) & FRAME_MASK;
+  const isTaken = new Uint8Array(2 ** FRAME_BITS);
+  for (const { region, offset, bytes } of ranges)
+    for (let at = offset; at < offset + bytes; at += PAGE_BYTES) isTaken[frameOf(region.lineAt(at))] = 1;
+  return (line) => isTaken[frameOf(line)] === 1;
+}
+
 export class MemoryMap {
   readonly #regions = new Set<Region>();
 

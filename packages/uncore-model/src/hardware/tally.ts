@@ -2,8 +2,15 @@
 import { CHANNELS, CORES_PER_SOCKET, LINKS, SLICES, SOCKETS } from "../design.js";
 import { STATES } from "./llc.js";
 
-/** The requests that the model puts on the ring. */
-export const REQUEST = { read: 0, ownership: 1, streamingStore: 2, deviceWrite: 3, deviceRead: 4 } as const;
+/** The requests that the model puts on the ring. A `fullLine` store becomes `ownership` unless it evades its read. */
+export const REQUEST = {
+  read: 0,
+  ownership: 1,
+  fullLine: 2,
+  streamingStore: 3,
+  deviceWrite: 4,
+  deviceRead: 5,
+} as const;
 export const REQUESTS = Object.keys(REQUEST).length;
 /** The cores, and after them the devices. */
 export const DEVICE = CORES_PER_SOCKET;

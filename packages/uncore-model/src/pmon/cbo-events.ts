@@ -3,8 +3,8 @@ import { EXCLUSIVE, INVALID, MODIFIED, STATES } from "../hardware/llc.js";
 import { DEVICE, REQUEST, REQUESTERS, REQUESTS, torIndex, victimIndex } from "../hardware/tally.js";
 import { type Activity, type Events, type Question, clock } from "./event.js";
 
-/** In the order of `REQUEST`: DRd, RFO, WCiLF, PCIItoM and PCIRdCur. */
-const OPCODES = [0x182, 0x180, 0x18c, 0x19c, 0x19e];
+/** In the order of `REQUEST`: DRd, RFO, ItoM, WCiLF, PCIItoM and PCIRdCur. */
+const OPCODES = [0x182, 0x180, 0x1c8, 0x18c, 0x19c, 0x19e];
 /** The model's drive always allocates and always snoops, so it truly sends no PCIWiLF, PCINSRd, PCINSWr or PCINSWrF. */
 const UNSENT_OPCODES = [0x194, 0x1e4, 0x1e5, 0x1e6];
 const DEVICE_THREAD = 0x1e;

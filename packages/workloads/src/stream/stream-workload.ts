@@ -71,11 +71,14 @@ export class StreamWorkload {
     return entries.map(({ candidate, rates }) => ({ variant: candidate.name, bytesPerSecond: rates.map(Math.round) }));
   }
 
-  /** A sample's jobs, which give work in program bytes. `bytesPerSecond` throttles all the threads together. */
-  turn(seconds: number, bytesPerSecond: number | null = null): Turn<ThreadSpan[]> {
+  /**
+   * A sample's jobs, which give work in program bytes. `bytesPerSecond` throttles all the threads together. With
+   * `mostBytes`, each thread stops after that much of each of its arrays.
+   */
+  turn(seconds: number, bytesPerSecond: number | null = null, mostBytes = 0): Turn<ThreadSpan[]> {
     const { kernel } = this.layout;
     const pace = bytesPerSecond === null ? UNTHROTTLED : paceFor(kernel, bytesPerSecond / this.threads.length);
-    const shared = { ...this.#variant, ...pace, durationNs: toNs(seconds) };
+    const shared = { ...this.#variant, ...pace, durationNs: toNs(seconds), mostBytes };
     return {
       jobs: this.threads.map(({ cpu, state }) => ({ call: "stream", cpu, request: { ...state, ...shared } })),
       finish: (spans) => {
@@ -93,8 +96,9 @@ export class StreamWorkload {
     return threads;
   }
 
-  expected(threads: readonly ThreadSpan[], rules: TrafficRules): Traffic {
-    return streamTraffic(this.layout, this.#homes, threads, { topology: this.bench.topology, rules });
+  /** `isCold` says that the threads touched each line at most once, and that none was cached before. */
+  expected(threads: readonly ThreadSpan[], rules: TrafficRules, isCold = false): Traffic {
+    return streamTraffic(this.layout, this.#homes, threads, { topology: this.bench.topology, rules }, isCold);
   }
 
   /** Checks the pages' place, and every element that the kernel wrote or the sum of all that it read. */

@@ -4,8 +4,10 @@ import {
   type Pages,
   type ThreadSpan,
   type Traffic,
+  type TrafficRules,
   assumedCacheBytes,
   elementAt,
+  sumOf,
 } from "@pmon-bench/pmon-core";
 import type { ChaseLayout } from "../chase/chase-workload.js";
 import type { DmaKernel } from "../kernels.js";
@@ -14,6 +16,7 @@ import type { StreamLayout } from "../stream/layout.js";
 import {
   type Homes,
   Ledger,
+  type Movement,
   type Mover,
   type Server,
   type Term,
@@ -30,13 +33,27 @@ const MOST_PARTIAL_LINES = 0.1;
 /** A set this much smaller than the caches stays in them, but for a few lines that others push out. */
 const SAFELY_CACHED = 8;
 const MOST_EVICTED = 0.1;
+/** Where clean and dirty lines mix, the dirty ones at a sample's two ends may differ by this share of the caches. */
+const DIRTY_DRIFT = 0.005;
 
-/** Makes terms for data that the caches may hold back. */
-function throughCaches({ cpus, bytesPerThread }: Demand, { topology }: Server): (term: string, bytes: number) => Term {
-  const ids = cpus.map(({ id }) => id);
-  const held = assumedCacheBytes(topology, ids) / (cpus.length * bytesPerThread);
+/** Makes a term for data that passes through the caches. */
+export type ThroughCaches = (term: string, bytes: number) => Term;
+
+/** For a set that is swept again and again, of which the caches can hold the share `held`. */
+export function heldBack(held: number): ThroughCaches {
   if (held >= SAFELY_CACHED) return (term, bytes) => atMost(`${term} that others evict`, MOST_EVICTED * bytes);
   return (term, bytes) => ({ ...exactly(term, bytes), low: bytes * Math.max(0, 1 - held) });
+}
+
+function cachesOf({ cpus }: Demand, { topology }: Server): number {
+  return assumedCacheBytes(
+    topology,
+    cpus.map(({ id }) => id),
+  );
+}
+
+function throughCaches(demand: Demand, server: Server): ThroughCaches {
+  return heldBack(cachesOf(demand, server) / (demand.cpus.length * demand.bytesPerThread));
 }
 
 function moversOf({ cpus }: Demand, homes: readonly Homes[], threads: readonly ThreadSpan[]): Mover[] {
@@ -47,32 +64,53 @@ function moversOf({ cpus }: Demand, homes: readonly Homes[], threads: readonly T
   }));
 }
 
-/** `homes` and `threads` are in the order of the layout's CPUs. */
+/** The parts of a streaming kernel's program bytes. */
+export interface StreamShares {
+  loaded: number;
+  stored: number;
+  /** Stored to lines that were not loaded first. */
+  unread: number;
+  nonTemporal: boolean;
+}
+
+export function streamMovement(
+  { loaded, stored, unread, nonTemporal }: StreamShares,
+  cached: ThroughCaches,
+  writeAllocate: TrafficRules["writeAllocate"],
+): Movement {
+  if (nonTemporal) {
+    return {
+      reads: [cached("loads", loaded)],
+      writes: [exactly("non-temporal stores", stored)],
+      merges: [atMost("partly written lines", MOST_PARTIAL_LINES * stored)],
+    };
+  }
+  const allocated = cached("write-allocate", unread);
+  if (writeAllocate !== "always") allocated.low = 0;
+  if (writeAllocate === "seldom") allocated.nominal = 0;
+  return { reads: [cached("loads", loaded), allocated], writes: [cached("stores", stored)] };
+}
+
+/** `homes` and `threads` are in the order of the layout's CPUs. The caches hold back nothing of a cold sweep. */
 export function streamTraffic(
   layout: StreamLayout,
   homes: readonly Homes[],
   threads: readonly ThreadSpan[],
   server: Server,
+  isCold = false,
 ): Traffic {
-  const { arrays, loads, stores, nonTemporal } = layout.kernel;
+  const { arrays, loads, stores, nonTemporal, operation } = layout.kernel;
   // Work is in program bytes, of which each array has an equal part.
-  const [loaded, stored, unread] = [loads, stores, arrays - loads].map((count) => count / (loads + stores)) as [
-    number,
-    number,
-    number,
-  ];
-  const cached = throughCaches(layout, server);
-  const allocated = cached("write-allocate", unread);
-  const { writeAllocate } = server.rules;
-  if (writeAllocate !== "always") allocated.low = 0;
-  if (writeAllocate === "seldom") allocated.nominal = 0;
-  const movement = nonTemporal
-    ? {
-        reads: [cached("loads", loaded)],
-        writes: [exactly("non-temporal stores", stored)],
-        merges: [atMost("partly written lines", MOST_PARTIAL_LINES * stored)],
-      }
-    : { reads: [cached("loads", loaded), allocated], writes: [cached("stores", stored)] };
+  const all = loads + stores;
+  const movement = streamMovement(
+    { loaded: loads / all, stored: stores / all, unread: (arrays - loads) / all, nonTemporal },
+    isCold ? exactly : throughCaches(layout, server),
+    operation === "store-word" ? "always" : server.rules.writeAllocate,
+  );
+  if (isCold && arrays > 1 && !nonTemporal) {
+    const drift = (DIRTY_DRIFT * cachesOf(layout, server)) / sumOf(threads, ({ work }) => work);
+    movement.writes.push({ term: "change in the caches' dirty lines", low: -drift, nominal: 0, high: drift });
+  }
   return threadTraffic(movement, moversOf(layout, homes, threads), server);
 }
 

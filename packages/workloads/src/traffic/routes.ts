@@ -40,9 +40,6 @@ export interface Mover {
 export const exactly = (term: string, bytes: number): Term => ({ term, low: bytes, nominal: bytes, high: bytes });
 export const atMost = (term: string, bytes: number): Term => ({ term, low: 0, nominal: 0, high: bytes });
 
-/** Up to this many sockets, each has a link to each other. */
-const FULLY_CONNECTED = 2;
-
 /** Adds up terms by quantity, socket and reason. */
 export class Ledger {
   readonly #entries: (Expectation & { quantity: Quantity })[] = [];
@@ -124,16 +121,18 @@ export function addLinks(
   [socket, home]: readonly (number | null)[],
   { cpus }: Topology,
 ): void {
-  const sockets = unique(cpus.map((cpu) => cpu.socket)).length;
+  const sockets = unique(cpus.map((cpu) => cpu.socket));
   const bytes = sumOf([...reads, ...writes], ({ high }) => high);
   if (typeof socket !== "number" || typeof home !== "number") {
-    if (sockets > 1) ledger.add("link.data", [atMost("between sockets that are not known", bytes)], units, null);
+    if (sockets.length > 1) ledger.add("link.data", [atMost("between sockets that are not known", bytes)], units, null);
     return;
   }
   if (socket === home) return;
   ledger.add("link.data", reads, units, socket, home);
   ledger.add("link.data", writes, units, home, socket);
-  if (sockets > FULLY_CONNECTED) ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, null);
+  // Whatever the route, the two ends see exactly their own data.
+  for (const third of sockets.filter((other) => other !== socket && other !== home))
+    ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, third);
 }
 
 /** The traffic of threads that all do the same. Sub-NUMA nodes of one socket have no link between them. */

@@ -2,12 +2,16 @@ const ARRIVED = 0;
 const STATE = 1;
 const AWAKE = 2;
 const PARTIES = 3;
+const FINISHED = 4;
 
 const CLOSED = 0;
 const OPEN = 1;
-const ABANDONED = 2;
+const DISMISSED = 2;
 
-/** Holds workers until the counters have been read, then lets them all start within microseconds of each other. */
+/**
+ * Holds workers until the counters have been read, then lets them all start within microseconds of each other. It holds
+ * them again as they finish, so that sending their results is not counted.
+ */
 export class Gate {
   readonly #cells: Int32Array;
 
@@ -16,7 +20,7 @@ export class Gate {
   }
 
   static for(parties: number): Gate {
-    const gate = new Gate(new SharedArrayBuffer(4 * Int32Array.BYTES_PER_ELEMENT));
+    const gate = new Gate(new SharedArrayBuffer(5 * Int32Array.BYTES_PER_ELEMENT));
     gate.#cells[PARTIES] = parties;
     return gate;
   }
@@ -35,12 +39,37 @@ export class Gate {
     return false;
   }
 
-  async allArrived(): Promise<void> {
+  /** In a worker: blocks until it is dismissed. */
+  finish(): void {
+    const cells = this.#cells;
+    if (Atomics.add(cells, FINISHED, 1) + 1 === Atomics.load(cells, PARTIES)) Atomics.notify(cells, FINISHED);
+    Atomics.wait(cells, STATE, OPEN);
+  }
+
+  async #allAt(cell: number): Promise<void> {
     const cells = this.#cells;
     for (;;) {
-      const arrived = Atomics.load(cells, ARRIVED);
-      if (arrived === Atomics.load(cells, PARTIES) || Atomics.load(cells, STATE) === ABANDONED) return;
-      await Atomics.waitAsync(cells, ARRIVED, arrived).value;
+      const count = Atomics.load(cells, cell);
+      if (count === Atomics.load(cells, PARTIES) || Atomics.load(cells, STATE) === DISMISSED) return;
+      await Atomics.waitAsync(cells, cell, count).value;
+    }
+  }
+
+  allArrived(): Promise<void> {
+    return this.#allAt(ARRIVED);
+  }
+
+  allFinished(): Promise<void> {
+    return this.#allAt(FINISHED);
+  }
+
+  /** Blocks this thread, so that none of its timers and tasks run. Returns whether all finished in the time. */
+  blockUntilFinished(mostMs: number): boolean {
+    const cells = this.#cells;
+    for (;;) {
+      const count = Atomics.load(cells, FINISHED);
+      if (count === Atomics.load(cells, PARTIES)) return true;
+      if (Atomics.wait(cells, FINISHED, count, mostMs) === "timed-out") return false;
     }
   }
 
@@ -49,9 +78,9 @@ export class Gate {
     Atomics.notify(this.#cells, STATE);
   }
 
-  abandon(): void {
-    Atomics.store(this.#cells, STATE, ABANDONED);
-    Atomics.notify(this.#cells, STATE);
-    Atomics.notify(this.#cells, ARRIVED);
+  /** Lets the workers go, whether they have run or not. */
+  dismiss(): void {
+    Atomics.store(this.#cells, STATE, DISMISSED);
+    for (const cell of [STATE, ARRIVED, FINISHED]) Atomics.notify(this.#cells, cell);
   }
 }

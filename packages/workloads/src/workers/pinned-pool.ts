@@ -4,11 +4,19 @@ import { HostError, elementAt, errorCode, errorMessage } from "@pmon-bench/pmon-
 import { Piscina, queueOptionsSymbol } from "piscina";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
-import type { Job, Observer, Pool, Result, TimedJob } from "./pool.js";
+import { type Job, LONGEST_QUIET_SECONDS, type Observer, type Pool, type Result, type TimedJob, toNs } from "./pool.js";
 import type { Task, Timed } from "./worker.js";
 
 const DESCRIPTORS_PER_WORKER = 5;
 const SPARE_DESCRIPTORS = 40;
+
+/** Only an emulator needs this long for a sample that ends by its work. A worker that has failed never finishes. */
+const LONGEST_BLOCK_MS = 5000;
+
+function isBrief({ request }: TimedJob): boolean {
+  if ("mostBytes" in request && request.mostBytes > 0) return true;
+  return !("durationNs" in request) || request.durationNs <= toNs(LONGEST_QUIET_SECONDS);
+}
 
 /** A worker that runs out of descriptors as it starts takes the whole process down. */
 function checkDescriptors(workers: number): void {
@@ -99,17 +107,17 @@ export class PinnedPool implements Pool {
         ({ cpu, call, request }) => this.#send(cpu, { call, request, gate: gate.memory }) as Promise<Timed<NativeSpan>>,
       ),
     );
-    let outcomes: Timed<NativeSpan>[];
     try {
       await Promise.race([gate.allArrived(), running]);
       observer?.before();
       gate.open();
-      outcomes = await running;
+      if (!(observer?.isQuiet && jobs.every(isBrief) && gate.blockUntilFinished(LONGEST_BLOCK_MS)))
+        await Promise.race([gate.allFinished(), running]);
+      observer?.after();
     } finally {
-      gate.abandon();
+      gate.dismiss();
     }
-    observer?.after();
-    return outcomes.map(({ result, cpus }, index) => {
+    return (await running).map(({ result, cpus }, index) => {
       const { cpu } = elementAt(jobs, index);
       const stray = cpus.find((found) => found !== cpu);
       if (stray === undefined) return result;

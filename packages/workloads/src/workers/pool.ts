@@ -16,7 +16,12 @@ export type TimedJob = { [Call in TimedCall]: Job<Call> & { call: Call } }[Timed
 export interface Observer {
   before(): void;
   after(): void;
+  /** Nothing else of this process may run in between, if the wait is brief. */
+  isQuiet?: boolean;
 }
+
+/** A blocked thread handles no signal, so a longer wait would keep Ctrl-C waiting. */
+export const LONGEST_QUIET_SECONDS = 0.25;
 
 /** One worker for each of some CPUs. */
 export interface Pool {

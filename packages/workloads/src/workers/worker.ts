@@ -17,7 +17,11 @@ export default function work({ call, request, gate }: Task): unknown {
   const calls = addon();
   if (!gate) return calls[call](request as never);
   const before = calls.currentCpu();
-  if (!new Gate(gate).pass()) return undefined;
+  const own = new Gate(gate);
+  if (!own.pass()) return undefined;
+  // A call that throws never finishes. Its error reaches the pool at once, which then dismisses the others.
   const result = calls[call](request as never);
-  return { result, cpus: [before, calls.currentCpu()] } satisfies Timed<unknown>;
+  const after = calls.currentCpu();
+  own.finish();
+  return { result, cpus: [before, after] } satisfies Timed<unknown>;
 }

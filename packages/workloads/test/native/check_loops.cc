@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "chase.h"
+#include "flush.h"
 #include "stream.h"
 
 int main() {
@@ -21,7 +22,8 @@ int main() {
             for (int which = 0; which < 3; ++which) FillArray(memory + which * kCount, kCount, which);
             Progress progress{};
             for (int block = 0; block < 3; ++block)
-              RunStream(loop, streams, arrays, 0, block == 1 ? Pace{128, 1} : Pace{}, progress);
+              RunStream(loop, streams, arrays, {0}, block == 1 ? Pace{128, 1} : Pace{}, progress);
+            FlushLines(reinterpret_cast<char*>(memory), 4096);
             ++(ResultsAreRight(choice, arrays, progress) ? right : wrong);
           }
         }

@@ -1,6 +1,15 @@
 // Fits for quantities that grow with a kernel's work.
-import { type CountedCheck, type Expectation, type Sample, type Series, sumOf } from "@pmon-bench/pmon-core";
+import {
+  type CountedCheck,
+  type CrossCheck,
+  type Expectation,
+  type Sample,
+  type Series,
+  sumOf,
+} from "@pmon-bench/pmon-core";
 import { median, quantile } from "simple-statistics";
+import { crossCheck } from "./cross-check.js";
+import { type Point, fitLineOrRatio } from "./fit.js";
 import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
 import { type Reader, countedSockets, nominalOf, onSocket, readerOf, samplesOf, workOf } from "./readings.js";
 
@@ -13,12 +22,13 @@ const NEAR_END: End = ({ socket }) => socket;
 const FAR_END: End = ({ socket, otherEnd }) => otherEnd ?? socket;
 
 function judgeSeries(
-  { kernel, samples }: Series,
-  { idle, tolerance }: CountedCheck,
+  { kernel, samples: all }: Series,
+  { idle, tolerance, recorded }: CountedCheck,
   read: Reader,
   socket: number | null,
   end: End,
 ): KernelVerdict {
+  const samples = all.filter(({ disturbed }) => !disturbed);
   const expected = (bound: "low" | "nominal" | "high", sample: Sample): number =>
     sumOf(sample.expected, (term) => (socket === null || end(term) === socket ? term[bound] : 0));
   const total = (bound: "low" | "nominal" | "high"): number => sumOf(samples, (sample) => expected(bound, sample));
@@ -34,13 +44,16 @@ function judgeSeries(
     const value = read(window, onSocket(socket));
     return value === null ? [] : value / window.seconds;
   });
+  const pointsLess = (idleRate: number): Point[] =>
+    samples.flatMap((sample) => {
+      const value = read(sample, onSocket(socket));
+      return value === null ? [] : { x: amountOf(sample), y: value - idleRate * sample.seconds };
+    });
+  if (recorded) return judgePoints({ kernel, socket, control, points: pointsLess(0), allowed }, [0, 0], fitLineOrRatio);
   // Without an idle rate, the background would be read as the kernel's traffic.
   if (rates.length === 0) return judgePoints({ kernel, socket, control, points: [], allowed });
   const usual = median(rates);
-  const points = samples.flatMap((sample) => {
-    const value = read(sample, onSocket(socket));
-    return value === null ? [] : { x: amountOf(sample), y: value - usual * sample.seconds };
-  });
+  const points = pointsLess(usual);
   // Like the kernel's traffic, the background grows with time, so no fit can tell them apart. It may have been at its
   // busiest, or the kernel may have crowded it out.
   const [least, most] = [Math.min(0, quantile(rates, 1 - BUSY_QUANTILE)), Math.max(0, quantile(rates, BUSY_QUANTILE))];
@@ -51,19 +64,38 @@ function judgeSeries(
   ]);
 }
 
+/** A cross-check of another quantity is held against the usual amount of that, on all sockets together. */
+function judgeOther(
+  { formula, measures }: CrossCheck,
+  series: Series,
+  check: CountedCheck,
+  socket: number | null,
+): KernelVerdict {
+  if (measures === check.quantity) return judgeSeries(series, check, readerOf(formula), socket, NEAR_END);
+  const samples = series.samples.map((sample): Sample => {
+    const usual = sample.others?.[measures] ?? 0;
+    return { ...sample, expected: [{ socket: null, term: measures, low: usual, nominal: usual, high: usual }] };
+  });
+  return judgeSeries({ ...series, samples }, check, readerOf(formula), null, NEAR_END);
+}
+
 /** Each kernel on all sockets together, and then on each by itself where both sides say which socket is meant. */
 export function judgeAmounts(check: CountedCheck): KernelVerdict[] {
   const read = readerOf(check.metric.formula);
-  const sums = check.series.map((series) => judgeSeries(series, check, read, null, NEAR_END));
+  const judge = (series: Series, socket: number | null, end: End): KernelVerdict =>
+    crossCheck(judgeSeries(series, check, read, socket, end), check, (other) =>
+      judgeOther(other, series, check, socket),
+    );
+  const sums = check.series.map((series) => judge(series, null, NEAR_END));
   const sockets = countedSockets(check);
   if (sockets.length < 2 || check.metric.sumOnly) return sums;
   const placed = check.series.filter(({ samples }) =>
     samples.every(({ expected }) => expected.every(({ socket }) => socket !== null)),
   );
   const at = (end: End): KernelVerdict[] =>
-    placed.flatMap((series) => sockets.map((socket) => judgeSeries(series, check, read, socket, end)));
+    placed.flatMap((series) => sockets.map((socket) => judge(series, socket, end)));
   const faults = (verdicts: KernelVerdict[]): number =>
-    sumOf(verdicts, ({ verdict }) => (verdict === "fail" ? 2 : Number(verdict !== "pass")));
+    sumOf(verdicts, (one) => (one.verdict === "fail" ? (one.control ? 3 : 2) : Number(one.verdict !== "pass")));
   const near = at(NEAR_END);
   const hasFarEnd = samplesOf(check).some(({ expected }) => expected.some(({ otherEnd }) => otherEnd !== undefined));
   const far = hasFarEnd && faults(near) > 0 ? at(FAR_END) : near;

@@ -5,19 +5,22 @@ import {
   type Sample,
   byName,
   elementAt,
-  formatNumber,
   groupBy,
   sumOf,
   totalCount,
   unique,
 } from "@pmon-bench/pmon-core";
-import type { KernelVerdict } from "./kernel-verdict.js";
-import { nominalOf, samplesOf, workOf } from "./readings.js";
+import { median } from "simple-statistics";
+import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
+import { type KernelVerdict, narrowest, trueSlope, widthOf } from "./kernel-verdict.js";
+import { nominalOf, ownCountsOf, workOf } from "./readings.js";
 
 export interface Cause {
   kind:
     | "factor"
     | "missing-boxes"
+    | "unit-prefix"
+    | "half-of-total"
     | "swapped"
     | "filter"
     | "dead-counter"
@@ -31,20 +34,26 @@ export interface Cause {
   text: string;
 }
 
-/** How near a slope must be to be taken for a known one. */
-const NEAR = 0.08;
 /** Below this share of the busiest box, or of the expected traffic, a count is only background. */
 const SILENT = 0.02;
+
+const HALF_OF_TOTAL = {
+  kind: "half-of-total",
+  weights: { "dram.total": 0.5 },
+  text: "It is half of the total of reads and writes under every kernel, so its events do not tell the two apart.",
+} as const;
 
 /** What a metric may be counting in place of its quantity, as a weighted sum of quantities. */
 const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quantity, number>> })[]>> = {
   "dram.read": [
     { kind: "swapped", weights: { "dram.write": 1 }, text: "Reads and writes are swapped: it follows the writes." },
     { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts writes as well as reads." },
+    HALF_OF_TOTAL,
   ],
   "dram.write": [
     { kind: "swapped", weights: { "dram.read": 1 }, text: "Reads and writes are swapped: it follows the reads." },
     { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts reads as well as writes." },
+    HALF_OF_TOTAL,
   ],
   "dram.total": [
     { kind: "partial", weights: { "dram.read": 1 }, text: "It counts only the reads." },
@@ -84,22 +93,6 @@ const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quanti
   ],
 };
 
-const FACTORS: [factor: number, hint: string][] = [
-  [2, ""],
-  [4, ""],
-  [8, "A flit has 8 bytes and a byte 8 bits, and a line has 8 flits."],
-  [16, ""],
-  [32, ""],
-  [64, "A line has 64 bytes: apply that once, and not on top of a scale from sysfs."],
-  [512, "A sector has 512 bytes."],
-  ...[1e3, 2 ** 10, 1e6, 2 ** 20, 1e9, 2 ** 30].map((factor): [number, string] => [
-    factor,
-    "Give the formula's unit, as in --unit MiB.",
-  ]),
-];
-
-const isNear = (value: number, target: number): boolean => Math.abs(value / target - 1) <= NEAR;
-
 /** The sums of all sockets, each beside its samples. */
 function sumsOf(
   { series }: CountedCheck,
@@ -107,7 +100,8 @@ function sumsOf(
 ): (KernelVerdict & { slope: number; samples: Sample[] })[] {
   return series.flatMap(({ kernel, samples }) => {
     const own = kernels.find((one) => one.kernel === kernel && one.socket === null);
-    return own?.fit ? { ...own, slope: own.fit.slope, samples } : [];
+    const slope = own && trueSlope(own);
+    return own && slope !== undefined ? { ...own, slope, samples } : [];
   });
 }
 
@@ -134,7 +128,7 @@ function rivalOf({ quantity }: CountedCheck, sums: Sums): Cause | undefined {
 
 /** Boxes that counted nothing beside others that did, or that are not there, on a socket that reads low by their share. */
 function missingBoxes(check: CountedCheck, kernels: readonly KernelVerdict[]): Cause | undefined {
-  const counts = samplesOf(check).flatMap((sample) => sample.counts);
+  const counts = ownCountsOf(check);
   const boxes = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((own) => ({
     ...own[0],
     total: sumOf(own, (count) => Number(totalCount([count]))),
@@ -150,14 +144,14 @@ function missingBoxes(check: CountedCheck, kernels: readonly KernelVerdict[]): C
       !one.control && [socket, null].includes(one.socket) ? (one.fit?.slope ?? []) : [],
     );
     const all = unique([own.length, check.mostBoxes ?? 0]).find(
-      (count) => live > 0 && live < count && slopes.some((slope) => isNear(slope, live / count)),
+      (count) => live > 0 && live < count && slopes.some((slope) => isNear(slope, live / count, NEAR / 2)),
     );
     if (all === undefined) continue;
     const others =
       silent.length > 0
         ? `A dead counter: ${silent.join(" and ")} counted nothing.`
         : "The others are hidden, perhaps by the BIOS, or left out of the formula.";
-    const noun = /imc|umc/.test(own[0].pmu) ? "channels" : "boxes";
+    const noun = /imc|umc|mbox/i.test(own[0].pmu) ? "channels" : "boxes";
     return {
       kind: "missing-boxes",
       text: `It sees ${live} of ${all} ${noun}${socket === null ? "" : ` on socket ${socket}`}. ${others}`,
@@ -166,35 +160,25 @@ function missingBoxes(check: CountedCheck, kernels: readonly KernelVerdict[]): C
   return undefined;
 }
 
-/** The factor by which every kernel is off, if there is one. */
-function commonFactor(sums: Sums): number | undefined {
-  const [tightest] = sums
-    .filter(({ control }) => !control)
-    .sort((a, b) => a.allowed[1] - a.allowed[0] - (b.allowed[1] - b.allowed[0]));
+/** An interval must be narrower than this to tell one small error from the next. */
+const SHARP_INTERVAL = 0.025;
+
+/** The cause, if every kernel is off by one factor. */
+function commonFactor(check: CountedCheck, all: Sums): Diagnosis | undefined {
+  const isLatency = check.quantity === "miss.latency";
+  const sums = isLatency ? all.filter(({ control }) => !control) : all;
+  const exact = narrowest(sums);
+  const [tightest] = exact;
   const [low = 0, high = 0] = tightest?.fit?.interval ?? [];
   if (!tightest || low * high <= 0 || high - low > 4 * NEAR * Math.abs(tightest.slope)) return undefined;
-  const factor = tightest.slope;
-  const fits = sums.every(
-    ({ slope, allowed }) => slope / factor >= allowed[0] - NEAR && slope / factor <= allowed[1] + NEAR,
-  );
-  return fits && tightest.verdict === "fail" ? factor : undefined;
-}
-
-export function describeFactor(factor: number, { mostBoxes = 0 }: Pick<CountedCheck, "mostBoxes">): Cause {
-  if (factor < 0) return { kind: "factor", text: "Its sign is reversed." };
-  const size = Math.max(factor, 1 / factor);
-  const [known, hint] = FACTORS.filter(([one]) => isNear(size, one)).sort(
-    ([a], [b]) => Math.abs(a - size) - Math.abs(b - size),
-  )[0] ?? [size, ""];
-  const seen = Math.round(factor * mostBoxes);
-  const asIf =
-    seen > 0 && seen < mostBoxes && isNear(factor, seen / mostBoxes)
-      ? `, as if it saw ${seen} of ${mostBoxes} boxes`
-      : "";
-  return {
-    kind: "factor",
-    text: `It is too ${factor > 1 ? "high" : "low"} by a factor of ${formatNumber(known)}${asIf}. ${hint}`.trim(),
-  };
+  const factor = median(exact.map(({ slope }) => slope));
+  const fits = sums.every(({ slope, allowed, interval }) => {
+    const slack = isLatency ? NEAR : widthOf(interval) / 2 / Math.abs(factor);
+    return slope / factor >= allowed[0] - slack && slope / factor <= allowed[1] + slack;
+  });
+  return fits && exact.some(({ verdict }) => verdict === "fail")
+    ? { ...describeFactor(factor, check, high - low < SHARP_INTERVAL), factor }
+    : undefined;
 }
 
 function failedControl({ series, quantity }: CountedCheck, sums: Sums): Cause | undefined {
@@ -215,8 +199,23 @@ function failedControl({ series, quantity }: CountedCheck, sums: Sums): Cause | 
   };
 }
 
+/** Some kernel is counted too high on one socket, and too low on another. */
+function isMisplaced(kernels: readonly KernelVerdict[]): boolean {
+  const sideOf = ({ fit, control }: KernelVerdict): number => Math.sign((fit?.slope ?? 0) - (control ? 0 : 1));
+  const failed = kernels.filter(({ verdict }) => verdict === "fail");
+  return failed.some((one) =>
+    kernels.some(
+      (other) =>
+        other.kernel === one.kernel &&
+        other.socket !== null &&
+        other.verdict !== "pass" &&
+        sideOf(other) !== sideOf(one),
+    ),
+  );
+}
+
 /** For a check that has failed. `breach` is a failure that no slope shows. */
-export function causeOf(check: CountedCheck, kernels: readonly KernelVerdict[], breach: Cause | undefined): Cause {
+export function causeOf(check: CountedCheck, kernels: readonly KernelVerdict[], breach: Cause | undefined): Diagnosis {
   if (check.against) {
     const text = `The two kinds of box disagree. Validate ${check.against.name} by itself to tell which is wrong.`;
     return breach ?? { kind: "boxes-disagree", text };
@@ -224,11 +223,11 @@ export function causeOf(check: CountedCheck, kernels: readonly KernelVerdict[], 
   if (breach?.kind === "dead-counter") return breach;
   const sums = sumsOf(check, kernels);
   const measuring = sums.filter(({ control }) => !control);
-  const factor = commonFactor(check.quantity === "miss.latency" ? measuring : sums);
+  const hasSumFailed = sums.some(({ verdict }) => verdict === "fail");
   const found =
     missingBoxes(check, kernels) ??
-    (sums.some(({ verdict }) => verdict === "fail") ? rivalOf(check, sums) : undefined) ??
-    (factor === undefined ? undefined : describeFactor(factor, check)) ??
+    (hasSumFailed ? rivalOf(check, sums) : undefined) ??
+    commonFactor(check, sums) ??
     failedControl(check, sums) ??
     breach;
   if (found) return found;
@@ -237,10 +236,23 @@ export function causeOf(check: CountedCheck, kernels: readonly KernelVerdict[], 
       kind: "dead-counter",
       text: "It does not move with the traffic: a dead counter, or an event or filter that matches nothing.",
     };
-  if (!sums.some(({ verdict }) => verdict === "fail"))
+  if (!hasSumFailed && isMisplaced(kernels))
     return { kind: "wrong-socket", text: "The total is right, but it falls on the wrong socket." };
-  const low = measuring.find(({ slope, allowed }) => slope < allowed[0]);
-  return low && measuring.some(({ verdict }) => verdict === "pass")
-    ? { kind: "partial", text: `It misses a kind of traffic that ${low.kernel} causes, and is right for others.` }
-    : { kind: "unknown", text: "The pattern fits no known fault." };
+  const [low, high] = [
+    measuring.find(({ slope, allowed }) => slope < allowed[0]),
+    measuring.find(({ slope, allowed }) => slope > allowed[1]),
+  ];
+  if (measuring.some(({ verdict }) => verdict === "pass")) {
+    if (low)
+      return {
+        kind: "partial",
+        text: `It misses a kind of traffic that ${low.kernel} causes, and is right for others.`,
+      };
+    if (high)
+      return {
+        kind: "extra-traffic",
+        text: `It counts too much of what ${high.kernel} causes, and is right for others.`,
+      };
+  }
+  return { kind: "unknown", text: "The pattern fits no known fault." };
 }

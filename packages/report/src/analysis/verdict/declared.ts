@@ -1,8 +1,18 @@
 // Verdicts on a recording, from the traffic that its user declares.
-import { type Declared, QUANTITIES, type Quantity, type Recording, formatNumber, sumOf } from "@pmon-bench/pmon-core";
+import {
+  type Declared,
+  QUANTITIES,
+  type Quantity,
+  type Recording,
+  declaredTolerance,
+  formatNumber,
+  sumOf,
+} from "@pmon-bench/pmon-core";
 import { valuesOfRecording } from "../recording.js";
-import { describeFactor } from "./causes.js";
+import { describeFactor } from "./factors.js";
 import { formatSlope, formatSlopes } from "./kernel-verdict.js";
+import { describeError, describeResolution } from "./reasons.js";
+import { resolutionOf } from "./resolution.js";
 import type { Verdict } from "./verdicts.js";
 
 const ONE_POINT = "This rests on one point, so it cannot tell a wrong formula from other traffic or a fixed overhead.";
@@ -18,6 +28,8 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     quantity,
     source: "imported",
     interval: null,
+    error: null,
+    resolution: null,
     cause: null,
     kernels: [],
   } satisfies Partial<Verdict>;
@@ -37,7 +49,7 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     return { ...common, verdict: "unsupported", slope: null, reason: `The recording has ${lacking}.` };
   }
   // A mix is a ratio to the reads, so it has their tolerance.
-  const tolerance = recording.tolerance ?? QUANTITIES[isMix ? "dram.read" : quantity].tolerance;
+  const tolerance = recording.tolerance ?? declaredTolerance(isMix ? "dram.read" : quantity);
   const [low, high] = isMix
     ? [declared.writes / declared.reads, declared.writes / declared.reads]
     : [declared.low, declared.high];
@@ -64,14 +76,18 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     ? null
     : counted === 0
       ? ({ kind: "dead-counter", text: "It counted nothing." } as const)
-      : describeFactor(slope, {});
+      : describeFactor(slope, { quantity }, false);
   const finding = `It counted ${formatSlope(slope)} times the declared amount, ${passes ? "within" : "outside"} the allowed ${formatSlopes(allowed)}.`;
+  const [lead, why] = describeError(slope - 1, cause);
+  const resolution = resolutionOf([{ interval: passes ? [slope, slope] : [1, 1], allowed }]);
   return {
     ...common,
+    error: slope - 1,
+    resolution,
     verdict: passes ? "pass" : "fail",
     slope,
     cause,
-    reason: [finding, cause?.text, ONE_POINT].filter(Boolean).join(" "),
+    reason: [lead, finding, why, describeResolution(resolution), ONE_POINT].filter(Boolean).join(" "),
   };
 }
 

@@ -19,6 +19,10 @@ export interface KernelVerdict {
   /** The slopes that a correct metric may show: the kernel's range, widened by the tolerance. */
   allowed: Range;
   verdict: Outcome;
+  /** Set where independent counters agree with each other and miss the expectation: their names and their mean slope. */
+  consensus?: { names: string[]; slope: number };
+  /** The consensus overturned a pass or a failure, so the verdict is inconclusive. */
+  disputed?: true;
 }
 
 function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
@@ -32,11 +36,30 @@ function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
 export function judgePoints(
   trial: Pick<KernelVerdict, "kernel" | "socket" | "control" | "points" | "allowed">,
   [down, up]: Range = [0, 0],
+  fitter = fitLine,
 ): KernelVerdict {
-  const fit = fitLine(trial.points);
+  const fit = fitter(trial.points);
   const interval: Range | null = fit && [fit.interval[0] - down, fit.interval[1] + up];
   const residuals = fit ? trial.points.map(({ x, y }) => y - fit.intercept - fit.slope * x) : [];
   return { ...trial, fit, residuals, interval, verdict: outcomeOf(interval, trial.allowed) };
+}
+
+export function widthOf(range: Range | null): number {
+  return range ? range[1] - range[0] : Infinity;
+}
+
+/** The kernels, controls apart, whose traffic is known most exactly, with the best measured first. */
+export function narrowest<Kernel extends KernelVerdict>(kernels: readonly Kernel[]): Kernel[] {
+  const measuring = kernels.filter(({ control }) => !control);
+  const least = Math.min(...measuring.map(({ allowed }) => widthOf(allowed)));
+  return measuring
+    .filter(({ allowed }) => widthOf(allowed) <= least + 1e-6)
+    .sort((a, b) => widthOf(a.interval) - widthOf(b.interval));
+}
+
+/** What the metric counted for each unit of the true amount, which a consensus gives better than the expectation. */
+export function trueSlope({ fit, control, consensus }: KernelVerdict): number | undefined {
+  return fit ? fit.slope / (consensus && !control ? consensus.slope : 1) : undefined;
 }
 
 /** Rounds a slope without showing a tiny negative one as -0.000. */

@@ -4,6 +4,7 @@ import {
   type CountedWindow,
   type Sample,
   evaluateCounts,
+  eventsIn,
   parseFormula,
   sumOf,
   unique,
@@ -24,6 +25,12 @@ export function onSocket(socket: number | null): ((count: Count) => boolean) | u
 
 export function samplesOf({ series }: CountedCheck): Sample[] {
   return series.flatMap(({ samples }) => samples);
+}
+
+/** The counts of the metric's own events, without those of its cross-checks. */
+export function ownCountsOf(check: CountedCheck): Count[] {
+  const events = new Set(eventsIn(parseFormula(check.metric.formula)));
+  return samplesOf(check).flatMap(({ counts }) => counts.filter(({ event }) => events.has(event)));
 }
 
 /** The sockets that the counts come from, or none if some counts belong to no socket. */

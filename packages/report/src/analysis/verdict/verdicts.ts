@@ -1,10 +1,19 @@
-import { type Check, type CountedCheck, GiB, MiB, type Quantity, type Run } from "@pmon-bench/pmon-core";
+import type { Check, CountedCheck, Quantity, Run } from "@pmon-bench/pmon-core";
 import { judgeAmounts, judgeIdentity } from "./amounts.js";
 import { type Cause, causeOf } from "./causes.js";
 import { verdictsOfRecording } from "./declared.js";
-import { type KernelVerdict, type Outcome, type Range, formatSlope, formatSlopes, labelOf } from "./kernel-verdict.js";
+import { type KernelVerdict, type Outcome, type Range, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
 import { beyondPeak } from "./peaks.js";
+import {
+  describeConsensus,
+  describeError,
+  describeKernel,
+  describePassedError,
+  describeRecorded,
+  describeResolution,
+} from "./reasons.js";
+import { resolutionOfKernels } from "./resolution.js";
 
 export interface Verdict {
   metric: string;
@@ -13,44 +22,27 @@ export interface Verdict {
   /** Counted over expected, and its interval, for the kernel that decided the verdict or else the first that is no control. */
   slope: number | null;
   interval: Range | null;
+  /** How far off the formula is: -0.083 is 8.3% low. Null where a control or a bound decided the verdict. */
+  error: number | null;
+  /** The smallest error, in either direction, that would have failed a formula on these samples. */
+  resolution: number | null;
   source: Run["source"];
   reason: string;
   /** Of a failure. */
   cause: Cause | null;
+  /** Set where the verdict is inconclusive because independent counters agree with each other, and not with the expectation. */
+  suspect?: "expectation";
   kernels: KernelVerdict[];
 }
 
-/** A pass must rest on a kernel that is sure to cause at least this much of its usual amount. */
+/** A pass must rest on a kernel whose traffic is sure to lie within this factor of its usual amount. */
 const TIGHT_RANGE = 0.9;
-const NO_TIGHT_KERNEL =
-  "No kernel had a narrow enough range to expose a counter that reads low. Include load and update with a working set of ten times the caches or more, or declare a narrower range.";
 
-function findingOf({ control }: KernelVerdict, slope: string, { quantity, against }: CountedCheck): string {
-  if (against) return `counted ${slope} times as much as ${against.name}`;
-  if (quantity === "miss.latency")
-    return control ? `moved by ${slope} of what those loads would add` : `moved by ${slope} ns for each of the chase's`;
-  return control
-    ? `should cause none, and counted ${slope} for each unit of its work`
-    : `counted ${slope} times the expected amount`;
-}
-
-function describe(one: KernelVerdict, check: CountedCheck): string {
-  const { fit, interval, allowed, verdict } = one;
-  if (!fit || !interval) return `For ${labelOf(one)} the counters gave fewer than four different values.`;
-  const relation = verdict === "pass" ? "within" : verdict === "fail" ? "outside" : "partly outside";
-  const sentence = `${labelOf(one)} ${findingOf(one, formatSlope(fit.slope), check)} (interval ${formatSlopes(interval)}), ${relation} the allowed ${formatSlopes(allowed)}.`;
-  if (verdict !== "inconclusive") return sentence;
-  const byBackground = interval[1] - interval[0] > 2 * (fit.interval[1] - fit.interval[0]);
-  return `${sentence} ${byBackground ? "Other traffic is too large a share: stop other programs." : "Take more or larger samples."}`;
-}
-
-/** A decimal prefix taken for a binary one lies within the tolerance, so it can only be pointed out. */
-function prefixNote(passed: KernelVerdict | undefined): string | undefined {
-  const [low = 0, high = 1] = passed?.interval ?? [];
-  const prefix = Object.entries({ M: 1e6 / MiB, G: 1e9 / GiB }).find(
-    ([, ratio]) => low > ratio - 0.005 && high < ratio + 0.005,
-  )?.[0];
-  return prefix && `That is just the ratio of ${prefix}B to ${prefix}iB: check that the formula does not mix them up.`;
+function whyNotPinned({ recorded }: CountedCheck): string {
+  const remedy = recorded
+    ? "Add runs of load and store with a working set of 1 GB or more."
+    : "Include load and update with a working set of six times the caches or more, or declare a narrower range.";
+  return `No kernel's traffic is known exactly enough to pin the formula down. ${remedy}`;
 }
 
 function judgeKernels(check: CountedCheck): { kernels: KernelVerdict[]; breach: Cause | undefined } {
@@ -61,29 +53,61 @@ function judgeKernels(check: CountedCheck): { kernels: KernelVerdict[]; breach: 
   };
 }
 
+/** A failure decides, then a dispute, then any other doubt. A pass needs a kernel without a wide range. */
+function decisiveOf(
+  ranked: readonly KernelVerdict[],
+  { quantity, tolerance }: CountedCheck,
+  breach: Cause | undefined,
+): KernelVerdict | undefined {
+  const failed = ranked.find(({ verdict }) => verdict === "fail");
+  if (failed ?? breach) return failed;
+  const isTight = ({ control, allowed: [lowest, highest] }: KernelVerdict): boolean =>
+    !control &&
+    (quantity === "miss.latency" ||
+      (lowest >= TIGHT_RANGE * (1 - tolerance) && highest <= (1 + tolerance) / TIGHT_RANGE + 1e-9));
+  return (
+    ranked.find(({ disputed }) => disputed) ??
+    ranked.find(({ verdict }) => verdict === "inconclusive") ??
+    ranked.find(isTight)
+  );
+}
+
 function judgeCounted(check: CountedCheck): Omit<Verdict, "quantity" | "source"> {
   const { kernels, breach } = judgeKernels(check);
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
-  const isTight = ({ control, allowed }: KernelVerdict): boolean =>
-    !control && (check.quantity === "miss.latency" || allowed[0] >= TIGHT_RANGE * (1 - check.tolerance));
-  const failed = ranked.find(({ verdict }) => verdict === "fail");
-  const decisive =
-    failed ?? (breach ? undefined : (ranked.find(({ verdict }) => verdict === "inconclusive") ?? ranked.find(isTight)));
+  const decisive = decisiveOf(ranked, check, breach);
   const verdict = breach ? "fail" : (decisive?.verdict ?? "inconclusive");
   const cause = verdict === "fail" ? causeOf(check, kernels, breach) : null;
-  const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : NO_TIGHT_KERNEL;
-  const reason =
-    [decisive && describe(decisive, check), cause?.text, verdict === "pass" && prefixNote(decisive)]
-      .filter(Boolean)
-      .join(" ") || none;
   const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
+  const slope = measuring?.fit?.slope ?? null;
+  const ratio =
+    cause?.factor ?? (decisive && !decisive.control ? (cause ? trueSlope(decisive) : decisive.fit?.slope) : undefined);
+  const error = ratio === undefined ? null : ratio - 1;
+  const resolution = kernels.some(({ disputed }) => disputed) ? null : resolutionOfKernels(kernels, verdict === "fail");
+
+  const where =
+    decisive && verdict !== "pass" && cause?.factor === undefined ? ` on ${labelOf(decisive).replace(/,$/, "")}` : "";
+  const [lead, why] = error === null ? [undefined, cause?.text] : describeError(error, cause, where);
+  const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : whyNotPinned(check);
+  const sentences = [
+    lead,
+    decisive ? describeKernel(decisive, check) : !cause && none,
+    decisive && (cause ?? decisive.disputed) && describeConsensus(decisive),
+    why,
+    verdict === "pass" && decisive && describePassedError(decisive, check),
+    describeResolution(resolution),
+    describeRecorded(check, kernels),
+  ];
   return {
     metric: check.metric.name,
     verdict,
-    slope: measuring?.fit?.slope ?? null,
+    slope,
     interval: measuring?.interval ?? null,
-    reason,
-    cause,
+    error,
+    resolution,
+    reason: sentences.filter(Boolean).join(" "),
+    cause: cause && { kind: cause.kind, text: cause.text },
+    ...(decisive?.disputed && { suspect: "expectation" as const }),
     kernels,
   };
 }
@@ -97,6 +121,8 @@ export function judge(check: Check, source: Run["source"]): Verdict {
     verdict: "unsupported",
     slope: null,
     interval: null,
+    error: null,
+    resolution: null,
     source,
     reason: check.unsupported,
     cause: null,

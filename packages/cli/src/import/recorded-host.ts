@@ -1,0 +1,17 @@
+import { type Host, type Platform, UNKNOWN_SETTINGS } from "@pmon-bench/pmon-core";
+
+/** A recording says next to nothing about its host, and this host is not that one. */
+export function recordedHost(processor: string | null, platform: Platform | undefined): Host {
+  return {
+    name: null,
+    kernel: null,
+    processor: { name: processor, vendor: null, family: null, model: null, stepping: null },
+    platform: platform?.name ?? null,
+    virtual: false,
+    memoryBytes: null,
+    topology: { cpus: [], allowedCpus: [], nodes: [], allowedNodes: [], caches: [] },
+    settings: UNKNOWN_SETTINGS,
+    pmus: [],
+    uncore: { name: "Recorded counters", available: true, detail: "Counted by another tool.", remedy: null },
+  };
+}

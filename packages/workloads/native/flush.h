@@ -1,0 +1,6 @@
+#pragma once
+
+#include <cstddef>
+
+// Writes back the lines of a range and drops them from every cache, on all sockets. `start` is that of a line.
+void FlushLines(char* start, size_t bytes);
