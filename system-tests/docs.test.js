@@ -31,6 +31,13 @@ const FILES = {
   "iostat.txt.gz": gzipSync(RECORDING),
   "mine.yaml": SMALL_EXPERIMENT,
   "formulas.yaml": "reads: { formula: CAS_COUNT.RD * 64, measures: dram.read }",
+  "runs.csv": [
+    "run,kernel,seconds,load_bytes,store_bytes,event,box,count",
+    ...["1,load,1,6400,0", "2,load,2,6400,0", "3,store,1,0,6400", "4,store,2,0,6400"].flatMap((run) =>
+      ["RD", "WR"].map((kind) => `${run},CAS_COUNT_${kind},MBOX0,100`),
+    ),
+    "",
+  ].join("\n"),
   "my-job": "#!/bin/sh\n",
   "slurm.conf": "",
 };

@@ -1,4 +1,4 @@
-// Usage: node noise-seeds.js FIRST STEP LAST NOISE. Prints a verdict for each seed, on the metrics in turn.
+// Usage: node noise-seeds.js FIRST STEP LAST NOISE SETTINGS. Prints a verdict for each seed, on the metrics in turn.
 // It is a program of its own because the model runs several times slower inside the test runner.
 import { verdictsOf } from "@pmon-bench/report/analysis";
 import { parseExperiment } from "../packages/cli/dist/experiment/parse.js";
@@ -10,12 +10,13 @@ const METRICS = [
   ...["AVG_TOR_DRD_LOC_MISS_LATENCY", "AVG_TOR_DRD_REM_MISS_LATENCY"],
 ];
 
-const [first, step, last, noise] = process.argv.slice(2).map(Number);
+const [first, step, last, noise] = process.argv.slice(2, 6).map(Number);
+const settings = JSON.parse(process.argv[6]);
 for (let seed = first; seed <= last; seed += step) {
   const metric = METRICS[seed % METRICS.length];
   const resources = modelResources({ seed, noise });
   const experiment = parseExperiment(
-    `steps: [{ measure: validation, metrics: ${metric}, seconds: 0.05, budget: 0 }]`,
+    JSON.stringify({ steps: [{ measure: "validation", metrics: metric, ...settings }] }),
     "",
     "seeds",
   );

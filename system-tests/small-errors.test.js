@@ -36,7 +36,8 @@ describe.each(["snbep", "icx", "zen4"])(
           name: `${measures} * ${factor}`,
           formula: `${formula} * ${factor}`,
           measures,
-          kind,
+          // No socket has 12 or 16 links to lose one of.
+          kind: kind === "missing-boxes" && !measures.startsWith("dram.") ? "factor" : kind,
         })),
       );
       // Where stores may evade their reads, copy does not show that a formula leaves those reads out.
@@ -64,6 +65,7 @@ it("where the host itself reads 4% more, right formulas do not fail, and wrong o
       reads: { formula: "CAS_COUNT.RD * 64", measures: "dram.read" },
       link: { formula: "DATA_FROM_QPI", measures: "link.data" },
       cancelling: { formula: "CAS_COUNT.RD * 64 / 1.04", measures: "dram.read" },
+      cancellingLink: { formula: "DATA_FROM_QPI / 1.04", measures: "link.data" },
       wrong: { formula: "CAS_COUNT.RD * 64 * 11 / 12", measures: "dram.read" },
     },
     ...["--fault", "useless-prefetches"],
@@ -77,6 +79,7 @@ it("where the host itself reads 4% more, right formulas do not fail, and wrong o
     reads: suspected,
     link: suspected,
     cancelling: suspected,
+    cancellingLink: { verdict: expect.not.stringMatching("pass") },
     wrong: { verdict: "fail", cause: { kind: "missing-boxes" } },
   });
 });

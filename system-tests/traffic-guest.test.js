@@ -57,6 +57,10 @@ counted() {
     -- "$PROJECT/.cache/known-traffic" "$@" 2> >(grep -v '^Events ' >&2)
 }
 ${CASES.map((c, index) => `counted ${index} ${c.op} ${c.node} ${1024 * c.mib} ${c.passes} ${c.cpus.join(" ")}`).join("\n")}
+
+# The budget is used only until the verdicts are settled, and is large so that a slow emulator cannot decide them.
+pmon validate --json dram.write --formula 'CAS_COUNT.WR * 64 * 0.94' --formula 'CAS_COUNT.WR * 64 * 1.06' \\
+  --measures dram.write --budget 600 >verdicts.json
 `;
 
 function compileOracle() {
@@ -73,10 +77,17 @@ function boxCounts(csv, name, socket) {
 
 describe.skipIf(!GUEST_READY || !["cc", "c++"].every(installed))("in a guest whose counters follow its traffic", () => {
   beforeAll(compileOracle);
-  const { files } = guestRunning(SCRIPT, { traffic: true });
+  const { files, json } = guestRunning(SCRIPT, { traffic: true });
 
   it("the modelled cache is the L3 that CPUID reports", () =>
     expect(files["l3.txt"]).toBe(`${L3.bytes / 1024}K\n${L3.ways}\n`));
+
+  it("pmon passes the built-in formula for writes, and fails those that are 6% off", () =>
+    expect(json("verdicts.json").verdicts).toMatchObject([
+      { metric: "iMC.MEM_BW_WRITES", verdict: "pass" },
+      { verdict: "fail", error: expect.closeTo(-0.06, 1.7) },
+      { verdict: "fail", error: expect.closeTo(0.06, 1.7) },
+    ]));
 
   it.each(CASES.map((c, index) => [c.title, c, index]))("perf counts %s in the right boxes", (title, c, index) => {
     const { reads = [0, 0], writes = [0, 0], sent = [0, 0] } = c;

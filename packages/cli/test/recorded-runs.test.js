@@ -68,13 +68,16 @@ it("takes a fixed overhead out where the amounts differ", async () => {
   expect(await verdictOn(file, "RD * 64")).toMatchObject({
     verdict: "pass",
     slope: expect.closeTo(1, 4),
-    reason: expect.stringContaining("Some kernel ran at one amount"),
+    reason: expect.stringContaining("Some kernel ran at about one amount"),
   });
 });
 
 it("lets an unknown processor evade write-allocate, and not one that is known never to", async () => {
   const file = fileOf([LOAD, ["store", 0, 64, { RD: 1 }]]);
-  expect((await verdictOn(file, "RD * 64")).verdict).toBe("pass");
+  expect(await verdictOn(file, "RD * 64")).toMatchObject({
+    verdict: "pass",
+    reason: expect.stringContaining("taken for write-allocate evasion"),
+  });
   expect(await verdictOn(file, "RD * 64", "dram.read", { platform: "clx" })).toMatchObject({
     verdict: "fail",
     cause: { kind: "partial" },
@@ -91,11 +94,21 @@ it("knows the kernels that store to what they load, or past the caches", async (
   expect((await verdictOn(file, "RD * 64", "dram.read", { platform: "clx" })).verdict).toBe("pass");
 });
 
-it("passes nothing on kernels whose reads are all a range, or on single runs", async () => {
-  const ranges = fileOf([STORE, ["copy", 32, 32, { RD: 64 }]]);
-  expect([await verdictOn(ranges, "RD * 64"), await verdictOn(fileOf([LOAD, STORE], 1), "RD * 64")]).toMatchObject([
-    { verdict: "inconclusive", reason: expect.stringContaining("Add runs of load") },
-    { verdict: "inconclusive", slope: null, reason: expect.stringContaining("Repeat it") },
+it("passes nothing on single runs", async () =>
+  expect(await verdictOn(fileOf([LOAD, STORE], 1), "RD * 64")).toMatchObject({
+    verdict: "inconclusive",
+    slope: null,
+    reason: expect.stringContaining("Repeat it"),
+  }));
+
+it("does not take a total that leaves out the writes for write-allocate evasion", async () => {
+  const file = fileOf([LOAD, STORE]);
+  expect([
+    await verdictOn(file, "RD * 64", "dram.total"),
+    await verdictOn(file, "(RD + WR) * 64", "dram.total"),
+  ]).toMatchObject([
+    { verdict: "inconclusive", resolution: null, reason: expect.stringContaining("No kernel with writes") },
+    { verdict: "pass" },
   ]);
 });
 
@@ -117,6 +130,11 @@ it("suspects the expectation where the iMC and the CHA agree", async () => {
 it.each([
   [[LOAD], ["--formula", "RD * 64"], /one kernel only \(load\).*at least two kernels/],
   [[LOAD, ["load_sse", 8, 0, { RD: 8 }]], ["--formula", "RD * 64"], /same mix/],
+  [
+    [STORE, ["update", 32, 32, { WR: 32 }]],
+    ["--formula", "WR * 64"],
+    /same mix of DRAM reads and writes \(store, update\)/,
+  ],
   [[LOAD, STORE], ["--formula", "RDS * 64"], /no event "RDS". Did you mean "RD".*: RD, WR/],
   [[LOAD, STORE], ["--formula", "RD with:umask=3 * 64"], /uses with:/],
   [[LOAD, STORE], ["--formula", "RD * 64 / SECONDS"], /--unit GB\/s/],

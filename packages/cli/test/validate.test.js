@@ -64,7 +64,14 @@ describe("on the model", () => {
       1,
       ["missing-boxes", "8.3% low, as if 11 of 12 channels were counted"],
       ["missing-boxes", expect.stringMatching(/^6.[23]% low, as if 15 of 16 channels were counted$/)],
-      ["unit-prefix", "4.9% high, as if MB were taken for MiB"],
+      ["unit-prefix", expect.stringMatching(/^4.[89]% high, as if MB were taken for MiB$/)],
+    ]);
+  });
+
+  it("a set that fits the caches does not let half of a total pass", () => {
+    const half = ["--formula", "CAS_COUNT.WR * 64", "--measures", "dram.total"];
+    expect(validateOnModel(...half, "--size", "4MiB", "--budget", "0").verdicts).toMatchObject([
+      { verdict: "inconclusive", reason: expect.stringContaining("No kernel with reads") },
     ]);
   });
 

@@ -20,8 +20,11 @@ export type Quantity = keyof typeof QUANTITIES;
 
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as Quantity[];
 
+/** The one term of the traffic that a user declares for a program of their own. Run files hold it. */
+export const DECLARED_TERM = "declared";
+
 /**
- * For traffic that a user declares for a program of their own. Its reads may include prefetches and page walks, and the
+ * For declared traffic. A program's reads may include prefetches and page walks, and the
  * caches hold back a part that nobody has worked out. Saved recordings are judged by these values, so they must stay.
  */
 export function declaredTolerance(quantity: Quantity): number {

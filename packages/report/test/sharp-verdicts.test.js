@@ -108,6 +108,11 @@ describe("beside other counters", () => {
     ["the others miss in opposite directions", [1.04, 1.04, 0.96], "fail"],
     ["the formula adds 3% to the others' 4%", [1.07, 1.04, 1.04], "fail"],
     ["the formula's error happens to cancel the host's", [1, 1.04, 1.04], "inconclusive, expectation"],
+    [
+      "the formula is within the tolerance, and 3.6% below the others",
+      [0.982, 1.018, 1.018],
+      "inconclusive, expectation",
+    ],
     ["all are twice as high", [2, 2, 2], "fail"],
     ["there is no other kind of box", [1.04, 1.04], "fail"],
   ])("where %s, the verdict of %j is %s", (_, factors, outcome) => expect(beside(...factors)).toBe(outcome));

@@ -91,11 +91,13 @@ interface Terms {
 }
 
 /** Counting more may move the claim's own events to other passes, which gives them other labels. */
-function withCrossChecks(own: Claim, resources: Resources): Claim {
+function withCrossChecks(own: Claim, { isDeclared }: Terms, resources: Resources): Claim {
   const specs = own.check.against ? [] : crossChecksFor(own.check.quantity, resources);
   if (specs.length === 0) return own;
   const formulas = [...own.formulas, ...specs.map(({ name }) => name)];
   const plan = planOn(resources.target, { events: [], metrics: formulas });
+  // A user's program may take long, so it is not run again for their sake.
+  if (isDeclared && plan.passCount > (own.plan?.passCount ?? 1)) return own;
   const crossChecks = specs.flatMap((spec) => {
     const subject = plan.subjects.find(({ name }) => name === spec.name);
     return subject ? { ...spec, formula: subject.formula } : [];
@@ -104,7 +106,8 @@ function withCrossChecks(own: Claim, resources: Resources): Claim {
   return { check: { ...own.check, metric, crossChecks }, plan, formulas };
 }
 
-function claim(statement: Statement, { tolerance, isDeclared }: Terms, resources: Resources): Claim {
+function claim(statement: Statement, terms: Terms, resources: Resources): Claim {
+  const { tolerance, isDeclared } = terms;
   const { target, peaks } = resources;
   const { name, measures: quantity, misses, sumOnly, against } = statement;
   if (splitFormulaList(statement.formula).length !== 1)
@@ -144,7 +147,7 @@ function claim(statement: Statement, { tolerance, isDeclared }: Terms, resources
     if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
     throw error;
   }
-  return withCrossChecks({ check, plan, formulas }, resources);
+  return withCrossChecks({ check, plan, formulas }, terms, resources);
 }
 
 /** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */

@@ -2,6 +2,7 @@ import { socketsOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
   type Check,
+  DECLARED_TERM,
   HostError,
   InputError,
   type Quantity,
@@ -34,7 +35,7 @@ function commandProbe({ command, name, work, traffic, socket, timeout, estimate 
         [
           {
             socket: socket ?? null,
-            term: "declared",
+            term: DECLARED_TERM,
             low: low * amount,
             nominal: ((low + high) / 2) * amount,
             high: high * amount,

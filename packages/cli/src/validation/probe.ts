@@ -1,5 +1,5 @@
 import type { CountingOptions, Scope } from "@pmon-bench/hw-driver";
-import type { Series, ThreadSpan, Traffic } from "@pmon-bench/pmon-core";
+import { type Quantity, type Sample, type Series, type ThreadSpan, type Traffic, sumOf } from "@pmon-bench/pmon-core";
 import type { Demand, Observer, Workbench } from "@pmon-bench/workloads";
 
 /** Shares of the largest amount of work, out of order so that a drift in time does not look like a slope. */
@@ -9,6 +9,12 @@ export interface Observation {
   threads: ThreadSpan[];
   expected: Traffic;
   unfilteredNs?: number;
+}
+
+/** The usual amount of each other quantity, by which a formula that follows one of them is recognised. */
+export function otherAmounts(traffic: Traffic, quantity: Quantity): Sample["others"] {
+  const others = Object.entries(traffic).filter(([name]) => name !== quantity);
+  return Object.fromEntries(others.map(([name, terms]) => [name, sumOf(terms, ({ nominal }) => nominal)]));
 }
 
 export interface OpenProbe {

@@ -9,6 +9,7 @@ import {
   type Run,
   type Sample,
   type Traffic,
+  type TrafficRules,
   WIDEST_RULES,
   eventsIn,
   formatSize,
@@ -23,11 +24,12 @@ import { recordedHost } from "../import/recorded-host.js";
 import { type RecordedRun, readRuns } from "../import/runs/read-runs.js";
 import { runPreamble } from "../runner/run-record.js";
 import type { Statement } from "./claims.js";
+import { otherAmounts } from "./probe.js";
 import { labelOf, overRecordedEvents, recordedCrossChecks } from "./recorded-formula.js";
 import { checkShape, inOwnUnit } from "./shape.js";
 
 const JUDGED: readonly Quantity[] = ["dram.read", "dram.write", "dram.total"];
-/** Kernels whose shares of stores differ by less than this have the same mix. */
+/** Kernels whose shares of DRAM writes may differ by less than this may have the same mix. */
 const SAME_MIX = 0.05;
 
 type KnownRun = RecordedRun & { traffic: Traffic };
@@ -51,25 +53,34 @@ function countsOf(run: RecordedRun, events: readonly string[], mostBoxes: Readon
 }
 
 function sampleOf({ seconds, loadBytes, storeBytes, traffic }: KnownRun, quantity: Quantity, counts: Count[]): Sample {
-  const others = Object.entries(traffic).filter(([name]) => name !== quantity);
   return {
     seconds,
     counts,
     threads: [{ startNs: 0, endNs: Math.round(seconds * 1e9), work: loadBytes + storeBytes }],
     expected: traffic[quantity] ?? [],
-    others: Object.fromEntries(others.map(([name, terms]) => [name, sumOf(terms, ({ nominal }) => nominal)])),
+    others: otherAmounts(traffic, quantity),
   };
 }
 
-/** With a single mix of loads and stores, a formula that counts the wrong direction can give the right number. */
-function checkMixes(name: string, runs: readonly RecordedRun[]): void {
-  const shares = runs.map(({ loadBytes, storeBytes }) => storeBytes / (loadBytes + storeBytes));
-  if (shares.some((share) => Math.abs(share - (shares[0] ?? 0)) >= SAME_MIX)) return;
+/** The least and the most that writes can be of a kernel's DRAM traffic. What the caches hold back does not change that. */
+function writeShares(run: RecordedRun, rules: TrafficRules): [least: number, most: number] {
+  const traffic = recordedTraffic({ ...run, workingSetBytes: undefined }, rules);
+  const bytes = (quantity: Quantity, bound: "low" | "high"): number =>
+    sumOf(traffic?.[quantity] ?? [], (term) => term[bound]);
+  const written = bytes("dram.write", "high");
+  return [written / (written + bytes("dram.read", "high")), written / (written + bytes("dram.read", "low"))];
+}
+
+/** With a single mix, a formula that counts the wrong direction can give the right number. */
+function checkMixes(name: string, runs: readonly RecordedRun[], rules: TrafficRules): void {
+  const shares = runs.map((run) => writeShares(run, rules));
+  const lowestTop = shares.reduce((lowest, [, most]) => Math.min(lowest, most), 1);
+  if (shares.some(([least]) => least - lowestTop >= SAME_MIX)) return;
   const kernels = unique(runs.map(({ kernel }) => kernel));
   const found =
     kernels.length === 0
       ? "No run has all of its events, so record them together"
-      : `The ${plural(runs.length, "run")} with its events ${runs.length === 1 ? "is" : "are"} of ${kernels.length === 1 ? "one kernel only" : "kernels with the same mix of loads and stores"} (${kernels.join(", ")}), which cannot tell reads from writes`;
+      : `The ${plural(runs.length, "run")} with its events ${runs.length === 1 ? "is" : "are"} of ${kernels.length === 1 ? "one kernel only" : "kernels that may have the same mix of DRAM reads and writes"} (${kernels.join(", ")}), which cannot tell reads from writes`;
   throw new InputError(
     `Cannot judge "${name}". ${found}. It takes at least two kernels with different mixes, best load, store and copy, with two or more runs of each.`,
   );
@@ -87,7 +98,7 @@ function checkOf(
   statement: Statement,
   runs: readonly KnownRun[],
   mostBoxes: ReadonlyMap<string, number>,
-  tolerance: number | undefined,
+  { tolerance, rules }: { tolerance: number | undefined; rules: TrafficRules },
 ): CountedCheck {
   const { name, measures: quantity } = statement;
   if (!JUDGED.includes(quantity))
@@ -102,7 +113,7 @@ function checkOf(
   const usable = runs.filter(({ counts }) =>
     own.every((event) => counts.some((count) => labelOf(count.event) === event)),
   );
-  checkMixes(name, usable);
+  checkMixes(name, usable, rules);
   const crossChecks = recordedCrossChecks(quantity, recorded);
   const events = unique([...own, ...crossChecks.flatMap((one) => eventsIn(parseFormula(one.formula)))]);
   return {
@@ -145,7 +156,8 @@ export function runOfRecordedRuns({ files, formulas, tolerance, ...request }: Re
     );
   const { runs, processor, formats, warnings, platform: named } = readRuns(files);
   const platform = request.platform ?? named;
-  const all = runs.map((run) => ({ ...run, traffic: recordedTraffic(run, platform?.rules ?? WIDEST_RULES) }));
+  const rules = platform?.rules ?? WIDEST_RULES;
+  const all = runs.map((run) => ({ ...run, traffic: recordedTraffic(run, rules) }));
   const known = all.filter((run): run is KnownRun => run.traffic !== undefined);
   const unknown = unique(all.flatMap(({ kernel, traffic }) => (traffic ? [] : kernel)));
   if (unknown.length > 0) {
@@ -154,7 +166,7 @@ export function runOfRecordedRuns({ files, formulas, tolerance, ...request }: Re
     warnings.push(`${problem} Those runs are left out.`);
   }
   const mostBoxes = boxesByEvent(known);
-  const checks = formulas.map((statement) => checkOf(statement, known, mostBoxes, tolerance));
+  const checks = formulas.map((statement) => checkOf(statement, known, mostBoxes, { tolerance, rules }));
   return {
     ...runPreamble(startedAt),
     source: "imported",

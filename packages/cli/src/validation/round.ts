@@ -15,7 +15,7 @@ import { type TurnCounters, countTurns } from "../runner/counted-window.js";
 import type { Resources } from "../runner/resources.js";
 import { type Batch, intoBatches, windowFilter } from "./batches.js";
 import type { Claim } from "./claims.js";
-import type { Observation, OpenProbe, Probe } from "./probe.js";
+import { type Observation, type OpenProbe, type Probe, otherAmounts } from "./probe.js";
 import { quietly, settleRuntime } from "./quiet.js";
 
 export interface Effort {
@@ -42,7 +42,6 @@ interface Take {
 
 function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbed }: Take): Sample {
   const traffic = sumTraffic(results.map(({ expected }) => expected));
-  const others = Object.entries(traffic).filter(([name]) => name !== quantity);
   // The passes' traffic adds up, and their latency does not.
   const parts = quantity === "miss.latency" ? results.length : 1;
   return {
@@ -54,7 +53,7 @@ function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbe
       nominal: term.nominal / parts,
       high: term.high / parts,
     })),
-    others: Object.fromEntries(others.map(([name, terms]) => [name, sumOf(terms, ({ nominal }) => nominal)])),
+    others: otherAmounts(traffic, quantity),
     unfilteredNs: results[0]?.unfilteredNs && sumOf(results, ({ unfilteredNs }) => unfilteredNs ?? 0) / parts,
     disturbed,
   };

@@ -17,8 +17,8 @@ const IN_PLACE = /^(update|daxpy)/i;
 const TO_OWN_ARRAY = /^(store|copy|scale|add|stream|triad)/i;
 /** These touch one word of each line, and count only that word's bytes. */
 const SPARSE = /^cl(load|store|copy)/i;
-/** From this size on, real caches were seen to hold back less than half a percent. */
-const UNCACHED_BYTES = 1e9;
+/** A set of this many times the caches counts as uncached. Of one not much larger, a Xeon Gold 6248 held back 0.3%. */
+const TIMES_CACHES = 16;
 
 /** DRAM traffic on no particular socket. Undefined for a kernel whose program bytes do not tell its traffic. */
 export function recordedTraffic(
@@ -26,10 +26,11 @@ export function recordedTraffic(
   { writeAllocate }: TrafficRules,
 ): Traffic | undefined {
   if (SPARSE.test(kernel)) return undefined;
+  const held = unclaimedCacheBytes(threads) / workingSetBytes;
   const inPlace = IN_PLACE.test(kernel);
   const movement = streamMovement(
     { loaded: loadBytes, stored: storeBytes, unread: inPlace ? 0 : storeBytes, nonTemporal: NON_TEMPORAL.test(kernel) },
-    heldBack(workingSetBytes < UNCACHED_BYTES ? unclaimedCacheBytes(threads) / workingSetBytes : 0),
+    heldBack(held > 1 / TIMES_CACHES ? held : 0),
     // A kernel that is not known may store to lines that it has loaded, which then are not read again.
     TO_OWN_ARRAY.test(kernel) ? writeAllocate : "sometimes",
   );

@@ -19,7 +19,7 @@ export default function work({ call, request, gate }: Task): unknown {
   const before = calls.currentCpu();
   const own = new Gate(gate);
   if (!own.pass()) return undefined;
-  // A call that throws never finishes. Its error reaches the pool at once, which then dismisses the others.
+  // A call that throws never finishes. Its error reaches the pool, which then dismisses the others.
   const result = calls[call](request as never);
   const after = calls.currentCpu();
   own.finish();

@@ -21,14 +21,16 @@ type End = (term: Expectation) => number | null;
 const NEAR_END: End = ({ socket }) => socket;
 const FAR_END: End = ({ socket, otherEnd }) => otherEnd ?? socket;
 
+const undisturbed = ({ samples }: Series): Sample[] => samples.filter(({ disturbed }) => !disturbed);
+
 function judgeSeries(
-  { kernel, samples: all }: Series,
+  series: Series,
   { idle, tolerance, recorded }: CountedCheck,
   read: Reader,
   socket: number | null,
   end: End,
 ): KernelVerdict {
-  const samples = all.filter(({ disturbed }) => !disturbed);
+  const [{ kernel }, samples] = [series, undisturbed(series)];
   const expected = (bound: "low" | "nominal" | "high", sample: Sample): number =>
     sumOf(sample.expected, (term) => (socket === null || end(term) === socket ? term[bound] : 0));
   const total = (bound: "low" | "nominal" | "high"): number => sumOf(samples, (sample) => expected(bound, sample));
@@ -112,8 +114,9 @@ export function judgeIdentity(check: CountedCheck, against: NonNullable<CountedC
   const sockets = countedSockets(check);
   // With more than two sockets, one socket's data is shared out among the others in unknown parts.
   const places = sockets.length === 0 || (against.onOtherSockets && sockets.length > 2) ? [null] : sockets;
-  return check.series.flatMap(({ kernel, samples }) =>
+  return check.series.flatMap((series) =>
     places.flatMap((socket) => {
+      const [{ kernel }, samples] = [series, undisturbed(series)];
       const other =
         against.onOtherSockets && socket !== null ? (sockets.find((id) => id !== socket) ?? socket) : socket;
       const points = samples.flatMap((sample) => {

@@ -1,11 +1,13 @@
 // Tells a wrong formula from a wrong expectation, by what other kinds of box counted in the same windows.
-import { type CountedCheck, type CrossCheck, pmuFamily, unique } from "@pmon-bench/pmon-core";
+import { type CountedCheck, type CrossCheck, pmuFamily, sumOf, unique } from "@pmon-bench/pmon-core";
 import { max, mean, min } from "simple-statistics";
 import type { KernelVerdict } from "./kernel-verdict.js";
 import { ownCountsOf } from "./readings.js";
 
 /** Beyond this, an error that the counters share is likelier than an effect of the host. */
 const MOST_HOST_ERROR = 0.1;
+
+const amountOf = (points: KernelVerdict["points"]): number => sumOf(points, ({ x }) => x);
 
 /** How far a slope lies above the allowed ones, or if negative below them. */
 function excess(slope: number, [lowest, highest]: readonly [number, number], margin: number): number {
@@ -23,9 +25,9 @@ export function crossCheck(
 ): KernelVerdict {
   const { tolerance, crossChecks = [] } = check;
   const others = crossChecks.flatMap((other) => {
-    const { fit, allowed, control, verdict } = judgeOther(other);
+    const { fit, allowed, control, points } = judgeOther(other);
     if (!fit || control !== own.control) return [];
-    return { ...other, verdict, slope: fit.slope, miss: excess(fit.slope, allowed, tolerance / 2) };
+    return { ...other, amount: amountOf(points), slope: fit.slope, miss: excess(fit.slope, allowed, tolerance / 2) };
   });
   const [first] = others;
   if (!first || !own.fit) return own;
@@ -44,11 +46,8 @@ export function crossCheck(
 
   const names = [...others.map(({ name }) => name), ...(isIndependent ? ["this formula"] : [])];
   const consensus = { names, slope };
-  const isOverturned =
-    own.verdict === "fail"
-      ? agrees
-      : own.verdict === "pass" &&
-        !agrees &&
-        others.every(({ verdict, measures }) => verdict === "fail" && measures === check.quantity);
+  // DRAM's counters contradict a link's formula only where the two should count the very same bytes.
+  const isSameTraffic = others.every(({ amount }) => Math.abs(amount / amountOf(own.points) - 1) < tolerance);
+  const isOverturned = own.verdict === "fail" ? agrees : own.verdict === "pass" && !agrees && isSameTraffic;
   return isOverturned ? { ...own, consensus, verdict: "inconclusive", disputed: true } : { ...own, consensus };
 }

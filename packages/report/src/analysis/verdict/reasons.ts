@@ -69,11 +69,21 @@ export function describePassedError({ fit, interval }: KernelVerdict, check: Cou
   return error && `It reads ${error.asIf}. ${error.advice}`;
 }
 
+/** Recorded runs have no kernel whose stores are sure to read their lines. */
+export function describeEvasion(
+  { recorded, tolerance }: CountedCheck,
+  kernels: readonly KernelVerdict[],
+): string | undefined {
+  const low = recorded && kernels.find(({ control, fit }) => !control && fit && fit.slope < 1 - tolerance);
+  if (!low) return undefined;
+  return `${low.kernel} counted less than its usual amount, which is taken for write-allocate evasion or the caches' doing. A formula that misses the reads of stores looks the same, so give --platform if it is known.`;
+}
+
 /** What counts from another tool cannot show. */
 export function describeRecorded({ recorded }: CountedCheck, kernels: readonly KernelVerdict[]): string | undefined {
   if (!recorded) return undefined;
   const fits = kernels.flatMap(({ fit }) => fit ?? []);
   const flat = fits.filter(({ throughOrigin }) => throughOrigin).length;
   if (flat === 0) return "The runs have no idle counts, so any background traffic is in the slope.";
-  return `${flat === fits.length ? "Each kernel" : "Some kernel"} ran at one amount of work or nearly so, so there is no intercept: any fixed overhead or background traffic is in the slope.`;
+  return `${flat === fits.length ? "Each kernel" : "Some kernel"} ran at about one amount of work, so there is no intercept: any fixed overhead or background traffic is in the slope.`;
 }

@@ -5,9 +5,11 @@ import { verdictsOfRecording } from "./declared.js";
 import { type KernelVerdict, type Outcome, type Range, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
 import { beyondPeak } from "./peaks.js";
+import { isNarrow, whyNotPinned } from "./pinning.js";
 import {
   describeConsensus,
   describeError,
+  describeEvasion,
   describeKernel,
   describePassedError,
   describeRecorded,
@@ -35,16 +37,6 @@ export interface Verdict {
   kernels: KernelVerdict[];
 }
 
-/** A pass must rest on a kernel whose traffic is sure to lie within this factor of its usual amount. */
-const TIGHT_RANGE = 0.9;
-
-function whyNotPinned({ recorded }: CountedCheck): string {
-  const remedy = recorded
-    ? "Add runs of load and store with a working set of 1 GB or more."
-    : "Include load and update with a working set of six times the caches or more, or declare a narrower range.";
-  return `No kernel's traffic is known exactly enough to pin the formula down. ${remedy}`;
-}
-
 function judgeKernels(check: CountedCheck): { kernels: KernelVerdict[]; breach: Cause | undefined } {
   if (check.quantity === "miss.latency") return judgeLatencies(check);
   return {
@@ -53,23 +45,16 @@ function judgeKernels(check: CountedCheck): { kernels: KernelVerdict[]; breach: 
   };
 }
 
-/** A failure decides, then a dispute, then any other doubt. A pass needs a kernel without a wide range. */
+/** A failure decides, then a dispute, then any other doubt. A pass needs kernels that pin the formula down. */
 function decisiveOf(
   ranked: readonly KernelVerdict[],
-  { quantity, tolerance }: CountedCheck,
+  check: CountedCheck,
   breach: Cause | undefined,
 ): KernelVerdict | undefined {
   const failed = ranked.find(({ verdict }) => verdict === "fail");
   if (failed ?? breach) return failed;
-  const isTight = ({ control, allowed: [lowest, highest] }: KernelVerdict): boolean =>
-    !control &&
-    (quantity === "miss.latency" ||
-      (lowest >= TIGHT_RANGE * (1 - tolerance) && highest <= (1 + tolerance) / TIGHT_RANGE + 1e-9));
-  return (
-    ranked.find(({ disputed }) => disputed) ??
-    ranked.find(({ verdict }) => verdict === "inconclusive") ??
-    ranked.find(isTight)
-  );
+  const doubtful = ranked.find(({ disputed }) => disputed) ?? ranked.find(({ verdict }) => verdict === "inconclusive");
+  return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((one) => isNarrow(one, check)));
 }
 
 function judgeCounted(check: CountedCheck): Omit<Verdict, "quantity" | "source"> {
@@ -83,18 +68,20 @@ function judgeCounted(check: CountedCheck): Omit<Verdict, "quantity" | "source">
   const ratio =
     cause?.factor ?? (decisive && !decisive.control ? (cause ? trueSlope(decisive) : decisive.fit?.slope) : undefined);
   const error = ratio === undefined ? null : ratio - 1;
-  const resolution = kernels.some(({ disputed }) => disputed) ? null : resolutionOfKernels(kernels, verdict === "fail");
+  const isMoot = decisive ? decisive.disputed : !cause;
+  const resolution = isMoot ? null : resolutionOfKernels(kernels, verdict === "fail");
 
   const where =
     decisive && verdict !== "pass" && cause?.factor === undefined ? ` on ${labelOf(decisive).replace(/,$/, "")}` : "";
   const [lead, why] = error === null ? [undefined, cause?.text] : describeError(error, cause, where);
-  const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : whyNotPinned(check);
+  const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : whyNotPinned(check, kernels);
   const sentences = [
     lead,
     decisive ? describeKernel(decisive, check) : !cause && none,
     decisive && (cause ?? decisive.disputed) && describeConsensus(decisive),
     why,
     verdict === "pass" && decisive && describePassedError(decisive, check),
+    verdict === "pass" && describeEvasion(check, kernels),
     describeResolution(resolution),
     describeRecorded(check, kernels),
   ];
