@@ -25,7 +25,7 @@ describe.skipIf(!GUEST_READY || !installed("c++"))("in a guest whose counters fo
   const { json } = guestRunning(SCRIPT, { traffic: true });
 
   it.each(["perf", "direct"])(
-    "through %s, the DRAM and link formulas pass, and those 3%% or 6%% off fail",
+    "through %s, the DRAM and link formulas pass, and those 3 or 6 percent off fail",
     (backend) => {
       const { verdicts } = json(`${backend}.json`);
       const right = verdicts.slice(0, Object.keys(BUILT_IN).length);

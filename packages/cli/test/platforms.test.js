@@ -70,7 +70,9 @@ describe("on a host that moves 4% more than is expected", () => {
       { ...SERVERS.spr, pmus: { uncore_imc: SERVERS.spr.pmus.uncore_imc } },
       { excess: 0.04 },
     );
-    expect(await validate([statementOfMetric("dram.read", resources)])).toMatchObject([{ verdict: "fail" }]);
+    expect(await validate([statementOfMetric("dram.read", resources)])).toMatchObject([
+      { verdict: "fail", reason: expect.stringContaining("No second kind of box") },
+    ]);
   });
 });
 

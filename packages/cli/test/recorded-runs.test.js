@@ -162,7 +162,7 @@ describe.skipIf(!silicon)("on real processors' counts", () => {
   it.each([
     ["CAS_COUNT_RD", "dram.read"],
     ["CAS_COUNT_WR", "dram.write"],
-  ])("the Xeon Gold 6248's %s * 64 passes for %s, and fails when it is 3%% or 5%% off", async (event, quantity) => {
+  ])("the Xeon Gold 6248's %s * 64 passes for %s, and fails when it is 3 or 5 percent off", async (event, quantity) => {
     for (const platform of [undefined, "clx"]) {
       const verdicts = await Promise.all(
         [1, 0.95, 0.97, 1.03, 1.05].map((factor) =>

@@ -5,7 +5,7 @@ import type { KernelVerdict } from "./kernel-verdict.js";
 import { ownCountsOf } from "./readings.js";
 
 /** Beyond this, an error that the counters share is likelier than an effect of the host. */
-const MOST_HOST_ERROR = 0.1;
+export const MOST_HOST_ERROR = 0.1;
 
 const amountOf = (points: KernelVerdict["points"]): number => sumOf(points, ({ x }) => x);
 

@@ -1,5 +1,6 @@
 // The sentences of a verdict.
 import { type CountedCheck, formatNumber } from "@pmon-bench/pmon-core";
+import { MOST_HOST_ERROR } from "./cross-check.js";
 import { type Diagnosis, smallErrorsAt } from "./factors.js";
 import { type KernelVerdict, formatSlope, formatSlopes, labelOf, widthOf } from "./kernel-verdict.js";
 
@@ -61,6 +62,16 @@ export function describeConsensus({ consensus, disputed, control }: KernelVerdic
   return disputed
     ? `${agreement}, so the expectation or the host is the suspect, and this run cannot judge the formula. Look for prefetchers, a memory-side cache or other traffic that comes with the load.`
     : `${agreement}, so the error is taken from them.`;
+}
+
+/** For a failure by so little that the host could be the cause. */
+export function describeLoneCounter(
+  error: number,
+  { quantity, against, crossChecks = [] }: CountedCheck,
+): string | undefined {
+  if (!quantity.startsWith("dram.") || against || crossChecks.length > 1 || Math.abs(error) > MOST_HOST_ERROR)
+    return undefined;
+  return "No second kind of box was counted, which could have ruled out the host.";
 }
 
 /** Under a tolerance as wide as DMA's, a small error can only be pointed out. */
