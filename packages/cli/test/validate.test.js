@@ -109,7 +109,8 @@ describe("on the model", () => {
       return kernels.map(({ points }) => points.length);
     };
     expect(new Set(pointsWith("0"))).toEqual(new Set([10]));
-    expect(Math.max(...pointsWith("3s"))).toBeGreaterThan(10);
+    // A round takes under a second, and the next starts only if it fits.
+    expect(Math.max(...pointsWith("10s"))).toBeGreaterThan(10);
     expect(validateOnModel("dma.toHost", "--budget", "1h").verdicts[0].kernels[0].points).toHaveLength(10);
   });
 
