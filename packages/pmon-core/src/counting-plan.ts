@@ -2,7 +2,7 @@ import { groupBy, unique } from "./collections.js";
 import { InputError } from "./errors.js";
 import { type Formula, compileFormula } from "./formula/compile.js";
 import { tieOccupancy } from "./formula/counter0.js";
-import { SECONDS, SOCKETS, boxesOf } from "./formula/evaluate.js";
+import { SECONDS, SOCKETS, boxesOf, eventLabel } from "./formula/evaluate.js";
 import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
 import { parseFormula, splitFormulaList } from "./formula/parse.js";
 import { type Term, uncoreTermsOf } from "./formula/terms.js";
@@ -77,7 +77,7 @@ function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): O
 
 /** Counts are filed under the event's text, since two events can be given the same name. */
 function labelOf({ source }: ResolvedEvent): string {
-  return source.replaceAll('"', "'");
+  return eventLabel(source);
 }
 
 export function planCounting(request: CountingRequest, vocabulary: Vocabulary, nodes: readonly number[]): CountingPlan {

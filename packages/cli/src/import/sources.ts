@@ -67,8 +67,13 @@ export interface Share {
   part: string;
 }
 
+/** Tools write one event as CAS_COUNT_RD, CAS_COUNT.RD or cas_count.rd. */
+export function plainName(name: string): string {
+  return name.toLowerCase().replaceAll(".", "_");
+}
+
 export function shareOfName(name: string): Share | undefined {
-  const plain = name.toLowerCase().replaceAll(".", "_");
+  const plain = plainName(name);
   const source = SOURCES.find(({ events }) => events?.test(plain));
   return (
     source && {

@@ -5,6 +5,7 @@ import {
   type Quantity,
   type Recording,
   type Subject,
+  eventLabel,
   groupBy,
   unique,
 } from "@pmon-bench/pmon-core";
@@ -46,7 +47,7 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
   const counts: Count[] = [];
   const events = [...groupBy(all, ({ event }) => event)].map(([name, own]): Subject => {
     const scale = own.every(({ total }) => Number.isInteger(total)) ? 1 : HUNDREDTHS;
-    const label = name.replaceAll('"', "'");
+    const label = eventLabel(name);
     for (const series of own) counts.push(countOf(series, label, series.total / scale));
     return { name, formula: `"${label}"`, unit: own[0].unit || "events", scale, isEvent: scale === 1, caveat: null };
   });

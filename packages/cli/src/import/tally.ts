@@ -37,6 +37,8 @@ const ANY_PEAK = 2e12;
 const MOST_SOCKETS = 8;
 /** An interval's time stamps are only roughly those of its readings. */
 const PEAK_SLACK = 1.25;
+/** A difference taken across a wrap comes out near 2^64, and no true count comes near half of that. */
+export const WRAPPED = 0.98 * 2 ** 63;
 const WIDTHS = [32, 36, 40, 44, 48, 64];
 
 /** Adds up a recording's windows as they are read, in bounded memory. */
@@ -126,8 +128,7 @@ export class Tally {
     const rate = (value * bytesPerUnit) / (seconds ?? Infinity);
     const socketPeak = (source && this.platform?.peaks?.[source.quantity]?.bytesPerSecond) ?? ANY_PEAK;
     const peak = source?.peakBytesPerSecond ?? socketPeak * (place === "" ? MOST_SOCKETS : 1);
-    const isWrap =
-      count >= 0.98 * 2 ** 63 || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
+    const isWrap = count >= WRAPPED || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
     if (!isWrap && !(source && rate > PEAK_SLACK * peak)) return false;
     this.notes.add(`impossible ${event}`, () => {
       const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02);

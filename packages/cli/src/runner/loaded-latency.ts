@@ -47,13 +47,10 @@ export async function runLoaded(
   seconds: number,
   bytesPerSecond: number | null,
   observer: Observer | undefined,
+  walk: Parameters<ChaseWorkload["turn"]>[1] = { batchLoads: BATCH_LOADS },
 ): Promise<LoadedPoint["samples"][number] & Pick<LoadedPoint, "batches">> {
   const load = bytesPerSecond === 0 ? { jobs: [], finish: () => [] } : stream.turn(seconds, bytesPerSecond);
-  const [{ thread, batches }, injectors] = await takeTurns(
-    bench.pool,
-    [chase.turn(seconds, { batchLoads: BATCH_LOADS }), load],
-    observer,
-  );
+  const [{ thread, batches }, injectors] = await takeTurns(bench.pool, [chase.turn(seconds, walk), load], observer);
   return { chase: thread, injectors, batches };
 }
 

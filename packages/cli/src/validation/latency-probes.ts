@@ -14,7 +14,7 @@ import type { Settings } from "../experiment/schema.js";
 import { warmStream } from "../runner/bandwidth.js";
 import { chaseSetUpSeconds, streamSetUpSeconds } from "../runner/estimates.js";
 import { warmChase } from "../runner/latency.js";
-import { injectorCpus } from "../runner/loaded-latency.js";
+import { injectorCpus, runLoaded } from "../runner/loaded-latency.js";
 import { Skipped } from "../runner/measurement.js";
 import type { Resources } from "../runner/resources.js";
 import { chooseSize } from "../runner/sizing.js";
@@ -110,11 +110,9 @@ export function loadProbe(chasing: Chasing, timing: Timing, resources: Resources
       const chase = await warmChase(bench, beside);
       return {
         async run(load, observer) {
-          const own = chase.turn(timing.seconds, { chains: CHAINS });
-          const [{ thread }] = await (load === 0
-            ? takeTurns(bench.pool, [own], observer)
-            : takeTurns(bench.pool, [own, stream.turn(timing.seconds, load === 1 ? null : load * peak)], observer));
-          return { threads: [thread], expected: timeOf(thread, beside, MOST_UNSEEN_WAIT) };
+          const rate = load === 1 ? null : load * peak;
+          const sample = await runLoaded(bench, [chase, stream], timing.seconds, rate, observer, { chains: CHAINS });
+          return { threads: [sample.chase], expected: timeOf(sample.chase, beside, MOST_UNSEEN_WAIT) };
         },
         verify: async () => stream.verify().then(() => chase.verify()),
       };

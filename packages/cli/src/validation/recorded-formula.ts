@@ -11,17 +11,14 @@ import {
   parseFormula,
   suggest,
 } from "@pmon-bench/pmon-core";
-
-/** A saved formula names each event in quotes. */
-export const labelOf = (event: string): string => event.replaceAll('"', "'");
-
-/** Tools write one event as CAS_COUNT_RD, CAS_COUNT.RD or cas_count.rd. */
-const plain = (name: string): string => name.toLowerCase().replaceAll(".", "_");
+import { plainName } from "../import/sources.js";
 
 const MOST_LISTED = 20;
 
 function recordedName(name: string, events: readonly string[]): string {
-  const [found, ...others] = events.includes(name) ? [name] : events.filter((event) => plain(event) === plain(name));
+  const [found, ...others] = events.includes(name)
+    ? [name]
+    : events.filter((event) => plainName(event) === plainName(name));
   if (found !== undefined && others.length === 0) return found;
   const listed = events.slice(0, MOST_LISTED).join(", ") + (events.length > MOST_LISTED ? " and more" : "");
   throw new InputError(
@@ -57,7 +54,7 @@ const DRAM_EVENTS = [
 export function recordedCrossChecks(measures: Quantity, events: readonly string[]): CrossCheck[] {
   const found = DRAM_EVENTS.flatMap(([reads, writes]) => {
     const wanted = measures === "dram.read" ? [reads] : measures === "dram.write" ? [writes] : [reads, writes];
-    const names = wanted.flatMap((pattern) => events.find((event) => pattern.test(plain(event))) ?? []);
+    const names = wanted.flatMap((pattern) => events.find((event) => pattern.test(plainName(event))) ?? []);
     if (names.length < wanted.length) return [];
     const name = names.join(" + ");
     return { name, formula: `(${names.map((one) => `"${one}"`).join(" + ")}) * 64`, measures, box: name };

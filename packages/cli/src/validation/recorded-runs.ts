@@ -11,6 +11,7 @@ import {
   type Traffic,
   type TrafficRules,
   WIDEST_RULES,
+  eventLabel,
   eventsIn,
   formatSize,
   groupBy,
@@ -25,7 +26,7 @@ import { type RecordedRun, readRuns } from "../import/runs/read-runs.js";
 import { runPreamble } from "../runner/run-record.js";
 import type { Statement } from "./claims.js";
 import { otherAmounts } from "./probe.js";
-import { labelOf, overRecordedEvents, recordedCrossChecks } from "./recorded-formula.js";
+import { overRecordedEvents, recordedCrossChecks } from "./recorded-formula.js";
 import { checkShape, inOwnUnit } from "./shape.js";
 
 const JUDGED: readonly Quantity[] = ["dram.read", "dram.write", "dram.total"];
@@ -38,7 +39,7 @@ type KnownRun = RecordedRun & { traffic: Traffic };
 function countsOf(run: RecordedRun, events: readonly string[], mostBoxes: ReadonlyMap<string, number>): Count[] {
   const enabledNs = String(Math.max(1, Math.round(run.seconds * 1e9)));
   return events.flatMap((event) => {
-    const own = run.counts.filter((count) => labelOf(count.event) === event);
+    const own = run.counts.filter((count) => eventLabel(count.event) === event);
     const isWhole = own.length === mostBoxes.get(event);
     return own.map(({ box, count }) => ({
       event,
@@ -111,7 +112,7 @@ function checkOf(
   if (own.length === 0) throw new InputError(`"${name}" counts nothing. Put a recorded event in it.`);
   checkShape(name, formula, quantity);
   const usable = runs.filter(({ counts }) =>
-    own.every((event) => counts.some((count) => labelOf(count.event) === event)),
+    own.every((event) => counts.some((count) => eventLabel(count.event) === event)),
   );
   checkMixes(name, usable, rules);
   const crossChecks = recordedCrossChecks(quantity, recorded);
@@ -133,7 +134,7 @@ function checkOf(
 function boxesByEvent(runs: readonly RecordedRun[]): Map<string, number> {
   const most = new Map<string, number>();
   for (const { counts } of runs)
-    for (const [event, own] of groupBy(counts, (count) => labelOf(count.event)))
+    for (const [event, own] of groupBy(counts, (count) => eventLabel(count.event)))
       most.set(event, Math.max(most.get(event) ?? 0, own.length));
   return most;
 }

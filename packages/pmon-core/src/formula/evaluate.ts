@@ -11,6 +11,11 @@ export const SECONDS = "SECONDS";
 /** How many sockets a window's counts come from. */
 export const SOCKETS = "SOCKETS";
 
+/** What an event's counts are filed under. A saved formula names it in double quotes, so it can hold none. */
+export function eventLabel(event: string): string {
+  return event.replaceAll('"', "'");
+}
+
 const BOXES = /^BOXES\((.*)\)$/i;
 
 /** The name for how many boxes' counts of an event are summed in a window. */

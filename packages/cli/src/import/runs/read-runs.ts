@@ -1,8 +1,9 @@
 import { statSync } from "node:fs";
-import { InputError, type Platform } from "@pmon-bench/pmon-core";
+import { InputError, type Platform, unique } from "@pmon-bench/pmon-core";
 import { cannotRead } from "../../files/text-files.js";
 import { forEachLine } from "../lines.js";
 import { Notes } from "../notes.js";
+import { WRAPPED } from "../tally.js";
 import { COLUMNS } from "./csv-row.js";
 import { RunsCsv } from "./csv.js";
 import { LikwidBench } from "./likwid-bench.js";
@@ -22,8 +23,6 @@ export interface RecordedRuns {
 type FileRun = FoundRun & { format: string };
 
 const WHAT_IS_READ = `Give a CSV with the columns ${COLUMNS.join(", ")}, or the whole output of ${LIKWID_COMMAND}.`;
-/** A difference taken across a wrap comes out near 2^64, and no true count comes near half of that. */
-const WRAPPED = 0.98 * 2 ** 63;
 
 /** The same for every path and link that leads to one file. */
 function identityOf(path: string): string {
@@ -120,7 +119,7 @@ export function readRuns(paths: readonly string[]): RecordedRuns {
     runs,
     processor,
     platform: found.find(({ platform }) => platform)?.platform,
-    formats: [...new Set(found.map(({ format }) => format))],
+    formats: unique(found.map(({ format }) => format)),
     warnings: notes.list(),
   };
 }

@@ -33,6 +33,7 @@ export function disturbedAmong(samples: readonly Sample[], { metric, tolerance }
     DEVIATIONS * medianAbsoluteDeviation(heights),
     HARMLESS * tolerance * largest * Math.max(1, slope),
   );
-  const struck = points.filter((point) => Math.abs(height(point) - median(heights)) > limit);
+  const usual = median(heights);
+  const struck = points.filter((point) => Math.abs(height(point) - usual) > limit);
   return struck.length > MOST_DISTURBED * samples.length ? [] : struck.map(({ index }) => index);
 }
