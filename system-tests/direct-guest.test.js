@@ -40,8 +40,8 @@ registers() { for file in /sys/bus/pci/devices/*:{3f,7f}:*/config; do od -An -tx
 traced() {
   local name=$1 tracing=/sys/kernel/tracing; shift
   echo 'msr >= 0xc00 && msr < 0xe00' >$tracing/events/msr/write_msr/filter
-  echo >$tracing/trace; echo 1 >$tracing/events/msr/write_msr/enable
-  "$@" >/dev/null; echo 0 >$tracing/events/msr/write_msr/enable; cat $tracing/trace >$name.trace
+  echo >$tracing/trace; echo 1 >$tracing/tracing_on
+  "$@" >/dev/null; echo 0 >$tracing/tracing_on; cat $tracing/trace >$name.trace
 }
 # Starts a direct run, and waits until its command is running.
 start_direct() {
@@ -93,7 +93,7 @@ ${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory
 `;
 
 describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600", () => {
-  const { files, json } = guestRunning(SCRIPT);
+  const { files, json } = guestRunning(SCRIPT, { tracepoint: "msr:write_msr" });
 
   it("doctor finds every box and each link's speed", () => {
     const { checks, qpiLinks } = json("doctor.json");

@@ -13,6 +13,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
+import { HOLD_PERF_HOOKS, patchingArguments } from "./code-patching.js";
 import { ConfigSpace, steadyCounts } from "./config-space.js";
 import { debianKernel } from "./debian-kernel.js";
 import { EXCHANGE, buildInitramfs } from "./initramfs.js";
@@ -25,6 +26,8 @@ import { UNCORE_FUNCTIONS } from "./uncore-functions.js";
 export interface GuestOptions {
   /** Makes the counters follow the guest's own loads and stores instead of time. It needs `c++`, and slows the guest. */
   traffic?: boolean;
+  /** Such as `msr:write_msr`. It is on from boot, and the script starts and stops recording through `tracing_on`. */
+  tracepoint?: string;
 }
 
 export interface GuestResult {
@@ -41,7 +44,13 @@ const FIRST_FD = 3;
 
 const DRIVE_BYTES = 512 * 2 ** 20;
 
-function qemuArguments(image: string, initramfs: string, exchange: string, drive: string): string[] {
+function qemuArguments(
+  image: string,
+  initramfs: string,
+  exchange: string,
+  drive: string,
+  { tracepoint }: GuestOptions,
+): string[] {
   const options: [string, string][] = [
     ["machine", "q35"],
     ["accel", "tcg,thread=multi"],
@@ -54,7 +63,7 @@ function qemuArguments(image: string, initramfs: string, exchange: string, drive
     ["serial", "stdio"],
     ["kernel", image],
     ["initrd", initramfs],
-    ["append", "console=ttyS0 quiet panic=-1 mitigations=off"],
+    ["append", ["console=ttyS0 quiet panic=-1 mitigations=off", ...patchingArguments(tracepoint)].join(" ")],
     ["virtfs", "local,mount_tag=host,path=/,readonly=on,security_model=none,multidevs=remap"],
     ["virtfs", `local,mount_tag=exchange,path=${exchange.replaceAll(",", ",,")},security_model=none`],
   ];
@@ -127,16 +136,16 @@ export async function runInGuest(
     const exports = Object.entries({ PATH, PROJECT, HOME: "/run", TMPDIR: "/run" }).map(
       ([name, value]) => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
     );
-    writeFileSync(join(exchange, "script"), [...exports, `cd ${EXCHANGE}`, script, ""].join("\n"));
+    writeFileSync(join(exchange, "script"), [...exports, HOLD_PERF_HOOKS, `cd ${EXCHANGE}`, script, ""].join("\n"));
     const drive = join(work, "drive");
     writeFileSync(drive, "");
     truncateSync(drive, DRIVE_BYTES);
-    const args = qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive);
+    const args = qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive, options);
     const log = await boot(args, timeoutSeconds, options.traffic ? buildTrafficPlugin(work) : undefined);
     const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
     const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));
     if (!existsSync(join(exchange, "exit-code")))
-      throw new Error(`The guest did not finish.\n${files.output ?? ""}\n${log.slice(-3000)}`);
+      throw new Error(`The guest did not finish.\n${files.output ?? ""}\n${log.slice(-10_000)}`);
     return { exitCode: Number(files["exit-code"]), output: files.output ?? "", files };
   } finally {
     rmSync(work, { recursive: true });
