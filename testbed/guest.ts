@@ -13,7 +13,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
-import { HOLD_PERF_HOOKS, patchingArguments } from "./code-patching.js";
+import { patchingArguments, patchingPreamble } from "./code-patching.js";
 import { ConfigSpace, steadyCounts } from "./config-space.js";
 import { debianKernel } from "./debian-kernel.js";
 import { EXCHANGE, buildInitramfs } from "./initramfs.js";
@@ -136,7 +136,8 @@ export async function runInGuest(
     const exports = Object.entries({ PATH, PROJECT, HOME: "/run", TMPDIR: "/run" }).map(
       ([name, value]) => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
     );
-    writeFileSync(join(exchange, "script"), [...exports, HOLD_PERF_HOOKS, `cd ${EXCHANGE}`, script, ""].join("\n"));
+    const lines = [...exports, ...patchingPreamble(options.tracepoint), `cd ${EXCHANGE}`, script, ""];
+    writeFileSync(join(exchange, "script"), lines.join("\n"));
     const drive = join(work, "drive");
     writeFileSync(drive, "");
     truncateSync(drive, DRIVE_BYTES);

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { PROJECT } from "../../test-support/files.js";
 import { installed } from "../../test-support/pmon.js";
+import { runInGuest } from "../../testbed/guest.ts";
 import { GUEST_READY, guestRunning } from "../guest-support.js";
 
 const PROGRAM = ".cache/open-events";
@@ -30,5 +31,14 @@ describe.skipIf(!GUEST_READY || !installed("cc"))("a busy guest", () => {
   it("outlives perf events and tracing that come and go", () => {
     expect(files["opened.txt"]).toBe(`${EVENTS}\n`);
     expect(files["traced.txt"]).toBe("write_msr\n".repeat(TRACES));
+  });
+});
+
+describe.skipIf(!GUEST_READY)("a script in the guest", () => {
+  it("starts with perf's event held and recording off, and waits only for its own jobs", async () => {
+    const script =
+      "cat /sys/kernel/tracing/tracing_on; grep -sx perf /proc/[0-9]*/comm -h; sleep 1 & wait; echo waited";
+    const { output } = await runInGuest(script, 120, { tracepoint: "msr:write_msr" });
+    expect(output).toBe("0\nperf\nwaited\n");
   });
 });
