@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { elementAt } from "@pmon-bench/pmon-core";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
-import { loadedPointOf } from "@pmon-bench/report/analysis";
+import { loadedPointOf } from "@pmon-bench/analysis";
 import { median } from "simple-statistics";
 import { type Contest, comparePairs } from "./pairs.js";
 import { pmon, pmonBench } from "./programs.js";

@@ -170,7 +170,7 @@ describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600",
   });
 
   it("a kernel gets a second pass for them", async () => {
-    const { valuesOfKernel } = await import("@pmon-bench/report/analysis");
+    const { valuesOfKernel } = await import("@pmon-bench/analysis");
     const [{ points, subjects }] = json("run.json").steps;
     expect(points[0].passes).toHaveLength(2);
     expect(pmonRates(valuesOfKernel(points[0], subjects))).toEqual(near(RANK_RATES, 0.05));

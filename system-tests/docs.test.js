@@ -4,7 +4,7 @@ import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
-import { loadedStep, sampleRun } from "../packages/report/test/runs.js";
+import { loadedStep, sampleRun } from "../test-support/runs.js";
 import { PAGES, examplesIn } from "../test-support/docs.js";
 import { PROJECT, folderWith } from "../test-support/files.js";
 import { PMON, SMALL_EXPERIMENT, pmon } from "../test-support/pmon.js";

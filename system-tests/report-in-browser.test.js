@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { atSpeed } from "../packages/report/test/runs.js";
+import { atSpeed } from "../test-support/runs.js";
 import { folderWith } from "../test-support/files.js";
 import { installed, pmon } from "../test-support/pmon.js";
 import { complaintsAbout } from "../test-support/specs.js";

@@ -1,18 +1,18 @@
 // Prints what a thrash-resistant LLC leaves of the DRAM reads of repeated sweeps, and validation's slopes on the same set.
 // It is a program of its own because the model runs several times slower inside the test runner.
-import { valuesOfKernel, verdictsOf } from "@pmon-bench/report/analysis";
-import { parseExperiment } from "../packages/cli/dist/experiment/parse.js";
-import { planExperiment, runPlans } from "../packages/cli/dist/runner/run-experiments.js";
-import { modelResources } from "../packages/cli/dist/simulation/model-resources.js";
+import { valuesOfKernel, verdictsOf } from "@pmon-bench/analysis";
+import { parseExperiment } from "@pmon-bench/engine";
+import { planExperiment, runPlans } from "@pmon-bench/engine";
+import { modelMachine } from "@pmon-bench/engine";
 
 async function run(step) {
-  const resources = modelResources({ behaviour: { replacement: "thrash-resistant" } });
+  const machine = modelMachine({ behaviour: { replacement: "thrash-resistant" } });
   const experiment = parseExperiment(
     JSON.stringify({ validate: false, steps: [{ ...step, size: "140MiB", seconds: 20 }] }),
     "",
     "resistant",
   );
-  return runPlans([planExperiment(experiment, resources)], resources);
+  return runPlans([planExperiment(experiment, machine)], machine);
 }
 
 const [{ points, subjects }] = (await run({ measure: "counters", metrics: "dram.read" })).steps;

@@ -21,7 +21,7 @@ import {
   withBaseline,
   withNames,
 } from "./shared-options.js";
-import { VERSION } from "./version.js";
+import { VERSION } from "@pmon-bench/engine/version";
 
 /** Each command loads its own code only when it runs, which keeps start-up short. */
 export function buildProgram(setExitCode: (code: number) => void): Command {

@@ -19,12 +19,12 @@ import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { parseExperiment, parseFormulaFile } from "../src/experiment/parse.ts";
-import { cellsOf } from "../src/import/cells.ts";
-import { parseExpected, parseMix } from "../src/import/declared.ts";
-import { parseLocaleNumber } from "../src/import/numbers.ts";
-import { parseBlockSize, parseDimmPeak, parseRate, parseTolerance } from "../src/numbers.ts";
-import { imported } from "./importing.js";
+import { parseExperiment, parseFormulaFile } from "../../engine/src/experiment/parse.ts";
+import { cellsOf } from "../../recordings/src/cells.ts";
+import { parseExpected, parseMix } from "../../recordings/src/declared.ts";
+import { parseLocaleNumber } from "../../recordings/src/numbers.ts";
+import { parseBlockSize, parseDimmPeak, parseRate, parseTolerance } from "../../engine/src/numbers.ts";
+import { imported } from "../../recordings/test/importing.js";
 
 const holds = (arbitraries, check) =>
   fc.assert(

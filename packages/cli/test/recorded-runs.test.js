@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { pmon, pmonJson } from "../../../test-support/pmon.js";
-import { validateRuns } from "../src/index.ts";
+import { validateRuns } from "../../library/src/index.ts";
 
 const HEADER = "run,kernel,seconds,load_bytes,store_bytes,event,box,count";
 

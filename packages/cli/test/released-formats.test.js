@@ -5,7 +5,7 @@ import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { pmonJson } from "../../../test-support/pmon.js";
-import { loadExperiment } from "../src/experiment/load.ts";
+import { loadExperiment } from "../../engine/src/experiment/load.ts";
 
 const fixture = (name) => join(import.meta.dirname, "fixtures", name);
 

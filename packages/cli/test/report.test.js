@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { hostCan, pmon } from "../../../test-support/pmon.js";
-import { atSpeed, loadedStep, sampleRun } from "../../report/test/runs.js";
+import { atSpeed, loadedStep, sampleRun } from "../../../test-support/runs.js";
 
 const base = {
   ...sampleRun(),

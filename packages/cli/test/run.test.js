@@ -2,15 +2,15 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
-import { verdictsOf } from "@pmon-bench/report/analysis";
+import { verdictsOf } from "@pmon-bench/analysis";
 import { coreCount } from "@pmon-bench/workloads";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { twoSocketFiles } from "../../../test-support/hosts.js";
 import { SMALL_EXPERIMENT, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
-import { parseExperiment } from "../src/experiment/parse.ts";
-import { hostResources } from "../src/runner/resources.ts";
-import { planExperiment, runPlans } from "../src/runner/run-experiments.ts";
+import { parseExperiment } from "../../engine/src/experiment/parse.ts";
+import { hostMachine } from "../../engine/src/machine.ts";
+import { planExperiment, runPlans } from "../../engine/src/runner/run-experiments.ts";
 
 function runSmall() {
   const folder = folderWith({ "small.yaml": SMALL_EXPERIMENT });
@@ -52,7 +52,7 @@ it("draws the same report again from the run file alone, and over nothing but a 
 });
 
 it("checks page faults through /proc where perf_event is forbidden", async () => {
-  const target = hostResources({ host: { ...inspectHost(), syscalls: { open: () => -13 } }, backend: "perf" });
+  const target = hostMachine({ host: { ...inspectHost(), syscalls: { open: () => -13 } }, backend: "perf" });
   const plan = planExperiment(
     parseExperiment("steps: [{ measure: validation, quantities: page.faults }]", "test", "test"),
     target,

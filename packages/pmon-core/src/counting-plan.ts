@@ -10,7 +10,7 @@ import { formatTree, leavesOf } from "./formula/tree.js";
 import { splitEventList } from "./perf/event-syntax.js";
 import type { ResolvedEvent } from "./perf/resolve-event.js";
 import { QUANTITIES } from "./quantities.js";
-import type { Subject } from "./run-file/index.js";
+import type { CountedMetric } from "./run-file/index.js";
 import { perfLanesOf } from "./schedule/perf-passes.js";
 import { type Schedule, scheduleFormulas } from "./schedule/schedule.js";
 
@@ -22,7 +22,7 @@ export interface CountingRequest {
 
 /** What to open, and how to turn its counts into the values asked for. */
 export interface CountingPlan {
-  subjects: Subject[];
+  subjects: CountedMetric[];
   /** Opened by their codes, and left to the kernel to place. */
   perfEvents: ResolvedEvent[];
   /** Those of them that do not fit on their boxes at once, in passes. The others are counted throughout. */
@@ -54,7 +54,7 @@ export function compileEvent(text: string, vocabulary: Vocabulary): Formula {
   throw new InputError(`"${text}" is a metric, not an event. Ask for it as one, with -m.`);
 }
 
-function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): Omit<Subject, "formula"> {
+function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): Omit<CountedMetric, "formula"> {
   const plain = { name: text, unit, scale: 1, isEvent, caveat: null };
   switch (meaning?.kind) {
     case "perf":

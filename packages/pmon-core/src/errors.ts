@@ -43,6 +43,10 @@ export function fileFailure(error: unknown): string {
   return CAUSES[errorCode(error) ?? ""] ?? errorMessage(error);
 }
 
+export function cannotRead(path: string, error: unknown): InputError {
+  return new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+}
+
 const MOST_NAMES_LISTED = 12;
 
 /** A sentence that offers the valid name nearest to a wrong one. */

@@ -39,6 +39,8 @@ export type * from "./run-file/index.js";
 export * from "./schedule/rotation.js";
 export * from "./schedule/schedule.js";
 export * from "./snbep/index.js";
+export * from "./text-encoding.js";
+export * from "./timeline.js";
 export * from "./traffic-rules.js";
 export { fieldsOf } from "./uncore/bits.js";
 export type { BoxType, EventDefinition, Identity } from "./uncore/definitions.js";

@@ -3,7 +3,7 @@ import { runningShare, totalCount } from "./counts.js";
 import { evaluateCounts, eventsIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
 import type { Expression } from "./formula/syntax.js";
-import type { Count, CountedWindow, Subject } from "./run-file/index.js";
+import type { Count, CountedWindow, CountedMetric } from "./run-file/index.js";
 import { MiB, formatFixed, formatNumber, formatRate, groupDigits } from "./units.js";
 
 export interface Value {
@@ -32,7 +32,7 @@ type RowReader = (window: CountedWindow) => Value;
 
 /** `layout` are the counts of some window, and `group` those that the row covers. */
 function rowReader(
-  subject: Subject,
+  subject: CountedMetric,
   expression: Expression,
   place: Pick<Value, "socket" | "box">,
   group: readonly Count[],
@@ -70,7 +70,7 @@ function hasAll(events: readonly string[], group: readonly Count[]): boolean {
 
 /** Makes the function that turns a window's counts into one row for each subject and socket, or for each box. */
 export function valueReader(
-  subjects: readonly Subject[],
+  subjects: readonly CountedMetric[],
   { perBox = false, sockets = [], isSteady = false }: Breakdown = {},
 ): (window: CountedWindow) => Value[] {
   const parsed = subjects.map((subject) => ({ subject, expression: parseFormula(subject.formula) }));

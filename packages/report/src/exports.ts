@@ -1,12 +1,16 @@
 // A report's contents for other programs.
 import { type Run, formatTopology } from "@pmon-bench/pmon-core";
-import { cautionsOf } from "./analysis/cautions.js";
-import type { Fleet } from "./analysis/comparison/fleet.js";
-import { attentionTables, fleetHeadlines } from "./analysis/comparison/wording.js";
-import { findingsOf } from "./analysis/findings.js";
-import { type Headline, headlinesOf } from "./analysis/headlines.js";
-import type { Table } from "./analysis/tables.js";
-import { verdictsOf } from "./analysis/verdict/verdicts.js";
+import {
+  type Fleet,
+  type Headline,
+  type Table,
+  attentionTables,
+  cautionsOf,
+  findingsOf,
+  fleetHeadlines,
+  headlinesOf,
+  verdictsOf,
+} from "@pmon-bench/analysis";
 import type { Chart } from "./page/page.js";
 
 type Row = Record<string, unknown>;

@@ -1,8 +1,16 @@
 import { formatNumber, plural, unique } from "@pmon-bench/pmon-core";
 import { quantile } from "simple-statistics";
-import type { Comparison } from "./analysis/comparison/compare.js";
-import { type Distribution, FEWEST_FOR_OUTLIERS, type Fleet, type Group } from "./analysis/comparison/fleet.js";
-import { attentionTables, describeComparison, differenceTable, fleetHeadlines } from "./analysis/comparison/wording.js";
+import {
+  type Comparison,
+  type Distribution,
+  FEWEST_FOR_OUTLIERS,
+  type Fleet,
+  type Group,
+  attentionTables,
+  describeComparison,
+  differenceTable,
+  fleetHeadlines,
+} from "@pmon-bench/analysis";
 import { changeChart, distributionChart } from "./charts/fleet-charts.js";
 import { type Content, html, prose } from "./page/html.js";
 import { type Page, drawPage } from "./page/page.js";

@@ -1,6 +1,5 @@
 import type { Run, Step } from "@pmon-bench/pmon-core";
-import { bandwidthSets, latencySteps } from "./analysis/points.js";
-import { verdictsOf } from "./analysis/verdict/verdicts.js";
+import { bandwidthSets, latencySteps, verdictsOf } from "@pmon-bench/analysis";
 import { type Page, type Section, drawPage } from "./page/page.js";
 import { bandwidthSection } from "./sections/bandwidth.js";
 import { channelsSection } from "./sections/channels.js";

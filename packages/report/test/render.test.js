@@ -1,9 +1,9 @@
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { expect, it } from "vitest";
 import { complaintsAbout, specsIn } from "../../../test-support/specs.js";
-import { cautionsOf } from "../src/analysis/index.ts";
+import { cautionsOf } from "../../analysis/src/index.ts";
 import { renderReport } from "../src/index.ts";
-import { sampleRun } from "./runs.js";
+import { sampleRun } from "../../../test-support/runs.js";
 
 it("draws valid Vega-Lite that compiles without warnings", async () => {
   const page = await renderReport(parseRun(JSON.stringify(sampleRun()), "sample"));

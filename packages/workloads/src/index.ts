@@ -13,10 +13,10 @@ export {
   findDmaKernel,
   findStreamKernel,
 } from "./kernels.js";
-export type { Machine } from "./machine.js";
+export type { KernelRuntime } from "./runtime.js";
 export { type Demand, bytesByPlace } from "./memory/demand.js";
 export { MIX_NAMES, findMix } from "./mixes.js";
-export { nativeMachine } from "./native-machine.js";
+export { nativeRuntime } from "./native-runtime.js";
 export { layOutPingpong, runPingpong } from "./pingpong/pingpong-workload.js";
 export { sampleCpus } from "./pingpong/sample-cpus.js";
 export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, threadSweep } from "./placement.js";

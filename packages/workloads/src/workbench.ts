@@ -10,7 +10,7 @@ import {
   unique,
 } from "@pmon-bench/pmon-core";
 import type { Slice } from "./addon.js";
-import type { Machine } from "./machine.js";
+import type { KernelRuntime } from "./runtime.js";
 import {
   type Demand,
   type Place,
@@ -21,7 +21,7 @@ import {
   sliceBytes,
 } from "./memory/demand.js";
 import { checkPages, sampleOffsets, tallyNodes } from "./memory/page-check.js";
-import { nativeMachine } from "./native-machine.js";
+import { nativeRuntime } from "./native-runtime.js";
 import type { Homes } from "./traffic/routes.js";
 import type { Pool } from "./workers/pool.js";
 
@@ -33,9 +33,9 @@ interface Buffer {
 }
 
 /** The nodes that a place's buffer is bound to. Under numactl the user's policy stands, unless the place was `named`. */
-export function nodesFor(place: Place, named: boolean, topology: Topology, machine: Machine): number[] {
+export function nodesFor(place: Place, named: boolean, topology: Topology, runtime: KernelRuntime): number[] {
   if (place === "interleaved") return topology.allowedNodes;
-  return place !== null && topology.allowedNodes.includes(place) && (named || !machine.hasMemoryPolicy) ? [place] : [];
+  return place !== null && topology.allowedNodes.includes(place) && (named || !runtime.hasMemoryPolicy) ? [place] : [];
 }
 
 /** Pinned workers and one buffer in each place. Measurements reuse both, as a first touch is slow. */
@@ -44,7 +44,7 @@ export class Workbench {
 
   private constructor(
     readonly topology: Topology,
-    private readonly machine: Machine,
+    private readonly runtime: KernelRuntime,
     readonly pool: Pool,
   ) {}
 
@@ -53,14 +53,14 @@ export class Workbench {
     topology: Topology,
     demands: readonly Demand[],
     hugePages: boolean,
-    machine = nativeMachine(),
+    runtime = nativeRuntime(),
   ): Promise<Workbench> {
     const cpus = unique(demands.flatMap((demand) => demand.cpus));
-    const bench = new Workbench(topology, machine, await machine.startPool(cpus.map(({ id }) => id)));
+    const bench = new Workbench(topology, runtime, await runtime.startPool(cpus.map(({ id }) => id)));
     try {
       for (const [place, bytes] of bytesByPlace(demands)) {
         if (bytes === 0) continue;
-        const buffer: Buffer = { region: machine.map(bytes, hugePages), bytes, nodes: [] };
+        const buffer: Buffer = { region: runtime.map(bytes, hugePages), bytes, nodes: [] };
         bench.#buffers.set(place, buffer);
         buffer.nodes = bench.#bind(
           buffer.region,
@@ -78,9 +78,9 @@ export class Workbench {
 
   /** Where a container forbids binding, a first touch still prefers the own node. */
   #bind(region: number, place: Place, named: boolean): number[] {
-    const nodes = nodesFor(place, named, this.topology, this.machine);
+    const nodes = nodesFor(place, named, this.topology, this.runtime);
     if (nodes.length === 0 || place === null) return [];
-    const result = this.machine.bind(region, nodes);
+    const result = this.runtime.bind(region, nodes);
     if (result === 0) return nodes;
     if (!named || this.topology.nodes.length === 1) return [];
     throw new HostError(
@@ -133,7 +133,7 @@ export class Workbench {
   #sample(demand: Demand): { cpu: Cpu; buffer: Buffer; found: number[] }[] {
     const threads = demand.cpus.map((cpu, index) => {
       const { region, offset } = this.#sliceOf(demand, cpu, index);
-      const found = this.machine.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
+      const found = this.runtime.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
       return { cpu, buffer: this.#bufferOf(demand, cpu), found: [...(found ?? [])] };
     });
     for (const [{ nodes }, own] of groupBy(threads, ({ buffer }) => buffer)) {
@@ -160,12 +160,12 @@ export class Workbench {
     const threads = this.#sample(demand);
     const buffers = unique(threads.map(({ buffer }) => buffer));
     const share =
-      sumOf(buffers, ({ region }) => this.machine.hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
+      sumOf(buffers, ({ region }) => this.runtime.hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
     const sampled = tallyNodes(threads.flatMap(({ found }) => found));
     return {
-      baseBytes: this.machine.pageBytes,
+      baseBytes: this.runtime.pageBytes,
       bound: buffers.every(({ nodes }) => nodes.length > 0),
-      hugeBytes: this.machine.hugePageBytes,
+      hugeBytes: this.runtime.hugePageBytes,
       hugeShare: Number.isNaN(share) ? null : share,
       asked: demand.memory,
       sampled: sampled.length > 0 ? sampled : undefined,
@@ -174,7 +174,7 @@ export class Workbench {
 
   async close(): Promise<void> {
     await this.pool.close();
-    for (const { region } of this.#buffers.values()) this.machine.unmap(region);
+    for (const { region } of this.#buffers.values()) this.runtime.unmap(region);
     this.#buffers.clear();
   }
 }

@@ -7,7 +7,7 @@ import {
   findStreamKernel,
   layOutPingpong,
   layOutStream,
-  nativeMachine,
+  nativeRuntime,
   runPingpong,
   sampleCpus,
 } from "../src/index.ts";
@@ -44,13 +44,13 @@ describe("sampled pages", () => {
 describe("on a host that claims two nodes", () => {
   const topology = { nodes: [{ id: 0 }, { id: 1 }], allowedNodes: [0, 1] };
   const layout = layOutStream(findStreamKernel("load"), CPUS.slice(0, 1), MiB, { memory: 1 });
-  const open = (changes) => Workbench.open(topology, [layout], true, { ...nativeMachine(), ...changes });
+  const open = (changes) => Workbench.open(topology, [layout], true, { ...nativeRuntime(), ...changes });
 
   it("pages that move between the start and the end void the result", async () => {
     let node = 1;
     const bench = await open({ bind: () => 0, locate: (_, offsets) => Int32Array.from(offsets, () => node) });
     onTestFinished(() => bench.close());
-    const prepare = () => StreamWorkload.prepare(bench, layout, nativeMachine().variants(layout.kernel)[0]);
+    const prepare = () => StreamWorkload.prepare(bench, layout, nativeRuntime().variants(layout.kernel)[0]);
     const workload = await prepare();
     node = 0;
     await expect(workload.verify()).rejects.toThrow(/bound to node 1 is not in place/);

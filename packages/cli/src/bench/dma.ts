@@ -7,18 +7,18 @@ import {
   formatRate,
   formatSize,
 } from "@pmon-bench/pmon-core";
-import { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "@pmon-bench/report/analysis";
+import { blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "@pmon-bench/analysis";
 import { DMA_PATTERNS, ENGINES, findDmaKernel } from "@pmon-bench/workloads";
-import { MOST_QUEUED, parseBlockSize, parseNumber, parseThreads } from "../numbers.js";
-import { planDma } from "../runner/dma.js";
-import { Witness } from "../runner/witness.js";
+import { MOST_QUEUED, parseBlockSize, parseNumber, parseThreads } from "@pmon-bench/engine/numbers";
+import { planDma } from "@pmon-bench/engine/runner/dma";
+import { KernelCounters } from "@pmon-bench/engine/runner/kernel-counters";
 import { warn } from "../terminal/output.js";
 import { type Bencher, measureOne } from "./request.js";
 
 export const DMA_BENCHER: Bencher = {
   options: ["size", "threads", "memNode", "path", "blockSize", "queueDepth", "pattern", "engine"],
   async run(request) {
-    const { kernel, common, resources, options } = request;
+    const { kernel, common, machine, options } = request;
     if (parseThreads(options.threads ?? "1") !== 1)
       throw new InputError(`${kernel} runs on one thread. For more load, raise --queue-depth.`);
     const settings = {
@@ -33,7 +33,7 @@ export const DMA_BENCHER: Bencher = {
       engine: options.engine === undefined ? undefined : chooseName("engine", options.engine, ENGINES),
       memNodes: common.memNode === undefined ? undefined : [common.memNode],
     };
-    const planned = planDma({ measure: "dma", ...settings }, resources, new Witness(resources.target, []));
+    const planned = planDma({ measure: "dma", ...settings }, machine, new KernelCounters(machine.target, []));
     const { drive, points } = await measureOne([planned], request);
     const point = elementAt(points, 0);
     const problem = blockLayerProblem(point);

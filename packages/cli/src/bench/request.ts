@@ -1,8 +1,8 @@
 import { elementAt } from "@pmon-bench/pmon-core";
 import { Workbench } from "@pmon-bench/workloads";
-import type { Measurement } from "../runner/measurement.js";
-import type { Resources } from "../runner/resources.js";
-import { checkMemory } from "../runner/sizing.js";
+import type { Measurement } from "@pmon-bench/engine/runner/measurement";
+import type { Machine } from "@pmon-bench/engine/machine";
+import { checkMemory } from "@pmon-bench/engine/runner/sizing";
 
 export interface BenchOptions {
   size?: string;
@@ -35,7 +35,7 @@ export interface Request {
     memNode: number | "interleaved" | undefined;
   };
   options: BenchOptions;
-  resources: Resources;
+  machine: Machine;
 }
 
 export interface Outcome {
@@ -51,10 +51,10 @@ export interface Bencher {
 
 export async function measureOne<Result>(
   planned: Measurement<Result>[],
-  { resources, options }: Request,
+  { machine, options }: Request,
 ): Promise<Result> {
   const measurement = elementAt(planned, 0);
-  checkMemory(measurement.demands, 0, resources);
-  const workbench = await Workbench.open(resources.topology, measurement.demands, options.hugePages, resources.machine);
+  checkMemory(measurement.demands, 0, machine);
+  const workbench = await Workbench.open(machine.topology, measurement.demands, options.hugePages, machine.runtime);
   return measurement.run(workbench).finally(() => workbench.close());
 }

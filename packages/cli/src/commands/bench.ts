@@ -4,9 +4,9 @@ import { DMA_KERNELS, KERNELS } from "@pmon-bench/workloads";
 import { DMA_BENCHER } from "../bench/dma.js";
 import { CHASE_BENCHER, PINGPONG_BENCHER, STREAM_BENCHER } from "../bench/memory.js";
 import type { BenchOptions, Bencher } from "../bench/request.js";
-import { targetOf } from "../counting/target.js";
-import { parseId, parseMemoryPlace, parseNumber } from "../numbers.js";
-import { hostResources } from "../runner/resources.js";
+import { targetOf } from "@pmon-bench/engine/counting/target";
+import { parseId, parseMemoryPlace, parseNumber } from "@pmon-bench/engine/numbers";
+import { hostMachine } from "@pmon-bench/engine/machine";
 import { print, printJson } from "../terminal/output.js";
 
 const SAMPLES = 9;
@@ -37,8 +37,8 @@ export async function bench(name: string, options: BenchOptions): Promise<void> 
     cpuNode: cpuNode === undefined ? undefined : parseId("--cpu-node", cpuNode),
     memNode: memNode === undefined ? undefined : parseMemoryPlace(memNode),
   };
-  const resources = hostResources(targetOf(inspectHost(), { backend: "auto" }));
-  const { text, json } = await bencher.run({ kernel, common, options, resources });
+  const machine = hostMachine(targetOf(inspectHost(), { backend: "auto" }));
+  const { text, json } = await bencher.run({ kernel, common, options, machine });
   if (options.json) printJson({ kernel, ...json, source: "measured" });
   else print(text);
 }

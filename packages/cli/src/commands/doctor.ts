@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
 import { SNBEP, groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
-import { ensureAddons } from "../addons.js";
-import { type PlatformFlags, openHost } from "../counting/platforms.js";
-import { formatTable, print, printJson } from "../terminal/output.js";
+import { ensureAddons } from "@pmon-bench/engine/addons";
+import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/platforms";
+import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface DoctorOptions extends PlatformFlags {
   root?: string;
@@ -11,7 +11,7 @@ export interface DoctorOptions extends PlatformFlags {
 }
 
 export async function doctor(options: DoctorOptions): Promise<void> {
-  if (options.root === undefined) ensureAddons();
+  if (options.root === undefined) ensureAddons(warn);
   const perfHost = await openHost(options, resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
   const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];

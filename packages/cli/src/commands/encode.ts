@@ -9,9 +9,9 @@ import {
   nominalLayout,
   pmuFamily,
 } from "@pmon-bench/pmon-core";
-import { counterBits, encodingOf } from "../counting/encoding.js";
-import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
-import { parseNumber } from "../numbers.js";
+import { counterBits, encodingOf } from "@pmon-bench/engine/counting/encoding";
+import { type PlatformFlags, openHost, platformVocabulary } from "@pmon-bench/engine/counting/platforms";
+import { parseNumber } from "@pmon-bench/engine/numbers";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface EncodeOptions extends PlatformFlags {

@@ -4,12 +4,12 @@ import { join, resolve } from "node:path";
 import { onExit, pendingSignals } from "@pmon-bench/hw-driver";
 import { HostError, InputError, errorMessage, parseDuration, plural } from "@pmon-bench/pmon-core";
 import { isReport } from "@pmon-bench/report";
-import { ensureAddons } from "../addons.js";
+import { ensureAddons } from "@pmon-bench/engine/addons";
 import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
-import { builtInExperiments, loadExperiment } from "../experiment/load.js";
-import { findRuns } from "../files/load-runs.js";
-import { checkReplaceable, checkWritableFolder, pathsIn } from "../files/output-folder.js";
-import { writeTextFile } from "../files/text-files.js";
+import { builtInExperiments, loadExperiment } from "@pmon-bench/engine/experiment/load";
+import { findRuns } from "@pmon-bench/library/files/load-runs";
+import { checkReplaceable, checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
+import { writeTextFile } from "@pmon-bench/engine/files/text-files";
 import { NodeFolder } from "../fleet/node-folders.js";
 import { cancel, isLive, listJobs, listNodes, submit } from "../fleet/slurm.js";
 import { watchJobs } from "../fleet/watch.js";
@@ -65,7 +65,7 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
   warn(`${plural(all.length, "node")}, ${all.length - missing.length} with a result already.`);
 
   // Else every node would compile at once.
-  if (missing.length > 0 && options.pmon === undefined) ensureAddons();
+  if (missing.length > 0 && options.pmon === undefined) ensureAddons(warn);
   const script = join(out, ".pmon-job.sh");
   // By this name, a later call finds the jobs of one that was killed.
   const name = `pmon-${createHash("sha256").update(realpathSync(out)).digest("hex").slice(0, 12)}`;

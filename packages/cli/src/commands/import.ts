@@ -1,18 +1,15 @@
 import { basename } from "node:path";
 import { InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
-import { valuesOfRecording, verdictsOf } from "@pmon-bench/report/analysis";
-import { type PlatformFlags, choosePlatform, knownPlatforms } from "../counting/platforms.js";
-import { prepareOutputFolder } from "../files/output-folder.js";
-import { saveRun } from "../files/save-run.js";
-import { parseExpected, parseMix } from "../import/declared.js";
-import { readRecording } from "../import/read-recording.js";
-import { recordedHost } from "../import/recorded-host.js";
-import { summarize } from "../import/summarize.js";
-import { parseNumber, parseTolerance } from "../numbers.js";
+import { valuesOfRecording, verdictsOf } from "@pmon-bench/analysis";
+import { type PlatformFlags, choosePlatform, knownPlatforms } from "@pmon-bench/engine/counting/platforms";
+import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
+import { saveRun } from "@pmon-bench/library/files/save-run";
+import { parseExpected, parseMix, readRecording, recordedHost, summarize } from "@pmon-bench/recordings";
+import { parseNumber, parseTolerance } from "@pmon-bench/engine/numbers";
 import { print, printJson, warn } from "../terminal/output.js";
 import { summarizeRecording } from "../terminal/recording-summary.js";
 import { exitCodeOf } from "../terminal/verdict-summary.js";
-import { runPreamble } from "../runner/run-record.js";
+import { runPreamble } from "@pmon-bench/engine/runner/run-record";
 
 export interface ImportOptions extends PlatformFlags {
   platform?: string;

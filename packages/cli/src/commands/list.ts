@@ -1,7 +1,12 @@
 import { hostVocabulary } from "@pmon-bench/hw-driver";
 import { type ServerVocabulary, chooseName } from "@pmon-bench/pmon-core";
-import { type Entry, eventEntries, metricEntries } from "../counting/entries.js";
-import { type PlatformFlags, knownPlatforms, openHost, platformVocabulary } from "../counting/platforms.js";
+import { type Entry, eventEntries, metricEntries } from "@pmon-bench/engine/counting/entries";
+import {
+  type PlatformFlags,
+  knownPlatforms,
+  openHost,
+  platformVocabulary,
+} from "@pmon-bench/engine/counting/platforms";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface ListOptions extends PlatformFlags {
@@ -33,7 +38,7 @@ const SOURCES = {
       description,
     })),
   async experiments() {
-    const { builtInExperiments, loadExperiment } = await import("../experiment/load.js");
+    const { builtInExperiments, loadExperiment } = await import("@pmon-bench/engine/experiment/load");
     return builtInExperiments().map((name) => ({ name, description: loadExperiment(name).description }));
   },
 } satisfies Record<string, (options: ListOptions) => Entry[] | Promise<Entry[]>>;

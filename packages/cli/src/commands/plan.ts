@@ -6,9 +6,9 @@ import {
   cautionsOf,
   describeAnswer,
   workloadOf,
-} from "@pmon-bench/report/analysis";
-import { findRuns, labelOfFile, loadRun } from "../files/load-runs.js";
-import { parseNumber, parseRate, parseShare } from "../numbers.js";
+} from "@pmon-bench/analysis";
+import { findRuns, labelOfFile, loadRun } from "@pmon-bench/library/files/load-runs";
+import { parseNumber, parseRate, parseShare } from "@pmon-bench/engine/numbers";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface PlanOptions {

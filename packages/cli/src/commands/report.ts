@@ -1,13 +1,13 @@
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "@pmon-bench/pmon-core";
 import { drawRun, isReport, summarizeInMarkdown } from "@pmon-bench/report";
-import { digestOf, findingsOf, verdictsOf } from "@pmon-bench/report/analysis";
+import { digestOf, findingsOf, verdictsOf } from "@pmon-bench/analysis";
 import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
-import { exportReport, prepareExportFolder } from "../files/export-report.js";
-import { findRuns, labelOfFile, loadRun, runFileAt } from "../files/load-runs.js";
-import { checkReplaceable, pathsIn } from "../files/output-folder.js";
-import { writeTextFile } from "../files/text-files.js";
-import { parseDimmPeak } from "../numbers.js";
+import { exportReport, prepareExportFolder } from "@pmon-bench/library/files/export-report";
+import { findRuns, labelOfFile, loadRun, runFileAt } from "@pmon-bench/library/files/load-runs";
+import { checkReplaceable, pathsIn } from "@pmon-bench/library/files/output-folder";
+import { writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { parseDimmPeak } from "@pmon-bench/engine/numbers";
 import { print, printJson } from "../terminal/output.js";
 
 export interface ReportOptions extends SurveyFlags {

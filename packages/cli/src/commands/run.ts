@@ -2,18 +2,19 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { onExit } from "@pmon-bench/hw-driver";
 import { type Run, formatDuration, formatNumber, parseDuration, plural, sumOf } from "@pmon-bench/pmon-core";
-import { verdictsOf } from "@pmon-bench/report/analysis";
-import { uncoreOf } from "../counting/target.js";
-import { loadExperiment } from "../experiment/load.js";
-import { type OutputPaths, pathsIn, prepareOutputFolder } from "../files/output-folder.js";
-import { saveRun, saveRunFile } from "../files/save-run.js";
-import { planWithin } from "../runner/budget.js";
-import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
-import type { Resources } from "../runner/resources.js";
-import { latestUnfinished, runToResume } from "../runner/resume.js";
-import { type Plan, planExperiment, runWithProgress } from "../runner/run-experiments.js";
-import { modelResources } from "../simulation/model-resources.js";
+import { verdictsOf } from "@pmon-bench/analysis";
+import { uncoreOf } from "@pmon-bench/engine/counting/target";
+import { loadExperiment } from "@pmon-bench/engine/experiment/load";
+import { type OutputPaths, pathsIn, prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
+import { saveRun, saveRunFile } from "@pmon-bench/library/files/save-run";
+import { planWithin } from "@pmon-bench/engine/runner/budget";
+import { type ServerFlags, openMachine } from "@pmon-bench/engine/open-machine";
+import type { Machine } from "@pmon-bench/engine/machine";
+import { latestUnfinished, runToResume } from "@pmon-bench/library/files/resume";
+import { type Plan, planExperiment, runPlans } from "@pmon-bench/engine/runner/run-experiments";
+import { modelMachine } from "@pmon-bench/engine/simulation/model-machine";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
+import { withProgress } from "../terminal/progress.js";
 import { summarizeRun } from "../terminal/run-summary.js";
 import { countOutcomes, exitCodeOf } from "../terminal/verdict-summary.js";
 
@@ -67,9 +68,11 @@ function showPlans(plans: readonly Plan[], share: number, json: boolean): void {
 
 /** A run of its own in a folder of its own, since no file mixes simulated with measured. */
 async function validateOnModel(paths: OutputPaths): Promise<Run> {
-  const resources = modelResources();
+  const machine = modelMachine();
   warn("This host has no uncore counters to validate, so the model's follow, in a second report.");
-  const run = await runWithProgress([planExperiment(loadExperiment(MODEL_EXPERIMENT), resources)], resources);
+  const run = await withProgress((control) =>
+    runPlans([planExperiment(loadExperiment(MODEL_EXPERIMENT), machine)], machine, control),
+  );
   await saveRun(run, paths);
   return run;
 }
@@ -77,7 +80,7 @@ async function validateOnModel(paths: OutputPaths): Promise<Run> {
 /** The run file is saved after each step, so that however this process ends, only the step in hand is lost. */
 async function measure(
   plans: readonly Plan[],
-  resources: Resources,
+  machine: Machine,
   paths: OutputPaths,
   earlier: Run | undefined,
 ): Promise<Run> {
@@ -89,19 +92,22 @@ async function measure(
       );
   };
   // The model never pauses, so a listener would hold Ctrl-C back.
-  const stopListening = resources.source === "measured" ? onExit(tell) : undefined;
+  const stopListening = machine.source === "measured" ? onExit(tell) : undefined;
   try {
-    return await runWithProgress(plans, resources, {
-      earlier,
-      keep(soFar) {
-        saveRunFile(soFar, paths);
-        kept = soFar.steps.length;
-      },
-      rescue: (soFar) =>
-        saveRun(soFar, paths)
-          .catch(() => undefined)
-          .then(tell),
-    });
+    return await withProgress((control) =>
+      runPlans(plans, machine, {
+        ...control,
+        earlier,
+        keep(soFar) {
+          saveRunFile(soFar, paths);
+          kept = soFar.steps.length;
+        },
+        rescue: (soFar) =>
+          saveRun(soFar, paths)
+            .catch(() => undefined)
+            .then(tell),
+      }),
+    );
   } finally {
     stopListening?.();
   }
@@ -110,8 +116,8 @@ async function measure(
 export async function run(names: readonly string[], options: RunOptions): Promise<number> {
   const budget = options.budget === undefined ? Infinity : parseDuration(options.budget);
   const experiments = names.map(loadExperiment);
-  const resources = await chooseResources(options);
-  const { plans, share } = planWithin(experiments, budget, resources);
+  const machine = await openMachine(options);
+  const { plans, share } = planWithin(experiments, budget, machine);
   if (options.dryRun) {
     showPlans(plans, share, options.json ?? false);
     return 0;
@@ -119,13 +125,13 @@ export async function run(names: readonly string[], options: RunOptions): Promis
   const out = options.out ?? (options.resume ? latestUnfinished() : undefined);
   const replace = options.resume ? existsSync(pathsIn(out ?? "").runFile) : (options.overwrite ?? false);
   const paths = prepareOutputFolder(out, replace);
-  const earlier = options.resume ? runToResume(paths.runFile, plans, resources) : undefined;
-  const wantsModel = options.alsoModel && !uncoreOf(resources.target).available;
+  const earlier = options.resume ? runToResume(paths.runFile, plans, machine) : undefined;
+  const wantsModel = options.alsoModel && !uncoreOf(machine.target).available;
   const modelPaths = wantsModel ? prepareOutputFolder(join(dirname(paths.runFile), "simulated"), replace) : undefined;
 
   if (earlier) warn(`${plural(earlier.steps.length, "step")} had been done already.`);
-  else if (resources.source === "measured") warn(describeTime(plans, share));
-  const result = await measure(plans, resources, paths, earlier);
+  else if (machine.source === "measured") warn(describeTime(plans, share));
+  const result = await measure(plans, machine, paths, earlier);
   await saveRun(result, paths);
   const simulated = modelPaths && { verdicts: verdictsOf(await validateOnModel(modelPaths)), ...modelPaths };
 

@@ -1,11 +1,17 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
-import { ensureAddons } from "../addons.js";
-import { defaultDram, orDefaults } from "../counting/offered.js";
-import { type PlatformFlags, openHost, platformVocabulary } from "../counting/platforms.js";
-import { type BackendFlags, type Target, catalogueVocabulary, planOn, targetOf } from "../counting/target.js";
-import { parseNumber } from "../numbers.js";
-import { takeReading, windowBetween } from "../runner/counted-window.js";
+import { ensureAddons } from "@pmon-bench/engine/addons";
+import { defaultDram, orDefaults } from "@pmon-bench/engine/counting/offered";
+import { type PlatformFlags, openHost, platformVocabulary } from "@pmon-bench/engine/counting/platforms";
+import {
+  type BackendFlags,
+  type Target,
+  catalogueVocabulary,
+  planOn,
+  targetOf,
+} from "@pmon-bench/engine/counting/target";
+import { parseNumber } from "@pmon-bench/engine/numbers";
+import { takeReading, windowBetween } from "@pmon-bench/engine/runner/counted-window";
 import { startChild } from "../stat/child.js";
 import { dryRun } from "../stat/dry-run.js";
 import { type Ticker, tickUntil } from "../stat/ticker.js";
@@ -119,7 +125,7 @@ export async function stat(command: readonly string[], options: StatOptions): Pr
     options.interval === undefined ? undefined : parseNumber("-I", options.interval, { least: 1, most: 86_400_000 });
   if (command.length === 0 && !options.dryRun)
     throw new InputError("Give a command to count after --, such as `pmon stat -- sleep 1`.");
-  if (!options.dryRun) ensureAddons();
+  if (!options.dryRun) ensureAddons(warn);
   const target = targetOf(await openHost(options.platform === undefined ? options : {}), options);
   const planned = await plan(target, options);
   planned.warnings.forEach(warn);

@@ -8,20 +8,21 @@ import {
   parseDuration,
   parseSize,
 } from "@pmon-bench/pmon-core";
-import { verdictsOf } from "@pmon-bench/report/analysis";
-import { choosePlatform, knownPlatforms } from "../counting/platforms.js";
-import { parseFormulaFile } from "../experiment/parse.js";
-import { STEP_SCHEMAS, type Settings } from "../experiment/schema.js";
-import { checkReplaceable, prepareOutputFolder } from "../files/output-folder.js";
-import { saveRun } from "../files/save-run.js";
-import { readTextFile, writeTextFile } from "../files/text-files.js";
-import { parseNumber, parseTolerance } from "../numbers.js";
-import { type ServerFlags, chooseResources } from "../runner/choose-resources.js";
-import { planExperiment, runWithProgress } from "../runner/run-experiments.js";
+import { verdictsOf } from "@pmon-bench/analysis";
+import { choosePlatform, knownPlatforms } from "@pmon-bench/engine/counting/platforms";
+import { parseFormulaFile } from "@pmon-bench/engine/experiment/parse";
+import { STEP_SCHEMAS, type Settings } from "@pmon-bench/engine/experiment/schema";
+import { checkReplaceable, prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
+import { saveRun } from "@pmon-bench/library/files/save-run";
+import { readTextFile, writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { parseNumber, parseTolerance } from "@pmon-bench/engine/numbers";
+import { type ServerFlags, openMachine } from "@pmon-bench/engine/open-machine";
+import { planExperiment, runPlans } from "@pmon-bench/engine/runner/run-experiments";
 import { print, printJson, warn } from "../terminal/output.js";
+import { withProgress } from "../terminal/progress.js";
 import { exitCodeOf, explainVerdicts } from "../terminal/verdict-summary.js";
-import { formatJunit, isJunit } from "../validation/junit.js";
-import { runOfRecordedRuns } from "../validation/recorded-runs.js";
+import { formatJunit, isJunit } from "../terminal/junit.js";
+import { runOfRecordedRuns } from "@pmon-bench/library/recorded-runs";
 
 export interface ValidateOptions extends ServerFlags {
   formula?: string[];
@@ -108,12 +109,9 @@ async function prepareLive(names: readonly string[], options: ValidateOptions): 
   if (options.platform !== undefined)
     throw new InputError("--platform says where --runs were recorded. Leave it out to validate on this host.");
   const steps = [settingsOf(names, options)];
-  const resources = await chooseResources(options);
-  const plan = planExperiment(
-    { name: "validate", description: "", hugePages: true, validate: false, steps },
-    resources,
-  );
-  return () => runWithProgress([plan], resources);
+  const machine = await openMachine(options);
+  const plan = planExperiment({ name: "validate", description: "", hugePages: true, validate: false, steps }, machine);
+  return () => withProgress((control) => runPlans([plan], machine, control));
 }
 
 /** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */

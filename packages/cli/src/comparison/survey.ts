@@ -12,11 +12,11 @@ import {
   digestOf,
   fleetHeadlines,
   surveyFleet,
-} from "@pmon-bench/report/analysis";
-import { exportReport } from "../files/export-report.js";
-import { labelOfFile, loadRun, problemIn, runFileAt } from "../files/load-runs.js";
-import { writeTextFile } from "../files/text-files.js";
-import { parseTolerance } from "../numbers.js";
+} from "@pmon-bench/analysis";
+import { exportReport } from "@pmon-bench/library/files/export-report";
+import { labelOfFile, loadRun, problemIn, runFileAt } from "@pmon-bench/library/files/load-runs";
+import { writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { parseTolerance } from "@pmon-bench/engine/numbers";
 import { formatTable, print, printJson } from "../terminal/output.js";
 
 export interface SurveyFlags {

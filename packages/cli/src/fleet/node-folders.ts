@@ -2,9 +2,9 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
-import { PROBLEM_FILE, loadRun } from "../files/load-runs.js";
-import { checkWritableFolder, pathsIn } from "../files/output-folder.js";
-import { writeTextFile } from "../files/text-files.js";
+import { PROBLEM_FILE, loadRun } from "@pmon-bench/library/files/load-runs";
+import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
+import { writeTextFile } from "@pmon-bench/engine/files/text-files";
 
 const LAST_WORDS = 300;
 

@@ -10,7 +10,7 @@ import {
   startWrites,
   unique,
 } from "@pmon-bench/pmon-core";
-import { encodingOf } from "../counting/encoding.js";
+import { encodingOf } from "@pmon-bench/engine/counting/encoding";
 import { formatTable, print, printJson } from "../terminal/output.js";
 
 /** Prints the passes and the register writes that start each. It opens no counter and writes no register. */

@@ -1,11 +1,18 @@
 import { describeHost } from "@pmon-bench/hw-driver";
-import { type CountedWindow, type CountingPlan, MiB, type Run, type Value, growsWithTime } from "@pmon-bench/pmon-core";
-import type { Target } from "../counting/target.js";
-import { TimelineBuilder } from "../counting/timeline.js";
-import { type OutputPaths, prepareOutputFolder } from "../files/output-folder.js";
-import { saveRun } from "../files/save-run.js";
+import {
+  type CountedWindow,
+  type CountingPlan,
+  MiB,
+  type Run,
+  TimelineBuilder,
+  type Value,
+  growsWithTime,
+} from "@pmon-bench/pmon-core";
+import type { Target } from "@pmon-bench/engine/counting/target";
+import { type OutputPaths, prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
+import { saveRun } from "@pmon-bench/library/files/save-run";
 import { warn } from "../terminal/output.js";
-import { runPreamble } from "../runner/run-record.js";
+import { runPreamble } from "@pmon-bench/engine/runner/run-record";
 
 /** Keeps what `pmon stat` counts as a run with a timeline, in bounded memory. */
 export class RunWriter {

@@ -1,5 +1,5 @@
 import { type Recording, formatNumber, plural } from "@pmon-bench/pmon-core";
-import { type Verdict, isQuantity, valuesOfRecording } from "@pmon-bench/report/analysis";
+import { type Verdict, isQuantity, valuesOfRecording } from "@pmon-bench/analysis";
 import { valueTable } from "./value-table.js";
 
 const MOST_ROWS = 40;

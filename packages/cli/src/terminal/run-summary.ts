@@ -3,7 +3,7 @@ import {
   type CountedKernel,
   type Run,
   type Step,
-  type Subject,
+  type CountedMetric,
   formatNumber,
   formatSize,
   formatTopology,
@@ -21,7 +21,7 @@ import {
   levelsOf,
   tablesOf,
   valuesOfKernel,
-} from "@pmon-bench/report/analysis";
+} from "@pmon-bench/analysis";
 import { formatTable } from "./output.js";
 import { valueTable } from "./value-table.js";
 import { SIMULATED_NOTE, listVerdicts } from "./verdict-summary.js";
@@ -44,7 +44,7 @@ function bandwidthTable(points: readonly BandwidthPoint[]): string {
   );
 }
 
-function countedKernelTable(point: CountedKernel, subjects: readonly Subject[]): string {
+function countedKernelTable(point: CountedKernel, subjects: readonly CountedMetric[]): string {
   const { seconds, values, speed } = valuesOfKernel(point, subjects);
   return `${point.kernel} on ${plural(point.cpus.length, "thread")} at ${speed}, ${plural(point.passes.length, "pass")}\n${valueTable(values, seconds)}`;
 }

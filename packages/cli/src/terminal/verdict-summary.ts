@@ -1,13 +1,5 @@
 import { type Run, groupBy } from "@pmon-bench/pmon-core";
-import {
-  FIT_HEADINGS,
-  TERM_HEADINGS,
-  type Verdict,
-  checksOf,
-  fitRows,
-  judge,
-  termRows,
-} from "@pmon-bench/report/analysis";
+import { FIT_HEADINGS, TERM_HEADINGS, type Verdict, checksOf, fitRows, judge, termRows } from "@pmon-bench/analysis";
 import { formatTable } from "./output.js";
 
 export const SIMULATED_NOTE =

@@ -5,13 +5,13 @@ import { CORES_PER_SOCKET, type NamedMetric } from "../formula/look-up.js";
 import { parseFormula } from "../formula/parse.js";
 import { entriesIn, textIn } from "./events.js";
 
-type Claim = Pick<NamedMetric, "measures" | "misses" | "unit">;
+type ScheduledFormula = Pick<NamedMetric, "measures" | "misses" | "unit">;
 
 const RATE = { unit: "MB/s" };
 const LATENCY = { measures: "miss.latency", unit: "ns" } as const;
 
 /** Intel's files say what a metric measures only through its name. */
-const CLAIMS: [name: RegExp, Claim][] = [
+const CLAIMS: [name: RegExp, ScheduledFormula][] = [
   [/^memory_bandwidth_read$/, { measures: "dram.read", ...RATE }],
   [/^memory_bandwidth_write$/, { measures: "dram.write", ...RATE }],
   [/^memory_bandwidth_total$/, { measures: "dram.total", ...RATE }],

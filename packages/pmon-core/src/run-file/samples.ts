@@ -66,7 +66,7 @@ export const expectation = z
 
 const traffic = z.partialRecord(quantity, z.array(expectation));
 
-export const witnessed = z
+export const observedTraffic = z
   .object({ expected: traffic, counted: countedWindow.optional() })
   .meta({ id: "witnessed", description: "The traffic that all samples should have caused, and the counts meanwhile" });
 
@@ -89,5 +89,5 @@ export type Count = z.infer<typeof count>;
 export type CountedWindow = z.infer<typeof countedWindow>;
 export type Expectation = z.infer<typeof expectation>;
 export type Traffic = z.infer<typeof traffic>;
-export type Witnessed = z.infer<typeof witnessed>;
-export type Subject = z.infer<typeof subject>;
+export type ObservedTraffic = z.infer<typeof observedTraffic>;
+export type CountedMetric = z.infer<typeof subject>;

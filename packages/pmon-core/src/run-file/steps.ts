@@ -3,7 +3,7 @@ import { check } from "./checks.js";
 import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
 import { recording } from "./recording.js";
-import { countedWindow, histogram, memoryPlace, pages, subject, threadSpan, witnessed } from "./samples.js";
+import { countedWindow, histogram, memoryPlace, pages, subject, threadSpan, observedTraffic } from "./samples.js";
 
 const bandwidthPoint = z.object({
   kernel: z.string(),
@@ -13,7 +13,7 @@ const bandwidthPoint = z.object({
   variant: z.string(),
   trials: z.array(z.object({ variant: z.string(), bytesPerSecond: z.array(z.number()) })),
   samples: z.array(z.array(threadSpan).min(1)).min(1),
-  traffic: witnessed.optional(),
+  traffic: observedTraffic.optional(),
 });
 
 const latencyPoint = z.object({
@@ -24,7 +24,7 @@ const latencyPoint = z.object({
   pages,
   chains: id.optional().describe("Independent walks of the cycle, if more than one"),
   samples: z.array(threadSpan).min(1),
-  traffic: witnessed.optional(),
+  traffic: observedTraffic.optional(),
 });
 
 const countedKernel = z.object({
@@ -42,7 +42,7 @@ const loadedPoint = z.object({
   offeredBytesPerSecond: z.number().nonnegative().nullable().describe("By all injectors; null is no throttle"),
   samples: z.array(z.object({ chase: threadSpan, injectors: z.array(threadSpan) })).min(1),
   batches: histogram,
-  traffic: witnessed,
+  traffic: observedTraffic,
 });
 
 const loadedCurve = z.object({
@@ -66,7 +66,7 @@ const dmaPoint = z.object({
   samples: z.array(threadSpan).min(1),
   requests: histogram,
   blockLayerBytes: bytes.nullable().describe("What Linux counted in this direction during the samples"),
-  traffic: witnessed,
+  traffic: observedTraffic,
 });
 
 const origin = { experiment: z.string() };

@@ -1,6 +1,6 @@
 import { type BandwidthPoint, formatNumber, formatRate, plural, unique } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import { type Spread, bandwidthOf } from "../analysis/spread.js";
+import { type Spread, bandwidthOf } from "@pmon-bench/analysis";
 import { barChart, curveChart } from "./series-charts.js";
 
 export const BANDWIDTH_TITLE = "Bandwidth (GB/s, program bytes)";

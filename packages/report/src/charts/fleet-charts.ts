@@ -1,8 +1,6 @@
 import { formatNumber, plural } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import type { Comparison } from "../analysis/comparison/compare.js";
-import type { Distribution } from "../analysis/comparison/fleet.js";
-import { formatChange } from "../analysis/comparison/wording.js";
+import { type Comparison, type Distribution, formatChange } from "@pmon-bench/analysis";
 import { DESCRIPTION, FRAME, INK, PALETTE } from "./theme.js";
 
 const BINS = 40;

@@ -1,7 +1,6 @@
 import { type LatencyPoint, formatNumber, formatSize } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import type { Level } from "../analysis/cache-levels.js";
-import { latencyOf } from "../analysis/spread.js";
+import { type Level, latencyOf } from "@pmon-bench/analysis";
 import { DESCRIPTION, WIDE_FRAME, INK } from "./theme.js";
 
 export const MODE_TITLES = { "tlb-friendly": "TLB-friendly", random: "Fully random" };

@@ -1,11 +1,11 @@
-import { type CountedCheck, QUANTITIES, formatNumber } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, QUANTITIES, formatNumber } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import type { KernelVerdict } from "../analysis/verdict/kernel-verdict.js";
+import type { KernelVerdict } from "@pmon-bench/analysis";
 import { DESCRIPTION, FRAME, INK, PALETTE } from "./theme.js";
 
 function axesOf(
   { control, points }: KernelVerdict,
-  { quantity, against, recorded }: CountedCheck,
+  { quantity, against, recorded }: FormulaSamples,
 ): { divisor: number; across: string; up: string } {
   const { unit } = QUANTITIES[quantity];
   if (unit === "ns") {
@@ -24,7 +24,7 @@ function axesOf(
 }
 
 /** One kernel's counts, with the fitted line and the wedge of allowed slopes. */
-export function verdictChart(verdict: KernelVerdict, check: CountedCheck): TopLevelSpec {
+export function verdictChart(verdict: KernelVerdict, check: FormulaSamples): TopLevelSpec {
   const { kernel, points, fit, allowed } = verdict;
   const { divisor, across, up } = axesOf(verdict, check);
   const rows = points.map((point) => {

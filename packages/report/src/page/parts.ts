@@ -1,6 +1,5 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { Headline } from "../analysis/headlines.js";
-import type { Outcome } from "../analysis/verdict/kernel-verdict.js";
+import { type Headline, type Outcome } from "@pmon-bench/analysis";
 import { type Content, Html, html } from "./html.js";
 
 export const SIMULATED_NOTICE = html`<div class="notice">

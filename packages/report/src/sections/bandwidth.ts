@@ -8,8 +8,7 @@ import {
   groupBy,
   plural,
 } from "@pmon-bench/pmon-core";
-import { fastest } from "../analysis/points.js";
-import { bandwidthOf } from "../analysis/spread.js";
+import { bandwidthOf, fastest } from "@pmon-bench/analysis";
 import { kernelChart, scalingChart } from "../charts/bandwidth-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure, folded, table } from "../page/parts.js";

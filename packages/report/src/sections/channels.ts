@@ -1,5 +1,5 @@
 import { type Run, formatNumber, formatRate, unique } from "@pmon-bench/pmon-core";
-import { channelTrafficOf } from "../analysis/channels.js";
+import { channelTrafficOf } from "@pmon-bench/analysis";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure, folded, table } from "../page/parts.js";

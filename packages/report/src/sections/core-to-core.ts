@@ -1,5 +1,5 @@
 import { type Run, type StepOf, formatNumber, plural, unique } from "@pmon-bench/pmon-core";
-import { tripOf, tripsByRelation } from "../analysis/core-to-core.js";
+import { tripOf, tripsByRelation } from "@pmon-bench/analysis";
 import { heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";

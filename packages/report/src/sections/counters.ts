@@ -1,5 +1,5 @@
 import { type Step, formatAmount, formatNumber, formatSize, formatValueRate, plural } from "@pmon-bench/pmon-core";
-import { valuesOfKernel } from "../analysis/counted-kernels.js";
+import { valuesOfKernel } from "@pmon-bench/analysis";
 import { type Content, html, prose } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 

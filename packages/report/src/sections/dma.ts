@@ -9,12 +9,12 @@ import {
   groupBy,
   unique,
 } from "@pmon-bench/pmon-core";
-import { blockLayerProblem, describeDrive, dmaPointOf } from "../analysis/dma.js";
+import { blockLayerProblem, describeDrive, dmaPointOf } from "@pmon-bench/analysis";
 import { rateMark } from "../charts/bandwidth-charts.js";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, witnessTable } from "./figures.js";
+import { stepTables, observedTrafficTable } from "./figures.js";
 
 function shapeOf({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string {
   return `${formatSize(blockBytes)} × ${queueDepth}${asked === undefined ? "" : `, ${formatMemoryPlace(asked)}`}`;
@@ -51,7 +51,7 @@ export function dmaSection(step: StepOf<"dma">, run: Run): Content {
         `${method} Lines run from the slowest sample to the fastest.`,
       ),
     stepTables(step, run),
-    witnessTable(
+    observedTrafficTable(
       points.map((point) => ({ label: `${point.kernel}, ${shapeOf(point)}`, traffic: point.traffic })),
       step.subjects,
     ),

@@ -1,6 +1,5 @@
-import type { Run, Step, Subject, Witnessed } from "@pmon-bench/pmon-core";
-import { tablesOf } from "../analysis/tables.js";
-import { WITNESS_HEADINGS, witnessRows } from "../analysis/witnessed.js";
+import type { Run, Step, CountedMetric, ObservedTraffic } from "@pmon-bench/pmon-core";
+import { TRAFFIC_HEADINGS, observedTrafficRows, tablesOf } from "@pmon-bench/analysis";
 import type { Content } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 
@@ -10,10 +9,12 @@ export function stepTables(step: Step, run: Run): Content {
   );
 }
 
-export function witnessTable(
-  points: readonly { label: string; traffic: Witnessed | undefined }[],
-  subjects: readonly Subject[],
+export function observedTrafficTable(
+  points: readonly { label: string; traffic: ObservedTraffic | undefined }[],
+  subjects: readonly CountedMetric[],
 ): Content {
-  const rows = points.flatMap(({ label, traffic }) => witnessRows(traffic, subjects).map((row) => [label, ...row]));
-  return rows.length > 0 && folded("Counted beside expected traffic", table(["Point", ...WITNESS_HEADINGS], rows));
+  const rows = points.flatMap(({ label, traffic }) =>
+    observedTrafficRows(traffic, subjects).map((row) => [label, ...row]),
+  );
+  return rows.length > 0 && folded("Counted beside expected traffic", table(["Point", ...TRAFFIC_HEADINGS], rows));
 }

@@ -7,8 +7,7 @@ import {
   formatPages,
   formatSize,
 } from "@pmon-bench/pmon-core";
-import { levelsOf } from "../analysis/points.js";
-import { latencyOf } from "../analysis/spread.js";
+import { latencyOf, levelsOf } from "@pmon-bench/analysis";
 import { MODE_TITLES, latencyChart } from "../charts/latency-chart.js";
 import { type Content, html } from "../page/html.js";
 import { figure, folded, table } from "../page/parts.js";

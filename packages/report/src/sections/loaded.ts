@@ -1,13 +1,11 @@
 // The steps that load the memory system in different ways.
 import { LINE_BYTES, type Run, type StepOf, elementAt, formatNumber, formatRate, plural } from "@pmon-bench/pmon-core";
-import { loadsOf } from "../analysis/loaded.js";
-import { bandwidthOf, latencyOf } from "../analysis/spread.js";
-import { linesInFlight } from "../analysis/tables.js";
+import { bandwidthOf, latencyOf, linesInFlight, loadsOf } from "@pmon-bench/analysis";
 import { BANDWIDTH_TITLE, rateMark } from "../charts/bandwidth-charts.js";
 import { barChart, curveChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, witnessTable } from "./figures.js";
+import { stepTables, observedTrafficTable } from "./figures.js";
 
 const MIX_NOTE = "A mix is lines read to lines written, and -nt writes bypass the caches.";
 
@@ -28,7 +26,7 @@ export function mixesSection(step: StepOf<"mixes">, run: Run): Content {
       `${MIX_NOTE} Lines run from the slowest sample to the fastest.`,
     ),
     stepTables(step, run),
-    witnessTable(
+    observedTrafficTable(
       step.points.map(({ mix, traffic }) => ({ label: mix.name, traffic })),
       step.subjects,
     ),

@@ -10,11 +10,11 @@ import {
   plural,
 } from "@pmon-bench/pmon-core";
 import { median } from "simple-statistics";
-import { bandwidthOf, latencyOf } from "../analysis/spread.js";
+import { bandwidthOf, latencyOf } from "@pmon-bench/analysis";
 import { heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, witnessTable } from "./figures.js";
+import { stepTables, observedTrafficTable } from "./figures.js";
 
 const labelOf = ({ cpuNode, memory }: NodePair): string => `Node ${cpuNode} to ${formatMemoryPlace(memory)}`;
 
@@ -71,7 +71,7 @@ export function numaSection(step: StepOf<"numa">, run: Run): Content {
     html`<p>${finding(pairs)}</p>`,
     maps && html`<div class="pair">${maps}</div>`,
     stepTables(step, run),
-    witnessTable(
+    observedTrafficTable(
       pairs.map((pair) => ({ label: labelOf(pair), traffic: pair.bandwidth.traffic })),
       subjects,
     ),

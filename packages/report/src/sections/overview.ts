@@ -1,9 +1,5 @@
 import { type Run, formatSize, formatTopology, groupBy, uncoreHeadline, unique } from "@pmon-bench/pmon-core";
-import { cautionsOf } from "../analysis/cautions.js";
-import { findingsOf } from "../analysis/findings.js";
-import { headlinesOf } from "../analysis/headlines.js";
-import type { Outcome } from "../analysis/verdict/kernel-verdict.js";
-import type { Verdict } from "../analysis/verdict/verdicts.js";
+import { type Outcome, type Verdict, cautionsOf, findingsOf, headlinesOf } from "@pmon-bench/analysis";
 import { type Content, type Html, html, prose } from "../page/html.js";
 import { SIMULATED_NOTICE, badge, folded, tiles } from "../page/parts.js";
 

@@ -1,6 +1,5 @@
 import { type Run, elementAt, formatNumber } from "@pmon-bench/pmon-core";
-import { type Curve, answerQuestion, describeAnswer } from "../analysis/capacity/answer.js";
-import { capacityCurvesOf } from "../analysis/capacity/curves.js";
+import { type Curve, answerQuestion, capacityCurvesOf, describeAnswer } from "@pmon-bench/analysis";
 import { type Content, Html, html, jsonScript } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 

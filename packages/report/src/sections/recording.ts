@@ -6,8 +6,7 @@ import {
   formatValueRate,
   groupBy,
 } from "@pmon-bench/pmon-core";
-import { isQuantity, valuesOfRecording } from "../analysis/recording.js";
-import { verdictsOfRecording } from "../analysis/verdict/declared.js";
+import { isQuantity, valuesOfRecording, verdictsOfRecording } from "@pmon-bench/analysis";
 import { formatLevel, lineName, timelineChart } from "../charts/timeline-chart.js";
 import { type Content, html, prose } from "../page/html.js";
 import { badge, figure, folded, table } from "../page/parts.js";

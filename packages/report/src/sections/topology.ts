@@ -9,7 +9,7 @@ import {
   plural,
   unique,
 } from "@pmon-bench/pmon-core";
-import { dimmPeakOf } from "../analysis/dimm-peak.js";
+import { dimmPeakOf } from "@pmon-bench/analysis";
 import { type Content, html } from "../page/html.js";
 
 export function topologySection(run: Run): Content {

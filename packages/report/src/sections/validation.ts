@@ -1,8 +1,15 @@
-import { type CountedCheck, QUANTITIES, type Run, groupBy } from "@pmon-bench/pmon-core";
-import { FIT_HEADINGS, fitRows } from "../analysis/verdict/fit-table.js";
-import { formatSlope, formatSlopes } from "../analysis/verdict/kernel-verdict.js";
-import { TERM_HEADINGS, termRows } from "../analysis/verdict/terms.js";
-import { type Verdict, checksOf, judge } from "../analysis/verdict/verdicts.js";
+import { type FormulaSamples, QUANTITIES, type Run, groupBy } from "@pmon-bench/pmon-core";
+import {
+  FIT_HEADINGS,
+  TERM_HEADINGS,
+  type Verdict,
+  checksOf,
+  fitRows,
+  formatSlope,
+  formatSlopes,
+  judge,
+  termRows,
+} from "@pmon-bench/analysis";
 import { verdictChart } from "../charts/verdict-chart.js";
 import { type Content, type Html, html, prose } from "../page/html.js";
 import { badge, figure, folded, table } from "../page/parts.js";
@@ -21,7 +28,7 @@ function chartedKernels({ kernels, verdict: outcome }: Verdict): Verdict["kernel
     .slice(0, MOST_CHARTS[outcome]);
 }
 
-function evidence(check: CountedCheck, verdict: Verdict): Content {
+function evidence(check: FormulaSamples, verdict: Verdict): Content {
   const figures: Html[] = [];
   for (const one of chartedKernels(verdict)) {
     const caption = html`${one.kernel}${one.socket !== null && `, socket ${one.socket}`}${one.control && ", a control"}${one.fit && `: slope ${formatSlope(one.fit.slope)}, allowed ${formatSlopes(one.allowed)}`}
@@ -40,7 +47,7 @@ function evidence(check: CountedCheck, verdict: Verdict): Content {
   ];
 }
 
-function subsection(check: CountedCheck, run: Run): Content {
+function subsection(check: FormulaSamples, run: Run): Content {
   const verdict = judge(check, run.source);
   const { title } = QUANTITIES[check.quantity];
   return [

@@ -1,0 +1,63 @@
+// DRAM traffic by memory channel.
+import { type CountedWindow, type Run, type CountedMetric, joinPasses, valueReader } from "@pmon-bench/pmon-core";
+import { checksOf } from "./verdict/verdicts.js";
+
+export interface Channel {
+  socket: number | null;
+  box: string;
+  bytesPerSecond: number;
+}
+
+export interface ChannelTraffic {
+  /** Such as "dram.read during load". */
+  during: string;
+  channels: Channel[];
+}
+
+const IS_CHANNEL = /imc|umc|drw|channel_|MBOX/i;
+const WANTED = ["dram.total", "dram.read"];
+
+function channelsIn(
+  during: string,
+  subject: CountedMetric | undefined,
+  window: CountedWindow | undefined,
+): ChannelTraffic[] {
+  if (!subject || !window) return [];
+  const channels = valueReader([subject], { perBox: true })(window).flatMap(({ socket, box, value }) =>
+    box !== undefined && value !== null && IS_CHANNEL.test(box)
+      ? { socket, box, bytesPerSecond: value / window.seconds }
+      : [],
+  );
+  return new Set(channels.map(({ box }) => box)).size > 1 ? [{ during: `${subject.name} ${during}`, channels }] : [];
+}
+
+const subjectIn = (subjects: readonly CountedMetric[]): CountedMetric | undefined =>
+  WANTED.flatMap((wanted) => subjects.filter(({ name }) => name === wanted))[0];
+
+/** From the first kernel or recording that has counts by channel, and that should have used all of them. */
+export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
+  const ofChecks = checksOf(run).flatMap((check) => {
+    if (!("metric" in check) || check.against || !WANTED.includes(check.quantity)) return [];
+    const samples = check.series.find(({ kernel }) => kernel === "load")?.samples;
+    const subject = {
+      name: check.quantity,
+      formula: check.metric.formula,
+      unit: "bytes",
+      scale: 1,
+      isEvent: false,
+      caveat: null,
+    };
+    return channelsIn("during load", subject, samples && joinPasses(samples));
+  });
+  const ofSteps = run.steps.flatMap((step) => {
+    if (step.type === "mixes")
+      return channelsIn(
+        `during ${step.points[0]?.kernel ?? ""}`,
+        subjectIn(step.subjects),
+        step.points[0]?.traffic?.counted,
+      );
+    if (step.type !== "recording" || step.seconds === null) return [];
+    return channelsIn("over the recording", subjectIn(step.subjects), { counts: step.counts, seconds: step.seconds });
+  });
+  return [...ofSteps, ...ofChecks][0];
+}

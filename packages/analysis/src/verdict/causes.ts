@@ -1,0 +1,262 @@
+// What the pattern of a failure says about its cause.
+import {
+  type FormulaSamples,
+  type Quantity,
+  type Sample,
+  byName,
+  elementAt,
+  groupBy,
+  sumOf,
+  totalCount,
+  unique,
+} from "@pmon-bench/pmon-core";
+import { median } from "simple-statistics";
+import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
+import { type KernelVerdict, narrowest, trueSlope, widthOf } from "./kernel-verdict.js";
+import { nominalOf, ownCountsOf, workOf } from "./readings.js";
+
+export interface Cause {
+  kind:
+    | "factor"
+    | "missing-boxes"
+    | "unit-prefix"
+    | "half-of-total"
+    | "swapped"
+    | "filter"
+    | "dead-counter"
+    | "extra-traffic"
+    | "partial"
+    | "wrong-socket"
+    | "beyond-peak"
+    | "out-of-bounds"
+    | "boxes-disagree"
+    | "unknown";
+  text: string;
+}
+
+/** Below this share of the busiest box, or of the expected traffic, a count is only background. */
+const SILENT = 0.02;
+
+const HALF_OF_TOTAL = {
+  kind: "half-of-total",
+  weights: { "dram.total": 0.5 },
+  text: "It is half of the total of reads and writes under every kernel, so its events do not tell the two apart.",
+} as const;
+
+/** What a metric may be counting in place of its quantity, as a weighted sum of quantities. */
+const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quantity, number>> })[]>> = {
+  "dram.read": [
+    { kind: "swapped", weights: { "dram.write": 1 }, text: "Reads and writes are swapped: it follows the writes." },
+    { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts writes as well as reads." },
+    HALF_OF_TOTAL,
+  ],
+  "dram.write": [
+    { kind: "swapped", weights: { "dram.read": 1 }, text: "Reads and writes are swapped: it follows the reads." },
+    { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts reads as well as writes." },
+    HALF_OF_TOTAL,
+  ],
+  "dram.total": [
+    { kind: "partial", weights: { "dram.read": 1 }, text: "It counts only the reads." },
+    { kind: "partial", weights: { "dram.write": 1 }, text: "It counts only the writes." },
+  ],
+  "remote.read": [
+    { kind: "filter", weights: { "dram.read": 1 }, text: "Its node filter has no effect: it counts local reads too." },
+    {
+      kind: "swapped",
+      weights: { "dram.read": 1, "remote.read": -1 },
+      text: "Local and remote are swapped: it follows the local reads.",
+    },
+    { kind: "extra-traffic", weights: { "link.data": 1 }, text: "It counts remote writes as well as reads." },
+  ],
+  "link.data": [
+    {
+      kind: "partial",
+      weights: { "remote.read": 1 },
+      text: "It leaves out the data that is written to the other socket.",
+    },
+  ],
+  "dma.toHost": [
+    {
+      kind: "swapped",
+      weights: { "dma.fromHost": 1 },
+      text: "Reads and writes are swapped: it follows what the device reads from memory.",
+    },
+    { kind: "extra-traffic", weights: { "dma.toHost": 1, "dma.fromHost": 1 }, text: "It counts both directions." },
+  ],
+  "dma.fromHost": [
+    {
+      kind: "swapped",
+      weights: { "dma.toHost": 1 },
+      text: "Reads and writes are swapped: it follows what the device writes to memory.",
+    },
+    { kind: "extra-traffic", weights: { "dma.toHost": 1, "dma.fromHost": 1 }, text: "It counts both directions." },
+  ],
+};
+
+/** The sums of all sockets, each beside its samples. */
+function sumsOf(
+  { series }: FormulaSamples,
+  kernels: readonly KernelVerdict[],
+): (KernelVerdict & { slope: number; samples: Sample[] })[] {
+  return series.flatMap(({ kernel, samples }) => {
+    const own = kernels.find((one) => one.kernel === kernel && one.socket === null);
+    const slope = own && trueSlope(own);
+    return own && slope !== undefined ? { ...own, slope, samples } : [];
+  });
+}
+
+type Sums = ReturnType<typeof sumsOf>;
+
+function rivalOf({ quantity }: FormulaSamples, sums: Sums): Cause | undefined {
+  const amount = (name: string, sample: Sample): number =>
+    name === quantity ? nominalOf(sample) : (sample.others?.[name as Quantity] ?? 0);
+  const rival = RIVALS[quantity]?.find(({ weights }) => {
+    const pairs = sums.map(({ slope, control, samples }) => {
+      const work = sumOf(samples, workOf);
+      const theirs = sumOf(samples, (sample) =>
+        sumOf(Object.entries(weights), ([name, weight]) => weight * amount(name, sample)),
+      );
+      return { counted: control ? slope : (slope * sumOf(samples, nominalOf)) / work, theirs: theirs / work };
+    });
+    return (
+      pairs.some(({ theirs }) => theirs > 0) &&
+      pairs.every(({ counted, theirs }) => Math.abs(counted - theirs) <= 1.5 * NEAR)
+    );
+  });
+  return rival && { kind: rival.kind, text: rival.text };
+}
+
+/** Boxes that counted nothing beside others that did, or that are not there, on a socket that reads low by their share. */
+function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]): Cause | undefined {
+  const counts = ownCountsOf(check);
+  const boxes = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((own) => ({
+    ...own[0],
+    total: sumOf(own, (count) => Number(totalCount([count]))),
+  }));
+  const busiest = Math.max(...boxes.map(({ total }) => total));
+  for (const [socket, own] of groupBy(boxes, (box) => box.socket)) {
+    const silent = own
+      .filter(({ total }) => total < SILENT * busiest)
+      .map(({ pmu }) => pmu)
+      .sort(byName);
+    const live = own.length - silent.length;
+    const slopes = kernels.flatMap((one) =>
+      !one.control && [socket, null].includes(one.socket) ? (one.fit?.slope ?? []) : [],
+    );
+    const all = unique([own.length, check.mostBoxes ?? 0]).find(
+      (count) => live > 0 && live < count && slopes.some((slope) => isNear(slope, live / count, NEAR / 2)),
+    );
+    if (all === undefined) continue;
+    const others =
+      silent.length > 0
+        ? `A dead counter: ${silent.join(" and ")} counted nothing.`
+        : "The others are hidden, perhaps by the BIOS, or left out of the formula.";
+    const noun = /imc|umc|mbox/i.test(own[0].pmu) ? "channels" : "boxes";
+    return {
+      kind: "missing-boxes",
+      text: `It sees ${live} of ${all} ${noun}${socket === null ? "" : ` on socket ${socket}`}. ${others}`,
+    };
+  }
+  return undefined;
+}
+
+/** An interval must be narrower than this to tell one small error from the next. */
+const SHARP_INTERVAL = 0.025;
+
+/** The cause, if every kernel is off by one factor. */
+function commonFactor(check: FormulaSamples, all: Sums): Diagnosis | undefined {
+  const isLatency = check.quantity === "miss.latency";
+  const sums = isLatency ? all.filter(({ control }) => !control) : all;
+  const exact = narrowest(sums);
+  const [tightest] = exact;
+  const [low = 0, high = 0] = tightest?.fit?.interval ?? [];
+  if (!tightest || low * high <= 0 || high - low > 4 * NEAR * Math.abs(tightest.slope)) return undefined;
+  const factor = median(exact.map(({ slope }) => slope));
+  const fits = sums.every(({ slope, allowed, interval }) => {
+    const slack = isLatency ? NEAR : widthOf(interval) / 2 / Math.abs(factor);
+    return slope / factor >= allowed[0] - slack && slope / factor <= allowed[1] + slack;
+  });
+  return fits && exact.some(({ verdict }) => verdict === "fail")
+    ? { ...describeFactor(factor, check, high - low < SHARP_INTERVAL), factor }
+    : undefined;
+}
+
+function failedControl({ series, quantity }: FormulaSamples, sums: Sums): Cause | undefined {
+  const failed = sums.filter(({ control, verdict }) => control && verdict === "fail");
+  const roles = failed.map(({ kernel }) => series.find((one) => one.kernel === kernel)?.role);
+  if (failed.length === 0) return undefined;
+  if (quantity === "miss.latency" && roles.includes(undefined))
+    return { kind: "filter", text: "Its node filter has no effect: it follows misses to the other memory too." };
+  if (roles.includes("no-io"))
+    return {
+      kind: "filter",
+      text: "It counts the cores' own requests as I/O, so its filter has no effect or is missing.",
+    };
+  if (roles.includes("cached")) return { kind: "extra-traffic", text: "It counts cache hits as well as misses." };
+  return {
+    kind: "extra-traffic",
+    text: `It also counts what ${elementAt(failed, 0).kernel} does, which is none of its quantity.`,
+  };
+}
+
+/** Some kernel is counted too high on one socket, and too low on another. */
+function isMisplaced(kernels: readonly KernelVerdict[]): boolean {
+  const sideOf = ({ fit, control }: KernelVerdict): number => Math.sign((fit?.slope ?? 0) - (control ? 0 : 1));
+  const failed = kernels.filter(({ verdict }) => verdict === "fail");
+  return failed.some((one) =>
+    kernels.some(
+      (other) =>
+        other.kernel === one.kernel &&
+        other.socket !== null &&
+        other.verdict !== "pass" &&
+        sideOf(other) !== sideOf(one),
+    ),
+  );
+}
+
+/** For a check that has failed. `breach` is a failure that no slope shows. */
+export function causeOf(
+  check: FormulaSamples,
+  kernels: readonly KernelVerdict[],
+  breach: Cause | undefined,
+): Diagnosis {
+  if (check.against) {
+    const text = `The two kinds of box disagree. Validate ${check.against.name} by itself to tell which is wrong.`;
+    return breach ?? { kind: "boxes-disagree", text };
+  }
+  if (breach?.kind === "dead-counter") return breach;
+  const sums = sumsOf(check, kernels);
+  const measuring = sums.filter(({ control }) => !control);
+  const hasSumFailed = sums.some(({ verdict }) => verdict === "fail");
+  const found =
+    missingBoxes(check, kernels) ??
+    (hasSumFailed ? rivalOf(check, sums) : undefined) ??
+    commonFactor(check, sums) ??
+    failedControl(check, sums) ??
+    breach;
+  if (found) return found;
+  if (measuring.every(({ slope }) => Math.abs(slope) < SILENT))
+    return {
+      kind: "dead-counter",
+      text: "It does not move with the traffic: a dead counter, or an event or filter that matches nothing.",
+    };
+  if (!hasSumFailed && isMisplaced(kernels))
+    return { kind: "wrong-socket", text: "The total is right, but it falls on the wrong socket." };
+  const [low, high] = [
+    measuring.find(({ slope, allowed }) => slope < allowed[0]),
+    measuring.find(({ slope, allowed }) => slope > allowed[1]),
+  ];
+  if (measuring.some(({ verdict }) => verdict === "pass")) {
+    if (low)
+      return {
+        kind: "partial",
+        text: `It misses a kind of traffic that ${low.kernel} causes, and is right for others.`,
+      };
+    if (high)
+      return {
+        kind: "extra-traffic",
+        text: `It counts too much of what ${high.kernel} causes, and is right for others.`,
+      };
+  }
+  return { kind: "unknown", text: "The pattern fits no known fault." };
+}

@@ -1,0 +1,25 @@
+import { type FormulaSamples, formatRate } from "@pmon-bench/pmon-core";
+import type { Cause } from "./causes.js";
+import { countedSockets, onSocket, readerOf, samplesOf } from "./readings.js";
+
+/** For the timing of a window's two readings. */
+const SLACK = 1.05;
+
+/** A rate that the hardware cannot reach. */
+export function beyondPeak(check: FormulaSamples): Cause | undefined {
+  const { peak, metric, idle } = check;
+  if (!peak) return undefined;
+  const read = readerOf(metric.formula);
+  for (const socket of countedSockets(check)) {
+    const rate = [...idle, ...samplesOf(check)].reduce(
+      (most, window) => Math.max(most, (read(window, onSocket(socket)) ?? 0) / window.seconds),
+      0,
+    );
+    if (rate <= SLACK * peak.bytesPerSecond) continue;
+    return {
+      kind: "beyond-peak",
+      text: `It gives ${formatRate(rate)} on socket ${socket}, where ${peak.basis} carry at most ${formatRate(peak.bytesPerSecond)}. Some term is weighted too high, or a counter wraps at another width than was assumed.`,
+    };
+  }
+  return undefined;
+}

@@ -1,0 +1,48 @@
+import {
+  type Count,
+  type FormulaSamples,
+  type CountedWindow,
+  type Sample,
+  evaluateCounts,
+  eventsIn,
+  parseFormula,
+  sumOf,
+  unique,
+} from "@pmon-bench/pmon-core";
+
+/** A formula's value in a window, from the counts of some sockets or of all. */
+export type Reader = (window: CountedWindow, wants?: (count: Count) => boolean) => number | null;
+
+export function readerOf(formula: string): Reader {
+  const expression = parseFormula(formula);
+  return ({ seconds, counts }, wants) =>
+    evaluateCounts(expression, { seconds, counts: wants ? counts.filter(wants) : counts });
+}
+
+export function onSocket(socket: number | null): ((count: Count) => boolean) | undefined {
+  return socket === null ? undefined : (count) => count.socket === socket;
+}
+
+export function samplesOf({ series }: FormulaSamples): Sample[] {
+  return series.flatMap(({ samples }) => samples);
+}
+
+/** The counts of the metric's own events, without those of its cross-checks. */
+export function ownCountsOf(check: FormulaSamples): Count[] {
+  const events = new Set(eventsIn(parseFormula(check.metric.formula)));
+  return samplesOf(check).flatMap(({ counts }) => counts.filter(({ event }) => events.has(event)));
+}
+
+/** The sockets that the counts come from, or none if some counts belong to no socket. */
+export function countedSockets(check: FormulaSamples): number[] {
+  const sockets = unique(samplesOf(check).flatMap(({ counts }) => counts.map(({ socket }) => socket)));
+  return sockets.includes(null) ? [] : sockets.filter((socket) => socket !== null).sort((a, b) => a - b);
+}
+
+export function workOf({ threads }: Sample): number {
+  return sumOf(threads, ({ work }) => work);
+}
+
+export function nominalOf({ expected }: Sample): number {
+  return sumOf(expected, ({ nominal }) => nominal);
+}

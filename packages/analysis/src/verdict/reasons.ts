@@ -1,0 +1,100 @@
+// The sentences of a verdict.
+import { type FormulaSamples, formatNumber } from "@pmon-bench/pmon-core";
+import { MOST_HOST_ERROR } from "./cross-check.js";
+import { type Diagnosis, smallErrorsAt } from "./factors.js";
+import { type KernelVerdict, formatSlope, formatSlopes, labelOf, widthOf } from "./kernel-verdict.js";
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+/** Such as "8.3% low". A percentage says little about an error of several times. */
+export function formatError(error: number): string {
+  if (error > 1) return `${formatNumber(1 + error)} times as high as expected`;
+  if (error < -1.005) return "The wrong sign";
+  return Math.abs(error) < 0.0005 ? "0.0% off" : `${percent(Math.abs(error))} ${error < 0 ? "low" : "high"}`;
+}
+
+/** It is rounded up, so that the claim holds. */
+export function describeResolution(resolution: number | null): string | undefined {
+  if (resolution === null) return undefined;
+  return `This run resolves errors of ${percent(Math.ceil(1000 * resolution - 1e-6) / 1000)} or more.`;
+}
+
+/** The error, and then what has caused it. Each is a sentence. */
+export function describeError(
+  error: number,
+  cause: Diagnosis | null,
+  where = "",
+): [lead: string, cause: string | undefined] {
+  if (cause?.hint) return [`${formatError(error)}, ${cause.hint.asIf}.`, cause.hint.advice];
+  return [`${formatError(error)}${where}.`, cause?.text];
+}
+
+function findingOf({ control }: KernelVerdict, slope: string, { quantity, against }: FormulaSamples): string {
+  if (against) return `counted ${slope} times as much as ${against.name}`;
+  if (quantity === "miss.latency")
+    return control ? `moved by ${slope} of what those loads would add` : `moved by ${slope} ns for each of the chase's`;
+  return control
+    ? `should cause none, and counted ${slope} for each unit of its work`
+    : `counted ${slope} times the expected amount`;
+}
+
+export function describeKernel(one: KernelVerdict, check: FormulaSamples): string {
+  const { fit, interval, allowed, verdict, disputed } = one;
+  if (!fit || !interval) {
+    return check.recorded
+      ? `${one.kernel} has fewer than two runs with these counts, so its noise is not known. Repeat it, best five times or more.`
+      : `For ${labelOf(one)} the counters gave fewer than four different values.`;
+  }
+  const finding = `${labelOf(one)} ${findingOf(one, formatSlope(fit.slope), check)} (interval ${formatSlopes(interval)})`;
+  if (disputed) return `${finding}, where ${formatSlopes(allowed)} is allowed.`;
+  const relation = verdict === "pass" ? "within" : verdict === "fail" ? "outside" : "partly outside";
+  const sentence = `${finding}, ${relation} the allowed ${formatSlopes(allowed)}.`;
+  if (verdict !== "inconclusive") return sentence;
+  const byBackground = widthOf(interval) > 2 * widthOf(fit.interval);
+  return `${sentence} ${byBackground ? "Other traffic is too large a share: stop other programs." : "Take more or larger samples."}`;
+}
+
+export function describeConsensus({ consensus, disputed, control }: KernelVerdict): string | undefined {
+  if (!consensus) return undefined;
+  const { names, slope } = consensus;
+  const finding = control ? `count ${formatSlope(slope)} where there should be none` : `are ${formatError(slope - 1)}`;
+  const agreement = `Independent counters (${names.join(" and ")}) agree with each other and ${finding}`;
+  return disputed
+    ? `${agreement}, so the expectation or the host is the suspect, and this run cannot judge the formula. Look for prefetchers, a memory-side cache or other traffic that comes with the load.`
+    : `${agreement}, so the error is taken from them.`;
+}
+
+/** For a failure by so little that the host could be the cause. */
+export function describeLoneCounter(
+  error: number,
+  { quantity, against, crossChecks = [] }: FormulaSamples,
+): string | undefined {
+  if (!quantity.startsWith("dram.") || against || crossChecks.length > 1 || Math.abs(error) > MOST_HOST_ERROR)
+    return undefined;
+  return "No second kind of box was counted, which could have ruled out the host.";
+}
+
+/** Under a tolerance as wide as DMA's, a small error can only be pointed out. */
+export function describePassedError({ fit, interval }: KernelVerdict, check: FormulaSamples): string | undefined {
+  const [error] = fit && widthOf(interval) < 0.01 ? smallErrorsAt(fit.slope, check) : [];
+  return error && `It reads ${error.asIf}. ${error.advice}`;
+}
+
+/** Recorded runs have no kernel whose stores are sure to read their lines. */
+export function describeEvasion(
+  { recorded, tolerance }: FormulaSamples,
+  kernels: readonly KernelVerdict[],
+): string | undefined {
+  const low = recorded && kernels.find(({ control, fit }) => !control && fit && fit.slope < 1 - tolerance);
+  if (!low) return undefined;
+  return `${low.kernel} counted less than its usual amount, which is taken for write-allocate evasion or the caches' doing. A formula that misses the reads of stores looks the same, so give --platform if it is known.`;
+}
+
+/** What counts from another tool cannot show. */
+export function describeRecorded({ recorded }: FormulaSamples, kernels: readonly KernelVerdict[]): string | undefined {
+  if (!recorded) return undefined;
+  const fits = kernels.flatMap(({ fit }) => fit ?? []);
+  const flat = fits.filter(({ throughOrigin }) => throughOrigin).length;
+  if (flat === 0) return "The runs have no idle counts, so any background traffic is in the slope.";
+  return `${flat === fits.length ? "Each kernel" : "Some kernel"} ran at about one amount of work, so there is no intercept: any fixed overhead or background traffic is in the slope.`;
+}

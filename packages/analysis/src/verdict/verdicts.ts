@@ -1,0 +1,131 @@
+import type { FormulaResult, FormulaSamples, Quantity, Run } from "@pmon-bench/pmon-core";
+import { judgeAmounts, judgeIdentity } from "./amounts.js";
+import { type Cause, causeOf } from "./causes.js";
+import { verdictsOfRecording } from "./declared.js";
+import { type KernelVerdict, type Outcome, type Range, labelOf, trueSlope } from "./kernel-verdict.js";
+import { judgeLatencies } from "./latencies.js";
+import { beyondPeak } from "./peaks.js";
+import { isNarrow, whyNotPinned } from "./pinning.js";
+import {
+  describeConsensus,
+  describeError,
+  describeEvasion,
+  describeKernel,
+  describeLoneCounter,
+  describePassedError,
+  describeRecorded,
+  describeResolution,
+} from "./reasons.js";
+import { resolutionOfKernels } from "./resolution.js";
+
+export interface Verdict {
+  metric: string;
+  quantity: Quantity;
+  verdict: Outcome;
+  /** Counted over expected, and its interval, for the kernel that decided the verdict or else the first that is no control. */
+  slope: number | null;
+  interval: Range | null;
+  /** How far off the formula is: -0.083 is 8.3% low. Null where a control or a bound decided the verdict. */
+  error: number | null;
+  /** The smallest error, in either direction, that would have failed a formula on these samples. */
+  resolution: number | null;
+  source: Run["source"];
+  reason: string;
+  /** Of a failure. */
+  cause: Cause | null;
+  /** Set where the verdict is inconclusive because independent counters agree with each other, and not with the expectation. */
+  suspect?: "expectation";
+  kernels: KernelVerdict[];
+}
+
+function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; breach: Cause | undefined } {
+  if (check.quantity === "miss.latency") return judgeLatencies(check);
+  return {
+    kernels: check.against ? judgeIdentity(check, check.against) : judgeAmounts(check),
+    breach: beyondPeak(check),
+  };
+}
+
+/** A failure decides, then a dispute, then any other doubt. A pass needs kernels that pin the formula down. */
+function decisiveOf(
+  ranked: readonly KernelVerdict[],
+  check: FormulaSamples,
+  breach: Cause | undefined,
+): KernelVerdict | undefined {
+  const failed = ranked.find(({ verdict }) => verdict === "fail");
+  if (failed ?? breach) return failed;
+  const doubtful = ranked.find(({ disputed }) => disputed) ?? ranked.find(({ verdict }) => verdict === "inconclusive");
+  return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((one) => isNarrow(one, check)));
+}
+
+function judgeCounted(check: FormulaSamples): Omit<Verdict, "quantity" | "source"> {
+  const { kernels, breach } = judgeKernels(check);
+  const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
+  const decisive = decisiveOf(ranked, check, breach);
+  const verdict = breach ? "fail" : (decisive?.verdict ?? "inconclusive");
+  const cause = verdict === "fail" ? causeOf(check, kernels, breach) : null;
+  const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
+  const slope = measuring?.fit?.slope ?? null;
+  const ratio =
+    cause?.factor ?? (decisive && !decisive.control ? (cause ? trueSlope(decisive) : decisive.fit?.slope) : undefined);
+  const error = ratio === undefined ? null : ratio - 1;
+  const isMoot = decisive ? decisive.disputed : !cause;
+  const resolution = isMoot ? null : resolutionOfKernels(kernels, verdict === "fail");
+
+  const where =
+    decisive && verdict !== "pass" && cause?.factor === undefined ? ` on ${labelOf(decisive).replace(/,$/, "")}` : "";
+  const [lead, why] = error === null ? [undefined, cause?.text] : describeError(error, cause, where);
+  const none = kernels.length === 0 ? "Neither side counted the kernel's traffic." : whyNotPinned(check, kernels);
+  const sentences = [
+    lead,
+    decisive ? describeKernel(decisive, check) : !cause && none,
+    decisive && (cause ?? decisive.disputed) && describeConsensus(decisive),
+    why,
+    cause && error !== null && describeLoneCounter(error, check),
+    verdict === "pass" && decisive && describePassedError(decisive, check),
+    verdict === "pass" && describeEvasion(check, kernels),
+    describeResolution(resolution),
+    describeRecorded(check, kernels),
+  ];
+  return {
+    metric: check.metric.name,
+    verdict,
+    slope,
+    interval: measuring?.interval ?? null,
+    error,
+    resolution,
+    reason: sentences.filter(Boolean).join(" "),
+    cause: cause && { kind: cause.kind, text: cause.text },
+    ...(decisive?.disputed && { suspect: "expectation" as const }),
+    kernels,
+  };
+}
+
+export function judge(check: FormulaResult, source: Run["source"]): Verdict {
+  const { quantity } = check;
+  if ("metric" in check) return { quantity, source, ...judgeCounted(check) };
+  return {
+    metric: check.name ?? quantity,
+    quantity,
+    verdict: "unsupported",
+    slope: null,
+    interval: null,
+    error: null,
+    resolution: null,
+    source,
+    reason: check.unsupported,
+    cause: null,
+    kernels: [],
+  };
+}
+
+export function checksOf(run: Run): FormulaResult[] {
+  return run.steps.flatMap((step) => (step.type === "validation" ? step.checks : []));
+}
+
+export function verdictsOf(run: Run): Verdict[] {
+  return [
+    ...checksOf(run).map((check) => judge(check, run.source)),
+    ...run.steps.flatMap((step) => (step.type === "recording" ? verdictsOfRecording(step) : [])),
+  ];
+}

@@ -1,0 +1,159 @@
+import { type Cpu, elementAt, groupBy, homeOfNode } from "@pmon-bench/pmon-core";
+import {
+  DMA_KERNELS,
+  STORE_WORD,
+  type StreamKernel,
+  chooseCpus,
+  coreCount,
+  findStreamKernel,
+} from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import { type PlannedDrive, planDrive } from "../runner/drive.js";
+import { Skipped } from "../runner/measurement.js";
+import type { Machine } from "../machine.js";
+import type { ScheduledFormula } from "./formulas.js";
+import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
+import type { Probe } from "./probe.js";
+import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
+
+/** A socket's cores, and a DRAM node of the next socket. */
+interface Crossing {
+  cpus: Cpu[];
+  memory: number;
+  where: string;
+}
+
+function crossingsOf(cores: readonly Cpu[], { topology }: Machine): Crossing[] {
+  const nodes = topology.allowedNodes.flatMap((node) => {
+    const { sockets, hasCpus } = homeOfNode(topology, node);
+    return hasCpus && sockets.length === 1 ? { node, socket: elementAt(sockets, 0) } : [];
+  });
+  return [...groupBy(cores, ({ socket }) => socket)].flatMap(([socket, cpus]) => {
+    if (socket === null) return [];
+    const far = nodes.find((node) => node.socket > socket) ?? nodes.find((node) => node.socket !== socket);
+    return far ? { cpus, memory: far.node, where: ` from socket ${socket} to socket ${far.socket}` } : [];
+  });
+}
+
+const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
+  typeof kernel === "string" ? findStreamKernel(kernel) : kernel;
+
+/** Picks the kernels that can test a claim, and the controls on which it must stay still. */
+export class ProbeChooser {
+  readonly #cores: Cpu[];
+  readonly #crossings: Crossing[];
+  #drive: PlannedDrive | undefined;
+
+  constructor(
+    private readonly settings: Settings<"validation">,
+    private readonly machine: Machine,
+  ) {
+    this.#cores = chooseCpus(machine.topology, coreCount(machine.topology));
+    this.#crossings = crossingsOf(this.#cores, machine);
+  }
+
+  #local(kernels: readonly (string | StreamKernel)[]): Probe[] {
+    return kernels.map((kernel) => streamProbe(kernelOf(kernel), { cpus: this.#cores }, this.settings, this.machine));
+  }
+
+  /** Where whole-line stores may evade their reads, only this kernel shows whether a formula counts those. */
+  get #allocating(): StreamKernel[] {
+    return this.machine.rules.writeAllocate === "always" ? [] : [STORE_WORD];
+  }
+
+  /** From the first socket, or from every one. */
+  #remote(kernel: string | StreamKernel, sockets = 1): Probe[] {
+    return this.#crossings
+      .slice(0, sockets)
+      .map((crossing) => streamProbe(kernelOf(kernel), crossing, this.settings, this.machine));
+  }
+
+  #crossing(): Crossing {
+    const [first] = this.#crossings;
+    if (first) return first;
+    throw new Skipped("It takes cores on one socket and memory on another, and this process has no such pair.");
+  }
+
+  #dma({ check: { quantity }, plan }: ScheduledFormula): Probe[] {
+    const { settings, machine } = this;
+    const wish = { path: settings.path, bytes: "auto", writes: false, blockSizes: [DMA_PROBE.blockBytes] } as const;
+    const drive = (this.#drive ??= planDrive(wish, machine));
+    const { path, kind, disks } = drive.storage.describe();
+    if (plan?.blockEvents.length) {
+      if (!drive.storage.sectors) throw new Skipped(`Linux keeps no block statistics for ${path}.`);
+    } else if (disks.length === 0 || disks.some((disk) => disk.virtual || disk.functions.length === 0)) {
+      throw new Skipped(
+        `No physical PCI drive lies under ${path}, so I/O counters would see nothing. Give a path on one.`,
+      );
+    }
+    if (quantity === "dma.fromHost" && kind !== "scratch")
+      throw new Skipped(`It takes writes, and pmon writes only to a scratch file. Give a folder in place of ${path}.`);
+    const control = { cpus: [drive.cpu], where: " with no I/O", role: "no-io" as const };
+    return [
+      ...DMA_KERNELS.filter(({ toHost }) => toHost || kind === "scratch").map(({ name }) =>
+        dmaProbe(name, drive, settings, machine),
+      ),
+      { ...streamProbe(kernelOf("copy"), control, settings, machine), sectors: drive.storage.sectors },
+    ];
+  }
+
+  #latency({ check: { metric } }: ScheduledFormula): Probe[] {
+    const { settings, machine } = this;
+    const local = { cpus: this.#cores.filter(({ socket }) => socket === this.#cores[0]?.socket) };
+    if (local.cpus.length < 2) throw new Skipped("It takes two cores on one socket, one to chase and one to add load.");
+    if (metric.misses === "remote") {
+      const remote = this.#crossing();
+      return [
+        loadProbe(remote, settings, machine),
+        filterProbe(remote, local, settings, machine),
+        ...hitProbes(remote, settings, machine),
+      ];
+    }
+    const others = this.#crossings
+      .slice(0, 1)
+      .map((remote) =>
+        metric.misses === "local"
+          ? filterProbe(local, remote, settings, machine)
+          : distanceProbe(remote, settings, machine),
+      );
+    return [loadProbe(local, settings, machine), ...others, ...hitProbes(local, settings, machine)];
+  }
+
+  /** Throws `Skipped` where this host has no kernel that causes the quantity. */
+  probesFor(claim: ScheduledFormula): Probe[] {
+    const { settings, machine } = this;
+    const { quantity, against } = claim.check;
+    switch (quantity) {
+      case "dram.read":
+      case "dram.total":
+        if (against) return this.#local(["load"]);
+        return [
+          ...this.#local([...settings.kernels, ...this.#allocating]),
+          ...this.#remote("load"),
+          ...cachedProbes({ cpus: this.#cores }, settings, machine),
+        ];
+      case "dram.write":
+        return against ? this.#local(["update"]) : [...this.#local(settings.kernels), ...this.#remote("update")];
+      case "remote.read":
+      case "link.data":
+        this.#crossing();
+        if (against) return this.#remote("load", Infinity);
+        return [
+          ...this.#remote("load", Infinity),
+          ...this.#remote("copy"),
+          ...this.#remote("store-nt"),
+          ...this.#allocating.flatMap((kernel) => this.#remote(kernel)),
+          ...this.#local(["load"]),
+          ...cachedProbes(this.#crossing(), settings, machine),
+        ];
+      case "dma.toHost":
+      case "dma.fromHost":
+        return this.#dma(claim);
+      case "miss.latency":
+        return this.#latency(claim);
+      case "page.faults":
+        if (machine.source === "simulated") throw new Skipped("The model has no page faults.");
+        return touchProbes(machine);
+    }
+  }
+}

@@ -1,0 +1,168 @@
+import { OpenError } from "@pmon-bench/hw-driver";
+import {
+  type FormulaResult,
+  type FormulaSamples,
+  type CountingPlan,
+  EXACT_TOLERANCE,
+  HostError,
+  type Identity,
+  InputError,
+  type MissScope,
+  QUANTITIES,
+  QUANTITY_NAMES,
+  type Quantity,
+  declaredTolerance,
+  elementAt,
+  splitFormulaList,
+} from "@pmon-bench/pmon-core";
+import { offeredMetrics, whyUncountable } from "../counting/offered.js";
+import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
+import type { Machine } from "../machine.js";
+import { crossChecksFor } from "./cross-checks.js";
+import { inNanoseconds, quantityOf } from "./meaning.js";
+import { checkShape, inOwnUnit } from "./shape.js";
+
+/** What a user or a platform says a formula measures. */
+export interface FormulaSpec {
+  name: string;
+  formula: string;
+  measures: Quantity;
+  misses?: MissScope | undefined;
+  /** If not the quantity's own. */
+  unit?: string | undefined;
+  caveat?: string | null | undefined;
+  sumOnly?: boolean | undefined;
+  tolerance?: number | undefined;
+  /** Another formula that it must equal, in place of the expected traffic. */
+  against?: Identity | undefined;
+}
+
+/** A statement that this host can count. */
+export interface ScheduledFormula {
+  check: Omit<FormulaSamples, "idle" | "series">;
+  /** Undefined where page faults have to come from /proc. */
+  plan: CountingPlan | undefined;
+  /** The formulas that the plan was made from. */
+  formulas: string[];
+}
+
+export type UnsupportedFormula = Exclude<FormulaResult, FormulaSamples>;
+
+export function isScheduled(entry: ScheduledFormula | FormulaSpec | UnsupportedFormula): entry is ScheduledFormula {
+  return "check" in entry;
+}
+
+/** What a quantity's name stands for: the host's first metric for it, or with `all` each of them. */
+export function specsOfQuantity(
+  quantity: Quantity,
+  { target }: Machine,
+  all: boolean,
+): (FormulaSpec | UnsupportedFormula)[] {
+  const offered = offeredMetrics(target).filter(({ measures }) => measures === quantity);
+  if (offered.length === 0) return [{ quantity, unsupported: whyUncountable(quantity, target) }];
+  return offered.slice(0, all ? undefined : 1).map(({ name }) => specOfMetric(name, { target }));
+}
+
+export function specOfMetric(name: string, { target }: Pick<Machine, "target">): FormulaSpec {
+  const meaning = quantityOf(name, vocabularyOf(target));
+  if (meaning) return { ...meaning, formula: name };
+  throw new InputError(
+    `"${name}" claims no quantity that a kernel causes. Say which it measures, as in --formula '${name}' --measures dram.read.`,
+  );
+}
+
+/** Names of metrics or of quantities. */
+export function specsOfNames(names: readonly string[], machine: Machine): (FormulaSpec | UnsupportedFormula)[] {
+  return names.flatMap(splitFormulaList).flatMap((name) => {
+    const quantity = QUANTITY_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
+    return quantity ? specsOfQuantity(quantity, machine, false) : specOfMetric(name, machine);
+  });
+}
+
+export function specOfIdentity(identity: Identity): FormulaSpec {
+  const name = `${identity.metric} = ${identity.equals}${identity.onOtherSockets ? " on the other sockets" : ""}`;
+  return { name, formula: identity.metric, measures: identity.quantity, against: identity };
+}
+
+/** `tolerance` is the user's, and `isDeclared` says that they have also declared the traffic. */
+interface Terms {
+  tolerance?: number | undefined;
+  isDeclared?: boolean;
+}
+
+/** Counting more may move the claim's own events to other passes, which gives them other labels. */
+function withCrossChecks(own: ScheduledFormula, { isDeclared }: Terms, machine: Machine): ScheduledFormula {
+  const specs = own.check.against ? [] : crossChecksFor(own.check.quantity, machine);
+  if (specs.length === 0) return own;
+  const formulas = [...own.formulas, ...specs.map(({ name }) => name)];
+  const plan = planOn(machine.target, { events: [], metrics: formulas });
+  // A user's program may take long, so it is not run again for their sake.
+  if (isDeclared && plan.passCount > (own.plan?.passCount ?? 1)) return own;
+  const crossChecks = specs.flatMap((spec) => {
+    const subject = plan.subjects.find(({ name }) => name === spec.name);
+    return subject ? { ...spec, formula: subject.formula } : [];
+  });
+  const metric = { ...own.check.metric, formula: elementAt(plan.subjects, 0).formula };
+  return { check: { ...own.check, metric, crossChecks }, plan, formulas };
+}
+
+function claim(formulaSpec: FormulaSpec, terms: Terms, machine: Machine): ScheduledFormula {
+  const { tolerance, isDeclared } = terms;
+  const { target, peaks } = machine;
+  const { name, measures: quantity, misses, sumOnly, against } = formulaSpec;
+  if (splitFormulaList(formulaSpec.formula).length !== 1)
+    throw new InputError(`"${formulaSpec.formula}" is not one formula. Give each formula by itself.`);
+  const scaled = inOwnUnit(formulaSpec.formula, formulaSpec.unit, quantity);
+  const text =
+    quantity === "miss.latency" && formulaSpec.unit === undefined
+      ? inNanoseconds(scaled, vocabularyOf(target))
+      : scaled;
+  const formulas = against ? [text, against.equals] : [text];
+  const plan = planOn(target, { events: [], metrics: formulas });
+  const { formula, caveat } = elementAt(plan.subjects, 0);
+  checkShape(name, formula, quantity);
+  const boxes = plan.schedule.lanes.flat(2).map(({ event }) => event.definition.box);
+  const exact = boxes.length === 0 && plan.perfEvents.length === 0;
+  const usual = isDeclared ? declaredTolerance(quantity) : QUANTITIES[quantity].tolerance;
+  const check: ScheduledFormula["check"] = {
+    quantity,
+    metric: {
+      name,
+      formula,
+      measures: quantity,
+      caveat: formulaSpec.caveat ?? ([caveat, ...plan.warnings].filter(Boolean).join(" ") || null),
+      misses,
+      sumOnly,
+    },
+    tolerance: formulaSpec.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : usual),
+    against: against && {
+      name: against.equals,
+      formula: elementAt(plan.subjects, 1).formula,
+      onOtherSockets: against.onOtherSockets,
+    },
+    peak: exact ? undefined : peaks?.[quantity],
+    mostBoxes: boxes.every((box) => box === boxes[0]) ? boxes[0]?.mostPerSocket : undefined,
+  };
+  try {
+    tryCounting(target, plan);
+  } catch (error) {
+    if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
+    throw error;
+  }
+  return withCrossChecks({ check, plan, formulas }, terms, machine);
+}
+
+/** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */
+export function scheduleFormula(
+  formulaSpec: FormulaSpec | UnsupportedFormula,
+  terms: Terms,
+  machine: Machine,
+): ScheduledFormula | UnsupportedFormula {
+  if ("unsupported" in formulaSpec) return formulaSpec;
+  try {
+    return claim(formulaSpec, terms, machine);
+  } catch (error) {
+    if (!(error instanceof HostError)) throw error;
+    return { quantity: formulaSpec.measures, name: formulaSpec.name, unsupported: error.message };
+  }
+}

@@ -1,0 +1,179 @@
+// A latency has no amounts of work. Its probes change the conditions, and expect the chase's own time for a load.
+import {
+  type Cpu,
+  type ThreadSpan,
+  type Traffic,
+  bytesBeyondCaches,
+  elementAt,
+  formatSize,
+  nsPerLoad,
+  workPerSecond,
+} from "@pmon-bench/pmon-core";
+import { type ChaseLayout, findStreamKernel, layOutChase, layOutStream, takeTurns } from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import { warmStream } from "../runner/bandwidth.js";
+import { chaseSetUpSeconds, streamSetUpSeconds } from "../runner/estimates.js";
+import { warmChase } from "../runner/latency.js";
+import { injectorCpus, runLoaded } from "../runner/loaded-latency.js";
+import { Skipped } from "../runner/measurement.js";
+import type { Machine } from "../machine.js";
+import { chooseSize } from "../runner/sizing.js";
+import type { Probe } from "./probe.js";
+import { cachedBytes } from "./traffic-probes.js";
+
+type Timing = Pick<Settings<"validation">, "size" | "seconds">;
+
+/** The cores of one socket, and the node that the first of them chases in. Without one, it is its own. */
+export interface Chasing {
+  cpus: Cpu[];
+  memory?: number | undefined;
+}
+
+/** Shares of the injectors' peak. Latency grows mostly near it. */
+const LOADS = [0.8, 0, 1, 0.5, 0.92];
+/** Under load, up to this part of the added wait may come before a counter sees the request. */
+const MOST_UNSEEN_WAIT = 0.15;
+/**
+ * Other programs' misses dilute a mean latency. Four loads in flight make their share a quarter of what it is beside one,
+ * and are still few enough not to wait for each other.
+ */
+const CHAINS = 4;
+const COMPANION_CHAINS = [4, 0, 8, 2, 6];
+/** The part of a sample's time in which a companion's set comes back into the cache. */
+const REFILL_SHARE = 0.25;
+
+function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic {
+  const ns = CHAINS * nsPerLoad(thread);
+  const { socket } = elementAt(cpus, 0);
+  return {
+    "miss.latency": [{ socket, term: "the chase's time for a load", low: ns * (1 - unseen), nominal: ns, high: ns }],
+  };
+}
+
+function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
+  const bytes = chooseSize(size, cpus.slice(0, 1), machine, { memory, workloads: 2 });
+  const least = bytesBeyondCaches(machine.topology, [elementAt(cpus, 0).id]);
+  if (bytes < least)
+    throw new Skipped(`A chase of ${formatSize(bytes)} would not always miss. It takes ${formatSize(least)} or more.`);
+  return layOutChase(elementAt(cpus, 0), bytes, "tlb-friendly", 1, { memory });
+}
+
+const whereOf = ({ memory }: Chasing): string => (memory === undefined ? "local" : "remote");
+
+export function distanceProbe(remote: Chasing, timing: Timing, machine: Machine): Probe {
+  const layouts = [{ cpus: remote.cpus }, remote].map((chasing) => chaseOf(chasing, timing, machine));
+  const amounts = [0, 1, 1, 0];
+  return {
+    name: "chase, local and remote",
+    amounts,
+    roundSeconds: amounts.length * timing.seconds,
+    setUpSeconds: 2 * chaseSetUpSeconds(elementAt(layouts, 0)),
+    demands: layouts,
+    async open(bench) {
+      const chases = [await warmChase(bench, elementAt(layouts, 0)), await warmChase(bench, elementAt(layouts, 1))];
+      return {
+        async run(which, observer) {
+          const thread = await elementAt(chases, which).run(timing.seconds, observer, CHAINS);
+          return { threads: [thread], expected: timeOf(thread, elementAt(layouts, which)) };
+        },
+        verify: () => chases.forEach((chase) => chase.verify()),
+      };
+    },
+  };
+}
+
+/** The injectors only store, so that the chase's are the only data reads. */
+export function loadProbe(chasing: Chasing, timing: Timing, machine: Machine): Probe {
+  const { memory } = chasing;
+  const beside = chaseOf(chasing, timing, machine);
+  const cpus = injectorCpus(elementAt(beside.cpus, 0), chasing.cpus);
+  const kernel = findStreamKernel("store");
+  const layout = layOutStream(kernel, cpus, chooseSize(timing.size, cpus, machine, { memory, workloads: 2 }), {
+    memory,
+    beside,
+  });
+  return {
+    name: `${whereOf(chasing)} chase, idle and loaded`,
+    amounts: LOADS,
+    roundSeconds: LOADS.length * timing.seconds,
+    setUpSeconds: chaseSetUpSeconds(beside) + streamSetUpSeconds(layout) + timing.seconds,
+    demands: [beside, layout],
+    async open(bench) {
+      const { workload: stream } = await warmStream(
+        bench,
+        layout,
+        machine.runtime.variants(kernel).slice(0, 1),
+        0,
+        timing.seconds,
+      );
+      const peak = workPerSecond(await stream.run(timing.seconds));
+      const chase = await warmChase(bench, beside);
+      return {
+        async run(load, observer) {
+          const rate = load === 1 ? null : load * peak;
+          const sample = await runLoaded(bench, [chase, stream], timing.seconds, rate, observer, { chains: CHAINS });
+          return { threads: [sample.chase], expected: timeOf(sample.chase, beside, MOST_UNSEEN_WAIT) };
+        },
+        verify: async () => stream.verify().then(() => chase.verify()),
+      };
+    },
+  };
+}
+
+/** A second core makes loads that the metric should ignore, with more and more of them in flight. */
+function companionProbe(
+  label: Pick<Probe, "name" | "role">,
+  own: ChaseLayout,
+  other: ChaseLayout,
+  timing: Timing,
+): Probe {
+  return {
+    ...label,
+    amounts: COMPANION_CHAINS,
+    roundSeconds: COMPANION_CHAINS.length * timing.seconds,
+    setUpSeconds: 2 * chaseSetUpSeconds(own),
+    demands: [own, other],
+    async open(bench) {
+      const [chase, companion] = [await warmChase(bench, own), await warmChase(bench, other)];
+      return {
+        async run(chains, observer) {
+          // While it rests, the chase pushes its lines out of the cache.
+          if (label.role === "cached" && chains > 0) await companion.run(timing.seconds * REFILL_SHARE);
+          const turns = [
+            chase.turn(timing.seconds, { chains: CHAINS }),
+            ...(chains > 0 ? [companion.turn(timing.seconds, { chains })] : []),
+          ];
+          const [thread, beside] = (await takeTurns<{ thread: ThreadSpan }[]>(bench.pool, turns, observer)).map(
+            (turn) => turn.thread,
+          ) as [ThreadSpan, ThreadSpan?];
+          // Each chain waits all the time.
+          const waitedNs =
+            CHAINS * (thread.endNs - thread.startNs) + (beside ? chains * (beside.endNs - beside.startNs) : 0);
+          return {
+            threads: [thread],
+            expected: timeOf(thread, own),
+            unfilteredNs: waitedNs / (thread.work + (beside?.work ?? 0)),
+          };
+        },
+        verify: () => [chase, companion].forEach((one) => one.verify()),
+      };
+    },
+  };
+}
+
+export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, machine: Machine): Probe {
+  const own = chaseOf(chasing, timing, machine);
+  const other = chaseOf({ ...ignored, cpus: injectorCpus(elementAt(own.cpus, 0), ignored.cpus) }, timing, machine);
+  return companionProbe({ name: `${whereOf(chasing)} chase beside ${whereOf(ignored)} misses` }, own, other, timing);
+}
+
+export function hitProbes(chasing: Chasing, timing: Timing, machine: Machine): Probe[] {
+  const beside = chaseOf(chasing, timing, machine);
+  const cpu = elementAt(injectorCpus(elementAt(beside.cpus, 0), chasing.cpus), 0);
+  const bytes = cachedBytes(cpu, machine);
+  if (bytes === undefined) return [];
+  const other = layOutChase(cpu, bytes, "tlb-friendly", 1, { memory: chasing.memory, beside });
+  return [
+    companionProbe({ name: `${whereOf(chasing)} chase beside cache hits`, role: "cached" }, beside, other, timing),
+  ];
+}

@@ -1,0 +1,152 @@
+// One round of samples of one kernel, for all the claims that it tests.
+import { Counting, threadFaultCounters } from "@pmon-bench/hw-driver";
+import {
+  type FormulaSamples,
+  type CountedWindow,
+  type Quantity,
+  type Sample,
+  elementAt,
+  joinPasses,
+  sumOf,
+} from "@pmon-bench/pmon-core";
+import { disturbedAmong } from "@pmon-bench/analysis";
+import { type Observer, type Workbench, sumTraffic } from "@pmon-bench/workloads";
+import { type TurnCounters, countTurns } from "../runner/counted-window.js";
+import type { Machine } from "../machine.js";
+import { type Batch, intoBatches, windowFilter } from "./batches.js";
+import type { ScheduledFormula } from "./formulas.js";
+import { type Observation, type OpenProbe, type Probe, otherAmounts } from "./probe.js";
+import { quietly, settleRuntime } from "./quiet.js";
+
+export interface Effort {
+  /** Samples of each amount in a round. */
+  repeats: number;
+  idleSeconds: number;
+  /** Time for further rounds. */
+  budget: number;
+}
+
+export interface Task {
+  scheduled: ScheduledFormula;
+  check: FormulaSamples;
+  probe: Probe;
+}
+
+/** The passes of one sample, joined. */
+interface Take {
+  amount: number;
+  window: CountedWindow;
+  results: Observation[];
+  disturbed?: true;
+}
+
+function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbed }: Take): Sample {
+  const traffic = sumTraffic(results.map(({ expected }) => expected));
+  // The passes' traffic adds up, and their latency does not.
+  const parts = quantity === "miss.latency" ? results.length : 1;
+  return {
+    ...window,
+    threads: results.flatMap(({ threads }) => threads),
+    expected: (traffic[quantity] ?? []).map((term) => ({
+      ...term,
+      low: term.low / parts,
+      nominal: term.nominal / parts,
+      high: term.high / parts,
+    })),
+    others: otherAmounts(traffic, quantity),
+    unfilteredNs: results[0]?.unfilteredNs && sumOf(results, ({ unfilteredNs }) => unfilteredNs ?? 0) / parts,
+    disturbed,
+  };
+}
+
+function openCounters({ plan }: Batch<Task>, probe: Probe, bench: Workbench, { target }: Machine): TurnCounters {
+  const { threads } = bench.pool;
+  if (!plan) return threadFaultCounters(threads);
+  return new Counting(target.host, plan, probe.scope ?? { kind: "threads", threads }, {
+    ...target,
+    sectors: probe.sectors,
+  });
+}
+
+/** The host is counted idle before and after each kernel, so that a background that comes and goes is seen. */
+async function sampleBatch(
+  batch: Batch<Task>,
+  opened: OpenProbe,
+  bench: Workbench,
+  effort: Effort,
+  machine: Machine,
+): Promise<void> {
+  const { probe } = elementAt(batch.members, 0);
+  const checks = batch.members.map(({ check }) => ({ check, own: windowFilter(check) }));
+  const counters = openCounters(batch, probe, bench, machine);
+  const count = <Result>(run: (observer: Observer) => Promise<Result>): ReturnType<typeof countTurns<Result>> =>
+    countTurns(counters, batch.plan?.passCount ?? 1, async (observer) => {
+      if (machine.source === "simulated") return run(observer);
+      await settleRuntime(bench.pool, machine.runtime);
+      return run(quietly(observer, counters));
+    });
+  const countIdle = async (): Promise<void> => {
+    const turns = await count(async (observer) => {
+      observer.before();
+      await machine.runtime.sleep(effort.idleSeconds);
+      observer.after();
+    });
+    const window = joinPasses(turns.map((turn) => turn.window));
+    for (const { check, own } of checks) check.idle.push(own(window));
+  };
+  const take = async (amount: number): Promise<Take> => {
+    const turns = await count((observer) => opened.run(amount, observer));
+    const results = turns.map(({ result }) => result);
+    const work = probe.endsByWork ? results.map(({ threads }) => sumOf(threads, (thread) => thread.work)) : undefined;
+    return {
+      amount,
+      results,
+      window: joinPasses(
+        turns.map(({ window }) => window),
+        work,
+      ),
+    };
+  };
+  const takes: Take[] = [];
+  const samplesFor = ({ check, own }: (typeof checks)[number]): Sample[] =>
+    takes.map((one) => sampleOf(check.quantity, own(one.window), one));
+  try {
+    await countIdle();
+    for (let repeat = 0; repeat < effort.repeats; repeat++)
+      for (const amount of probe.amounts) takes.push(await take(amount));
+    const struck = probe.endsByWork ? checks.flatMap((one) => disturbedAmong(samplesFor(one), one.check)) : [];
+    // The checks may blame different samples, and then none of them can be believed.
+    for (const index of new Set(struck).size <= effort.repeats ? new Set(struck) : []) {
+      const first = elementAt(takes, index);
+      first.disturbed = true;
+      takes.push(await take(first.amount));
+    }
+    await countIdle();
+  } finally {
+    counters.close();
+  }
+  for (const one of checks) {
+    const { series } = one.check;
+    const own = series.find(({ kernel }) => kernel === probe.name);
+    if (own) own.samples.push(...samplesFor(one));
+    else series.push({ kernel: probe.name, role: probe.role, samples: samplesFor(one) });
+  }
+}
+
+/** The tasks share one probe, which is set up once for all of them. */
+export async function runRound(
+  tasks: readonly Task[],
+  bench: Workbench,
+  effort: Effort,
+  machine: Machine,
+): Promise<void> {
+  const { probe } = elementAt(tasks, 0);
+  const opened = await probe.open(bench);
+  try {
+    await opened.run(elementAt(probe.amounts, 0));
+    for (const batch of intoBatches(tasks, machine.target)) await sampleBatch(batch, opened, bench, effort, machine);
+    await opened.verify?.();
+  } finally {
+    opened.close?.();
+  }
+}

@@ -1,0 +1,149 @@
+import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt } from "@pmon-bench/pmon-core";
+import {
+  ColdSweep,
+  DmaWorkload,
+  type StreamKernel,
+  StreamWorkload,
+  TOUCH_BYTES,
+  TOUCH_KERNELS,
+  TouchWorkload,
+  chooseCpus,
+  coldSweepBytes,
+  coreCount,
+  findDmaKernel,
+  findStreamKernel,
+  layOutDma,
+  layOutStream,
+  planColdSweep,
+} from "@pmon-bench/workloads";
+import type { Settings } from "../experiment/schema.js";
+import type { PlannedDrive } from "../runner/drive.js";
+import { streamSetUpSeconds } from "../runner/estimates.js";
+import type { Machine } from "../machine.js";
+import { chooseSize } from "../runner/sizing.js";
+import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
+
+/** More threads would only contend for the address space's lock. */
+const MOST_TOUCH_THREADS = 4;
+/** A set that is to stay cached is this much smaller than the caches. */
+const CACHED_SHARE = 1 / 16;
+
+export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 8 } as const;
+
+type Timing = Pick<Settings<"validation">, "size" | "seconds">;
+
+/** If the set allows it, the largest sample moves at least this much, so that on a slow host the runtime's own traffic stays a small share. */
+const LEAST_LARGEST_BYTES = 1e9;
+/** For estimates: what the threads of a small host move together. */
+const SLOW_BYTES_PER_SECOND = 10e9;
+
+export function streamProbe(
+  kernel: StreamKernel,
+  { cpus, memory, where = "", role }: { cpus: Cpu[]; memory?: MemoryPlace; where?: string; role?: Probe["role"] },
+  { size, seconds }: Timing,
+  machine: Machine,
+): Probe {
+  const { topology, runtime, rules, source } = machine;
+  const wantedBytes = role ? undefined : coldSweepBytes(topology, cpus);
+  const layout = layOutStream(kernel, cpus, chooseSize(size, cpus, machine, { memory, wantedBytes }), { memory });
+  const sweep = role ? undefined : planColdSweep(layout, topology);
+  // The plainest variant, since a software prefetch reads lines beyond the arrays.
+  const variant = elementAt(runtime.variants(kernel), 0);
+  const timed =
+    (workload: StreamWorkload): OpenProbe["run"] =>
+    async (share, observer) => {
+      const threads = await workload.run(share * seconds, observer);
+      return { threads, expected: workload.expected(threads, rules) };
+    };
+  const exact = async (cold: ColdSweep): Promise<OpenProbe["run"]> => {
+    // The model's runtime makes no traffic.
+    const least = source === "simulated" ? 0 : Math.min(LEAST_LARGEST_BYTES, cold.mostWork);
+    const largest = Math.max(least, await cold.workIn(seconds));
+    return (share, observer) => cold.run(share * largest, rules, observer);
+  };
+  return {
+    name: kernel.name + where,
+    role,
+    // A cold sweep's sample takes a flush and at most one pass over the set.
+    ...timedRounds(sweep ? Math.min(seconds, (2 * layout.sizeBytes) / SLOW_BYTES_PER_SECOND) : seconds),
+    endsByWork: sweep !== undefined,
+    setUpSeconds: streamSetUpSeconds(layout),
+    demands: [layout],
+    async open(bench) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      const run = sweep ? await exact(new ColdSweep(bench, workload, layout, sweep)) : timed(workload);
+      return { run, verify: () => workload.verify() };
+    },
+  };
+}
+
+/** A set that misses a core's own caches and fits the shared one, where the system claims such a one. */
+export function cachedBytes({ id }: Cpu, { topology }: Machine): number | undefined {
+  const bytes = CACHED_SHARE * cacheBytes(topology, [id]);
+  const inner = topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2);
+  return inner && bytes >= 2 * inner.bytes ? bytes : undefined;
+}
+
+export function cachedProbes(
+  { cpus, memory }: { cpus: Cpu[]; memory?: number },
+  { seconds }: Timing,
+  machine: Machine,
+): Probe[] {
+  const size = cachedBytes(elementAt(cpus, 0), machine);
+  const where = `${memory === undefined ? "" : " of remote memory"} within the cache`;
+  return size === undefined
+    ? []
+    : [
+        streamProbe(
+          findStreamKernel("load"),
+          { cpus: cpus.slice(0, 1), memory, where, role: "cached" },
+          { size, seconds },
+          machine,
+        ),
+      ];
+}
+
+export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: Timing, { rules }: Machine): Probe {
+  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, undefined, { ...DMA_PROBE, engine: drive.engine });
+  return {
+    name: kernelName,
+    ...timedRounds(seconds),
+    setUpSeconds: drive.setUpSeconds,
+    demands: [...drive.demands, layout],
+    sectors: drive.storage.sectors,
+    async open(bench) {
+      const file = await drive.open(bench);
+      const workload = await DmaWorkload.prepare(bench, layout, file).catch((error: unknown) => {
+        file.close();
+        throw error;
+      });
+      return {
+        async run(share, observer) {
+          const { thread } = await workload.run(share * seconds, observer);
+          return { threads: [thread], expected: workload.expected(thread, drive.place, rules) };
+        },
+        verify: () => workload.verify(),
+        close: () => file.close(),
+      };
+    },
+  };
+}
+
+export function touchProbes({ topology }: Machine): Probe[] {
+  const cpus = chooseCpus(topology, Math.min(MOST_TOUCH_THREADS, coreCount(topology)));
+  return TOUCH_KERNELS.map((kernel) => ({
+    name: kernel.name,
+    amounts: SHARES,
+    setUpSeconds: 0.1,
+    roundSeconds: 0.3,
+    demands: [{ cpus, bytesPerThread: 0 }],
+    ownBytes: TOUCH_BYTES,
+    open(bench) {
+      const workload = new TouchWorkload(bench.pool, cpus);
+      return Promise.resolve({
+        run: (share, observer) => workload.run(kernel, share, observer),
+        close: () => workload.close(),
+      });
+    },
+  }));
+}

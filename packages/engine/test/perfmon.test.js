@@ -1,0 +1,152 @@
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { PLATFORMS, evaluate, parseFormula, planCounting } from "@pmon-bench/pmon-core";
+import { describe, expect, it } from "vitest";
+import { folderWith, referenceData } from "../../../test-support/files.js";
+import { pmon, pmonJson } from "../../../test-support/pmon.js";
+import { SERVERS } from "../../../test-support/server-tables.js";
+import { eventEntries } from "../src/counting/entries.ts";
+import { readPerfmon } from "../src/counting/perfmon.ts";
+import { platformVocabulary } from "../src/counting/platforms.ts";
+import { specOfMetric } from "../src/validation/formulas.ts";
+import { madeUpServer } from "./known-traffic.js";
+
+const perfmon = referenceData("perfmon");
+const INTEL = "snbep ivt hsx bdx skx clx icx spr emr gnr srf".split(" ");
+
+function documentsIn(name, folder, pattern) {
+  const path = join(perfmon, name === "snbep" ? "JKT" : name.toUpperCase(), folder);
+  return readdirSync(path)
+    .filter((file) => pattern.test(file))
+    .map((file) => JSON.parse(readFileSync(join(path, file), "utf8")));
+}
+const encodings = async (name, flags) =>
+  new Map(
+    eventEntries(await platformVocabulary(name, flags), false).map(({ name: event, pmu, config, config1 }) => [
+      event,
+      { pmu, config, config1 },
+    ]),
+  );
+
+describe.skipIf(!perfmon)("Intel's files", () => {
+  it.each(INTEL)("every event of %s encodes, with its code and unit mask in place", async (name) => {
+    const ours = await encodings(name, { perfmon });
+    const events = documentsIn(name, "events", /uncore/).flatMap(({ Events }) => Events);
+    expect(events.length).toBeGreaterThan(200);
+    const wrong = events.filter(({ EventName, EventCode, UMask, Counter, CounterType }) => {
+      const low = BigInt(ours.get(EventName)?.config ?? -1) & 0xffffn;
+      if ([Counter, CounterType].includes("FIXED")) return low !== 0xffn;
+      return CounterType === "FREERUN"
+        ? (low & 0xffn) !== 0xffn || low >> 12n > 3n
+        : low !== (BigInt(UMask) << 8n) + BigInt(EventCode);
+    });
+    expect(wrong).toEqual([]);
+  });
+
+  it.each(INTEL.slice(1))("the built-in events of %s equal Intel's", async (name) => {
+    const [own, intels] = [await encodings(name, {}), await encodings(name, { perfmon })];
+    const published = new Set(
+      documentsIn(name, "events", /uncore/).flatMap(({ Events }) => Events.map(({ EventName }) => EventName)),
+    );
+    const unpublished = [...own.keys()].filter((event) => !published.has(event));
+    expect(own.size).toBe(Object.keys(PLATFORMS.find((platform) => platform.name === name).events).length);
+    expect(unpublished).toEqual(
+      name === "srf" ? ["LOCAL", "REMOTE"].map((home) => `UNC_CHA_TOR_OCCUPANCY.IA_MISS_DRD_OPT_${home}`) : [],
+    );
+    expect(own).toEqual(new Map([...own.keys()].map((event) => [event, intels.get(event)])));
+  });
+
+  it.each(INTEL.slice(2))("every uncore metric of %s evaluates, and as JavaScript would", async (name) => {
+    const vocabulary = { ...(await platformVocabulary(name, { perfmon })), coresPerSocket: 8 };
+    const valueOf = (metric) => {
+      const [{ formula }] = planCounting({ events: [], metrics: [metric] }, vocabulary, [0]).subjects;
+      // One box and one socket for a second, where each event counts as much as its bare name is long.
+      return evaluate(parseFormula(formula), (leaf) => (leaf.startsWith("UNC_") ? leaf.split(":")[0].length : 1));
+    };
+    const metrics = documentsIn(name, "metrics", /_metrics\.json$/)
+      .flatMap(({ Metrics }) => Metrics)
+      .filter(({ Events }) => Events.length > 0 && Events.every(({ Name }) => Name.startsWith("UNC_")));
+    expect(metrics.length).toBeGreaterThan(10);
+    for (const { MetricName, Events, Constants, Formula } of metrics) {
+      const values = Object.fromEntries([
+        ["DURATIONTIMEINSECONDS", 1],
+        ...Events.map(({ Name, Alias }) => [Alias, Name.split(":")[0].length]),
+        ...Constants.map(({ Name, Alias }) => [
+          Alias,
+          { DURATIONTIMEINMILLISECONDS: 1000, CORES_PER_SOCKET: 8 }[Name] ?? 1,
+        ]),
+      ]);
+      const theirs = new Function(...Object.keys(values), `return ${Formula.replaceAll("[0]", "")}`)(
+        ...Object.values(values),
+      );
+      expect(valueOf(MetricName) / theirs, MetricName).toBeCloseTo(1, 9);
+    }
+    const inPerfFormat = documentsIn(name, "metrics/perf", /json$/)
+      .flat()
+      .filter(({ MetricExpr }) => MetricExpr.match(/\b[A-Z][\w.]+/g)?.every((event) => event.startsWith("UNC_")));
+    expect(inPerfFormat.length).toBeGreaterThan(10);
+    for (const { MetricName } of inPerfFormat) expect(valueOf(`${MetricName}.perf`), MetricName).toBeGreaterThan(0);
+  });
+
+  it.each([
+    ["hsx", ["io_bandwidth_write.perf", "qpi_data_transmit_bw"]],
+    ["bdx", ["io_bandwidth_write.perf", "io_bandwidth_read"]],
+    ["skx", ["llc_data_read_demand_plus_prefetch_miss_latency.perf", "upi_data_transmit_bw"]],
+    ["clx", ["llc_data_read_demand_plus_prefetch_miss_latency_for_remote_requests.perf"]],
+    ["gnr", ["memory_bandwidth_write.perf", "llc_demand_data_read_miss_latency"]],
+  ])("on %s, %j pass, mended where they need it", async (name, metrics) => {
+    const { machine, validate } = madeUpServer(SERVERS[name], { published: readPerfmon(perfmon, {}, name) });
+    const verdicts = await validate(
+      ["memory_bandwidth_read", ...metrics].map((metric) => specOfMetric(metric, machine)),
+    );
+    expect(verdicts.filter(({ verdict }) => verdict !== "pass")).toEqual([]);
+  });
+});
+
+describe("a checkout with a processor that pmon has never seen", () => {
+  const Events = [
+    { Unit: "CHA", EventName: "UNC_CHA_WIDE", EventCode: "0x35", UMask: "0x01", UMaskExt: "0xC817FE", Counter: "0,1" },
+    {
+      Unit: "IIO",
+      EventName: "UNC_IIO_PORT",
+      EventCode: "0x83",
+      UMask: "0x04",
+      PortMask: "0x001",
+      FCMask: "0x07",
+      UMaskExt: "0x00070010",
+    },
+    {
+      Unit: "IIO",
+      EventName: "UNC_IIO_BANDWIDTH_IN.PART3_FREERUN",
+      EventCode: "0x00",
+      UMask: "0x00",
+      CounterType: "FREERUN",
+    },
+    { Unit: "NEW BOX", EventName: "UNC_N_CLOCK", EventCode: "0x00", UMask: "0x01", Counter: "FIXED" },
+    { Unit: "CHA", EventName: "UNC_CHA_BROKEN", EventCode: "soon", UMask: "0x01" },
+  ];
+  const flags = (text = JSON.stringify({ Events })) => [
+    "--platform",
+    "xyz",
+    "--perfmon",
+    folderWith({ "XYZ/events/new_uncore.json": text }),
+  ];
+
+  it("is listed and encoded, and one bad entry spoils no other", () => {
+    expect(pmonJson("list", "events", ...flags()).map(({ pmu, config }) => `${pmu} ${config}`)).toEqual([
+      "uncore_cha 0xc817fe00000135",
+      "uncore_iio 0x7001000000483",
+      "uncore_iio_free_running 0x23ff",
+      "uncore_new_box 0xff",
+      "null null",
+    ]);
+    expect(pmonJson("encode", "UNC_CHA_WIDE:c1", ...flags()).config).toBe("0xc817fe01000135");
+  });
+
+  it("names a file that is cut short", () => {
+    expect(pmon(["list", "events", ...flags('{"Events": [')])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("new_uncore.json is not JSON"),
+    });
+  });
+});

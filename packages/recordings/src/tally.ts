@@ -1,0 +1,201 @@
+import {
+  GiB,
+  InputError,
+  KiB,
+  MiB,
+  type Platform,
+  TimelineBuilder,
+  formatNumber,
+  formatRate,
+} from "@pmon-bench/pmon-core";
+import type { Reading } from "./format.js";
+import { identify } from "./identify.js";
+import { Notes } from "./notes.js";
+import type { Share, Source } from "./sources.js";
+
+/** One counter through the whole recording. */
+export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
+  source: Source | undefined;
+  part: string;
+  /** The bytes of one printed unit, if it has a source. */
+  bytesPerUnit: number;
+  track: number;
+  total: number;
+  /** The time that it was counted for, and the least part of a window that it ran for. */
+  seconds: number;
+  share: number;
+  /** The time in which its program slept. */
+  idleSeconds: number;
+  /** The last window that it was in, its value there, and in how many it has risen and has not. */
+  window: number;
+  last: number;
+  rises: number;
+  others: number;
+  /** Windows repeat their order, so this is usually the next one wanted. */
+  next?: Series;
+}
+
+const BYTE_UNITS = { b: 1, bytes: 1, kb: 1e3, kib: KiB, mb: 1e6, mib: MiB, gb: 1e9, gib: GiB } as Partial<
+  Record<string, number>
+>;
+const LONGEST_SECONDS = 1e10;
+const MOST_SERIES = 100_000;
+/** For a socket of an unknown processor. */
+const ANY_PEAK = 2e12;
+const MOST_SOCKETS = 8;
+/** An interval's time stamps are only roughly those of its readings. */
+const PEAK_SLACK = 1.25;
+/** A difference taken across a wrap comes out near 2^64, and no true count comes near half of that. */
+export const WRAPPED = 0.98 * 2 ** 63;
+const WIDTHS = [32, 36, 40, 44, 48, 64];
+
+/** Adds up a recording's windows as they are read, in bounded memory. */
+export class Tally {
+  readonly notes = new Notes();
+  readonly timeline = new TimelineBuilder();
+  readonly series = new Map<string, Series>();
+  processor: string | null = null;
+  /** Of the windows in the range. Where they do not say how long they were, each counts as a second. */
+  seconds = 0;
+  knowsSeconds = true;
+  windows = 0;
+  /** The time after the last window. */
+  clock = 0;
+  #tracks = 0;
+  #previous: Series | undefined;
+
+  constructor(
+    public platform: Platform | undefined,
+    private readonly range: readonly [from: number, to: number],
+  ) {}
+
+  #shareOf({ event, unit, box }: Reading): Share | undefined {
+    // High-bandwidth memory has events of the same names.
+    if (/hbm/i.test(box ?? event)) {
+      this.notes.add("The counts of high-bandwidth memory are in no quantity.");
+      return undefined;
+    }
+    const { share, assumed, unclear } = identify(event, this.platform);
+    if (unclear) this.notes.add(`${event} means different things on different processors. Give --platform.`);
+    if (assumed !== undefined) this.notes.add(`${event} is taken for ${assumed}. Give --platform to be sure.`);
+    if (!share || unit === "" || unit.toLowerCase() in BYTE_UNITS) return share;
+    this.notes.add(`${event} is in "${unit}", which is no unit of bytes, so it gives no quantity.`);
+    return undefined;
+  }
+
+  #seriesOf(reading: Reading): Series {
+    const { event, box, place, unit } = reading;
+    const guess = this.#previous?.next;
+    if (guess?.event === event && guess.place === place && guess.box === box) return (this.#previous = guess);
+    const key = JSON.stringify([event, box, place]);
+    let series = this.series.get(key);
+    if (!series) {
+      if (this.series.size === MOST_SERIES)
+        throw new InputError(
+          `Line ${reading.line}: There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
+        );
+      const { source, part = "" } = this.#shareOf(reading) ?? {};
+      // Parsing the key makes strings of their own, which keep no chunk of the file in memory.
+      const [ownEvent, ownBox, ownPlace] = JSON.parse(key) as [string, string | null, string];
+      const bytesPerUnit = BYTE_UNITS[unit.toLowerCase()] ?? source?.bytesEach ?? 0;
+      const progress = {
+        total: 0,
+        seconds: 0,
+        idleSeconds: 0,
+        share: 1,
+        window: 0,
+        last: Infinity,
+        rises: 0,
+        others: 0,
+      };
+      series = {
+        event: ownEvent,
+        box: ownBox,
+        place: ownPlace,
+        unit,
+        source,
+        part,
+        bytesPerUnit,
+        track: source ? this.#tracks++ : -1,
+        ...progress,
+      };
+      this.series.set(key, series);
+    }
+    if (this.#previous) this.#previous.next = series;
+    return (this.#previous = series);
+  }
+
+  /** Whether a value cannot be true, which it then notes. */
+  #isImpossible(
+    { source, bytesPerUnit, event, place }: Series,
+    value: number,
+    line: number,
+    seconds: number | null,
+  ): boolean {
+    const count = source ? (value * bytesPerUnit) / source.bytesEach : value;
+    const rate = (value * bytesPerUnit) / (seconds ?? Infinity);
+    const socketPeak = (source && this.platform?.peaks?.[source.quantity]?.bytesPerSecond) ?? ANY_PEAK;
+    const peak = source?.peakBytesPerSecond ?? socketPeak * (place === "" ? MOST_SOCKETS : 1);
+    const isWrap = count >= WRAPPED || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
+    if (!isWrap && !(source && rate > PEAK_SLACK * peak)) return false;
+    this.notes.add(`impossible ${event}`, () => {
+      const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02);
+      const finding =
+        source && seconds !== null ? `gives ${formatRate(rate)}, an impossible rate` : "is impossibly large";
+      return `Line ${line}: ${event} ${finding}.${width === undefined ? "" : ` That is about 2^${width} counts, so its counter probably wrapped.`} It is taken as not counted.`;
+    });
+    return true;
+  }
+
+  /** `end` is on the recording's own clock, if it has one. */
+  add(readings: readonly Reading[], seconds: number | null, end = this.clock + (seconds ?? 0)): void {
+    if (readings.length === 0) return;
+    if (!(end < LONGEST_SECONDS))
+      throw new InputError(
+        `Line ${readings[0]?.line ?? 1}: A time of ${end} s is beyond any recording. Check the time stamps.`,
+      );
+    this.clock = end;
+    const middle = end - (seconds ?? 0) / 2;
+    if (middle < this.range[0] || middle > this.range[1]) return;
+    const window = ++this.windows;
+    this.seconds += seconds ?? 1;
+    this.knowsSeconds &&= seconds !== null;
+    this.timeline.open(end);
+    for (const reading of readings) {
+      const series = this.#seriesOf(reading);
+      const { value, line } = reading;
+      if (series.window === window) {
+        this.notes.add(
+          "repeated",
+          () => `Line ${line}: ${series.event} is there twice for the same time, and only the first is used.`,
+        );
+        continue;
+      }
+      const own = reading.seconds ?? seconds;
+      if (reading.wasIdle && !series.source && series.box === null) series.idleSeconds += own ?? 0;
+      if (value === null) continue;
+      series.window = window;
+      if (reading.unit !== series.unit && series.seconds > 0)
+        throw new InputError(
+          `Line ${line}: ${series.event} changes its unit from "${series.unit}" to "${reading.unit}". Import each run by itself.`,
+        );
+      if (reading.unit !== series.unit)
+        Object.assign(series, {
+          unit: reading.unit,
+          bytesPerUnit: BYTE_UNITS[reading.unit.toLowerCase()] ?? series.source?.bytesEach ?? 0,
+        });
+      if (series.source && reading.unit === "" && !Number.isInteger(value))
+        throw new InputError(
+          `Line ${line}: ${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
+        );
+      if (this.#isImpossible(series, value, line, own)) continue;
+      series.total += value;
+      series.seconds += own ?? 1;
+      series.share = Math.min(series.share, reading.share);
+      if (value > series.last) series.rises++;
+      else series.others++;
+      series.last = value;
+      if (series.source) this.timeline.add(series.track, value * series.bytesPerUnit, own ?? NaN);
+    }
+  }
+}
