@@ -1,4 +1,4 @@
-/** Requests on the ring, for the CBo's opcode filter. */
+/** The opcodes of requests in the table of requests (TOR), for the CBo's opcode filter. */
 export const RING_OPCODES = {
   RFO: 0x180,
   CRd: 0x181,
@@ -23,7 +23,7 @@ export const RING_OPCODES = {
 
 export const MESSAGE_CLASSES = { HOM0: 0, HOM1: 1, NDR: 2, SNP: 3, NCS: 4, NCB: 12, DRS: 14 };
 
-/** QPI messages as 16 × class + opcode. Those that no source confirms are left out; their numbers still work. */
+/** QPI messages as 16 × message class + opcode. One that no source confirms has no name here, but works by number. */
 export const HOME_MESSAGES = {
   RdCur: 0x00,
   RdCode: 0x01,

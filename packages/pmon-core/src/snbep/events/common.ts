@@ -16,12 +16,12 @@ export function numbered(prefix: string, noun: string, count: number, first = 0)
 }
 
 export const MESSAGES = {
-  HOM: "home messages",
-  SNP: "snoops",
-  NDR: "responses without data",
-  DRS: "responses with data",
-  NCB: "non-coherent bypass messages",
-  NCS: "non-coherent standard messages",
+  HOM: "home (HOM) messages",
+  SNP: "snoops (SNP)",
+  NDR: "non-data responses (NDR)",
+  DRS: "data responses (DRS)",
+  NCB: "non-coherent bypass (NCB) messages",
+  NCS: "non-coherent standard (NCS) messages",
 };
 
 /** One mask bit for each message class, from `firstBit` up. */
@@ -34,16 +34,16 @@ export const IO_CLASSES = byClass(["DRS", "NCB", "NCS"], 3);
 export const CLOCKWISE: Masks = {
   CW_EVEN: [0x01, "clockwise, even polarity"],
   CW_ODD: [0x02, "clockwise, odd polarity"],
-  CCW_EVEN: [0x04, "anticlockwise, even polarity"],
-  CCW_ODD: [0x08, "anticlockwise, odd polarity"],
+  CCW_EVEN: [0x04, "counterclockwise, even polarity"],
+  CCW_ODD: [0x08, "counterclockwise, odd polarity"],
 };
 
-/** The address, acknowledge and data rings, whose codes follow each other. */
+/** Utilization of the address (AD), acknowledge (AK) and data (BL) rings, whose event codes are consecutive. */
 export function ringsUsed(firstCode: number, rest: Partial<EventFamily>): EventFamily[] {
   return Object.entries({ AD: "address", AK: "acknowledge", BL: "data" }).map(([ring, role], index) => ({
     name: `RING_${ring}_USED`,
     code: firstCode + index,
-    description: `Cycles with traffic on the ${role} ring at this stop, passing traffic included`,
+    description: `Cycles with the ${role} (${ring}) ring in use at this ring stop, passing traffic included`,
     ...CYCLES,
     bytesEach: ring === "BL" ? 32 : null,
     ...rest,
@@ -51,6 +51,6 @@ export function ringsUsed(firstCode: number, rest: Partial<EventFamily>): EventF
 }
 
 export function invalidateRingUsed(code: number, rest: Partial<EventFamily> = {}): EventFamily {
-  const description = "Cycles with traffic on the invalidate ring at this stop";
+  const description = "Cycles with the invalidate (IV) ring in use at this ring stop";
   return { name: "RING_IV_USED", code, description, ...CYCLES, masks: { ANY: [0x0f, "either direction"] }, ...rest };
 }

@@ -12,12 +12,16 @@ import {
   ringsUsed,
 } from "./common.js";
 
-const CLOCK: EventFamily = { name: "CLOCKTICKS", code: 0x01, description: "Uncore clock cycles", ...CYCLES };
+const CLOCK: EventFamily = { name: "CLOCKTICKS", code: 0x01, description: "Uncore clock (uclk) cycles", ...CYCLES };
 const UNKNOWN_MASKS = {
   onlyIn: "guide",
   caveat: "Its unit masks are not known, and with none it may count nothing.",
 } as const;
-const RINGS: Masks = { AD: [0x01, "address ring"], AK: [0x02, "acknowledge ring"], BL: [0x04, "data ring"] };
+const RINGS: Masks = {
+  AD: [0x01, "address (AD) ring"],
+  AK: [0x02, "acknowledge (AK) ring"],
+  BL: [0x04, "data (BL) ring"],
+};
 const CLASS_ORDER = ["HOM", "SNP", "NDR", "DRS", "NCB", "NCS"] as const;
 const CLASSES = byClass(CLASS_ORDER);
 
@@ -26,9 +30,22 @@ const on = (counters: number[], families: EventFamily[]): EventFamily[] =>
 
 function ioCredits(acquired: number, rejected: number, used: number, rest: Partial<EventFamily> = {}): EventFamily[] {
   return [
-    { name: "IIO_CREDITS_ACQUIRED", code: acquired, description: "Credits taken for sending to I/O" },
-    { name: "IIO_CREDITS_REJECT", code: rejected, description: "Failed tries for a credit for sending to I/O" },
-    { name: "IIO_CREDITS_USED", code: used, description: "Cycles holding a credit for sending to I/O", ...CYCLES },
+    {
+      name: "IIO_CREDITS_ACQUIRED",
+      code: acquired,
+      description: "Credits acquired for sending to the integrated I/O (IIO, PCIe)",
+    },
+    {
+      name: "IIO_CREDITS_REJECT",
+      code: rejected,
+      description: "Rejected requests for a credit for sending to the integrated I/O (IIO, PCIe)",
+    },
+    {
+      name: "IIO_CREDITS_USED",
+      code: used,
+      description: "Cycles with a credit in use for sending to the integrated I/O (IIO, PCIe)",
+      ...CYCLES,
+    },
   ].map((family) => ({ ...family, masks: IO_CLASSES, ...rest }));
 }
 
@@ -38,7 +55,7 @@ export const R2PCIE_EVENTS: EventFamily[] = [
     masks: {
       ...CLOCKWISE,
       CW_ANY: [0x03, "clockwise", TOOLS_ONLY],
-      CCW_ANY: [0x0c, "anticlockwise", TOOLS_ONLY],
+      CCW_ANY: [0x0c, "counterclockwise", TOOLS_ONLY],
       ANY: [0x0f, "either direction", TOOLS_ONLY],
     },
   }),
@@ -46,19 +63,28 @@ export const R2PCIE_EVENTS: EventFamily[] = [
   ...on(
     [0],
     [
-      { name: "RxR_AK_BOUNCES", code: 0x12, description: "Acknowledgements sent round the ring again" },
+      {
+        name: "RxR_AK_BOUNCES",
+        code: 0x12,
+        description: "Acknowledgements (AK) that bounced off the ingress queue (RxR), and so went round the ring again",
+      },
       {
         name: "TxR_CYCLES_NE",
         code: 0x23,
-        description: "Cycles with a queue for the ring in use",
+        description: "Cycles with an egress queue (TxR) to the ring not empty",
         ...CYCLES,
         masks: RINGS,
       },
-      { name: "TxR_INSERTS", code: 0x24, description: "Messages queued for the ring", ...UNKNOWN_MASKS },
+      {
+        name: "TxR_INSERTS",
+        code: 0x24,
+        description: "Allocations in an egress queue (TxR) to the ring",
+        ...UNKNOWN_MASKS,
+      },
       {
         name: "TxR_CYCLES_FULL",
         code: 0x25,
-        description: "Cycles with a queue for the ring full",
+        description: "Cycles with an egress queue (TxR) to the ring full",
         ...CYCLES,
         masks: RINGS,
       },
@@ -70,11 +96,17 @@ export const R2PCIE_EVENTS: EventFamily[] = [
       {
         name: "RxR_CYCLES_NE",
         code: 0x10,
-        description: "Cycles with a queue from the ring in use",
+        description: "Cycles with an ingress queue (RxR) from the ring not empty",
         ...CYCLES,
         masks: IO_CLASSES,
       },
-      { name: "TxR_NACKS", code: 0x26, description: "Messages that the ring refused", ...INTEL_ONLY, masks: RINGS },
+      {
+        name: "TxR_NACKS",
+        code: 0x26,
+        description: "Egress (TxR) messages that the ring refused with a NACK",
+        ...INTEL_ONLY,
+        masks: RINGS,
+      },
       ...ioCredits(0x33, 0x34, 0x32, INTEL_ONLY),
     ],
   ),
@@ -87,7 +119,7 @@ export const R3QPI_EVENTS: EventFamily[] = [
   {
     name: "RxR_OCCUPANCY",
     code: 0x13,
-    description: "Occupancy of a queue from the ring",
+    description: "Occupancy of an ingress queue (RxR) from the ring",
     ...OCCUPANCY,
     counters: [0],
     maxIncrement: 32,
@@ -99,48 +131,83 @@ export const R3QPI_EVENTS: EventFamily[] = [
       {
         name: "RxR_CYCLES_NE",
         code: 0x10,
-        description: "Cycles with a queue from the ring in use",
+        description: "Cycles with an ingress queue (RxR) from the ring not empty",
         ...CYCLES,
         masks: CLASSES,
       },
-      { name: "RxR_INSERTS", code: 0x11, description: "Entries into a queue from the ring", masks: CLASSES },
+      {
+        name: "RxR_INSERTS",
+        code: 0x11,
+        description: "Allocations in an ingress queue (RxR) from the ring",
+        masks: CLASSES,
+      },
       {
         name: "RxR_BYPASSED",
         code: 0x12,
-        description: "Messages that skipped the queue from the ring",
-        masks: { AD: [0x01, "address ring"] },
+        description: "Messages that bypassed the ingress queue (RxR)",
+        masks: { AD: [0x01, "address (AD) ring"] },
       },
       ...ioCredits(0x20, 0x21, 0x22),
       {
         name: "TxR_CYCLES_NE",
         code: 0x23,
-        description: "Cycles with a queue for the ring in use",
+        description: "Cycles with an egress queue (TxR) to the ring not empty",
         ...CYCLES,
         ...UNKNOWN_MASKS,
       },
       {
         name: "TxR_INSERTS",
         code: 0x24,
-        description: "Messages queued for the ring",
+        description: "Allocations in an egress queue (TxR) to the ring",
         masks: { "": [0, "", UNKNOWN_MASKS], ...byClass(CLASS_ORDER, 0, "", TOOLS_ONLY) },
       },
       {
         name: "TxR_CYCLES_FULL",
         code: 0x25,
-        description: "Cycles with a queue for the ring full",
+        description: "Cycles with an egress queue (TxR) to the ring full",
         ...CYCLES,
         ...UNKNOWN_MASKS,
       },
-      { name: "TxR_NACK", code: 0x26, description: "Messages that the ring refused", ...UNKNOWN_MASKS },
-      { name: "VNA_CREDIT_CYCLES_OUT", code: 0x31, description: "Cycles with no shared link credit left", ...CYCLES },
-      { name: "VNA_CREDIT_CYCLES_USED", code: 0x32, description: "Cycles holding a shared link credit", ...CYCLES },
-      { name: "VNA_CREDITS_ACQUIRED", code: 0x33, description: "Shared link credits taken", maxIncrement: 4 },
-      { name: "VNA_CREDITS_REJECT", code: 0x34, description: "Failed tries for a shared link credit", masks: CLASSES },
-      { name: "VN0_CREDITS_USED", code: 0x36, description: "Reserved link credits taken", masks: CLASSES },
+      {
+        name: "TxR_NACK",
+        code: 0x26,
+        description: "Egress (TxR) messages that the ring refused with a NACK",
+        ...UNKNOWN_MASKS,
+      },
+      {
+        name: "VNA_CREDIT_CYCLES_OUT",
+        code: 0x31,
+        description: "Cycles with no QPI credit left on the shared adaptive virtual network (VNA)",
+        ...CYCLES,
+      },
+      {
+        name: "VNA_CREDIT_CYCLES_USED",
+        code: 0x32,
+        description: "Cycles with a QPI credit in use on the shared adaptive virtual network (VNA)",
+        ...CYCLES,
+      },
+      {
+        name: "VNA_CREDITS_ACQUIRED",
+        code: 0x33,
+        description: "QPI credits acquired on the shared adaptive virtual network (VNA)",
+        maxIncrement: 4,
+      },
+      {
+        name: "VNA_CREDITS_REJECT",
+        code: 0x34,
+        description: "Rejected requests for a QPI credit on the shared adaptive virtual network (VNA)",
+        masks: CLASSES,
+      },
+      {
+        name: "VN0_CREDITS_USED",
+        code: 0x36,
+        description: "QPI credits used on the deadlock-free virtual network (VN0)",
+        masks: CLASSES,
+      },
       {
         name: "VN0_CREDITS_REJECT",
         code: 0x37,
-        description: "Failed tries for a reserved link credit",
+        description: "Rejected requests for a QPI credit on the deadlock-free virtual network (VN0)",
         masks: CLASSES,
       },
     ],

@@ -10,9 +10,9 @@ export function metricsIn(
 export const fraction = metricsIn("fraction");
 export const bytes = metricsIn("bytes");
 
-/** `up` and `down` are the box's own names for the ring's directions. */
+/** `up` and `down` are the box's names for the ring's directions. */
 export function ringMetrics(up: string, down: string): MetricDefinition[] {
-  const caveat = "Traffic that only passes a stop is included, so a sum over stops counts it several times.";
+  const caveat = "Traffic that only passes a ring stop is included, so a sum over stops counts it several times.";
   return [
     ["UPEVEN", `${up}_EVEN`, "up, even"],
     ["UPODD", `${up}_ODD`, "up, odd"],
@@ -22,8 +22,8 @@ export function ringMetrics(up: string, down: string): MetricDefinition[] {
     fraction(
       `CYC_USED_${name}`,
       `RING_BL_USED.${mask} / SAMPLE_INTERVAL`,
-      `Share of cycles with the data ring busy: ${words}`,
+      `Utilization of the data (BL) ring: ${words}`,
     ),
-    bytes(`RING_THRU_${name}_BYTES`, `RING_BL_USED.${mask} * 32`, `Bytes on the data ring: ${words}`, { caveat }),
+    bytes(`RING_THRU_${name}_BYTES`, `RING_BL_USED.${mask} * 32`, `Bytes on the data (BL) ring: ${words}`, { caveat }),
   ]);
 }

@@ -1,4 +1,4 @@
-// Not from the guide: metrics for the quantities that it has none for, and the pairs of boxes that must agree.
+// pmon's additions to the guide: metrics for quantities that it does not cover, and pairs of metrics that must agree.
 import type { Identity, MetricDefinition } from "../../uncore/definitions.js";
 import { bytes, metricsIn } from "./common.js";
 
@@ -8,37 +8,51 @@ export const OWN_CBO_METRICS: MetricDefinition[] = [
   bytes(
     "REMOTE_READ_BYTES",
     "(TOR_INSERTS.NID_MISS_OPCODE with:opc=DRd + TOR_INSERTS.NID_MISS_OPCODE with:opc=RFO) with:nid=other_nodes * 64",
-    "Bytes that this socket's cores read from another socket's memory",
-    { ...OWN, measures: "remote.read", caveat: "It leaves out code, and any prefetch that has an opcode of its own." },
+    "Bytes that this socket's cores read from remote (NUMA) memory",
+    {
+      ...OWN,
+      measures: "remote.read",
+      caveat: "It leaves out code reads, and prefetches that have a separate opcode.",
+    },
   ),
   bytes(
     "PCIE_READ_BYTES",
     "(TOR_INSERTS.OPCODE with:opc=PCIRdCur + TOR_INSERTS.OPCODE with:opc=PCINSRd) * 64",
-    "Bytes that devices read",
-    { ...OWN, measures: "dma.fromHost", caveat: "A part of a line is charged as a whole one." },
+    "Bytes that PCIe devices read by DMA",
+    { ...OWN, measures: "dma.fromHost", caveat: "A partial cache line counts as a full one." },
   ),
   metricsIn("ns")(
     "MISS_LATENCY_NS",
     "AVG_TOR_DRD_MISS_LATENCY / UBox.CLOCKTICKS * SECONDS * 1e9",
-    "AVG_TOR_DRD_MISS_LATENCY in nanoseconds",
+    "LLC miss latency of data reads: AVG_TOR_DRD_MISS_LATENCY in ns",
     {
       ...OWN,
       measures: "miss.latency",
-      caveat: "It covers only the stay in the table of requests, which is less than a core waits.",
+      caveat: "It covers only the time in the table of requests (TOR), which is less than the load-to-use latency.",
     },
   ),
 ];
 
 export const OWN_HA_METRICS: MetricDefinition[] = [
-  bytes("READ_BYTES", "REQUESTS.READS * 64", "Bytes asked of this socket's memory", OWN),
-  bytes("WRITE_BYTES", "IMC_WRITES.ALL * 64", "Bytes passed on to this socket's memory", OWN),
+  bytes("READ_BYTES", "REQUESTS.READS * 64", "Bytes of read requests to the home agent (HA)", OWN),
+  bytes(
+    "WRITE_BYTES",
+    "IMC_WRITES.ALL * 64",
+    "Bytes of writes from the home agent (HA) to the memory controller (iMC)",
+    OWN,
+  ),
 ];
 
 export const OWN_QPI_METRICS: MetricDefinition[] = [
-  bytes("DATA_TO_QPI", "(TxL_FLITS_G1.DRS_DATA + TxL_FLITS_G2.NCB_DATA) * 8", "Payload sent", {
-    ...OWN,
-    measures: "link.data",
-  }),
+  bytes(
+    "DATA_TO_QPI",
+    "(TxL_FLITS_G1.DRS_DATA + TxL_FLITS_G2.NCB_DATA) * 8",
+    "Data bytes transmitted over QPI (QPI bandwidth)",
+    {
+      ...OWN,
+      measures: "link.data",
+    },
+  ),
 ];
 
 export const IDENTITIES: Identity[] = [

@@ -5,22 +5,22 @@ export const PCU_METRICS: MetricDefinition[] = [
   fraction(
     "CYC_FREQ_CURRENT_LTD",
     "FREQ_MAX_CURRENT_CYCLES / SAMPLE_INTERVAL",
-    "Share of time with the frequency capped by current",
+    "Fraction of cycles with the maximum frequency set by the electrical current limit",
   ),
   fraction(
     "CYC_FREQ_OS_LTD",
     "FREQ_MAX_OS_CYCLES / SAMPLE_INTERVAL",
-    "Share of time with the frequency capped by the operating system",
+    "Fraction of cycles with the maximum frequency set by the operating system's P-state request",
   ),
   fraction(
     "CYC_FREQ_POWER_LTD",
     "FREQ_MAX_POWER_CYCLES / SAMPLE_INTERVAL",
-    "Share of time with the frequency capped by power",
+    "Fraction of cycles with the maximum frequency set by the power limit",
   ),
   fraction(
     "CYC_FREQ_THERMAL_LTD",
     "FREQ_MAX_LIMIT_THERMAL_CYCLES / SAMPLE_INTERVAL",
-    "Share of time with the frequency capped by heat",
+    "Fraction of cycles with the maximum frequency set by the thermal limit",
     {
       published: {
         formula: "FREQ_MAX_CURRENT_CYCLES / SAMPLE_INTERVAL",
