@@ -136,15 +136,16 @@ describe("answers damaged text only with a message", () => {
     fc
       .array(fc.tuple(fc.nat(text.length), fc.nat(6), fc.constantFrom(...JUNK)), { maxLength: 4 })
       .map((edits) => edits.reduce((own, [at, cut, junk]) => own.slice(0, at) + junk + own.slice(at + cut), text));
-  function onlyMessages(read, text) {
-    expect(() => read(text)).not.toThrow();
-    holds([damaged(text)], (input) => {
+  async function onlyMessages(read, text) {
+    await read(text);
+    const property = fc.asyncProperty(damaged(text), async (input) => {
       try {
-        read(input);
+        await read(input);
       } catch (error) {
         if (!(error instanceof PmonError) && error.name !== "InputError") throw error;
       }
     });
+    await fc.assert(property, { seed: 20_261, numRuns: 400 });
   }
   const pmus = [
     {
@@ -220,9 +221,9 @@ describe("answers damaged text only with a message", () => {
     ["raw CSV", "seconds,socket,event,count\n0,0,cas_count_read,100\n1,0,cas_count_read,200\n2,0,cas_count_read,350\n"],
   ])("%s", (_, text) => {
     const file = join(folderWith(), "recording");
-    onlyMessages((input) => {
+    return onlyMessages(async (input) => {
       writeFileSync(file, input);
-      const { values, seconds, timeline, subjects, counts, warnings } = imported(file);
+      const { values, seconds, timeline, subjects, counts, warnings } = await imported(file);
       expect(values.filter(({ value }) => value !== null && !(value >= 0 && value < Infinity))).toEqual([]);
       runSchema.shape.steps.element.parse({
         type: "recording",

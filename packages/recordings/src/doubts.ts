@@ -45,11 +45,7 @@ export function noteDoubts(all: readonly Series[], used: readonly Series[], tall
   }
   for (const { alias, rightConfig, rightScale, text } of platform?.kernelFaults ?? []) {
     const own = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));
-    note(
-      own,
-      (rightConfig ?? rightScale) === undefined
-        ? text
-        : `perhaps wrong. ${text.replace("This kernel", "An older kernel")}`,
-    );
+    const isMendedUpstream = (rightConfig ?? rightScale) !== undefined;
+    note(own, isMendedUpstream ? `perhaps wrong, if an older Linux kernel recorded it. ${text}` : text);
   }
 }

@@ -1,3 +1,4 @@
+import { InputError } from "@pmon-bench/pmon-core";
 import type { Tally } from "./tally.js";
 
 /** One counter's gain in one window. */
@@ -33,4 +34,18 @@ export interface Format {
   finish(): void;
 }
 
-export type FormatMaker = new (tally: Tally, settings: ImportSettings) => Format;
+export interface FormatClass {
+  /** How the format is listed to a user whose file is in none of them. */
+  readonly description: string;
+  new (tally: Tally, settings: ImportSettings): Format;
+}
+
+/** Bad input on one line. The importer puts the file's path and the line number before the message. */
+export class LineError extends InputError {
+  constructor(
+    readonly line: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}

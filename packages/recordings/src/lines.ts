@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { InputError, MiB, cannotRead, encodingOf, formatSize } from "@pmon-bench/pmon-core";
 
 const CHUNK_BYTES = MiB;
@@ -13,13 +13,14 @@ const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
 
 /**
  * Calls `take` with each line and its number. A program's output may be in any encoding, so stray bytes are no error.
- * A last line without a line break may have been cut short, so the result tells of one.
+ * Yields after each chunk, with the fraction of the file that is read. The last result also tells whether the file ends
+ * without a line break, as one that was cut short does.
  */
-export function forEachLine(
+export function* readLines(
   path: string,
   take: (line: string, number: number) => void,
-  command = "pmon import",
-): { endsMidLine: boolean } {
+  command: string,
+): Generator<{ fraction: number; endsMidLine: boolean }> {
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   const attempt = <Result>(action: () => Result): Result => {
     try {
@@ -35,6 +36,7 @@ export function forEachLine(
       attempt(() => readSync(fd, chunk)),
     );
   try {
+    const { size } = fstatSync(fd);
     let bytes = read();
     const packer = bytes.subarray(0, 64).some((byte) => byte > 127 || byte < 9)
       ? PACKED[bytes.toString("hex", 0, 2)]
@@ -42,7 +44,7 @@ export function forEachLine(
     if (packer !== undefined)
       throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`${command} -\`.`);
     const decoder = new TextDecoder(encodingOf(bytes));
-    let [rest, number] = ["", 0];
+    let [rest, number, bytesRead] = ["", 0, 0];
     const lineEnd = bytes.includes("\r") && !bytes.includes("\n") ? "\r" : "\n";
     // After a CR within a line, a terminal would show the rest from the margin.
     const pass = (line: string): void => {
@@ -61,9 +63,11 @@ export function forEachLine(
         throw new InputError(
           `${path}:${number + 1}: This line is longer than ${formatSize(LONGEST_LINE)}. Check that it is the right file.`,
         );
+      bytesRead += bytes.length;
+      if (bytesRead !== size) yield { fraction: size > 0 ? Math.min(1, bytesRead / size) : 0, endsMidLine: false };
     }
     if (rest !== "") pass(rest);
-    return { endsMidLine: rest.trim() !== "" && !rest.endsWith("\r") };
+    yield { fraction: 1, endsMidLine: rest.trim() !== "" && !rest.endsWith("\r") };
   } finally {
     closeSync(fd);
   }

@@ -1,14 +1,5 @@
-import {
-  GiB,
-  InputError,
-  KiB,
-  MiB,
-  type Platform,
-  TimelineBuilder,
-  formatNumber,
-  formatRate,
-} from "@pmon-bench/pmon-core";
-import type { Reading } from "./format.js";
+import { GiB, KiB, MiB, type Platform, TimelineBuilder, formatNumber, formatRate } from "@pmon-bench/pmon-core";
+import { LineError, type Reading } from "./format.js";
 import { identify } from "./identify.js";
 import { Notes } from "./notes.js";
 import type { Share, Source } from "./sources.js";
@@ -91,8 +82,9 @@ export class Tally {
     let series = this.series.get(key);
     if (!series) {
       if (this.series.size === MOST_SERIES)
-        throw new InputError(
-          `Line ${reading.line}: There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
+        throw new LineError(
+          reading.line,
+          `There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
         );
       const { source, part = "" } = this.#shareOf(reading) ?? {};
       // Parsing the key makes strings of their own, which keep no chunk of the file in memory.
@@ -138,7 +130,7 @@ export class Tally {
     const peak = source?.peakBytesPerSecond ?? socketPeak * (place === "" ? MOST_SOCKETS : 1);
     const isWrap = count >= WRAPPED || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
     if (!isWrap && !(source && rate > PEAK_SLACK * peak)) return false;
-    this.notes.add(`impossible ${event}`, () => {
+    this.notes.addCase(`impossible ${event}`, () => {
       const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02);
       const finding =
         source && seconds !== null ? `gives ${formatRate(rate)}, an impossible rate` : "is impossibly large";
@@ -151,9 +143,7 @@ export class Tally {
   add(readings: readonly Reading[], seconds: number | null, end = this.clock + (seconds ?? 0)): void {
     if (readings.length === 0) return;
     if (!(end < LONGEST_SECONDS))
-      throw new InputError(
-        `Line ${readings[0]?.line ?? 1}: A time of ${end} s is beyond any recording. Check the time stamps.`,
-      );
+      throw new LineError(readings[0]?.line ?? 1, `A time of ${end} s is beyond any recording. Check the time stamps.`);
     this.clock = end;
     const middle = end - (seconds ?? 0) / 2;
     if (middle < this.range[0] || middle > this.range[1]) return;
@@ -165,7 +155,7 @@ export class Tally {
       const series = this.#seriesOf(reading);
       const { value, line } = reading;
       if (series.window === window) {
-        this.notes.add(
+        this.notes.addCase(
           "repeated",
           () => `Line ${line}: ${series.event} is there twice for the same time, and only the first is used.`,
         );
@@ -176,8 +166,9 @@ export class Tally {
       if (value === null) continue;
       series.window = window;
       if (reading.unit !== series.unit && series.seconds > 0)
-        throw new InputError(
-          `Line ${line}: ${series.event} changes its unit from "${series.unit}" to "${reading.unit}". Import each run by itself.`,
+        throw new LineError(
+          line,
+          `${series.event} changes its unit from "${series.unit}" to "${reading.unit}". Import each run by itself.`,
         );
       if (reading.unit !== series.unit)
         Object.assign(series, {
@@ -185,8 +176,9 @@ export class Tally {
           bytesPerUnit: BYTE_UNITS[reading.unit.toLowerCase()] ?? series.source?.bytesEach ?? 0,
         });
       if (series.source && reading.unit === "" && !Number.isInteger(value))
-        throw new InputError(
-          `Line ${line}: ${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
+        throw new LineError(
+          line,
+          `${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
         );
       if (this.#isImpossible(series, value, line, own)) continue;
       series.total += value;

@@ -1,16 +1,15 @@
-import { valuesOfRecording } from "@pmon-bench/analysis";
-import { readRecording } from "../src/read-recording.ts";
-import { summarize } from "../src/summarize.ts";
+import { valueReader } from "@pmon-bench/pmon-core";
+import { importRecording } from "../src/index.ts";
 
 /** A recording's values, with `total(name)` and `rate(name)` over all sockets or one. */
-export function imported(path, { platform, range = [-Infinity, Infinity], ...settings } = {}) {
-  const recording = summarize(readRecording(path, platform, range, settings).tally);
-  const values = valuesOfRecording(recording);
+export async function imported(path, options) {
+  const [recording] = (await importRecording(path, options)).steps;
+  const values = valueReader(recording.subjects)({ counts: recording.counts, seconds: recording.seconds ?? NaN });
   const total = (name, socket) => {
-    const own = values.filter((value) => value.name === name && (socket === undefined || value.socket === socket));
-    return own.length === 0 || own.some(({ value }) => value === null)
+    const rows = values.filter((value) => value.name === name && (socket === undefined || value.socket === socket));
+    return rows.length === 0 || rows.some(({ value }) => value === null)
       ? null
-      : own.reduce((sum, { value }) => sum + value, 0);
+      : rows.reduce((sum, { value }) => sum + value, 0);
   };
   return {
     ...recording,

@@ -3,23 +3,22 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
-import { pmon } from "../../../test-support/pmon.js";
 import { imported } from "./importing.js";
 
 const folder = referenceData("recordings");
 const real = (name, settings) => imported(join(folder, name), settings);
 const STREAM = "skx-stream-raw-counters.csv";
-const WHILE_BUSY = { range: [19.365, 51.725] };
+const WHILE_BUSY = { from: 19.365, to: 51.725 };
 
-describe.skipIf(!folder)("a real recording", () => {
+describe.skipIf(!folder)("a real recording", async () => {
   it.each([
     ["perf-human-clx-metric-scaled-twice.txt", "dram.total", undefined, 0.807e9],
     ["perf-json-cas-count.json", "dram.read", undefined, 71.4e6],
     ["perf-human-epyc7742-read-load-appended.txt", "dram.total", undefined, 145.35e9],
     ["pcm-memory-text-snbep-idle.txt", "dram.total", undefined, 8.35e6],
     ["likwid-csv-spr-read-load.csv", "dram.read", 0, 263.4e9],
-  ])("%s gives the rate of %s", (name, quantity, socket, rate) => {
-    expect(Math.abs(real(name).rate(quantity, socket) / rate - 1)).toBeLessThan(0.002);
+  ])("%s gives the rate of %s", async (name, quantity, socket, rate) => {
+    expect(Math.abs((await real(name)).rate(quantity, socket) / rate - 1)).toBeLessThan(0.002);
   });
 
   it.each([
@@ -32,8 +31,8 @@ describe.skipIf(!folder)("a real recording", () => {
     ["likwid-mem-bdx-stat-tables.txt", "dram.write", undefined, 501.9e9],
     ["likwid-mem-bdx-absent-channels.txt", "dram.read", undefined, 36.7821e9],
     ["likwid-mem-bdx-absent-channels.txt", "dram.write", undefined, 25.9019e9],
-  ])("%s gives the bytes of %s", (name, quantity, socket, bytes) => {
-    expect(Math.abs(real(name).total(quantity, socket) / bytes - 1)).toBeLessThan(1e-4);
+  ])("%s gives the bytes of %s", async (name, quantity, socket, bytes) => {
+    expect(Math.abs((await real(name)).total(quantity, socket) / bytes - 1)).toBeLessThan(1e-4);
   });
 
   it.each([
@@ -44,51 +43,26 @@ describe.skipIf(!folder)("a real recording", () => {
     ["perf-human-zen3-df-multiplexed.txt", /multiplexed/],
     ["perf-noaggr-skx-per-channel.txt", /read zero throughout/],
     ["perf-csv-per-node.csv", /does not say how long/],
-  ])("%s warns %s", (name, warning) => expect(real(name).warned).toMatch(warning));
+  ])("%s warns %s", async (name, warning) => expect((await real(name)).warned).toMatch(warning));
 
-  it("never takes a summed time for the duration, nor a wrapped count for a number", () => {
-    expect(real("perf-csv-per-node.csv").seconds).toBeNull();
-    expect(real("likwid-mem-bdx-stat-tables.txt").seconds).toBeCloseTo(10, 1);
-    expect(real("likwid-mem-client-wrapped-counter.txt").total("dram.read")).toBeNull();
+  it("never takes a summed time for the duration, nor a wrapped count for a number", async () => {
+    expect((await real("perf-csv-per-node.csv")).seconds).toBeNull();
+    expect((await real("likwid-mem-bdx-stat-tables.txt")).seconds).toBeCloseTo(10, 1);
+    expect((await real("likwid-mem-client-wrapped-counter.txt")).total("dram.read")).toBeNull();
   });
 
-  it("of STREAM has its exact counts, 192.0 GB/s, and an idle start", () => {
-    const busy = real(STREAM, WHILE_BUSY);
+  it("of STREAM has its exact counts, 192.0 GB/s, and an idle start", async () => {
+    const busy = await real(STREAM, WHILE_BUSY);
     expect([busy.total("dram.read") / 64, busy.total("dram.write") / 64]).toEqual([58_598_006_789, 38_486_317_102]);
     expect(busy.rate("dram.total") / 1e9).toBeCloseTo(192.0, 1);
-    expect(real(STREAM, { range: [2, 15] }).rate("dram.total") / 1e6).toBeCloseTo(8.0, 1);
+    expect((await real(STREAM, { from: 2, to: 15 })).rate("dram.total") / 1e6).toBeCloseTo(8.0, 1);
   });
 
-  it("keeps events that are no traffic: a DRAM clock of 1330 MHz, and 1.036 reads a cache miss", () => {
+  it("keeps events that are no traffic: a DRAM clock of 1330 MHz, and 1.036 reads a cache miss", async () => {
     const channels = 6;
-    expect(real(STREAM, WHILE_BUSY).rate("DCLK", 0) / channels / 1e6).toBeCloseTo(1330, 0);
-    const { total } = real("likwid-csv-spr-read-load.csv");
+    expect((await real(STREAM, WHILE_BUSY)).rate("DCLK", 0) / channels / 1e6).toBeCloseTo(1330, 0);
+    const { total } = await real("likwid-csv-spr-read-load.csv");
     expect(total("CAS_COUNT_RD", 0) / total("LONGEST_LAT_CACHE_MISS")).toBeCloseTo(1.036, 3);
-  });
-
-  it.each([
-    ["6:4", 0, "pass"],
-    ["4:4", 1, "fail"],
-  ])("of STREAM, for a mix of %s, exits with %d", (mix, status, verdict) => {
-    const out = folderWith();
-    const result = pmon([
-      "import",
-      join(folder, STREAM),
-      "--from",
-      "19.365",
-      "--to",
-      "51.725",
-      "--mix",
-      mix,
-      "--out",
-      out,
-      "--json",
-    ]);
-    expect(result.status).toBe(status);
-    expect(JSON.parse(result.stdout).verdicts).toMatchObject([
-      { verdict, source: "imported", reason: expect.stringContaining("one point") },
-    ]);
-    expect(pmon(["report", out]).status).toBe(0);
   });
 
   const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
@@ -97,12 +71,16 @@ describe.skipIf(!folder)("a real recording", () => {
     ["UTF-16", (text) => utf16(text.replaceAll("\n", "\r\n"))],
     ["big-endian UTF-16", (text) => utf16(text).swap16()],
     ["a program's output around it", (text) => `Triad: 19000.1 0.1 0.2\n3 threads\n${text}\nDone in 5 s\n`],
-  ])("gives the same with %s", (_, save) => {
+  ])("gives the same with %s", async (_, save) => {
     for (const name of readdirSync(folder).filter((file) => !file.endsWith(".md"))) {
-      const { values, seconds } = imported(
+      const { values, seconds } = await imported(
         join(folderWith({ saved: save(readFileSync(join(folder, name), "utf8")) }), "saved"),
       );
-      expect({ name, values, seconds }).toEqual({ name, values: real(name).values, seconds: real(name).seconds });
+      expect({ name, values, seconds }).toEqual({
+        name,
+        values: (await real(name)).values,
+        seconds: (await real(name)).seconds,
+      });
     }
   });
 });

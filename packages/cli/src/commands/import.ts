@@ -1,10 +1,9 @@
-import { basename } from "node:path";
-import { InputError, type Run, chooseName } from "@pmon-bench/pmon-core";
+import { type Run, chooseName } from "@pmon-bench/pmon-core";
 import { valuesOfRecording, verdictsOf } from "@pmon-bench/analysis";
 import { type PlatformFlags, choosePlatform, knownPlatforms } from "@pmon-bench/engine/counting/platforms";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
 import { saveRun } from "@pmon-bench/library/files/save-run";
-import { parseExpected, parseMix, readRecording, recordedHost, summarize } from "@pmon-bench/recordings";
+import { importRecording as readRecording, parseExpected, parseMix } from "@pmon-bench/recordings";
 import { parseNumber, parseTolerance } from "@pmon-bench/engine/numbers";
 import { print, printJson, warn } from "../terminal/output.js";
 import { summarizeRecording } from "../terminal/recording-summary.js";
@@ -29,12 +28,9 @@ export async function importRecording(path: string, options: ImportOptions): Pro
   const startedAt = new Date();
   const time = (option: string, text: string | undefined, least = 0): number | undefined =>
     text === undefined ? undefined : parseNumber(option, text.replace(/s$/, ""), { least, most: 1e10 });
-  const range = [time("--from", options.from) ?? -Infinity, time("--to", options.to) ?? Infinity] as const;
-  if (range[0] >= range[1]) throw new InputError("--to must be later than --from.");
-  const declared = [
-    ...(options.expect ?? []).map(parseExpected),
-    ...(options.mix === undefined ? [] : [parseMix(options.mix)]),
-  ];
+  const [from, to] = [time("--from", options.from), time("--to", options.to)];
+  const expect = options.expect?.map(parseExpected);
+  const mix = options.mix === undefined ? undefined : parseMix(options.mix);
   const tolerance = options.tolerance === undefined ? undefined : parseTolerance(options.tolerance);
   const platform =
     options.platform === undefined ? undefined : choosePlatform(options.platform, await knownPlatforms(options));
@@ -43,32 +39,14 @@ export async function importRecording(path: string, options: ImportOptions): Pro
       ? undefined
       : chooseName("kind of counts", options.counts, ["running", "deltas"] as const);
 
-  const { format, tally } = readRecording(path, platform, range, {
-    seconds: time("--seconds", options.seconds, 1e-6),
-    counts,
-  });
-  const step = {
-    type: "recording",
-    experiment: "import",
-    file: basename(path),
-    format,
-    ...summarize(tally),
-    declared,
-    tolerance,
-  } as const;
-  const run: Run = {
-    ...runPreamble(startedAt),
-    source: "imported",
-    backend: format,
-    seconds: step.seconds ?? 0,
-    host: recordedHost(tally.processor, tally.platform),
-    experiments: [],
-    steps: [step],
-  };
+  const settings = { platform, from, to, seconds: time("--seconds", options.seconds, 1e-6), counts };
+  const imported = await readRecording(path, { ...settings, expect, mix, tolerance });
+  const [step] = imported.steps;
+  const run: Run = { ...runPreamble(startedAt), ...imported };
   const paths = prepareOutputFolder(options.out, options.overwrite ?? false);
   await saveRun(run, paths);
 
-  const { seconds, warnings } = step;
+  const { seconds, warnings, format } = step;
   const verdicts = verdictsOf(run);
   warnings.forEach(warn);
   if (options.json)

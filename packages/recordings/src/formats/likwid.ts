@@ -17,6 +17,7 @@ export type LikwidSink = Pick<Tally, "notes" | "processor" | "platform" | "add">
 
 /** The output of likwid-perfctr, as boxed tables or as CSV. Each group and each region is a window. */
 export class LikwidTables implements Format {
+  static readonly description = "likwid-perfctr";
   readonly name = "likwid-perfctr";
   #separator = "|";
   /** The table in hand, and its columns after the labels. */
@@ -78,7 +79,7 @@ export class LikwidTables implements Format {
         // A dash is a box that this processor does not have.
         if (cell === "-" && box !== null) return;
         if (Number.isNaN(value))
-          this.tally.notes.add("cell", `Line ${number}: "${cell}" is no number, so it is taken as not counted.`);
+          this.tally.notes.addCase("cell", `Line ${number}: "${cell}" is no number, so it is taken as not counted.`);
         const place = isSums ? "" : `CPU${/\d+/.exec(table.columns[index] ?? "")?.[0] ?? ""}`;
         this.#readings.push({
           line: number,

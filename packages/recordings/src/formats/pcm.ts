@@ -39,7 +39,7 @@ abstract class Pcm {
         ((rates.find((other) => other.place === place && other.event === "Mem Write")?.value ?? Infinity) + 0.01) *
         (1e6 / LINE_BYTES);
       if ((value ?? 0) > lines)
-        this.tally.notes.add(
+        this.tally.notes.addCase(
           "partial",
           `Line ${line}: "P. Write" gives ${formatNumber(value ?? 0)} partial writes a second, an impossible rate beside ${formatNumber(lines)} writes in all. That column is not used.`,
         );
@@ -85,6 +85,7 @@ function columnOf(group: string, heading: string): Pick<Reading, "event" | "box"
 }
 
 export class PcmCsv extends Pcm implements Format {
+  static readonly description = "pcm-memory -csv";
   readonly name = "pcm-memory -csv";
   #groups: string[] | undefined;
   #separator = ",";
@@ -140,7 +141,7 @@ export class PcmCsv extends Pcm implements Format {
         : [];
     });
     if (cells.findLastIndex(Boolean) + 1 !== this.#columns.length || rates.some(({ value }) => Number.isNaN(value))) {
-      this.tally.notes.add(
+      this.tally.notes.addCase(
         "row",
         `Line ${number} does not have ${this.#columns.length} cells that fit the headings, and is left out. It may be cut short, or have decimal commas between commas.`,
       );
@@ -181,6 +182,7 @@ const FIGURE =
   /(?:Mem Ch\s*(\d+):\s*|(?:NODE|SKT)\s*(\d+)\s+|(System\s+(?:DRAM\s+)?)|--\s+)(Reads?|Writes?|Mem Read|Mem Write|P\. Write)(?: Throughput)?\s*\((?:MB|T)\/s\)\s*:\s*([\d.,]+|N\/A)/;
 
 export class PcmText extends Pcm implements Format {
+  static readonly description = "pcm-memory";
   readonly name = "pcm-memory";
   /** Of the columns, from left to right. */
   #sockets: string[] = [];
@@ -214,7 +216,7 @@ export class PcmText extends Pcm implements Format {
       if (this.#tellsDramApart && system?.includes("DRAM") === false) return;
       if (channel !== undefined) this.#channels[column] = channel;
       if (Number.isNaN(value))
-        this.tally.notes.add("figure", `Line ${number}: "${printed}" is no number, and is left out.`);
+        this.tally.notes.addCase("figure", `Line ${number}: "${printed}" is no number, and is left out.`);
       else if (system !== undefined) this.#add(rateOf(number, `System ${direction}`, null, "", value));
       else if (node !== undefined) this.#add(rateOf(number, kind, null, `S${node}`, value));
       else

@@ -24,6 +24,7 @@ const PATTERNS = [",", ";", "\t", "|", ":"].map(patternFor);
 
 /** The output of `perf stat -x`. */
 export class PerfCsv implements Format {
+  static readonly description = "perf stat -x (with one of , ; : | and tab)";
   readonly name = "perf stat -x";
   readonly #windows: PerfWindows;
   #patterns = PATTERNS;

@@ -9,6 +9,7 @@ const KEYS = /"(counter-value|metric-value|interval|event|event-runtime|pcnt-run
 
 /** The output of `perf stat -j`. */
 export class PerfJson implements Format {
+  static readonly description = "perf stat -j";
   readonly name = "perf stat -j";
   readonly #windows: PerfWindows;
   #fields = new Map<string, string>();
@@ -30,7 +31,7 @@ export class PerfJson implements Format {
     if (printed === undefined) return;
     const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, false);
     if (name === undefined || Number.isNaN(value)) {
-      this.tally.notes.add(
+      this.tally.notes.addCase(
         "object",
         `Line ${this.#line} has a count that cannot be read or that names no event, and it is left out.`,
       );
@@ -60,7 +61,7 @@ export class PerfJson implements Format {
     for (const [token, key, text, figure] of line.matchAll(TOKEN)) {
       if (key === undefined) {
         if (token === "}" && !this.#isOpen && this.#isSure)
-          this.tally.notes.add(
+          this.tally.notes.addCase(
             "brace",
             `Line ${number} lacks a brace, as some versions of perf write it. Its counts are read all the same.`,
           );

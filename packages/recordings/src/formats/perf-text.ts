@@ -21,6 +21,7 @@ const UNITS = /^([KMG]i?B|Bytes|B|Joules|msec|[mun]s)$/;
 
 /** perf stat's output for people. */
 export class PerfText implements Format {
+  static readonly description = "perf stat, perf iostat";
   name = "perf stat";
   readonly #windows: PerfWindows;
   readonly #iostat = new IostatTable();

@@ -57,7 +57,10 @@ export class PerfWindows {
 
   #addToRun(reading: Reading, isDuration: boolean): void {
     if (this.#hasIntervals) {
-      this.tally.notes.add("summary", `Line ${reading.line} is taken for a summary of the intervals, and left out.`);
+      this.tally.notes.addCase(
+        "summary",
+        `Line ${reading.line} is taken for a summary of the intervals, and left out.`,
+      );
       return;
     }
     const { event, place, box, value } = reading;
@@ -87,7 +90,7 @@ export class PerfWindows {
     for (const { time, readings } of this.#intervals.splice(0)) {
       const seconds = time - (this.#lastTime ?? 0);
       if (seconds > GAP * Math.min(this.#lastSeconds, (second ?? Infinity) - (first ?? 0)))
-        this.tally.notes.add(
+        this.tally.notes.addCase(
           "gap",
           () =>
             `Line ${readings[0]?.line ?? 1}: This interval seems to take ${formatNumber(seconds)} s, far longer than its neighbour. If lines before it were cut out, the rates are too low: leave it out with --from or --to.`,

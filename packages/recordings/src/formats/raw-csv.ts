@@ -1,6 +1,5 @@
-import { InputError } from "@pmon-bench/pmon-core";
 import { cellsOf, separatorOf } from "../cells.js";
-import type { Format, ImportSettings, Reading } from "../format.js";
+import { type Format, type ImportSettings, LineError, type Reading } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
 import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
@@ -40,6 +39,7 @@ function layoutOf(line: string): Layout | undefined {
 
 /** Plain CSV with a row for each count, or with a column for each event. */
 export class RawCsv implements Format {
+  static readonly description = "CSV with columns for seconds, event and count";
   readonly name = "CSV of raw counters";
   readonly #totals: RunningTotals;
   #layout: Layout | undefined;
@@ -53,12 +53,13 @@ export class RawCsv implements Format {
     if (/^\d+$/.test(cell)) return BigInt(cell);
     if (/^(|-|N\/?A|nan|null|<not \w+>)$/i.test(cell)) return null;
     if (/\de[+-]?\d+$/i.test(cell))
-      throw new InputError(
-        `Line ${line}: The count "${cell}" has lost its last digits, as in a spreadsheet. Import the file that the counters were first written to.`,
+      throw new LineError(
+        line,
+        `The count "${cell}" has lost its last digits, as in a spreadsheet. Import the file that the counters were first written to.`,
       );
     const value = parseLocaleNumber(cell, true);
     if (!Number.isInteger(value))
-      throw new InputError(`Line ${line}: "${cell}" is no count. Write whole numbers, or leave the cell empty.`);
+      throw new LineError(line, `"${cell}" is no count. Write whole numbers, or leave the cell empty.`);
     return Number.isSafeInteger(value) ? BigInt(value) : BigInt(cell.replace(/\D/g, ""));
   }
 
@@ -66,9 +67,7 @@ export class RawCsv implements Format {
   #advance(time: number, { box, place }: Pick<Reading, "box" | "place">, line: number): void {
     const snapshot = this.#snapshot;
     if (snapshot && time < snapshot.time)
-      throw new InputError(
-        `Line ${line}: The time goes back to ${time}. Sort the rows by time, and import each run by itself.`,
-      );
+      throw new LineError(line, `The time goes back to ${time}. Sort the rows by time, and import each run by itself.`);
     if (snapshot && !snapshot.counts.some((one) => one.place === place && one.box === box && one.time !== time)) return;
     if (snapshot) this.#totals.add(snapshot);
     this.#snapshot = { time, counts: [] };
@@ -82,16 +81,19 @@ export class RawCsv implements Format {
     if (Number.isNaN(time)) return layoutOf(line) !== undefined;
     if (cells.length < layout.headings.length) return false;
     if (cells.findLastIndex(Boolean) >= layout.headings.length)
-      throw new InputError(
-        `Line ${number}: This row has more cells than the ${layout.headings.length} headings. Put numbers that hold commas in quotes.`,
+      throw new LineError(
+        number,
+        `This row has more cells than the ${layout.headings.length} headings. Put numbers that hold commas in quotes.`,
       );
     if (time > LATEST_SECONDS)
-      throw new InputError(
-        `Line ${number}: The time ${time} is not in seconds. Divide the column by 1000 if it is in milliseconds.`,
+      throw new LineError(
+        number,
+        `The time ${time} is not in seconds. Divide the column by 1000 if it is in milliseconds.`,
       );
     if (!/^(|counts?|events?)$/i.test(cells[layout.unit] ?? ""))
-      throw new InputError(
-        `Line ${number}: This value is in ${cells[layout.unit] ?? ""}. Plain CSV must hold raw counts: import the tool's own output.`,
+      throw new LineError(
+        number,
+        `This value is in ${cells[layout.unit] ?? ""}. Plain CSV must hold raw counts: import the tool's own output.`,
       );
     const [socket = "", box = ""] = [cells[layout.socket], cells[layout.box]];
     const where: Pick<Reading, "box" | "place"> = {

@@ -1,5 +1,5 @@
-import { InputError, elementAt, groupBy } from "@pmon-bench/pmon-core";
-import type { ImportSettings, Reading } from "../format.js";
+import { elementAt, groupBy } from "@pmon-bench/pmon-core";
+import { type ImportSettings, LineError, type Reading } from "../format.js";
 import type { Tally } from "../tally.js";
 
 /** The counters as they were read in one round. */
@@ -49,8 +49,9 @@ export class RunningTotals {
     if (rises <= stays || falls > MOST_FALLS * rises) return false;
     // No interval ends at time 0.
     if (rises >= FEWEST_STEPS || elementAt(held, 0).time === 0) return true;
-    throw new InputError(
-      `Line ${held[0]?.counts[0]?.line ?? 1}: Too few rows tell whether these are running totals or differences. Give --counts running or --counts deltas.`,
+    throw new LineError(
+      held[0]?.counts[0]?.line ?? 1,
+      `Too few rows tell whether these are running totals or differences. Give --counts running or --counts deltas.`,
     );
   }
 
@@ -71,11 +72,11 @@ export class RunningTotals {
     if (count >= before.count) return { value: Number(count - before.count), seconds };
     const bits = this.#wrapOf(before.count, count);
     if (bits === undefined)
-      this.tally.notes.add(
+      this.tally.notes.addCase(
         "reset",
         `Line ${line}: ${event} falls as no wrap would make it, so it was reset, and this interval is taken as not counted.`,
       );
-    else this.tally.notes.add("wrap", `Line ${line}: ${event} wrapped at ${bits} bits, which is allowed for.`);
+    else this.tally.notes.addCase("wrap", `Line ${line}: ${event} wrapped at ${bits} bits, which is allowed for.`);
     return { value: bits === undefined ? null : Number(count + (1n << bits) - before.count), seconds };
   }
 

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { InputError, type Platform, cannotRead, unique } from "@pmon-bench/pmon-core";
-import { forEachLine } from "../lines.js";
+import { readLines } from "../lines.js";
 import { Notes } from "../notes.js";
 import { WRAPPED } from "../tally.js";
 import { COLUMNS } from "./csv-row.js";
@@ -46,7 +46,7 @@ function readFile(path: string, notes: Notes): FileRun[] {
     if (seen.format) seen.format.take(line, number);
     else seen.format = candidates.find((one) => one.take(line, number));
   };
-  const { endsMidLine } = forEachLine(path, take, "pmon validate --runs");
+  const endsMidLine = [...readLines(path, take, "pmon validate --runs")].some((chunk) => chunk.endsMidLine);
   const { format, text } = seen;
   if (!format) throw new InputError(`${text ? `Found no runs in ${path}` : `${path} is empty`}. ${WHAT_IS_READ}`);
   return format.finish(endsMidLine).map((found) => ({ ...found, format: format.name }));
