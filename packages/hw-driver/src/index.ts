@@ -1,6 +1,7 @@
 export { type BackendName, checkProgrammable } from "./counting/backend.js";
 export { Counting, type CountingOptions } from "./counting/counting.js";
 export { diagnoseDirect, layoutOf, qpiLinksOf } from "./direct/diagnose.js";
+export type { QpiLink } from "./direct/discover.js";
 export { onExit, pendingSignals } from "./direct/on-exit.js";
 export { describeHost } from "./host/describe-host.js";
 export { type MemoryLimit, readMemoryLimits } from "./host/memory-limits.js";

@@ -11,7 +11,7 @@ export { type Box, type Location, type RegisterPort, type UncoreLayout, guardPor
 export { startWrites } from "./direct/sequence.js";
 export * from "./direct/snapshot.js";
 export * from "./errors.js";
-export { compileFormula } from "./formula/compile.js";
+export { type Formula, compileFormula } from "./formula/compile.js";
 export { type Meaning, type NamedMetric, type Vocabulary, lookUp } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";

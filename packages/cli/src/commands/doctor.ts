@@ -1,22 +1,15 @@
-import { resolve } from "node:path";
-import { describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
-import { SNBEP, groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
 import { ensureAddons } from "@pmon-bench/engine/addons";
-import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/platforms";
+import * as library from "@pmon-bench/library/doctor";
+import { groupBy, hostFacts, pmuFamily } from "@pmon-bench/pmon-core";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
-export interface DoctorOptions extends PlatformFlags {
-  root?: string;
+export interface DoctorOptions extends library.DoctorOptions {
   json?: boolean;
 }
 
 export async function doctor(options: DoctorOptions): Promise<void> {
   if (options.root === undefined) ensureAddons(warn);
-  const perfHost = await openHost(options, resolve(options.root ?? "/"));
-  const host = describeHost(perfHost);
-  const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
-  const checks = [host.uncore, ...direct, ...diagnoseOtherCounters(perfHost)];
-  const qpiLinks = qpiLinksOf(perfHost);
+  const { host, qpiLinks, checks } = await library.doctor(options);
   if (options.json) {
     const { platform, processor, virtual, settings, pmus, topology } = host;
     const cpus = topology.cpus.map(({ id }) => id);

@@ -1,19 +1,19 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
-import { type CountingPlan, InputError, SNBEP, planCounting, valueReader } from "@pmon-bench/pmon-core";
+import { type CountingPlan, InputError, valueReader } from "@pmon-bench/pmon-core";
 import { ensureAddons } from "@pmon-bench/engine/addons";
-import { defaultDram, orDefaults } from "@pmon-bench/engine/counting/offered";
-import { type PlatformFlags, openHost, platformVocabulary } from "@pmon-bench/engine/counting/platforms";
+import { orDefaults } from "@pmon-bench/engine/counting/offered";
+import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/platforms";
 import {
   type BackendFlags,
   type Target,
-  catalogueVocabulary,
   planOn,
   targetOf,
 } from "@pmon-bench/engine/counting/target";
 import { parseNumber } from "@pmon-bench/engine/numbers";
 import { takeReading, windowBetween } from "@pmon-bench/engine/runner/counted-window";
+import { planCounters } from "@pmon-bench/library/dry-run";
 import { startChild } from "../stat/child.js";
-import { dryRun } from "../stat/dry-run.js";
+import { printDryRun } from "../stat/dry-run.js";
 import { type Ticker, tickUntil } from "../stat/ticker.js";
 import { csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
 import { warn } from "../terminal/output.js";
@@ -34,21 +34,6 @@ export interface StatOptions extends BackendFlags, PlatformFlags {
 
 const SHORTEST_TURN_MS = 10;
 const LONGEST_TURN_MS = 50;
-
-async function plan(target: Target, options: StatOptions): Promise<CountingPlan> {
-  const { event: events = [], metric: metrics = [], platform, dryRun: dry } = options;
-  const nothingAsked = events.length + metrics.length === 0;
-  if (platform === undefined) return planOn(target, orDefaults({ events, metrics }, target));
-  const vocabulary = await platformVocabulary(platform, options);
-  if (!dry) throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
-  const isCatalogued = vocabulary.platform?.name === SNBEP.platform;
-  const apart = isCatalogued || vocabulary.offered.some(({ measures }) => measures === "dram.read");
-  return planCounting(
-    { events, metrics: nothingAsked ? defaultDram(apart) : metrics },
-    isCatalogued ? catalogueVocabulary(target.host) : vocabulary,
-    [0, 1],
-  );
-}
 
 async function count(
   command: readonly string[],
@@ -125,11 +110,16 @@ export async function stat(command: readonly string[], options: StatOptions): Pr
     options.interval === undefined ? undefined : parseNumber("-I", options.interval, { least: 1, most: 86_400_000 });
   if (command.length === 0 && !options.dryRun)
     throw new InputError("Give a command to count after --, such as `pmon stat -- sleep 1`.");
-  if (!options.dryRun) ensureAddons(warn);
-  const target = targetOf(await openHost(options.platform === undefined ? options : {}), options);
-  const planned = await plan(target, options);
+  const { event: events = [], metric: metrics = [] } = options;
+  if (options.dryRun) {
+    printDryRun(await planCounters({ ...options, events, metrics }), options.json ?? false);
+    return 0;
+  }
+  if (options.platform !== undefined)
+    throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
+  ensureAddons(warn);
+  const target = targetOf(await openHost(options), options);
+  const planned = planOn(target, orDefaults({ events, metrics }, target));
   planned.warnings.forEach(warn);
-  if (!options.dryRun) return count(command, planned, target, periodMs, options);
-  dryRun(planned, target.host, options.json ?? false);
-  return 0;
+  return count(command, planned, target, periodMs, options);
 }

@@ -20,7 +20,7 @@ export interface RegisterFields {
   fields: Record<string, string>;
 }
 
-export interface Encoding {
+export interface EventEncoding {
   pmu: string;
   config: string | null;
   config1: string | null;
@@ -43,7 +43,7 @@ function whyNotPerf(event: UncoreEvent, host: PerfHost): string | null {
   return (pmu && whyPerfCannot(event, pmu)) ?? null;
 }
 
-export function encodingOf(event: UncoreEvent, host: PerfHost, socket: number, nodeIds: NodeIds): Encoding {
+export function encodingOf(event: UncoreEvent, host: PerfHost, socket: number, nodeIds: NodeIds): EventEncoding {
   const { box, counter } = event.definition;
   const words = perfConfigOf(event, socket, nodeIds);
   const obstacle = whyNotPerf(event, host);

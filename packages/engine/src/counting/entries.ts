@@ -21,13 +21,24 @@ import { counterBits } from "./encoding.js";
 export interface Entry {
   name: string;
   description: string;
-  intelName?: string | null;
-  [fact: string]: unknown;
   /** Lines to show under the description. */
   notes?: (string | false | undefined | null)[];
 }
 
-function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): Entry {
+export interface EventEntry extends Entry {
+  intelName: string | null;
+  pmu: string | null | undefined;
+  config: string | null;
+  config1?: string;
+}
+
+export interface MetricEntry extends Entry {
+  formula: string;
+  unit: string | null;
+  measures: string | null;
+}
+
+function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): EventEntry {
   const intelName = named?.name.startsWith("UNC_") ? name : null;
   try {
     const { boxes, unit } = (named && events?.resolve(name, pmus)) ?? resolvePerfEvent(name, pmus);
@@ -42,7 +53,7 @@ function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEven
   }
 }
 
-function catalogueEvents(): Entry[] {
+function catalogueEvents(): EventEntry[] {
   return SNBEP.events.map((event) => {
     const {
       fullName,
@@ -83,7 +94,7 @@ function catalogueEvents(): Entry[] {
   });
 }
 
-function catalogueMetrics(): Entry[] {
+function catalogueMetrics(): MetricEntry[] {
   return SNBEP.metrics.map(
     ({
       fullName,
@@ -124,7 +135,7 @@ function catalogueMetrics(): Entry[] {
 }
 
 /** `ofHost` adds the events that the kernel names. */
-export function eventEntries(vocabulary: ServerVocabulary, ofHost: boolean): Entry[] {
+export function eventEntries(vocabulary: ServerVocabulary, ofHost: boolean): EventEntry[] {
   const { events, pmus, onPlatform } = vocabulary;
   const named = (events?.all ?? []).filter(({ pmu }) => matchPmus(pmu, pmus).length > 0);
   return [
@@ -135,7 +146,7 @@ export function eventEntries(vocabulary: ServerVocabulary, ofHost: boolean): Ent
 }
 
 /** A host lists only those of its platform's metrics that it has the boxes for. */
-export function metricEntries({ metrics, offered, onPlatform }: ServerVocabulary, ofHost: boolean): Entry[] {
+export function metricEntries({ metrics, offered, onPlatform }: ServerVocabulary, ofHost: boolean): MetricEntry[] {
   const listed = onPlatform ? catalogueMetrics() : [];
   const isListed = (metric: NamedMetric): boolean =>
     ofHost

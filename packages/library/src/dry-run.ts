@@ -1,0 +1,107 @@
+import { checkProgrammable, layoutOf } from "@pmon-bench/hw-driver";
+import {
+  type CountedMetric,
+  type CountingPlan,
+  type CountingRequest,
+  SNBEP,
+  hex,
+  nominalLayout,
+  planCounting,
+  startWrites,
+} from "@pmon-bench/pmon-core";
+import {
+  type BackendFlags,
+  type PlatformFlags,
+  type Target,
+  catalogueVocabulary,
+  defaultDram,
+  encodingOf,
+  openHost,
+  orDefaults,
+  planOn,
+  platformVocabulary,
+  targetOf,
+} from "@pmon-bench/engine/counting/index";
+
+export interface PlanCountersOptions extends PlatformFlags {
+  /** With neither events nor metrics, it plans for DRAM traffic. */
+  events?: readonly string[] | undefined;
+  metrics?: readonly string[] | undefined;
+  /** The platform to plan for, in place of this host's. */
+  platform?: string | undefined;
+  backend?: BackendFlags["backend"] | undefined;
+}
+
+export interface PlannedPass {
+  /** `counter` is null for a fixed counter. */
+  events: { event: string; box: string; counter: number | null; perfEvent: string | null; whyNotPerf: string | null }[];
+  /** The register writes with which the direct backend would start the pass. */
+  writes: { step: string; socket: number; box: string; register: string; space: string; address: string; value: string }[];
+}
+
+export interface CounterPlan {
+  passes: PlannedPass[];
+  /** Whether a schedule with fewer passes has been ruled out. */
+  fewestProven: boolean;
+  /** The events that the kernel places on counters, and multiplexes if they do not fit at once. */
+  throughout: { name: string; perfEvent: string }[];
+  /** Each event and metric that was asked for, as a formula over the counted events. */
+  subjects: CountedMetric[];
+  /** Whose boxes the writes are for. The nominal server has two sockets and every box. */
+  layout: "this host" | "nominal";
+  warnings: string[];
+}
+
+async function planFor(target: Target, request: CountingRequest, options: PlanCountersOptions): Promise<CountingPlan> {
+  if (options.platform === undefined) return planOn(target, orDefaults(request, target));
+  const vocabulary = await platformVocabulary(options.platform, options);
+  const isCatalogued = vocabulary.platform?.name === SNBEP.platform;
+  const apart = isCatalogued || vocabulary.offered.some(({ measures }) => measures === "dram.read");
+  return planCounting(
+    request.events.length + request.metrics.length > 0 ? request : { events: [], metrics: defaultDram(apart) },
+    isCatalogued ? catalogueVocabulary(target.host) : vocabulary,
+    [0, 1],
+  );
+}
+
+/** Plans how events and metrics would be counted. It opens no counter and writes no register. */
+export async function planCounters(options: PlanCountersOptions = {}): Promise<CounterPlan> {
+  const { events = [], metrics = [], backend = "auto" } = options;
+  const host = await openHost(options.platform === undefined ? options : {});
+  const plan = await planFor(targetOf(host, { backend }), { events, metrics }, options);
+  const { schedule } = plan;
+  const found = layoutOf(host);
+  const layout = found ?? nominalLayout(SNBEP);
+  for (const { event } of schedule.lanes.flat(2)) checkProgrammable(event, layout.nodeIds);
+  // A write can be shown even if its filter register is out of reach.
+  const reachable = {
+    ...layout,
+    boxes: layout.boxes.map((box) => ({ ...box, filterLocation: box.filterLocation ?? box.location })),
+  };
+  const passes = Array.from({ length: schedule.lanes.length > 0 ? schedule.passCount : 0 }, (_, index) => {
+    const pass = schedule.lanes.flatMap((lane) => lane[index] ?? []);
+    return {
+      events: pass.map(({ event, counter }) => {
+        const { perfEvent, whyNotPerf } = encodingOf(event, host, 0, layout.nodeIds);
+        return { event: event.key, box: event.definition.box.name, counter, perfEvent, whyNotPerf };
+      }),
+      writes: startWrites(pass, reachable).map(({ step, box, register: { name, location, address }, value }) => ({
+        step,
+        socket: box.socket,
+        box: box.name,
+        register: name,
+        space: location.kind,
+        address: hex(address),
+        value: hex(value),
+      })),
+    };
+  });
+  return {
+    passes,
+    fewestProven: schedule.proven,
+    throughout: plan.perfEvents.map(({ name, text }) => ({ name, perfEvent: text })),
+    subjects: plan.subjects,
+    layout: found ? "this host" : "nominal",
+    warnings: plan.warnings,
+  };
+}
