@@ -1,6 +1,7 @@
 export * from "./cache-levels.js";
 export * from "./capacity/answer.js";
 export * from "./capacity/curves.js";
+export * from "./capacity/describe-answer.js";
 export * from "./capacity/workload.js";
 export * from "./cautions.js";
 export * from "./channels.js";

@@ -16,6 +16,7 @@ import {
 import { tripsByRelation } from "./core-to-core.js";
 import { blockLayerProblem, describeDrive, dmaPointOf } from "./dma.js";
 import { loadsOf } from "./loaded.js";
+import { plainTable } from "./plain-table.js";
 import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
 import { countedRate } from "./observed-traffic.js";
 
@@ -181,7 +182,15 @@ export function tablesOf(step: Step, { host }: Run): Table[] {
       ]);
       return [{ title: "Cache to cache", headings: ["CPUs", "Pairs", "ns one way", "Range"], rows }];
     }
-    default:
+    // The terminal and the report each have their own way to show these.
+    case "bandwidth":
+    case "latency":
+    case "counters":
+    case "validation":
+    case "recording":
+    case "skipped":
       return [];
+    default:
+      return [plainTable(step)];
   }
 }

@@ -1,36 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { digestOf, surveyFleet } from "../src/index.ts";
-import { drawFleet } from "../../report/src/index.ts";
+import { noisy, normals } from "../../../test-support/digests.js";
 import { atSpeed, sampleRun } from "../../../test-support/runs.js";
 
-function normals(seed) {
-  const uniform = () => ((seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) + 0.5) / 2 ** 32;
-  return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
-}
-
-/** Twenty figures that each drift from run to run, with samples that scatter around that. */
-function noisy(label, normal, { drift, speed = () => 1 }) {
-  const figures = Array.from({ length: 20 }, (_, index) => {
-    const value = 50 * speed(index) * Math.exp(drift * normal());
-    return {
-      name: `figure ${index}`,
-      kind: "bandwidth",
-      unit: "GB/s",
-      value,
-      samples: [-1, 0, 1, -1, 1].map((step) => value * (1 + 0.5 * drift * step)),
-    };
-  });
-  return {
-    label,
-    source: "measured",
-    hardware: "Xeon",
-    cpus: 8,
-    memoryBytes: 2 ** 36,
-    figures,
-    verdicts: [],
-    findings: [],
-  };
-}
 const compare = (baseline, run) => surveyFleet([run], baseline, 0.1).comparisons[0];
 
 describe("against a baseline", () => {
@@ -85,7 +57,7 @@ describe("against a baseline", () => {
   });
 });
 
-it("a fleet's outliers are the slow and the short of memory, each among its own hardware", async () => {
+it("a fleet's outliers are the slow and the short of memory, each among its own hardware", () => {
   const normal = normals(5);
   const runs = Array.from({ length: 1000 }, (_, index) => ({
     ...noisy(`n${index}`, normal, { drift: 0.02, speed: () => (index >= 900 ? 0.5 : index === 7 ? 0.75 : 1) }),
@@ -97,5 +69,4 @@ it("a fleet's outliers are the slow and the short of memory, each among its own 
     ["Xeon", ["n7", "n8"]],
     ["Older", []],
   ]);
-  expect((await drawFleet(fleet)).html.length).toBeLessThan(1e6);
 });

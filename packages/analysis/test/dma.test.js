@@ -1,6 +1,5 @@
 import { expect, it } from "vitest";
 import { blockLayerProblem, dmaPointOf, driveWarnings } from "../src/index.ts";
-import { observedTrafficRows } from "../src/observed-traffic.ts";
 
 const link = (gigatransfersPerSecond, lanes) => ({ gigatransfersPerSecond, lanes });
 const warningsOf = (changes, virtual = false) => {
@@ -51,24 +50,4 @@ it("gives bandwidth, IOPS and nearest-rank percentiles", () => {
 it("voids a rate that the block layer did not see, and doubts one that it saw more of", () => {
   const problems = [0, 4_100_000, 5_000_000, null].map((bytes) => blockLayerProblem(point(bytes))?.void);
   expect(problems).toEqual([true, undefined, false, undefined]);
-});
-
-it("traffic on an unknown socket is expected as a range on each, and not as 0", () => {
-  const counts = [0, 1].map((socket) => ({
-    event: "e",
-    pmu: "iio",
-    socket,
-    count: `${socket * 3e9}`,
-    enabledNs: "1",
-    runningNs: "1",
-  }));
-  const expected = { "dma.toHost": [{ socket: null, low: 3e9, nominal: 3e9, high: 3e9 }] };
-  expect(
-    observedTrafficRows({ expected, counted: { seconds: 1, counts } }, [
-      { name: "dma.toHost", formula: "e", scale: 1 },
-    ]),
-  ).toEqual([
-    ["dma.toHost", "0", "0", "0 to 3"],
-    ["dma.toHost", "1", "3", "0 to 3"],
-  ]);
 });

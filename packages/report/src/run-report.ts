@@ -1,6 +1,7 @@
 import type { Run, Step } from "@pmon-bench/pmon-core";
-import { bandwidthSets, latencySteps, verdictsOf } from "@pmon-bench/analysis";
+import { bandwidthSets, latencySteps, tablesOf, verdictsOf } from "@pmon-bench/analysis";
 import { type Page, type Section, drawPage } from "./page/page.js";
+import { table } from "./page/parts.js";
 import { bandwidthSection } from "./sections/bandwidth.js";
 import { channelsSection } from "./sections/channels.js";
 import { coreToCoreSection } from "./sections/core-to-core.js";
@@ -16,7 +17,7 @@ import { recordingSection } from "./sections/recording.js";
 import { topologySection } from "./sections/topology.js";
 import { validationSection } from "./sections/validation.js";
 
-/** For the steps that have a section each. */
+/** A type of step that is not listed here gets a section with its plain table, if it has one. */
 function stepSection(step: Step, run: Run): Section | undefined {
   switch (step.type) {
     case "numa":
@@ -36,7 +37,7 @@ function stepSection(step: Step, run: Run): Section | undefined {
     case "counters":
       return { title: "Counters", content: countersSection(step) };
     default:
-      return undefined;
+      return tablesOf(step, run).map(({ title, headings, rows }) => ({ title, content: table(headings, rows) }))[0];
   }
 }
 

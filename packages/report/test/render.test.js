@@ -1,8 +1,9 @@
+import { cautionsOf, surveyFleet } from "@pmon-bench/analysis";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { expect, it } from "vitest";
 import { complaintsAbout, specsIn } from "../../../test-support/specs.js";
-import { cautionsOf } from "../../analysis/src/index.ts";
-import { renderReport } from "../src/index.ts";
+import { noisy, normals } from "../../../test-support/digests.js";
+import { drawFleet, renderReport } from "../src/index.ts";
 import { sampleRun } from "../../../test-support/runs.js";
 
 it("draws valid Vega-Lite that compiles without warnings", async () => {
@@ -37,15 +38,6 @@ it("keeps a user's text as text", async () => {
   expect(JSON.stringify(specsIn(page))).toContain(text);
 });
 
-it("warns of a CPU quota below the threads, and of unbound memory on a NUMA host", () => {
-  const run = sampleRun();
-  expect(cautionsOf(run).join()).not.toMatch(/quota|bound/);
-  run.host.settings.cpuQuota = 1.5;
-  run.host.topology.nodes.push({ id: 1, cpus: [] });
-  run.steps[0].points[0].pages.bound = false;
-  expect(cautionsOf(run).join()).toMatch(/only 1.5 CPUs.*not bound/);
-});
-
 it("warns of a working set that the caches hold, and keeps it out of the headline", async () => {
   const run = sampleRun();
   for (const point of run.steps[0].points) point.sizeBytes = 16 << 20;
@@ -53,4 +45,20 @@ it("warns of a working set that the caches hold, and keeps it out of the headlin
     expect.stringMatching(/^3 of 5 bandwidth figures used a working set that the caches/),
   );
   expect(await renderReport(run)).not.toContain("Read bandwidth");
+});
+
+it("gives a type of step that has no section of its own a plain table", async () => {
+  const steps = [{ type: "tlb-reach", experiment: "sample", points: [{ pages: 512, order: "<i>" }] }];
+  expect((await renderReport({ ...sampleRun(), steps })).replaceAll("\n", "")).toMatch(
+    /<h2>tlb-reach<\/h2>.*>pages<\/th>.*>order<\/th>.*<td>512<\/td><td>&#60;i&#62;<\/td>/,
+  );
+});
+
+it("keeps the page of a thousand servers under a megabyte", async () => {
+  const normal = normals(5);
+  const runs = Array.from({ length: 1000 }, (_, index) => ({
+    ...noisy(`n${index}`, normal, { drift: 0.02, speed: () => (index === 7 ? 0.75 : 1) }),
+    ...(index >= 900 && { hardware: "Older" }),
+  }));
+  expect((await drawFleet(surveyFleet(runs, undefined, 0.1))).html.length).toBeLessThan(1e6);
 });

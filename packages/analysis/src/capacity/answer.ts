@@ -1,5 +1,4 @@
-// The planner's arithmetic and its wording. The report's page runs the text of these two functions, so neither may use
-// anything from outside itself.
+// The capacity planner's arithmetic, which is also bundled into the HTML report.
 
 export interface Estimate {
   value: number;
@@ -107,41 +106,4 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
     });
   }
   return capacity;
-}
-
-export function describeAnswer(answer: Capacity | { refusal: string }): [label: string, text: string][] {
-  if ("refusal" in answer) return [["No answer", answer.refusal]];
-  const { usable, limit, headroom, latencyNsAtDemand, instances, servers, years } = answer;
-  const number = (value: number | null, divisor: number): string =>
-    value === null
-      ? "no number"
-      : (value / divisor).toLocaleString(
-          "en-US",
-          Math.abs(value / divisor) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 },
-        );
-  const range = ({ value, low, high }: Record<keyof Estimate, number | null>, unit = "", divisor = 1): string =>
-    `${number(value, divisor)}${unit}${low === high ? "" : ` (${number(low, divisor)} to ${number(high, divisor)})`}`;
-  const why = {
-    latency: "where latency reaches the budget",
-    measured: "the most that was measured",
-    "idle latency": "as even an idle load takes longer than the budget",
-  }[limit];
-  const rows: [string, string | false | undefined][] = [
-    ["Usable bandwidth", `${range(usable, " GB/s", 1e9)}, ${why}`],
-    ["Headroom", headroom && range(headroom, " GB/s", 1e9)],
-    [
-      "Latency at that demand",
-      latencyNsAtDemand !== undefined &&
-        (latencyNsAtDemand === null
-          ? "not known: the demand lies beyond what was measured"
-          : `${number(latencyNsAtDemand, 1)} ns`),
-    ],
-    ["Instances on a server", instances && range(instances)],
-    [
-      "Servers needed",
-      servers && (servers.value === null ? "no number will do, as the workload does not fit on one" : range(servers)),
-    ],
-    ["Headroom runs out", years && (years.high === 0 ? "it has already" : `in ${range(years, " years")}`)],
-  ];
-  return rows.flatMap(([label, text]) => (text ? [[label, text] as [string, string]] : []));
 }

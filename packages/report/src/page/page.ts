@@ -1,8 +1,9 @@
 import type { TopLevelSpec } from "vega-lite";
+import { TOOLTIP_SCRIPT } from "../../dist/browser-scripts.js";
 import { drawChart } from "../charts/draw.js";
 import { narrowFormOf } from "../charts/theme.js";
-import { STYLE, TOOLTIP_SCRIPT } from "./assets.js";
 import { type Content, Html, html, jsonScript } from "./html.js";
+import { STYLE } from "./style.js";
 
 export interface Chart {
   /** Of its section. */

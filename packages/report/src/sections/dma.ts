@@ -14,7 +14,8 @@ import { rateMark } from "../charts/bandwidth-charts.js";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, observedTrafficTable } from "./figures.js";
+import { stepTables } from "./figures.js";
+import { observedTrafficTable } from "./observed-traffic.js";
 
 function shapeOf({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string {
   return `${formatSize(blockBytes)} × ${queueDepth}${asked === undefined ? "" : `, ${formatMemoryPlace(asked)}`}`;

@@ -5,7 +5,8 @@ import { BANDWIDTH_TITLE, rateMark } from "../charts/bandwidth-charts.js";
 import { barChart, curveChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, observedTrafficTable } from "./figures.js";
+import { stepTables } from "./figures.js";
+import { observedTrafficTable } from "./observed-traffic.js";
 
 const MIX_NOTE = "A mix is lines read to lines written, and -nt writes bypass the caches.";
 

@@ -14,7 +14,8 @@ import { bandwidthOf, latencyOf } from "@pmon-bench/analysis";
 import { heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables, observedTrafficTable } from "./figures.js";
+import { stepTables } from "./figures.js";
+import { observedTrafficTable } from "./observed-traffic.js";
 
 const labelOf = ({ cpuNode, memory }: NodePair): string => `Node ${cpuNode} to ${formatMemoryPlace(memory)}`;
 

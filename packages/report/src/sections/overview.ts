@@ -10,11 +10,14 @@ function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
   const byOutcome = groupBy(verdicts, ({ verdict }) => verdict);
   const rows = ORDER.map((outcome) => {
     const names = unique((byOutcome.get(outcome) ?? []).map(({ metric }) => metric));
-    const more = names.length > MOST_NAMES && ` and ${names.length - MOST_NAMES} more`;
+    const shown = names
+      .slice(0, MOST_NAMES)
+      .map((name, index, all) => html`<span class="name">${name}${index < all.length - 1 && ","}</span> `);
+    const more = names.length > MOST_NAMES && `and ${names.length - MOST_NAMES} more`;
     return (
       names.length > 0 &&
       html`<dt>${badge(outcome)}</dt>
-        <dd>${names.slice(0, MOST_NAMES).join(", ")}${more}</dd>`
+        <dd>${shown}${more}</dd>`
     );
   });
   const { available, detail, remedy } = host.uncore;

@@ -1,35 +1,19 @@
 import { type Run, elementAt, formatNumber } from "@pmon-bench/pmon-core";
-import { type Curve, answerQuestion, capacityCurvesOf, describeAnswer } from "@pmon-bench/analysis";
+import { type Curve, answerQuestion, capacityCurvesOf, describeAnswer, formatRateEstimate } from "@pmon-bench/analysis";
+import { PLANNER_SCRIPT } from "../../dist/browser-scripts.js";
 import { type Content, Html, html, jsonScript } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 
 /** As multiples of the idle latency. */
 const BUDGETS = [1.1, 1.25, 1.5, 2, 3];
 
-/** It runs the very functions that `pmon plan` does. */
-const SCRIPT = `<script>{
-const answerQuestion = ${answerQuestion.toString()};
-const describeAnswer = ${describeAnswer.toString()};
-const form = document.getElementById("planner");
-const curves = JSON.parse(document.querySelector(".curves").textContent);
-const read = (name, scale) => (form[name].value === "" ? undefined : form[name].valueAsNumber * scale);
-const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
-form.hidden = false;
-form.addEventListener("submit", (event) => event.preventDefault());
-form.addEventListener("input", () => {
-  const question = { latencyNs: read("latency", 1), readShare: read("readShare", 0.01), demand: read("demand", 1e9), totalDemand: read("total", 1e9), growth: read("growth", 0.01) };
-  const wrong = form.querySelector("input:invalid");
-  const rows = describeAnswer(wrong ? { refusal: wrong.parentNode.firstChild.textContent.trim() + ": " + wrong.validationMessage } : answerQuestion(curves, question));
-  document.getElementById("answer").replaceChildren(...rows.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
-});
-}</script>`;
-
 function budgetTable(curves: readonly Curve[], idleNs: number): Content {
   const rows = BUDGETS.map((factor) => Math.round(factor * idleNs)).map((latencyNs) => [
     `${latencyNs} ns`,
-    ...curves.map(({ readShare }) =>
-      elementAt(describeAnswer(answerQuestion(curves, { readShare, latencyNs })), 0)[1].replace(/, [a-z].*/, ""),
-    ),
+    ...curves.map(({ readShare }) => {
+      const answer = answerQuestion(curves, { readShare, latencyNs });
+      return "usable" in answer ? formatRateEstimate(answer.usable) : answer.refusal;
+    }),
   ]);
   return table(["Latency budget", ...curves.map(({ readShare }) => `${Math.round(100 * readShare)}% reads`)], rows);
 }
@@ -70,6 +54,6 @@ export function plannerSection(run: Run): Content {
       </dl>
       <p class="soft">${scope}</p>`,
     folded("Usable bandwidth by budget", budgetTable(curves, idleNs)),
-    new Html(jsonScript("curves", curves) + SCRIPT),
+    new Html(jsonScript("curves", curves) + `<script>${PLANNER_SCRIPT}</script>`),
   ];
 }

@@ -26,6 +26,8 @@ section { margin-top: 20px; padding: 20px 24px; }
 .card { padding: 14px 16px; font-size: 14px; }
 .card h2 { font-size: 16px; }
 .card dl { gap: 6px 12px; }
+.card dd { min-width: 0; }
+.name { display: inline-block; max-width: 100%; overflow-x: auto; white-space: nowrap; vertical-align: top; }
 .socket { padding: 10px 14px; border: 1px solid var(--line); border-radius: 8px; font-size: 14px; }
 .socket h3 { margin: 0 0 6px; }
 .nodes { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 8px; }
@@ -58,17 +60,4 @@ dd { margin: 0; }
 #tip { position: fixed; max-width: 260px; padding: 4px 8px; border-radius: 6px; background: var(--ink); color: var(--card); font-size: 13px; pointer-events: none; }
 @media (max-width: 560px) { .chart.both svg { display: none; } .chart.both svg + svg { display: block; width: 100%; } th, td { padding-right: 10px; } table { font-size: 13px; } main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }
 @media print { body { background: none; } nav { display: none; } figure, .tile, .card, tr { break-inside: avoid; } h2, h3 { break-after: avoid; } }
-`;
-
-/** Shows each mark's description beside the pointer. */
-export const TOOLTIP_SCRIPT = `
-const tip = document.getElementById("tip");
-addEventListener("pointermove", ({ target, clientX, clientY }) => {
-  const text = target.closest?.(".role-mark > [aria-label]")?.getAttribute("aria-label");
-  tip.hidden = !text;
-  if (!text) return;
-  tip.textContent = text;
-  tip.style.left = Math.max(0, Math.min(clientX + 12, innerWidth - 280)) + "px";
-  tip.style.top = clientY + 16 + "px";
-});
 `;
