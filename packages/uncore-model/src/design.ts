@@ -13,7 +13,12 @@ export const L2_LINES = 4096;
 export const CHANNELS = 4;
 export const BANKS = 16;
 export const LINKS = 2;
+/** Each socket has a queue for its DRAM and one for its incoming QPI traffic. */
+export const QUEUES = 2 * SOCKETS;
 export const PAGE_BYTES = 4096;
+/** From the top, a physical line number holds the home socket, the page frame and the line's place in its page. */
+export const FRAME_BITS = 22;
+export const HOME_SHIFT = FRAME_BITS + 6;
 
 export const GIGAHERTZ = { uncore: 2.7, dram: 0.8, qpi: 1, pcu: 0.8 };
 

@@ -10,9 +10,9 @@ import {
 import { type Behaviour, E5_2680 } from "./behaviour.js";
 import { type FaultName, behaviourOf, faultsOf } from "./faults.js";
 import { Background } from "./hardware/background.js";
-import { type Agent, Engine, type Progress } from "./hardware/engine.js";
+import { type Agent, Simulator, type Progress } from "./hardware/simulator.js";
 import { Hierarchy } from "./hardware/hierarchy.js";
-import { MemoryMap, type Region, linesIn } from "./hardware/memory-map.js";
+import { MemoryMap, type Region, framesOf } from "./hardware/memory-map.js";
 import { BOX_DESIGNS } from "./pmon/box-designs.js";
 import { PmonBox, type Register } from "./pmon/pmon-box.js";
 import { Random } from "./random.js";
@@ -37,7 +37,7 @@ export class UncoreModel implements RegisterPort {
   /** The boxes that a driver would find. */
   readonly layout: UncoreLayout;
   readonly #hierarchy: Hierarchy;
-  readonly #engine: Engine;
+  readonly #simulator: Simulator;
   readonly #boxes: PmonBox[] = [];
   readonly #registers = new Map<string, Register>();
 
@@ -45,7 +45,7 @@ export class UncoreModel implements RegisterPort {
     const random = new Random(seed);
     this.memory = new MemoryMap(random.below(2 ** 22));
     this.#hierarchy = new Hierarchy(random, { ...E5_2680, ...behaviour, ...behaviourOf(faults) });
-    this.#engine = new Engine(this.#hierarchy, new Background(noise, this.memory, random));
+    this.#simulator = new Simulator(this.#hierarchy, new Background(noise, this.memory, random));
     const nominal = nominalLayout(SNBEP);
     this.layout = { ...nominal, boxes: [] };
     for (const box of nominal.boxes) {
@@ -62,17 +62,17 @@ export class UncoreModel implements RegisterPort {
 
   /** Time passes only here. With no agents, the server idles. */
   run(agents: readonly Agent[], durationNs: number): Progress[] {
-    const startNs = this.#engine.nowNs;
+    const startNs = this.#simulator.nowNs;
     const { tallies } = this.#hierarchy;
     for (const tally of tallies) tally.clear();
-    const progress = this.#engine.run(agents, durationNs);
-    for (const box of this.#boxes) box.count(tallies, this.#engine.nowNs - startNs);
+    const progress = this.#simulator.run(agents, durationNs);
+    for (const box of this.#boxes) box.count(tallies, this.#simulator.nowNs - startNs);
     return progress;
   }
 
   /** Drops some ranges' lines from every cache. It takes no time, and no counter sees its write-backs. */
   flush(ranges: readonly { region: Region; offset: number; bytes: number }[]): void {
-    this.#hierarchy.flush(linesIn(ranges));
+    this.#hierarchy.flush(framesOf(ranges));
   }
 
   #register(location: Location, address: number): Register {
@@ -90,6 +90,6 @@ export class UncoreModel implements RegisterPort {
   }
 
   nowNs(): bigint {
-    return BigInt(Math.round(this.#engine.nowNs));
+    return BigInt(Math.round(this.#simulator.nowNs));
   }
 }

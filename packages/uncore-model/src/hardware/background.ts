@@ -1,7 +1,7 @@
 import { type Access, LINE_BYTES, MiB } from "@pmon-bench/pmon-core";
 import { CORES_PER_SOCKET, PAGE_BYTES, SOCKETS } from "../design.js";
 import type { Random } from "../random.js";
-import { type Bystander, Runner } from "./engine.js";
+import { type BackgroundTraffic, Runner } from "./simulator.js";
 import type { Hierarchy } from "./hierarchy.js";
 import type { MemoryMap } from "./memory-map.js";
 import { Usage } from "./queues.js";
@@ -18,8 +18,8 @@ const SPELL_NS = 200_000;
  * stay in the cache. A simulated sample is far shorter than the cache's turnover, so their write-backs would otherwise
  * come many samples late, which they never do on a real server.
  */
-export class Background implements Bystander {
-  readonly customers: Runner[];
+export class Background implements BackgroundTraffic {
+  readonly runners: Runner[];
   #spellEndNs = 0;
   readonly #meanStepNs: number;
 
@@ -29,7 +29,7 @@ export class Background implements Bystander {
     private readonly random: Random,
   ) {
     this.#meanStepNs = (1e9 * PATTERN.length * LINE_BYTES) / bytesPerSecond;
-    this.customers = Array.from({ length: bytesPerSecond > 0 ? SOCKETS : 0 }, (_, socket) => {
+    this.runners = Array.from({ length: bytesPerSecond > 0 ? SOCKETS : 0 }, (_, socket) => {
       const region = memory.map(BYTES);
       region.nodes = [...Array<number>(LOCAL_PAGES).fill(socket), SOCKETS - 1 - socket];
       const accesses = {
@@ -43,11 +43,11 @@ export class Background implements Bystander {
   advance(hierarchy: Hierarchy, untilNs: number): void {
     if (untilNs >= this.#spellEndNs) {
       this.#spellEndNs = untilNs + this.random.exponential(SPELL_NS);
-      for (const runner of this.customers) {
+      for (const runner of this.runners) {
         runner.leastStepNs = this.#meanStepNs / (0.1 + this.random.exponential(0.9));
       }
     }
-    for (const runner of this.customers) {
+    for (const runner of this.runners) {
       while (runner.endNs < untilNs)
         runner.endNs += Math.max(this.random.exponential(runner.leastStepNs), runner.step(hierarchy));
     }

@@ -1,40 +1,56 @@
-import { DDIO_WAYS, FITTED, LLC_LINES, SETS_PER_SLICE, SLICES, WAYS } from "../design.js";
+import * as design from "../design.js";
 import type { Random } from "../random.js";
+import { BitSet } from "./bit-set.js";
+import { frameOf } from "./memory-map.js";
+import * as protocol from "./protocol.js";
 
-/** The states of a line. No line is ever in two sockets' hands, so none is shared. */
-export const INVALID = 0;
-export const EXCLUSIVE = 1;
-export const MODIFIED = 2;
-export const STATES = 3;
+const { DDIO_WAYS, FITTED, LLC_LINES, SETS_PER_SLICE, SLICES, WAYS } = design;
+const { INVALID } = protocol;
+const SETS = SLICES * SETS_PER_SLICE;
+const LRU_RANK = WAYS - 1;
 
-/** A thrash-resistant cache takes one new line in this many for recently used. */
+/** A thrash-resistant LLC inserts one new line in this many as most recently used, and the others as least. */
 const ADMITTED = 32;
+/** With this many bits, a sweep of 384 MiB leaves most of the filter empty. */
+const FILTER_BITS = 25;
+
+const sliceHash = (line: number): number => Math.imul(line >>> 3, 0x9e3779b1) >>> 29;
 
 export function sliceOf(line: number): number {
-  return (line + (Math.imul(line >>> 3, 0x9e3779b1) >>> 29)) & (SLICES - 1);
+  return (line + sliceHash(line)) & (SLICES - 1);
 }
 
-/** One socket's last-level cache. Each set lists its lines, most recently used first. */
+/** Numbers the sets of all slices so that consecutive lines use adjacent memory of the host that runs the model. */
+const setOf = (line: number): number => sliceHash(line) * SETS_PER_SLICE + (line & (SETS_PER_SLICE - 1));
+
+/** An entry packs a line's number and its state into one word. An empty way holds 0. */
+export const lineOf = (entry: number): number => entry >> 2;
+export const stateOf = (entry: number): number => entry & 3;
+
+/**
+ * One socket's last-level cache. A set's ways form a ring in order of use, from rank 0 (most recently used) to the LRU
+ * rank, so the usual replacement turns the ring by one way and moves no entry.
+ */
 export class Llc {
-  /** A line's number and its state, in one word. */
   readonly #entries = new Int32Array(LLC_LINES);
-  /** What the last `insert` pushed out. */
-  victimLine = 0;
-  victimState = INVALID;
+  /** The way that has rank 0 in each set. */
+  readonly #heads = new Uint8Array(SETS);
+  /** Every line that was cached at some time since the last flush. Any other line misses, with no search of its set. */
+  readonly #filter = new BitSet(FILTER_BITS);
 
   constructor(
     private readonly random: Random,
     private readonly resistsThrashing: boolean,
   ) {}
 
-  setOf(line: number): number {
-    return (sliceOf(line) * SETS_PER_SLICE + (line & (SETS_PER_SLICE - 1))) * WAYS;
+  /** Returns the index of the line's entry, or -1 on a miss. */
+  find(line: number): number {
+    return this.#filter.has(line) ? this.#search(line) : -1;
   }
 
-  /** The line's entry, or -1. */
-  find(set: number, line: number): number {
+  #search(line: number): number {
     const entries = this.#entries;
-    for (let at = set, end = set + WAYS; at < end; at++) {
+    for (let at = setOf(line) * WAYS, end = at + WAYS; at < end; at++) {
       const entry = entries[at] ?? 0;
       if (entry >> 2 === line && entry !== 0) return at;
     }
@@ -42,47 +58,74 @@ export class Llc {
   }
 
   stateAt(at: number): number {
-    return at < 0 ? INVALID : (this.#entries[at] ?? 0) & 3;
+    return (this.#entries[at] ?? 0) & 3;
   }
 
   setState(at: number, state: number): void {
     this.#entries[at] = state === INVALID ? 0 : ((this.#entries[at] ?? 0) & ~3) | state;
   }
 
-  #place(entry: number, to: number, from: number): void {
-    const entries = this.#entries;
-    for (let at = from; at > to; at--) entries[at] = entries[at - 1] ?? 0;
-    entries[to] = entry;
+  #indexOf(set: number, rank: number): number {
+    const way = (this.#heads[set] ?? 0) + rank;
+    return set * WAYS + (way < WAYS ? way : way - WAYS);
   }
 
-  use(set: number, at: number): void {
-    this.#place(this.#entries[at] ?? 0, set, at);
+  /** Removes and returns the entry of rank `from`, and gives the new entry the rank `to`, which is no greater. */
+  #replace(set: number, from: number, to: number, entry: number): number {
+    const entries = this.#entries;
+    const first = set * WAYS;
+    let at = this.#indexOf(set, from);
+    const removed = entries[at] ?? 0;
+    for (let rank = from; rank > to; rank--) {
+      const previous = at === first ? first + WAYS - 1 : at - 1;
+      entries[at] = entries[previous] ?? 0;
+      at = previous;
+    }
+    entries[at] = entry;
+    return removed;
   }
 
-  /** Drops these lines. Each set's empty ways move to its end, where they are taken first. */
-  drop(isDropped: (line: number) => boolean): void {
+  /** Makes a line that has hit the most recently used of its set. */
+  use(line: number, at: number): void {
+    const set = setOf(line);
+    this.#replace(set, (at - this.#indexOf(set, 0) + WAYS) % WAYS, 0, this.#entries[at] ?? 0);
+  }
+
+  /** Drops the lines of some page frames. Each set's empty ways move to its LRU end, where they are filled first. */
+  drop(frames: BitSet): void {
+    this.#filter.clear();
     const entries = this.#entries;
-    for (let set = 0; set < LLC_LINES; set += WAYS) {
-      let kept = set;
-      for (let at = set; at < set + WAYS; at++) {
+    for (let set = 0; set < SETS; set++) {
+      for (let rank = 0, kept = 0; rank < WAYS; rank++) {
+        const at = this.#indexOf(set, rank);
         const entry = entries[at] ?? 0;
-        if (entry !== 0 && !isDropped(entry >> 2)) entries[kept++] = entry;
+        if (entry === 0) continue;
+        entries[at] = 0;
+        if (frames.has(frameOf(entry >> 2))) continue;
+        entries[this.#indexOf(set, kept++)] = entry;
+        this.#filter.add(entry >> 2);
       }
-      entries.fill(0, kept, set + WAYS);
     }
   }
 
-  /** A device's line goes in near the end, so that devices can take only the last ways. */
-  insert(set: number, line: number, state: number, byDevice: boolean): void {
-    const last = set + WAYS - 1;
-    const isFull = this.#entries[last] !== 0;
-    const isRandom = isFull && !byDevice && !this.resistsThrashing;
-    const draw = isRandom ? this.random.below(WAYS * FITTED.randomVictims) : WAYS;
-    const at = draw < WAYS ? set + draw : last;
-    const victim = this.#entries[at] ?? 0;
-    this.victimLine = victim >> 2;
-    this.victimState = victim & 3;
-    const isNextVictim = isFull && this.resistsThrashing && this.random.below(ADMITTED) !== 0;
-    this.#place((line << 2) | state, byDevice ? set + WAYS - DDIO_WAYS : isNextVictim ? last : set, at);
+  /** Returns the entry that it evicts. A device's line enters near the LRU end, which confines DDIO to the last ways. */
+  insert(line: number, state: number, byDevice: boolean): number {
+    const set = setOf(line);
+    const entry = (line << 2) | state;
+    this.#filter.add(line);
+    const last = this.#indexOf(set, LRU_RANK);
+    let victim = this.#entries[last] ?? 0;
+    let from = LRU_RANK;
+    let to = 0;
+    if (victim !== 0 && this.resistsThrashing) to = this.random.below(ADMITTED) === 0 ? 0 : LRU_RANK;
+    else if (victim !== 0 && !byDevice) from = Math.min(LRU_RANK, this.random.below(WAYS * FITTED.randomVictims));
+    if (byDevice) to = WAYS - DDIO_WAYS;
+    if (from === LRU_RANK && to === 0) {
+      this.#entries[last] = entry;
+      this.#heads[set] = last - set * WAYS;
+    } else {
+      victim = this.#replace(set, from, to, entry);
+    }
+    return victim;
   }
 }

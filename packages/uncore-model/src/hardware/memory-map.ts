@@ -1,11 +1,11 @@
-import { HostError, LINE_BYTES } from "@pmon-bench/pmon-core";
-import { PAGE_BYTES } from "../design.js";
+import * as core from "@pmon-bench/pmon-core";
+import * as design from "../design.js";
+import { BitSet } from "./bit-set.js";
 
-const FRAME_BITS = 22;
+const { HostError, LINE_BYTES } = core;
+const { FRAME_BITS, HOME_SHIFT, PAGE_BYTES } = design;
 const FRAME_MASK = 2 ** FRAME_BITS - 1;
 const LINES_PER_PAGE = PAGE_BYTES / LINE_BYTES;
-/** A physical line's number is its home socket, its frame, and its place in the frame. */
-export const HOME_SHIFT = FRAME_BITS + Math.log2(LINES_PER_PAGE);
 
 /** Small pages in scattered frames, as an operating system that has run for a while hands them out. */
 export class Region {
@@ -34,15 +34,14 @@ export class Region {
   }
 }
 
-/** Tells whether a physical line lies in one of the pages of these ranges. */
-export function linesIn(
-  ranges: readonly { region: Region; offset: number; bytes: number }[],
-): (line: number) => boolean {
-  const frameOf = (line: number): number => (line >>> 6) & FRAME_MASK;
-  const isTaken = new Uint8Array(2 ** FRAME_BITS);
+export const frameOf = (line: number): number => (line >>> 6) & FRAME_MASK;
+
+/** Returns the page frames that hold these ranges. */
+export function framesOf(ranges: readonly { region: Region; offset: number; bytes: number }[]): BitSet {
+  const frames = new BitSet(FRAME_BITS);
   for (const { region, offset, bytes } of ranges)
-    for (let at = offset; at < offset + bytes; at += PAGE_BYTES) isTaken[frameOf(region.lineAt(at))] = 1;
-  return (line) => isTaken[frameOf(line)] === 1;
+    for (let at = offset; at < offset + bytes; at += PAGE_BYTES) frames.add(frameOf(region.lineAt(at)));
+  return frames;
 }
 
 export class MemoryMap {

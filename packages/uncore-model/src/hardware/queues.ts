@@ -1,7 +1,8 @@
 // Each socket's memory and each direction of the links is one queue, whose wait is queueNs × busy / (1 − busy).
-import { FITTED, SOCKETS } from "../design.js";
+import * as design from "../design.js";
 
-export const QUEUES = 2 * SOCKETS;
+const { FITTED, QUEUES, SOCKETS } = design;
+
 export const dramQueue = (socket: number): number => socket;
 export const linkQueue = (receiver: number): number => SOCKETS + receiver;
 
@@ -38,6 +39,7 @@ const HALVINGS = 16;
 function busyShare(queue: number, customers: readonly Customer[], waits: Float64Array): number {
   let share = 0;
   for (const { usage, overlap, leastStepNs } of customers) {
+    if (usage.busyNs[queue] === 0) continue;
     let ns = usage.unloadedNs;
     for (let other = 0; other < QUEUES; other++) ns += (usage.visits[other] ?? 0) * (waits[other] ?? 0);
     share += (usage.busyNs[queue] ?? 0) / Math.max(ns / overlap, usage.steps * leastStepNs);

@@ -1,6 +1,6 @@
 import { GIGAHERTZ, SOCKETS } from "../design.js";
-import { EXCLUSIVE, INVALID, MODIFIED, STATES } from "../hardware/llc.js";
-import { DEVICE, REQUEST, REQUESTERS, REQUESTS, torIndex, victimIndex } from "../hardware/tally.js";
+import { DEVICE, EXCLUSIVE, INVALID, MODIFIED, REQUEST, REQUESTERS, REQUESTS, STATES } from "../hardware/protocol.js";
+import { torIndex, victimIndex } from "../hardware/tally.js";
 import { type Activity, type Events, type Question, clock } from "./event.js";
 
 /** In the order of `REQUEST`: DRd, RFO, ItoM, WCiLF, PCIItoM and PCIRdCur. */

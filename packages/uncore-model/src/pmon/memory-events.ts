@@ -1,5 +1,6 @@
 import { GIGAHERTZ } from "../design.js";
-import { DRAM, dramIndex } from "../hardware/tally.js";
+import { DRAM } from "../hardware/protocol.js";
+import { dramIndex } from "../hardware/tally.js";
 import { type Events, type Question, byMask, clock } from "./event.js";
 
 export const HA_EVENTS: Events = {

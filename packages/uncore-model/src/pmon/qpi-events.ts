@@ -1,4 +1,4 @@
-import { DATA_FLITS } from "../hardware/hierarchy.js";
+import { DATA_FLITS } from "../hardware/protocol.js";
 import { type Tally, packetIndex } from "../hardware/tally.js";
 import { type Events, type Question, byMask, clock } from "./event.js";
 
