@@ -104,12 +104,17 @@ Arrays ReadArrays(Arguments& args) {
   return {ReadArray(args, "a"), ReadArray(args, "b"), ReadArray(args, "c"), args.Whole("arrayBytes") / sizeof(double)};
 }
 
+size_t ReadOperation(const Arguments& args) {
+  std::vector<const char*> names;
+  for (const Operation& operation : Operations()) names.push_back(operation.name);
+  return args.OneOf<size_t>("operation", names);
+}
+
 LoopChoice ReadChoice(const Arguments& args) {
   const uint64_t streams = args.Whole("streams");
   args.Require(streams <= 8 && __builtin_popcountll(streams) == 1, "There are loops for 1, 2, 4 and 8 streams");
-  return {args.OneOf<Operation>("operation", {"load", "store", "copy", "scale", "add", "triad", "update", "store-word",
-                                              "accumulate", "accumulate-two"}),
-          args.Flag("nonTemporal"), int(streams), args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page"})};
+  return {ReadOperation(args), args.Flag("nonTemporal"), int(streams),
+          args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page"})};
 }
 
 Progress ReadProgress(const Arguments& args) {

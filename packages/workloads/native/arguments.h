@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <initializer_list>
 #include <string>
 #include <vector>
 
@@ -40,9 +39,9 @@ class Arguments {
 
   std::string Text(const char* key) const { return object_.Get(key).As<Napi::String>().Utf8Value(); }
 
-  // `names` are in the order of the enumeration.
+  // Returns the index of the name given, so `names` must be in the order of the enumeration.
   template <class Enum>
-  Enum OneOf(const char* key, std::initializer_list<const char*> names) const {
+  Enum OneOf(const char* key, const std::vector<const char*>& names) const {
     const std::string text = Text(key);
     int index = 0;
     for (const char* name : names) {

@@ -1,7 +1,12 @@
 // The x86 vector width is the widest that the including file's flags allow.
 #pragma once
 
+// The full header is slow to parse, and SSE2 needs only a small part of it.
+#ifdef __AVX__
 #include <immintrin.h>
+#else
+#include <emmintrin.h>
+#endif
 
 #include "stream_loop_template.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "operations.h"
 #include "shuffle.h"
 
 namespace {
@@ -23,33 +24,24 @@ class Sequence {
   uint32_t state_;
 };
 
-// An element of `a` as a weighted sum of the three arrays' first values.
-struct Outcome {
-  double a, b, c, constant;
-};
-
-Outcome OutcomeAfter(Operation operation, uint64_t visits) {
-  if (visits == 0 || operation == Operation::kLoad) return {1, 0, 0, 0};
-  if (operation == Operation::kStore || operation == Operation::kStoreWord) return {0, 0, 0, kScalar};
-  if (operation == Operation::kCopy) return {0, 1, 0, 0};
-  if (operation == Operation::kScale) return {0, kScalar, 0, 0};
-  if (operation == Operation::kAdd) return {0, 1, 1, 0};
-  if (operation == Operation::kTriad) return {0, 1, kScalar, 0};
-  if (operation == Operation::kAccumulate) return {1, double(visits), 0, 0};
-  if (operation == Operation::kAccumulateTwo) return {1, double(visits), double(visits), 0};
-  return {1, 0, 0, kScalar * visits};
+// The weights of the arrays' initial values in an element of `a` that has been visited this often.
+Weights WeightsAfter(const Weights& once, uint64_t visits) {
+  if (visits == 0) return {1, 0, 0, 0};
+  const double times = once.a == 0 ? 1 : visits;
+  return {once.a, times * once.b, times * once.c, times * once.constant};
 }
 
 // Whether elements that were all visited equally often are right. Adds what loading them gives to `checksum`.
-bool PartIsRight(const double* array, size_t begin, size_t end, Operation operation, uint64_t visits,
+bool PartIsRight(const double* array, size_t begin, size_t end, const Operation& operation, uint64_t visits,
                  uint64_t& checksum) {
-  const Outcome weight = OutcomeAfter(operation, visits);
+  const Weights weight = WeightsAfter(operation.weights, visits);
+  const bool one_word = operation.stores == Stores::kOneWordPerLine;
   Sequence a(begin, 0), b(begin, 1), c(begin, 2);
   uint64_t differences = 0, sum = 0;
   for (size_t i = begin; i < end; ++i) {
     const int first = a.Next();
     const double result = weight.a * first + weight.b * b.Next() + weight.c * c.Next() + weight.constant;
-    const double expected = operation == Operation::kStoreWord && i % kLineDoubles != 0 ? first : result;
+    const double expected = one_word && i % kLineDoubles != 0 ? first : result;
     uint64_t expected_bits, bits;
     std::memcpy(&expected_bits, &expected, sizeof bits);
     std::memcpy(&bits, array + i, sizeof bits);
@@ -87,6 +79,10 @@ class Pacer {
 };
 
 }  // namespace
+
+std::vector<Operation> Operations() {
+  return std::apply([](auto... entries) { return std::vector<Operation>{entries.operation...}; }, kEntries);
+}
 
 std::vector<InstructionSet> SupportedInstructionSets() {
   std::vector<InstructionSet> sets;
@@ -127,13 +123,14 @@ Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& lim
 }
 
 bool ResultsAreRight(const LoopChoice& choice, const Arrays& arrays, const Progress& progress) {
+  const Operation operation = Operations().at(choice.operation);
   const size_t stride = arrays.count / choice.streams;
   const uint64_t passes = progress.elements / arrays.count;
   const size_t ahead = progress.elements % arrays.count / choice.streams;
   uint64_t checksum = 0;
   for (size_t start = 0; start < arrays.count; start += stride) {
-    if (!PartIsRight(arrays.a, start, start + ahead, choice.operation, passes + 1, checksum)) return false;
-    if (!PartIsRight(arrays.a, start + ahead, start + stride, choice.operation, passes, checksum)) return false;
+    if (!PartIsRight(arrays.a, start, start + ahead, operation, passes + 1, checksum)) return false;
+    if (!PartIsRight(arrays.a, start + ahead, start + stride, operation, passes, checksum)) return false;
   }
-  return choice.operation != Operation::kLoad || checksum == progress.checksum;
+  return operation.stores != Stores::kNone || checksum == progress.checksum;
 }

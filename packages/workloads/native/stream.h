@@ -10,6 +10,9 @@
 // A whole number of steps for every loop.
 constexpr size_t kArrayGranuleBytes = 512;
 
+// The entries of operations.h, in order.
+std::vector<Operation> Operations();
+
 struct InstructionSet {
   std::string name;
   Loop (*find_loop)(const LoopChoice&);

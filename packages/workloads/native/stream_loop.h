@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 
-enum class Operation { kLoad, kStore, kCopy, kScale, kAdd, kTriad, kUpdate, kStoreWord, kAccumulate, kAccumulateTwo };
 enum class Prefetch { kNone, kToL1, kToL2, kPage };
 
 // Data and scalar are small whole numbers, so every result is exact, with or without fused multiply-add.
@@ -12,8 +11,24 @@ constexpr double kScalar = 3;
 constexpr size_t kLineBytes = 64;
 constexpr size_t kLineDoubles = kLineBytes / sizeof(double);
 
+// How an operation writes the array `a`. With kNone it writes nothing, and sums what it loads.
+enum class Stores { kNone, kRegular, kAlsoNonTemporal, kOneWordPerLine };
+
+// An element of `a` as a weighted sum of the three arrays' elements and a constant.
+struct Weights {
+  double a, b, c, constant;
+};
+
+// operations.h lists them.
+struct Operation {
+  const char* name;
+  Stores stores;
+  // The effect of one pass. The weight of `a` must be 0 or 1, so that results stay exact over any number of passes.
+  Weights weights;
+};
+
 struct LoopChoice {
-  Operation operation;
+  size_t operation;  // An index into Operations().
   bool non_temporal;
   int streams;
   Prefetch prefetch;

@@ -1,11 +1,18 @@
 // The streaming loops, written once. Each isa_*.cc compiles them with its own instruction set and supplies an `Isa`:
 // a `Vector` of doubles, its non-temporal `Stream` store, and the `Fence` that drains such stores.
 //
-// Everything here has internal linkage and uses no library code. The linker could otherwise keep an AVX-512 copy of a
+// Everything here has internal linkage and calls no library code. The linker could otherwise keep an AVX-512 copy of a
 // shared inline function and hand it to a processor that has only AVX.
 #pragma once
 
-#include "stream_loop.h"
+#include "operations.h"
+
+// AddressSanitizer checks the same accesses in a rolled loop, which compiles several times faster.
+#ifdef __SANITIZE_ADDRESS__
+#define UNROLL_FULLY _Pragma("GCC unroll 1")
+#else
+#define UNROLL_FULLY _Pragma("GCC unroll 32")
+#endif
 
 namespace {
 
@@ -34,30 +41,36 @@ template <Prefetch kPrefetch, size_t kStepBytes>
   }
 }
 
-template <class Isa, Operation kOperation, bool kNonTemporal, size_t kStreams, Prefetch kPrefetch>
+template <size_t kIndex>
+constexpr Operation kOperationAt = std::get<kIndex>(kEntries).operation;
+
+template <class Isa, size_t kIndex, bool kNonTemporal, size_t kStreams, Prefetch kPrefetch>
 double RunLoop(const LoopRange& range) {
   using Vector = typename Isa::Vector;
   constexpr size_t kLanes = sizeof(Vector) / sizeof(double);
   // One stream is unrolled, for the caches. Several take turns line by line, which memory likes best.
   constexpr size_t kStep = (kStreams == 1 ? 8 : 1) * kLineDoubles;
-  constexpr bool kReadsC =
-      kOperation == Operation::kAdd || kOperation == Operation::kTriad || kOperation == Operation::kAccumulateTwo;
-  constexpr bool kReadsB = kReadsC || kOperation == Operation::kCopy || kOperation == Operation::kScale ||
-                           kOperation == Operation::kAccumulate;
+  constexpr Stores kStores = kOperationAt<kIndex>.stores;
+  constexpr bool kReadsB = kOperationAt<kIndex>.weights.b != 0, kReadsC = kOperationAt<kIndex>.weights.c != 0;
+  constexpr auto kExpression = std::get<kIndex>(kEntries).expression;
+  struct Operands {
+    Vector a, b, c, s;
+  };
 
   const size_t stride = range.stride;
   const auto load = [](const double* at) { return *reinterpret_cast<const Vector*>(at); };
   const Vector scalar = Vector{} + kScalar;
   Vector sums[kSums] = {};
-  const LoopRange own = range;
+  // A local copy can stay in registers across the compiler barriers below.
+  const LoopRange local = range;
 
-  for (size_t repeat = own.repeats; repeat > 0; --repeat) {
-    double* a = own.a;
-    const double *b = own.b, *c = own.c;
-    for (const double* const end = a + own.count; a != end; a += kStep, b += kStep, c += kStep) {
-#pragma GCC unroll 8
+  for (size_t repeat = local.repeats; repeat > 0; --repeat) {
+    double* a = local.a;
+    const double *b = local.b, *c = local.c;
+    for (const double* const end = a + local.count; a != end; a += kStep, b += kStep, c += kStep) {
+      UNROLL_FULLY
       for (size_t stream = 0; stream < kStreams; ++stream) {
-#pragma GCC unroll 32
+        UNROLL_FULLY
         for (size_t element = 0; element < kStep; element += kLanes) {
           const size_t i = stream * stride + element;
           if (element % kLineDoubles == 0) {
@@ -66,24 +79,16 @@ double RunLoop(const LoopRange& range) {
             if constexpr (kReadsB) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(b + i, element == 0);
             if constexpr (kReadsC) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(c + i, element == 0);
           }
-          if constexpr (kOperation == Operation::kLoad) {
-            sums[(stream * kStep + element) / kLanes % kSums] += load(a + i);
-          } else if constexpr (kOperation == Operation::kStoreWord) {
-            if (element % kLineDoubles == 0) a[i] = kScalar;
+          // The compiler drops the loads that the expression does not use.
+          const Vector value = kExpression(Operands{load(a + i), load(b + i), load(c + i), scalar});
+          if constexpr (kStores == Stores::kNone) {
+            sums[(stream * kStep + element) / kLanes % kSums] += value;
+          } else if constexpr (kStores == Stores::kOneWordPerLine) {
+            if (element % kLineDoubles == 0) a[i] = value[0];
+          } else if constexpr (kNonTemporal) {
+            Isa::Stream(a + i, value);
           } else {
-            Vector value = scalar;
-            if constexpr (kOperation == Operation::kCopy) value = load(b + i);
-            if constexpr (kOperation == Operation::kScale) value = scalar * load(b + i);
-            if constexpr (kOperation == Operation::kAdd) value = load(b + i) + load(c + i);
-            if constexpr (kOperation == Operation::kTriad) value = load(b + i) + scalar * load(c + i);
-            if constexpr (kOperation == Operation::kUpdate) value = load(a + i) + scalar;
-            if constexpr (kOperation == Operation::kAccumulate) value = load(a + i) + load(b + i);
-            if constexpr (kOperation == Operation::kAccumulateTwo) value = load(a + i) + load(b + i) + load(c + i);
-            if constexpr (kNonTemporal) {
-              Isa::Stream(a + i, value);
-            } else {
-              *reinterpret_cast<Vector*>(a + i) = value;
-            }
+            *reinterpret_cast<Vector*>(a + i) = value;
           }
           // Keeps the accesses in this order, and keeps the compiler from merging repeats or calling memcpy.
           asm volatile("" ::: "memory");
@@ -92,65 +97,54 @@ double RunLoop(const LoopRange& range) {
     }
   }
   if constexpr (kNonTemporal) Isa::Fence();
-  if constexpr (kOperation != Operation::kLoad) return 0;
+  if constexpr (kStores != Stores::kNone) return 0;
 
   Vector all = {};
-#pragma GCC unroll 8
+  UNROLL_FULLY
   for (size_t i = 0; i < kSums; ++i) all += sums[i];
   double total = 0;
   for (size_t lane = 0; lane < kLanes; ++lane) total += all[lane];
   return total;
 }
 
-template <class Isa, Operation kOperation, bool kNonTemporal, size_t kStreams>
+template <class Isa, size_t kIndex, bool kNonTemporal, size_t kStreams>
 Loop WithPrefetch(const LoopChoice& choice) {
-  if (choice.prefetch == Prefetch::kToL1) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kToL1>;
-  if (choice.prefetch == Prefetch::kToL2) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kToL2>;
-  if (choice.prefetch == Prefetch::kPage) return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kPage>;
-  return RunLoop<Isa, kOperation, kNonTemporal, kStreams, Prefetch::kNone>;
+  if (choice.prefetch == Prefetch::kToL1) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kToL1>;
+  if (choice.prefetch == Prefetch::kToL2) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kToL2>;
+  if (choice.prefetch == Prefetch::kPage) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kPage>;
+  return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNone>;
 }
 
-template <class Isa, Operation kOperation, bool kNonTemporal = false>
+template <class Isa, size_t kIndex, bool kNonTemporal>
 Loop WithStreams(const LoopChoice& choice) {
-  if (choice.non_temporal != kNonTemporal) return nullptr;
-  if (choice.streams == 1) return WithPrefetch<Isa, kOperation, kNonTemporal, 1>(choice);
-  if (choice.streams == 2) return WithPrefetch<Isa, kOperation, kNonTemporal, 2>(choice);
-  if (choice.streams == 4) return WithPrefetch<Isa, kOperation, kNonTemporal, 4>(choice);
-  if (choice.streams == 8) return WithPrefetch<Isa, kOperation, kNonTemporal, 8>(choice);
+  if (choice.streams == 1) return WithPrefetch<Isa, kIndex, kNonTemporal, 1>(choice);
+  if (choice.streams == 2) return WithPrefetch<Isa, kIndex, kNonTemporal, 2>(choice);
+  if (choice.streams == 4) return WithPrefetch<Isa, kIndex, kNonTemporal, 4>(choice);
+  if (choice.streams == 8) return WithPrefetch<Isa, kIndex, kNonTemporal, 8>(choice);
   return nullptr;
 }
 
-template <class Isa, Operation kOperation>
-Loop WithEitherStore(const LoopChoice& choice) {
-  return choice.non_temporal ? WithStreams<Isa, kOperation, true>(choice) : WithStreams<Isa, kOperation>(choice);
+template <class Isa, size_t kIndex>
+Loop WithStores(const LoopChoice& choice) {
+  constexpr Operation kOperation = kOperationAt<kIndex>;
+  static_assert(kOperation.weights.a == 0 || kOperation.weights.a == 1, "The weight of `a` must be 0 or 1");
+  if constexpr (kOperation.stores == Stores::kAlsoNonTemporal) {
+    if (choice.non_temporal) return WithStreams<Isa, kIndex, true>(choice);
+  }
+  if (choice.non_temporal) return nullptr;
+  if constexpr (kOperation.stores == Stores::kOneWordPerLine) {
+    // Only validation runs it, and validation uses the plainest loop.
+    if (choice.streams != 1 || choice.prefetch != Prefetch::kNone) return nullptr;
+    return RunLoop<Isa, kIndex, false, 1, Prefetch::kNone>;
+  } else {
+    return WithStreams<Isa, kIndex, false>(choice);
+  }
 }
 
-template <class Isa>
+template <class Isa, size_t kIndex = 0>
 Loop FindLoop(const LoopChoice& choice) {
-  switch (choice.operation) {
-    case Operation::kLoad:
-      return WithStreams<Isa, Operation::kLoad>(choice);
-    case Operation::kStore:
-      return WithEitherStore<Isa, Operation::kStore>(choice);
-    case Operation::kCopy:
-      return WithEitherStore<Isa, Operation::kCopy>(choice);
-    case Operation::kScale:
-      return WithStreams<Isa, Operation::kScale>(choice);
-    case Operation::kAdd:
-      return WithStreams<Isa, Operation::kAdd>(choice);
-    case Operation::kTriad:
-      return WithEitherStore<Isa, Operation::kTriad>(choice);
-    case Operation::kUpdate:
-      return WithStreams<Isa, Operation::kUpdate>(choice);
-    case Operation::kStoreWord:
-      // Only validation runs it, and that takes the plainest loop.
-      if (choice.non_temporal || choice.streams != 1 || choice.prefetch != Prefetch::kNone) return nullptr;
-      return RunLoop<Isa, Operation::kStoreWord, false, 1, Prefetch::kNone>;
-    case Operation::kAccumulate:
-      return WithStreams<Isa, Operation::kAccumulate>(choice);
-    case Operation::kAccumulateTwo:
-      return WithStreams<Isa, Operation::kAccumulateTwo>(choice);
-  }
+  if (choice.operation == kIndex) return WithStores<Isa, kIndex>(choice);
+  if constexpr (kIndex + 1 < std::tuple_size_v<decltype(kEntries)>) return FindLoop<Isa, kIndex + 1>(choice);
   return nullptr;
 }
 

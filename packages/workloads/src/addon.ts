@@ -2,11 +2,10 @@
 import { createRequire } from "node:module";
 import type { Histogram } from "@pmon-bench/pmon-core";
 import type { Engine } from "./dma/engines.js";
+import type { OperationName } from "./kernels.js";
 import type { Pace } from "./stream/pace.js";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
-export type Operation =
-  "load" | "store" | "copy" | "scale" | "add" | "triad" | "update" | "store-word" | "accumulate" | "accumulate-two";
 export type Prefetch = "none" | "l1" | "l2" | "page";
 
 export interface NativeSpan {
@@ -34,7 +33,8 @@ export interface StreamState {
   b: number;
   c: number;
   arrayBytes: number;
-  operation: Operation;
+  /** The name of an entry in native/operations.h. */
+  operation: OperationName;
   nonTemporal: boolean;
   isa: Isa;
   streams: number;

@@ -1,20 +1,7 @@
 // The lines that the native loops touch, from the very requests that those get. Expected traffic plays no part.
 import { type Access, type AccessStream, LINE_BYTES } from "@pmon-bench/pmon-core";
-import type { Cycle, Operation, StreamState, Transfer } from "./addon.js";
-
-/** The arrays that each operation loads. All but `load` then store to `a`. */
-const LOADED: Record<Operation, readonly ("a" | "b" | "c")[]> = {
-  load: ["a"],
-  store: [],
-  copy: ["b"],
-  scale: ["b"],
-  add: ["b", "c"],
-  triad: ["b", "c"],
-  update: ["a"],
-  "store-word": [],
-  accumulate: ["a", "b"],
-  "accumulate-two": ["a", "b", "c"],
-};
+import type { Cycle, StreamState, Transfer } from "./addon.js";
+import { OPERATIONS } from "./kernels.js";
 
 function sweep(accesses: readonly [Access, start: number][], bytes: number): AccessStream {
   const starts = accesses.map(([, start]) => start);
@@ -34,9 +21,9 @@ function sweep(accesses: readonly [Access, start: number][], bytes: number): Acc
 
 /** A step is one line of each array. */
 export function streamAccesses(state: StreamState): AccessStream {
-  const accesses = LOADED[state.operation].map((array): [Access, number] => ["load", state[array]]);
-  const store = state.nonTemporal ? "non-temporal store" : state.operation === "store-word" ? "partial store" : "store";
-  if (state.operation !== "load") accesses.push([store, state.a]);
+  const { reads, store } = OPERATIONS[state.operation];
+  const accesses = reads.map((array): [Access, number] => ["load", state[array]]);
+  if (store !== null) accesses.push([state.nonTemporal ? "non-temporal store" : store, state.a]);
   return sweep(accesses, state.arrayBytes);
 }
 

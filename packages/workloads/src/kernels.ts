@@ -1,67 +1,72 @@
 import { type DmaPoint, chooseName, elementAt } from "@pmon-bench/pmon-core";
-import type { Operation } from "./addon.js";
+
+interface Operation {
+  description: string;
+  /** The arrays that it loads. */
+  reads: readonly ("a" | "b" | "c")[];
+  /** How it writes the array `a`, if it does. */
+  store: "store" | "partial store" | null;
+  /** Adds the kernel NAME-nt. The native entry must have `Stores::kAlsoNonTemporal`. */
+  alsoNonTemporal?: true;
+  /** Only validation or a read:write mix runs it, so it is not listed as a kernel. */
+  isInternal?: true;
+}
+
+/**
+ * The streaming operations, each with an entry of the same name in native/operations.h. A kernel's arrays, program
+ * bytes, variants, expected traffic and simulated addresses all follow from its entry here.
+ */
+const ENTRIES = {
+  load: { description: "sum += a[i]", reads: ["a"], store: null },
+  store: { description: "a[i] = s", reads: [], store: "store", alsoNonTemporal: true },
+  copy: { description: "a[i] = b[i]", reads: ["b"], store: "store", alsoNonTemporal: true },
+  scale: { description: "a[i] = s * b[i]", reads: ["b"], store: "store" },
+  add: { description: "a[i] = b[i] + c[i]", reads: ["b", "c"], store: "store" },
+  triad: { description: "a[i] = b[i] + s * c[i]", reads: ["b", "c"], store: "store", alsoNonTemporal: true },
+  update: { description: "a[i] = a[i] + s", reads: ["a"], store: "store" },
+  "store-word": { description: "a[8 * i] = s, one word per line", reads: [], store: "partial store", isInternal: true },
+  accumulate: { description: "a[i] = a[i] + b[i]", reads: ["a", "b"], store: "store", isInternal: true },
+  "accumulate-two": { description: "a[i] += b[i] + c[i]", reads: ["a", "b", "c"], store: "store", isInternal: true },
+} satisfies Record<string, Operation>;
+
+export type OperationName = keyof typeof ENTRIES;
+export const OPERATIONS: Record<OperationName, Operation> = ENTRIES;
 
 export interface StreamKernel {
   name: string;
   description: string;
-  operation: Operation;
+  operation: OperationName;
   nonTemporal: boolean;
   arrays: number;
-  /** Arrays read and arrays written for each element. Together they are the program bytes, as STREAM counts them. */
+  /** Arrays read and arrays written per element. Together they are the program bytes, as STREAM counts them. */
   loads: number;
   stores: number;
 }
 
-const OPERATIONS = {
-  load: { description: "sum += a[i]", arrays: 1, loads: 1, stores: 0 },
-  store: { description: "a[i] = s", arrays: 1, loads: 0, stores: 1 },
-  copy: { description: "a[i] = b[i]", arrays: 2, loads: 1, stores: 1 },
-  scale: { description: "a[i] = s * b[i]", arrays: 2, loads: 1, stores: 1 },
-  add: { description: "a[i] = b[i] + c[i]", arrays: 3, loads: 2, stores: 1 },
-  triad: { description: "a[i] = b[i] + s * c[i]", arrays: 3, loads: 2, stores: 1 },
-  update: { description: "a[i] = a[i] + s", arrays: 1, loads: 1, stores: 1 },
-};
-
-function ordinary(operation: keyof typeof OPERATIONS): StreamKernel {
-  return { name: operation, operation, nonTemporal: false, ...OPERATIONS[operation] };
-}
-
-function nonTemporal(operation: keyof typeof OPERATIONS): StreamKernel {
-  const kernel = ordinary(operation);
+export function streamKernel(operation: OperationName, nonTemporal = false): StreamKernel {
+  const { description, reads, store } = OPERATIONS[operation];
   return {
-    ...kernel,
-    name: `${operation}-nt`,
-    nonTemporal: true,
-    description: `${kernel.description}, bypassing the caches`,
+    name: nonTemporal ? `${operation}-nt` : operation,
+    description: nonTemporal ? `${description}, with non-temporal (streaming) stores` : description,
+    operation,
+    nonTemporal,
+    arrays: new Set(["a", ...reads]).size,
+    loads: reads.length,
+    stores: store === null ? 0 : 1,
   };
 }
 
-export const STREAM_KERNELS: readonly StreamKernel[] = [
-  ordinary("load"),
-  ordinary("store"),
-  nonTemporal("store"),
-  ordinary("copy"),
-  nonTemporal("copy"),
-  ordinary("scale"),
-  ordinary("add"),
-  ordinary("triad"),
-  nonTemporal("triad"),
-  ordinary("update"),
-];
+export const STREAM_KERNELS: readonly StreamKernel[] = (Object.keys(OPERATIONS) as OperationName[]).flatMap((name) => {
+  const { isInternal, alsoNonTemporal } = OPERATIONS[name];
+  if (isInternal) return [];
+  return alsoNonTemporal ? [streamKernel(name), streamKernel(name, true)] : [streamKernel(name)];
+});
 
 /**
- * The rest of each line must be kept, so no processor can evade the write-allocate read. Its work is the bytes of the
- * lines that it stores to.
+ * The rest of each cache line must be preserved, so no processor can evade the write-allocate (RFO) read. Its work is
+ * counted in the bytes of the whole lines that it stores to.
  */
-export const STORE_WORD: StreamKernel = {
-  name: "store-word",
-  description: "a[8 * i] = s, one word of each line",
-  operation: "store-word",
-  nonTemporal: false,
-  arrays: 1,
-  loads: 0,
-  stores: 1,
-};
+export const STORE_WORD = streamKernel("store-word");
 
 export interface DmaKernel {
   name: DmaPoint["kernel"];

@@ -1,9 +1,5 @@
 import { type Mix, chooseName, elementAt } from "@pmon-bench/pmon-core";
-import { type StreamKernel, findStreamKernel } from "./kernels.js";
-
-function accumulating(operation: "accumulate" | "accumulate-two", description: string, arrays: number): StreamKernel {
-  return { name: operation, description, operation, nonTemporal: false, arrays, loads: arrays, stores: 1 };
-}
+import { type StreamKernel, findStreamKernel, streamKernel } from "./kernels.js";
 
 /**
  * Lines read to lines written. Every line that is stored to is either loaded as well or bypasses the caches, so memory
@@ -11,8 +7,8 @@ function accumulating(operation: "accumulate" | "accumulate-two", description: s
  */
 const KERNEL_OF_MIX = new Map([
   ["reads", findStreamKernel("load")],
-  ["3:1", accumulating("accumulate-two", "a[i] = a[i] + b[i] + c[i]", 3)],
-  ["2:1", accumulating("accumulate", "a[i] = a[i] + b[i]", 2)],
+  ["3:1", streamKernel("accumulate-two")],
+  ["2:1", streamKernel("accumulate")],
   ["1:1", findStreamKernel("update")],
   ["2:1-nt", findStreamKernel("triad-nt")],
   ["1:1-nt", findStreamKernel("copy-nt")],

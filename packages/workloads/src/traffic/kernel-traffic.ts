@@ -10,7 +10,7 @@ import {
   sumOf,
 } from "@pmon-bench/pmon-core";
 import type { ChaseLayout } from "../chase/chase-workload.js";
-import type { DmaKernel } from "../kernels.js";
+import { type DmaKernel, OPERATIONS } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
 import type { StreamLayout } from "../stream/layout.js";
 import {
@@ -105,7 +105,7 @@ export function streamTraffic(
   const movement = streamMovement(
     { loaded: loads / all, stored: stores / all, unread: (arrays - loads) / all, nonTemporal },
     isCold ? exactly : throughCaches(layout, server),
-    operation === "store-word" ? "always" : server.rules.writeAllocate,
+    OPERATIONS[operation].store === "partial store" ? "always" : server.rules.writeAllocate,
   );
   if (isCold && arrays > 1 && !nonTemporal) {
     const drift = (DIRTY_DRIFT * cachesOf(layout, server)) / sumOf(threads, ({ work }) => work);

@@ -12,11 +12,11 @@ int main() {
   const Arrays arrays{memory, memory + kCount, memory + 2 * kCount, kCount};
   for (const InstructionSet& set : SupportedInstructionSets()) {
     int right = 0, wrong = 0;
-    for (int operation = 0; operation <= int(Operation::kAccumulateTwo); ++operation) {
+    for (size_t operation = 0; operation < Operations().size(); ++operation) {
       for (bool non_temporal : {false, true}) {
         for (int streams : {1, 2, 4, 8}) {
           for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage}) {
-            const LoopChoice choice{Operation(operation), non_temporal, streams, prefetch};
+            const LoopChoice choice{operation, non_temporal, streams, prefetch};
             const Loop loop = set.find_loop(choice);
             if (!loop) continue;
             for (int which = 0; which < 3; ++which) FillArray(memory + which * kCount, kCount, which);
