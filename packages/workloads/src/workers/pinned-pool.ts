@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, elementAt, errorCode, errorMessage } from "@pmon-bench/pmon-core";
+import { HostError, elementAt, errorMessage } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
@@ -10,7 +10,10 @@ import type { Task, Timed } from "./worker.js";
 const DESCRIPTORS_PER_WORKER = 5;
 const SPARE_DESCRIPTORS = 40;
 
-/** Only an emulator needs this long for a sample that ends by its work. A worker that has failed never finishes. */
+/**
+ * Limits the blocking wait, because a failed worker never finishes. Only in an emulator does a brief sample take this
+ * long.
+ */
 const LONGEST_BLOCK_MS = 5000;
 
 function isBrief({ request }: TimedJob): boolean {
@@ -33,12 +36,14 @@ function checkDescriptors(workers: number): void {
 export class PinnedPool implements Pool {
   readonly #piscina: Piscina;
   readonly #threadIds = new Map<number, number>();
+  readonly #cpuOfWorker = new Map<number, number>();
+  #isClosed = false;
 
   private constructor(cpuCount: number) {
     const size = Math.max(1, cpuCount);
-    const cpuOfWorker = new Map<number, number>();
+    const cpuOfWorker = this.#cpuOfWorker;
     this.#piscina = new Piscina({
-      // The built file, also when a test runs this module from its source.
+      // Workers load the built file, even when a test runs this module from its source.
       filename: new URL("../../dist/workers/worker.js", import.meta.url).href,
       minThreads: size,
       maxThreads: size,
@@ -87,8 +92,10 @@ export class PinnedPool implements Pool {
 
   #send(cpu: number, task: Task): Promise<unknown> {
     return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } }).catch((error: unknown) => {
-      const hasEnded = errorCode(error)?.startsWith("ERR_WORKER") ?? errorMessage(error).startsWith("worker exited");
-      throw hasEnded
+      // Piscina removes a dead worker before it rejects that worker's tasks. A call that throws leaves its worker
+      // alive.
+      const isAlive = this.#piscina.threads.some(({ threadId }) => this.#cpuOfWorker.get(threadId) === cpu);
+      throw !isAlive && !this.#isClosed
         ? new HostError(
             `The worker on CPU ${cpu} has crashed (${errorMessage(error)}). Look at the free memory and at \`dmesg\`.`,
           )
@@ -122,12 +129,13 @@ export class PinnedPool implements Pool {
       const stray = cpus.find((found) => found !== cpu);
       if (stray === undefined) return result;
       throw new HostError(
-        `The thread pinned to CPU ${cpu} ran on CPU ${stray}, so the result is void. Keep the cpuset unchanged during a run.`,
+        `The thread pinned to CPU ${cpu} ran on CPU ${stray}, so the result is invalid. Keep the cpuset unchanged during a run.`,
       );
     });
   }
 
   close(): Promise<void> {
+    this.#isClosed = true;
     return this.#piscina.destroy();
   }
 }
