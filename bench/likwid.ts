@@ -6,18 +6,18 @@ import { mean, median } from "simple-statistics";
 import { type Contest, comparePairs } from "./pairs.js";
 import { output, pmonBench } from "./programs.js";
 
-/** likwid has no scale or add, so they meet the kernels that move the same bytes with less or more arithmetic. */
+/**
+ * The likwid-bench kernels to compare with, where they are not just the one of the same name. It has no scale or add,
+ * so those are compared with kernels that move the same bytes.
+ */
 const FAMILIES: Record<string, string> = {
   load: "load|load_mem|sum",
-  store: "store",
   "store-nt": "store_mem",
-  copy: "copy",
   "copy-nt": "copy_mem",
   scale: "copy",
   add: "stream",
   triad: "stream",
   "triad-nt": "stream_mem",
-  update: "update",
 };
 const CPU_FLAGS: Record<string, string> = { avx512: "avx512f", avx: "avx", fma: "fma" };
 const SECONDS = 0.8;
@@ -52,7 +52,7 @@ function likwidRate(variant: string, size: Size, threads: number): number {
   return Number(megabytes) / 1e3;
 }
 
-/** Some of likwid's own variants crash, such as `stream_mem` in 5.2.2. */
+/** Some of likwid's variants crash, such as `stream_mem` in 5.2.2. */
 function works(variant: string): boolean {
   const { signal } = spawnSync("likwid-bench", ["-t", variant, "-w", "N:64kB:1", "-i", "1"]);
   if (signal) console.error(`likwid-bench's ${variant} ends with ${signal}, and is left out.`);
@@ -63,18 +63,18 @@ const chosen = new Map<string, string>();
 
 /** Every matching variant runs once, and the best few twice more. */
 function fastestVariant(kernel: string, size: Size, threads: number): string {
-  const key = `${FAMILIES[kernel] ?? ""} ${size.text} ${threads}`;
+  const key = `${FAMILIES[kernel] ?? kernel} ${size.text} ${threads}`;
   const known = chosen.get(key);
   if (known !== undefined) return known;
   const flags = readFileSync("/proc/cpuinfo", "utf8").split(/\s+/);
-  const ranked = (field: { name: string; rates: number[] }[]): typeof field => {
-    for (const { name, rates } of field) rates.push(likwidRate(name, size, threads));
-    return field.toSorted((a, b) => median(b.rates) - median(a.rates));
+  const ranked = (variants: { name: string; rates: number[] }[]): typeof variants => {
+    for (const { name, rates } of variants) rates.push(likwidRate(name, size, threads));
+    return variants.toSorted((a, b) => median(b.rates) - median(a.rates));
   };
-  const field = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags)
+  const candidates = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags)
     .filter(works)
     .map((name) => ({ name, rates: [] }));
-  const { name } = elementAt(ranked(ranked(ranked(field).slice(0, FINALISTS))), 0);
+  const { name } = elementAt(ranked(ranked(ranked(candidates).slice(0, FINALISTS))), 0);
   chosen.set(key, name);
   return name;
 }

@@ -1,4 +1,4 @@
-// The JavaScript face of the kernels. src/addon.ts gives the types.
+// The Node-API bindings of the kernels. src/addon.ts gives the types.
 #include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -59,7 +59,7 @@ Napi::Value Pin(Info info) {
 Napi::Value Map(Info info) {
   Arguments args(info);
   const uint64_t alignment = args.Whole("alignment");
-  args.Require(__builtin_popcountll(alignment) == 1, "The alignment is no power of two");
+  args.Require(__builtin_popcountll(alignment) == 1, "The alignment is not a power of two");
   return Number(info, Region::Map(args.Whole("bytes"), alignment, args.Flag("hugePages")));
 }
 
@@ -96,7 +96,7 @@ Napi::Value Touch(Info info) {
 
 double* ReadArray(Arguments& args, const char* key) {
   const uint64_t bytes = args.Whole("arrayBytes");
-  args.Require(bytes > 0 && bytes % kArrayGranuleBytes == 0, "The array is no whole number of granules");
+  args.Require(bytes > 0 && bytes % kArrayGranuleBytes == 0, "The array is not a whole number of granules");
   return reinterpret_cast<double*>(args.Bytes(args.Whole(key), bytes));
 }
 
@@ -119,20 +119,21 @@ LoopChoice ReadChoice(const Arguments& args) {
 
 Progress ReadProgress(const Arguments& args) {
   const Progress progress{args.Whole("elements"), args.Word("checksum")};
-  args.Require(progress.elements * sizeof(double) % kArrayGranuleBytes == 0, "The progress is within a granule");
+  args.Require(progress.elements * sizeof(double) % kArrayGranuleBytes == 0,
+               "The progress is not a whole number of granules");
   return progress;
 }
 
 Pace ReadPace(const Arguments& args) {
   const uint64_t burst_bytes = args.Whole("burstBytes"), period_ns = args.Whole("periodNs");
   args.Require(period_ns == 0 || (burst_bytes > 0 && burst_bytes % kArrayGranuleBytes == 0),
-               "The burst is no whole number of granules");
+               "The burst is not a whole number of granules");
   return {burst_bytes / sizeof(double), period_ns};
 }
 
 Limit ReadLimit(const Arguments& args) {
   const uint64_t most_bytes = args.Whole("mostBytes");
-  args.Require(most_bytes % kArrayGranuleBytes == 0, "The limit is no whole number of granules");
+  args.Require(most_bytes % kArrayGranuleBytes == 0, "The limit is not a whole number of granules");
   return {args.Whole("durationNs"), most_bytes > 0 ? most_bytes / sizeof(double) : UINT64_MAX};
 }
 
@@ -168,7 +169,7 @@ Napi::Value CheckStream(Info info) {
 
 Cycle ReadCycle(Arguments& args) {
   const uint64_t lines = args.Whole("lines"), window_lines = args.Whole("windowLines"), laps = args.Whole("laps");
-  args.Require(__builtin_popcountll(laps) == 1, "The laps are no power of two");
+  args.Require(__builtin_popcountll(laps) == 1, "The number of laps is not a power of two");
   args.Require(lines > 0 && window_lines > 0 && lines % laps == 0 && window_lines % laps == 0,
                "The cycle and its windows must hold whole groups of lines");
   return {args.Bytes(args.Whole("offset"), lines * kLineBytes), lines, window_lines, laps, args.Whole("seed")};
@@ -206,7 +207,7 @@ Napi::Value Pingpong(Info info) {
   const uint64_t lines = args.Whole("lines"), spacing_bytes = args.Whole("spacingBytes");
   args.Require(
       lines > 1 && lines < 1 << 20 && spacing_bytes > 0 && spacing_bytes < 1 << 30 && spacing_bytes % kLineBytes == 0,
-      "A rally takes several whole lines");
+      "A ping-pong needs at least two lines, spaced by whole cache lines");
   const Rally rally{args.Bytes(args.Whole("offset"), lines * spacing_bytes), lines, spacing_bytes,
                     args.Word("firstMessage")};
   return SpanObject(args.env, args.Flag("serves") ? rally.Serve(args.Whole("durationNs")) : rally.Return());

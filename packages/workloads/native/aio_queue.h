@@ -1,4 +1,4 @@
-// Requests in flight through Linux's older asynchronous interface.
+// Requests in flight through Linux AIO (io_submit), the fallback for io_uring.
 #pragma once
 
 #include <linux/aio_abi.h>

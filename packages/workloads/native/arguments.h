@@ -20,7 +20,7 @@ class Arguments {
 
   uint64_t Whole(const char* key) const { return ToWhole(object_.Get(key), key); }
 
-  // At least one number, each below `limit`.
+  // Reads an array of at least one whole number, each below `limit`.
   std::vector<uint64_t> Wholes(const char* key, uint64_t limit) const {
     const Napi::Array array = object_.Get(key).As<Napi::Array>();
     std::vector<uint64_t> values;
@@ -60,7 +60,7 @@ class Arguments {
 
   char* Bytes(uint64_t offset, uint64_t bytes) {
     const Region& region = Memory();
-    Require(offset % 64 == 0, "The offset is not that of a line");
+    Require(offset % 64 == 0, "The offset is not aligned to a cache line");
     Require(offset <= region.bytes && bytes <= region.bytes - offset, "The range lies outside its region");
     return region.base + offset;
   }
@@ -70,7 +70,7 @@ class Arguments {
  private:
   uint64_t ToWhole(const Napi::Value& number, const char* key) const {
     const double value = number.As<Napi::Number>().DoubleValue();
-    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is no whole number");
+    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is not a whole number");
     return value;
   }
 

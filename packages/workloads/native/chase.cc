@@ -8,7 +8,7 @@
 
 namespace {
 
-// At one nanosecond a load, a look at the clock this often costs under 0.1%.
+// Even at 1 ns per load, reading the clock once per batch of this length costs under 0.1%.
 constexpr uint64_t kLongestBatch = 1 << 16;
 constexpr uint64_t kShortestBatch = 1 << 10;
 constexpr uint64_t kBatchNs = 100'000;

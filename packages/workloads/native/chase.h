@@ -23,8 +23,8 @@ struct Cycle {
   // Makes each line's first word point at the next line.
   void Link() const;
 
-  // Follows the pointers from `position` for `duration_ns`. The span's work is in loads, or 0 if the walk went astray.
-  // Unless `batch_loads` is 0, the time of each batch of that many loads goes into `batches`.
+  // Follows the pointers from `position` for `duration_ns`. The span's work is in loads, or 0 if it ended on a wrong
+  // line. Unless `batch_loads` is 0, the time of each batch of that many loads goes into `batches`.
   Span Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches) const;
 
   // Likewise, from several places at once. The chains do not depend on each other, so their misses can overlap.

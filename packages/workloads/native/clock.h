@@ -11,7 +11,7 @@ inline uint64_t NowNs() {
   return uint64_t(now.tv_sec) * 1'000'000'000 + now.tv_nsec;
 }
 
-// In a waiting loop, leaves the core to its other hardware thread.
+// Yields the core to its SMT sibling during a spin loop.
 inline void Relax() {
 #if defined(__x86_64__)
   __builtin_ia32_pause();

@@ -2,5 +2,5 @@
 
 #include <cstddef>
 
-// Writes back the lines of a range and drops them from every cache, on all sockets. `start` is that of a line.
+// Writes back the lines of a range and drops them from every cache, on all sockets. `start` is line-aligned.
 void FlushLines(char* start, size_t bytes);

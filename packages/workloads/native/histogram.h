@@ -1,4 +1,4 @@
-// Durations in 64 buckets to each doubling, so that a bucket's middle is within 0.8% of all that it holds.
+// A histogram of durations with 64 buckets per power of two, so a bucket's midpoint is within 0.8% of its values.
 #pragma once
 
 #include <cstdint>

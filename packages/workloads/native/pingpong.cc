@@ -2,18 +2,18 @@
 
 namespace {
 
-// Round trips on one line, and between looks at the clock.
+// The round trips on one line. The clock is read after each line.
 constexpr uint64_t kTripsPerLine = 64;
-constexpr uint64_t kPatienceNs = 20'000'000'000;
+constexpr uint64_t kTimeoutNs = 20'000'000'000;
 
-// Spins with no pause instruction, which would add its own delay to every trip. Returns what came, or 0 for nothing.
+// Spins with no pause instruction, which would add its own delay to every trip. Returns the message, or 0 on timeout.
 uint64_t Await(const uint64_t* word, uint64_t message, uint64_t other_message) {
   uint64_t deadline_ns = 0;
   for (uint32_t spins = 1;; ++spins) {
     const uint64_t seen = __atomic_load_n(word, __ATOMIC_ACQUIRE);
     if (seen == message || seen == other_message) return seen;
     if (spins % (1 << 24) != 0) continue;
-    if (deadline_ns == 0) deadline_ns = NowNs() + kPatienceNs;
+    if (deadline_ns == 0) deadline_ns = NowNs() + kTimeoutNs;
     if (NowNs() > deadline_ns) return 0;
   }
 }
@@ -36,7 +36,7 @@ Span Rally::Serve(uint64_t duration_ns) const {
     }
     span.end_ns = NowNs();
   } while (span.end_ns - span.start_ns < duration_ns);
-  // The first message is never played. It ends the rally.
+  // No trip uses `first_message` itself, so it serves as the signal to stop.
   __atomic_store_n(WordOf(*this, turn), first_message, __ATOMIC_RELEASE);
   return span;
 }

@@ -1,4 +1,4 @@
-// Two threads hand cache lines back and forth.
+// Core-to-core latency: two threads pass modified cache lines back and forth.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +6,7 @@
 
 #include "clock.h"
 
-// A line's address decides which cache slice it travels through, so a rally takes many lines in turn.
+// A line's address decides which LLC slice handles it, so one sample (a rally) uses many lines in turn.
 struct Rally {
   char* base;
   uint64_t lines;

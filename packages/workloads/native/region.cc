@@ -26,7 +26,7 @@ Registry& registry = *new Registry;
 }  // namespace
 
 int Region::Map(size_t size, size_t alignment, bool huge_pages) {
-  // The inaccessible margins catch overruns, and keep the region an entry of its own in /proc/self/smaps.
+  // The inaccessible margins catch overruns, and give the region a separate entry in /proc/self/smaps.
   const size_t mapped_bytes = size + 2 * alignment;
   void* const mapping = mmap(nullptr, mapped_bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) return -errno;

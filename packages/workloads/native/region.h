@@ -10,7 +10,7 @@ class Region {
  public:
   // Returns the new region's number, or a negative errno. `alignment` is a power of two.
   static int Map(size_t bytes, size_t alignment, bool huge_pages);
-  // The memory goes once no kernel is using it.
+  // The memory is unmapped once no kernel is using it.
   static void Unmap(int id);
   static std::shared_ptr<Region> Find(int id);
 
@@ -20,7 +20,7 @@ class Region {
   ~Region();
 
   // Each returns 0 or a negative errno.
-  int Bind(const std::vector<uint64_t>& nodes) const;  // Several nodes take the pages in turn.
+  int Bind(const std::vector<uint64_t>& nodes) const;  // Several nodes are interleaved.
   int Discard() const;
   // Gives the node of the page at each offset, or a negative number for one that is not in memory.
   int Locate(const std::vector<uint64_t>& offsets, int* nodes) const;
@@ -37,5 +37,5 @@ class Region {
 bool HasMemoryPolicy();
 
 // NUMA balancing has busy threads unmap their process's pages now and then, which adds time and faults to a sample. A
-// thread with a policy of its own is spared that. Where a container forbids policies, nothing changes.
+// thread with an explicit memory policy is exempt. Where a container forbids policies, nothing changes.
 void ExemptThreadFromBalancing();

@@ -8,9 +8,9 @@
 
 namespace {
 
-// Work between looks at the clock: short enough that threads stop together, long enough that looking costs nothing.
+// The work between clock readings: short enough that threads stop together, long enough to hide the reading's cost.
 constexpr size_t kBlockDoubles = (512 << 10) / sizeof(double);
-// Arrays that fit in a cache move many times faster.
+// Arrays that fit in a cache move many times faster, so they are repeated up to this much work between readings.
 constexpr size_t kRepeatedDoubles = (8 << 20) / sizeof(double);
 
 // The sequence has no short period, so a loop that used a wrong offset cannot pass the check.

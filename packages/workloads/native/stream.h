@@ -18,10 +18,10 @@ struct InstructionSet {
   Loop (*find_loop)(const LoopChoice&);
 };
 
-// Those that this processor and its operating system support, widest first.
+// The instruction sets that this processor and its operating system support, widest first.
 std::vector<InstructionSet> SupportedInstructionSets();
 
-// One thread's arrays. `a` is the target, or what the load kernel reads. Arrays that an operation ignores may equal it.
+// One thread's arrays. `a` is the destination, or what the load kernel reads. Unused arrays may alias it.
 struct Arrays {
   double* a;
   double* b;
@@ -29,13 +29,13 @@ struct Arrays {
   size_t count;
 };
 
-// How far a kernel has got since `a` was filled. A run carries on from there, so no line comes round again early.
+// How far a kernel has got since `a` was filled. A run resumes there, so no line is revisited early.
 struct Progress {
   uint64_t elements;
   uint64_t checksum;
 };
 
-// A throttle: one burst in each period. A period of 0 means none.
+// A throttle: one burst in each period. A period of 0 means no throttling.
 struct Pace {
   uint64_t burst_elements;
   uint64_t period_ns;
@@ -54,5 +54,5 @@ void FillArray(double* array, size_t count, int which);
 Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& limit, const Pace& pace,
                Progress& progress);
 
-// Works out every result again, from the first values' formula and with none of the loops' code.
+// Recomputes every result from the initial values and the operation's weights, with none of the loops' code.
 bool ResultsAreRight(const LoopChoice& choice, const Arrays& arrays, const Progress& progress);

@@ -16,7 +16,7 @@
 
 namespace {
 
-// A near prefetch hides the L2's latency. A far one needs no L1 fill buffer, so more lines can be on their way.
+// A near prefetch hides the L2's latency. A far one needs no L1 fill buffer, so more lines can be in flight.
 constexpr size_t kToL1Doubles = 512 / sizeof(double);
 constexpr size_t kToL2Doubles = 2048 / sizeof(double);
 
@@ -48,7 +48,7 @@ template <class Isa, size_t kIndex, bool kNonTemporal, size_t kStreams, Prefetch
 double RunLoop(const LoopRange& range) {
   using Vector = typename Isa::Vector;
   constexpr size_t kLanes = sizeof(Vector) / sizeof(double);
-  // One stream is unrolled, for the caches. Several take turns line by line, which memory likes best.
+  // One stream is unrolled, for the caches. Several take turns line by line, which gives the most DRAM bandwidth.
   constexpr size_t kStep = (kStreams == 1 ? 8 : 1) * kLineDoubles;
   constexpr Stores kStores = kOperationAt<kIndex>.stores;
   constexpr bool kReadsB = kOperationAt<kIndex>.weights.b != 0, kReadsC = kOperationAt<kIndex>.weights.c != 0;

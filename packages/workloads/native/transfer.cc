@@ -34,7 +34,7 @@ int Run(const Transfer& transfer, Span& span, Histogram& latencies) {
     span.end_ns = NowNs();
     latencies.Add(span.end_ns - started_ns[slot]);
     free_slots.push_back(slot);
-    // A short read has met the file's end, and a short write the disk's.
+    // A short read means the end of the file, and a short write a full disk.
     const int shortfall = transfer.to_host ? -ENODATA : -ENOSPC;
     if (error == 0 && uint64_t(result) != transfer.block_bytes) error = result < 0 ? result : shortfall;
   };
@@ -49,7 +49,7 @@ int Run(const Transfer& transfer, Span& span, Histogram& latencies) {
       free_slots.pop_back();
       ++span.work;
     }
-    // Also after an error, the device must be done with the buffer before anything else uses it.
+    // Even after an error, the device must be done with the buffer before anything else uses it.
     if (free_slots.size() == transfer.depth) return error;
     if (const int failure = queue.Reap(done)) return failure;
   }

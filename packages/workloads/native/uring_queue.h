@@ -1,4 +1,4 @@
-// Requests in flight through io_uring. The system calls are used as they are, so that the build needs no liburing.
+// Requests in flight through io_uring. The system calls are made directly, so that the build needs no liburing.
 #pragma once
 
 #include <linux/io_uring.h>

@@ -1,4 +1,4 @@
-// Workers load this module too, and there may be hundreds of them, so it imports none of our libraries.
+// Workers load this module too, and there may be hundreds of them, so it imports only types from pmon's packages.
 import { createRequire } from "node:module";
 import type { Histogram } from "@pmon-bench/pmon-core";
 import type { Engine } from "./dma/engines.js";
@@ -12,11 +12,11 @@ export interface NativeSpan {
   startNs: bigint;
   endNs: bigint;
   work: number;
-  /** From a stream: its new checksum. */
+  /** The updated checksum of a streaming kernel. */
   checksum?: bigint;
-  /** From a walk in batches, or a transfer: how long each batch or request took. */
+  /** The duration of each batch of a pointer chase, or of each request of a DMA transfer. */
   histogram?: Histogram;
-  /** From a transfer: 0 or a negative errno. */
+  /** The status of a DMA transfer: 0 or a negative errno. */
   errno?: number;
 }
 
@@ -77,7 +77,7 @@ export interface Transfer {
   mostBlocks: number;
 }
 
-/** What workers run. native/addon.cc has the other side. */
+/** The calls that workers run. native/addon.cc implements them. */
 export interface WorkerCalls {
   /** Returns the thread's id, or a negative errno. */
   pin(request: { cpu: number }): number;

@@ -1,4 +1,5 @@
-// The lines that the native loops touch, from the very requests that those get. Expected traffic plays no part.
+// The cache lines that the native loops access, for the uncore model. They are derived from the requests that those
+// loops get, and not from the expected traffic, so that the model tests the expectation.
 import { type Access, type AccessStream, LINE_BYTES } from "@pmon-bench/pmon-core";
 import type { Cycle, StreamState, Transfer } from "./addon.js";
 import { OPERATIONS } from "./kernels.js";
@@ -19,7 +20,7 @@ function sweep(accesses: readonly [Access, start: number][], bytes: number): Acc
   };
 }
 
-/** A step is one line of each array. */
+/** Each step accesses one cache line of each array. */
 export function streamAccesses(state: StreamState): AccessStream {
   const { reads, store } = OPERATIONS[state.operation];
   const accesses = reads.map((array): [Access, number] => ["load", state[array]]);
@@ -27,7 +28,7 @@ export function streamAccesses(state: StreamState): AccessStream {
   return sweep(accesses, state.arrayBytes);
 }
 
-/** As the device sees it: reading a file stores to memory. */
+/** The device's accesses: reading a file makes the device store to memory. */
 export function transferAccesses({ offset, blockBytes, queueDepth, toHost }: Transfer): AccessStream {
   return sweep([[toHost ? "store" : "load", offset]], blockBytes * queueDepth);
 }
@@ -46,7 +47,7 @@ function shuffle(index: number, size: number, key: number): number {
   return value;
 }
 
-/** The chase's windows and laps, in another shuffle of the same kind. */
+/** The same windows and laps as native/chase.cc, with a different shuffle of the same kind. */
 export function chaseAccesses({ offset, lines, windowLines, laps, seed }: Cycle): AccessStream {
   const [groups, windowGroups] = [lines / laps, windowLines / laps];
   const wholeWindows = Math.floor(groups / windowGroups);

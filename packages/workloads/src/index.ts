@@ -1,11 +1,10 @@
-export type { Cycle, NativeSpan, StreamState, Transfer, WorkerCalls } from "./addon.js";
+export type { NativeSpan, WorkerCalls } from "./addon.js";
 export { chaseAccesses, streamAccesses, transferAccesses } from "./addresses.js";
 export { CHASE_MODES, type ChaseLayout, ChaseWorkload, layOutChase } from "./chase/chase-workload.js";
 export { DMA_PATTERNS, type DataFile, type DmaLayout, DmaWorkload, layOutDma } from "./dma/dma-workload.js";
 export { ENGINES, type Engine, chooseEngine } from "./dma/engines.js";
 export {
   DMA_KERNELS,
-  type DmaKernel,
   KERNELS,
   STORE_WORD,
   STREAM_KERNELS,
@@ -23,7 +22,7 @@ export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, th
 export { ColdSweep, coldSweepBytes, planColdSweep } from "./stream/cold-sweep.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";
-export { VARIANT_NAMES, type Variant, candidateVariants, supportedVariants } from "./stream/variants.js";
+export { VARIANT_NAMES, type Variant } from "./stream/variants.js";
 export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
 export { recordedTraffic } from "./traffic/recorded-traffic.js";
 export { sumTraffic } from "./traffic/routes.js";

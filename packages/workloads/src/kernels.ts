@@ -75,18 +75,21 @@ export interface DmaKernel {
 }
 
 export const DMA_KERNELS: readonly DmaKernel[] = [
-  { name: "dma-to-host", description: "direct reads, for which a drive writes memory", toHost: true },
+  { name: "dma-to-host", description: "O_DIRECT reads, for which a drive writes to memory by DMA", toHost: true },
   {
     name: "dma-from-host",
-    description: "direct writes to a scratch file, for which a drive reads memory",
+    description: "O_DIRECT writes to a scratch file, for which a drive reads memory by DMA",
     toHost: false,
   },
 ];
 
 export const KERNELS: readonly { name: string; description: string }[] = [
   ...STREAM_KERNELS,
-  { name: "chase", description: "p = *p around one shuffled cycle of lines, for latency" },
-  { name: "pingpong", description: "two threads hand a line back and forth, for cache-to-cache latency" },
+  { name: "chase", description: "p = *p, a pointer chase through shuffled cache lines, for latency in ns per load" },
+  {
+    name: "pingpong",
+    description: "two threads pass a modified cache line back and forth, for core-to-core (cache-to-cache) latency",
+  },
   ...DMA_KERNELS,
 ];
 

@@ -2,8 +2,9 @@ import { type Mix, chooseName, elementAt } from "@pmon-bench/pmon-core";
 import { type StreamKernel, findStreamKernel, streamKernel } from "./kernels.js";
 
 /**
- * Lines read to lines written. Every line that is stored to is either loaded as well or bypasses the caches, so memory
- * sees the same mix whether or not the processor avoids write-allocates, and DRAM's bytes are the program's.
+ * Read:write ratios in cache lines, like those of MLC. Every line that is stored to is either loaded first or written
+ * with non-temporal stores. So DRAM traffic equals the program bytes, whether or not the processor evades
+ * write-allocate.
  */
 const KERNEL_OF_MIX = new Map([
   ["reads", findStreamKernel("load")],

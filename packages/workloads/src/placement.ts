@@ -10,7 +10,7 @@ import {
   unique,
 } from "@pmon-bench/pmon-core";
 
-/** The allowed CPUs in the order that threads take them: one on each core, node by node, and then the cores' siblings. */
+/** The allowed CPUs in the order that threads take them: one on each core, node by node, and then the SMT siblings. */
 export function cpuOrder({ cpus, allowedCpus }: Topology): Cpu[] {
   const ids = new Set(allowedCpus);
   const allowed = cpus.filter(({ id }) => ids.has(id));
@@ -26,7 +26,7 @@ export function cpuNodes(topology: Topology): number[] {
   return unique(cpuOrder(topology).flatMap(({ node }) => node ?? [])).sort((a, b) => a - b);
 }
 
-/** The same host with only one node's CPUs allowed, or as it is for no node. */
+/** The same host with only one node's CPUs allowed, or unchanged if `node` is undefined. */
 export function onNode(topology: Topology, node: number | undefined): Topology {
   if (node === undefined) return topology;
   const allowedCpus = cpuOrder(topology).flatMap((cpu) => (cpu.node === node ? cpu.id : []));
@@ -59,7 +59,10 @@ export function chooseCpus(topology: Topology, threads: number): Cpu[] {
   return order.slice(0, threads);
 }
 
-/** Thread counts that show a scaling curve: doublings, and where the first node, the first socket and the cores run out. */
+/**
+ * Thread counts for a scaling curve: powers of two, the cores of one node, of one socket and of all, and all SMT
+ * threads.
+ */
 export function threadSweep(topology: Topology): number[] {
   const order = cpuOrder(topology);
   const cores = order.slice(0, coreCount(topology));

@@ -2,23 +2,23 @@ import type { StreamKernel } from "./kernels.js";
 import type { Variant } from "./stream/variants.js";
 import type { Pool } from "./workers/pool.js";
 
-/** What kernels run on: this host, or something that stands in for one. Regions of memory go by number. */
+/** What kernels run on: this host or a simulated one. Regions of memory are identified by number. */
 export interface KernelRuntime {
   readonly pageBytes: number;
   readonly hugePageBytes: number | null;
   /** Whether a tool such as numactl has chosen where this process's memory goes. */
   readonly hasMemoryPolicy: boolean;
-  /** The variants worth a trial, or those that a name selects. */
+  /** The variants worth timing when tuning, or those that `wanted` names. */
   variants(kernel: StreamKernel, wanted?: string): Variant[];
   /** Maps untouched memory. */
   map(bytes: number, hugePages: boolean): number;
   unmap(region: number): void;
-  /** Several nodes take the pages in turn. Returns 0 or a negative errno. */
+  /** Binds to one NUMA node, or interleaves over several. Returns 0 or a negative errno. */
   bind(region: number, nodes: readonly number[]): number;
-  /** The node of the page at each offset, negative for an absent page. Null if the system will not tell. */
+  /** The node of the page at each offset, negative for an absent page. Null if the kernel refuses the query. */
   locate(region: number, offsets: readonly number[]): Int32Array | null;
   hugeBytesIn(region: number): number | null;
   startPool(cpus: readonly number[]): Promise<Pool>;
-  /** A brief sleep blocks the thread, so that the runtime makes no traffic of its own meanwhile. */
+  /** A brief sleep blocks the thread, so that the runtime causes no memory traffic meanwhile. */
   sleep(seconds: number): Promise<void>;
 }

@@ -44,7 +44,9 @@ export class TouchWorkload {
     } else {
       const result = addon().discard({ region });
       if (result < 0)
-        throw new HostError(`Cannot give pages back (${getSystemErrorName(result)}). Run without locked memory.`);
+        throw new HostError(
+          `Cannot discard pages with madvise (${getSystemErrorName(result)}). Run without locked memory.`,
+        );
     }
     const threads = toThreadSpans(await this.pool.runTogether(jobs, observer));
     const ledger = new Ledger();

@@ -32,7 +32,9 @@ interface Buffer {
   nodes: readonly number[];
 }
 
-/** The nodes that a place's buffer is bound to. Under numactl the user's policy stands, unless the place was `named`. */
+/**
+ * The nodes that a place's buffer is bound to. Under numactl the user's policy stands, unless the place was `named`.
+ */
 export function nodesFor(place: Place, named: boolean, topology: Topology, runtime: KernelRuntime): number[] {
   if (place === "interleaved") return topology.allowedNodes;
   return place !== null && topology.allowedNodes.includes(place) && (named || !runtime.hasMemoryPolicy) ? [place] : [];
@@ -48,7 +50,7 @@ export class Workbench {
     readonly pool: Pool,
   ) {}
 
-  /** `demands` are all that will be measured. */
+  /** `demands` must list every workload that will run, because the buffers are allocated once. */
   static async open(
     topology: Topology,
     demands: readonly Demand[],
@@ -76,7 +78,7 @@ export class Workbench {
     return bench;
   }
 
-  /** Where a container forbids binding, a first touch still prefers the own node. */
+  /** Where a container forbids mbind, first-touch placement still prefers the local node. */
   #bind(region: number, place: Place, named: boolean): number[] {
     const nodes = nodesFor(place, named, this.topology, this.runtime);
     if (nodes.length === 0 || place === null) return [];
@@ -94,18 +96,18 @@ export class Workbench {
         "touch",
         places.flatMap(([place, { region, bytes }]) => {
           const local = cpus.filter(({ node }) => node === place);
-          const team = local.length > 0 ? local : cpus;
+          const touchers = local.length > 0 ? local : cpus;
           const edge = (index: number): number =>
-            Math.floor(((bytes / SLICE_ALIGNMENT) * index) / team.length) * SLICE_ALIGNMENT;
-          return team.map(({ id }, index) => ({
+            Math.floor(((bytes / SLICE_ALIGNMENT) * index) / touchers.length) * SLICE_ALIGNMENT;
+          return touchers.map(({ id }, index) => ({
             cpu: id,
             request: { region, offset: edge(index), bytes: edge(index + 1) - edge(index) },
           }));
         }),
       );
-    const hasOwnCpus = ([place]: [Place, Buffer]): boolean => cpus.some(({ node }) => node === place);
-    await touch([...this.#buffers].filter(hasOwnCpus));
-    for (const entry of this.#buffers) if (!hasOwnCpus(entry)) await touch([entry]);
+    const hasLocalCpus = ([place]: [Place, Buffer]): boolean => cpus.some(({ node }) => node === place);
+    await touch([...this.#buffers].filter(hasLocalCpus));
+    for (const entry of this.#buffers) if (!hasLocalCpus(entry)) await touch([entry]);
   }
 
   #bufferOf(demand: Demand, cpu: Cpu): Buffer {
@@ -136,8 +138,8 @@ export class Workbench {
       const found = this.runtime.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
       return { cpu, buffer: this.#bufferOf(demand, cpu), found: [...(found ?? [])] };
     });
-    for (const [{ nodes }, own] of groupBy(threads, ({ buffer }) => buffer)) {
-      const found = own.flatMap((thread) => thread.found);
+    for (const [{ nodes }, sharers] of groupBy(threads, ({ buffer }) => buffer)) {
+      const found = sharers.flatMap((thread) => thread.found);
       if (nodes.length > 0 && found.length > 0) checkPages(found, nodes, demand.bytesPerThread);
     }
     return threads;

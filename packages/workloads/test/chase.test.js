@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { ChaseWorkload, layOutChase, takeTurns } from "../src/index.ts";
-import { CPUS, openBench } from "./support.js";
+import { CPUS, openBench, openInlineBench } from "./support.js";
 
 async function prepare(bytes, mode, seed = 1) {
   const layout = layOutChase(CPUS[0], bytes, mode, seed);
-  return ChaseWorkload.prepare(await openBench([layout]), layout);
+  return ChaseWorkload.prepare(await openInlineBench([layout]), layout);
 }
 
 /** The lines in the order visited, until the first comes round again. */
@@ -55,7 +55,7 @@ describe.each(["tlb-friendly", "random"])("the %s chase", (mode) => {
 it("stays within 256 KiB windows only in the TLB-friendly order", async () => {
   const leaves = (from, to) => from >> 12 !== to >> 12;
   expect(shareOf(await orderOf(8 * MiB, "tlb-friendly"), leaves)).toBeLessThan(0.002);
-  // Of 32 windows, a random hop stays in its own one time in 32.
+  // Of 32 windows, a random hop stays in the same window one time in 32.
   expect(shareOf(await orderOf(8 * MiB, "random"), leaves)).toBeCloseTo(31 / 32, 2);
 });
 
@@ -64,7 +64,7 @@ it.each([2, 3, 4, 64])("each of %d chains ends on the line that its count of loa
   for (let walk = 0; walk < 2; walk++) expect((await workload.run(0.002, undefined, chains)).work % chains).toBe(0);
 });
 
-it("the times of a walk's batches add up to its own", async () => {
+it("the times of a walk's batches add up to the walk's time", async () => {
   const layout = layOutChase(CPUS[0], MiB, "random", 1);
   const bench = await openBench([layout]);
   const [{ thread, batches }] = await takeTurns(bench.pool, [

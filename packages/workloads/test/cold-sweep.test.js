@@ -2,12 +2,12 @@ import { expect, it, vi } from "vitest";
 import {
   ColdSweep,
   StreamWorkload,
-  candidateVariants,
   coldSweepBytes,
   findStreamKernel,
   layOutStream,
   planColdSweep,
 } from "../src/index.ts";
+import { candidateVariants } from "../src/stream/variants.ts";
 import { CPUS, openBench, readSlice } from "./support.js";
 
 const MiB = 2 ** 20;

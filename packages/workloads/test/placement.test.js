@@ -108,7 +108,7 @@ describe("CPUs for a core-to-core matrix", () => {
   it("cover every shared cache with 500 pairs", () =>
     expect([sample(500).length, new Set(sample(500).map(cacheOf)).size]).toEqual([32, 24]));
 
-  it("include a sibling, a cache mate, a node mate, a socket mate and a stranger, however few pairs fit", () => {
+  it("include an SMT sibling and a CPU of the same LLC, the same node, the same socket and another socket, however few pairs fit", () => {
     expect(sample(1).map(({ id }) => id)).toEqual([0, 192, 1, 8, 24, 96]);
   });
 });

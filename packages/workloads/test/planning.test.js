@@ -4,7 +4,7 @@ import { paceFor } from "../src/stream/pace.ts";
 import { holdTournament } from "../src/stream/tournament.ts";
 
 describe("placement", () => {
-  // Sockets alternate, as on many Dell servers, and CPU n + 12 is the sibling of CPU n.
+  // Sockets alternate, as on many Dell servers, and CPU n + 12 is the SMT sibling of CPU n.
   const cpus = Array.from({ length: 24 }, (_, id) => ({ id, socket: id % 2, node: id % 2, core: id % 12 }));
   const topology = { cpus, allowedCpus: cpus.map(({ id }) => id) };
   const ids = (...args) => chooseCpus(...args).map(({ id }) => id);
@@ -13,7 +13,7 @@ describe("placement", () => {
     expect(ids(topology, 14)).toEqual([0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9, 11, 12, 14]);
   });
 
-  it("counts a sibling as a core where its partner is not allowed", () => {
+  it("counts an SMT sibling as a core where its partner is not allowed", () => {
     expect(ids({ cpus, allowedCpus: [2, 14, 16] }, 3)).toEqual([2, 16, 14]);
   });
 
@@ -34,7 +34,7 @@ it.each([2 ** 30, 2e9, 3 * 2 ** 28])("no two streams of %d bytes lie near a mult
 });
 
 it.each([1e6, 5e8, 2e10])(
-  "a throttle of %d bytes a second keeps its rate, in bursts a microsecond apart or more",
+  "a throttle of %d bytes per second keeps its rate, in bursts a microsecond apart or more",
   (rate) => {
     const { burstBytes, periodNs } = paceFor(findStreamKernel("triad"), rate);
     expect((3 * burstBytes * 1e9) / periodNs / rate).toBeCloseTo(1, 2);

@@ -5,16 +5,15 @@ import {
   STORE_WORD,
   STREAM_KERNELS,
   StreamWorkload,
-  candidateVariants,
   findMix,
   findStreamKernel,
   layOutStream,
-  supportedVariants,
   takeTurns,
 } from "../src/index.ts";
-import { CPUS, openBench } from "./support.js";
+import { candidateVariants, supportedVariants } from "../src/stream/variants.ts";
+import { CPUS, openBench, openInlineBench } from "./support.js";
 
-/** A view of the first thread's arrays through /proc, which owes nothing to the addon's own checks. */
+/** A view of the first thread's arrays through /proc, independent of the addon's verification. */
 function memoryOf(bench, layout) {
   const fd = openSync("/proc/self/mem", "r+");
   onTestFinished(() => closeSync(fd));
@@ -41,10 +40,12 @@ const DEFINITIONS = {
   "accumulate-two": [32, (a, b, c, passes) => a + passes * (b + c)],
 };
 
-describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])("$name", (kernel) => {
+const KERNELS = [...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel];
+
+describe.each(KERNELS)("$name", (kernel) => {
   it("computes its definition on non-zero data and counts STREAM's bytes, in every variant", async () => {
     const layout = layOutStream(kernel, CPUS.slice(0, 1), kernel.arrays * 13 * 512);
-    const bench = await openBench([layout]);
+    const bench = await openInlineBench([layout]);
     const memory = memoryOf(bench, layout);
     const [bytesPerElement, definition] = DEFINITIONS[kernel.operation];
     for (const variant of supportedVariants(kernel)) {
@@ -62,12 +63,15 @@ describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])
   });
 
   it("passes its check after stopping within a pass, in every variant", async () => {
-    const layout = layOutStream(kernel, CPUS, CPUS.length * kernel.arrays * 1_300_000);
-    const bench = await openBench([layout]);
+    const layout = layOutStream(kernel, CPUS.slice(0, 1), kernel.arrays * 13 * 512);
+    const bench = await openInlineBench([layout]);
+    const [bytesPerElement] = DEFINITIONS[kernel.operation];
     for (const variant of supportedVariants(kernel)) {
       const workload = await StreamWorkload.prepare(bench, layout, variant);
-      for (let block = 0; block < 4; block++) {
-        await workload.run(0);
+      // Each run covers 5 of an array's 13 granules, so the third wraps round.
+      for (let run = 0; run < 4; run++) {
+        const [[{ work }]] = await takeTurns(bench.pool, [workload.turn(3600, null, 5 * 512)]);
+        expect(work).toBe(5 * 64 * bytesPerElement);
         await expect(workload.verify(), variant.name).resolves.toBeUndefined();
       }
     }
@@ -75,7 +79,7 @@ describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])
 
   it("fails its check if one element is wrong", async () => {
     const layout = layOutStream(kernel, CPUS, 100_000);
-    const bench = await openBench([layout]);
+    const bench = await openInlineBench([layout]);
     const workload = await StreamWorkload.prepare(bench, layout, candidateVariants(kernel)[0]);
     await workload.run(0);
     memoryOf(bench, layout).spoil(layout.arrayBytes / 8 - 1);
@@ -83,9 +87,24 @@ describe.each([...STREAM_KERNELS, findMix("3:1").kernel, findMix("2:1").kernel])
   });
 });
 
+it("every kernel passes its check on pinned workers when time runs out within a pass, with any number of streams", async () => {
+  const layouts = KERNELS.map((kernel) => layOutStream(kernel, CPUS, CPUS.length * kernel.arrays * 1_300_000));
+  const bench = await openBench(layouts);
+  const [widest] = addon().instructionSets();
+  for (const layout of layouts) {
+    for (const variant of candidateVariants(layout.kernel, widest).filter(({ prefetch }) => prefetch === "none")) {
+      const workload = await StreamWorkload.prepare(bench, layout, variant);
+      for (let block = 0; block < 4; block++) {
+        await workload.run(0);
+        await expect(workload.verify(), `${layout.kernel.name} ${variant.name}`).resolves.toBeUndefined();
+      }
+    }
+  }
+});
+
 it("store-word changes the first word of each line and no other, in every instruction set", async () => {
   const layout = layOutStream(STORE_WORD, CPUS.slice(0, 1), 13 * 512);
-  const bench = await openBench([layout]);
+  const bench = await openInlineBench([layout]);
   const memory = memoryOf(bench, layout);
   for (const variant of supportedVariants(STORE_WORD).filter(({ name }) => name.endsWith("-x1"))) {
     const workload = await StreamWorkload.prepare(bench, layout, variant);
@@ -100,7 +119,7 @@ it("store-word changes the first word of each line and no other, in every instru
 
 it("notices a load kernel that skipped part of its work", async () => {
   const layout = layOutStream(findStreamKernel("load"), CPUS.slice(0, 1), 4096);
-  const { region } = (await openBench([layout])).slices(layout)[0];
+  const { region } = (await openInlineBench([layout])).slices(layout)[0];
   const state = {
     region,
     a: 0,
@@ -139,7 +158,7 @@ it.each([16_384, 3_000_000])(
   "a throttled kernel of %d bytes never runs ahead of its rate, and its results stay right",
   async (bytes) => {
     const layout = layOutStream(findMix("2:1").kernel, CPUS, bytes);
-    const bench = await openBench([layout]);
+    const bench = await openInlineBench([layout]);
     for (const variant of supportedVariants(layout.kernel).filter(({ prefetch }) => prefetch === "none")) {
       const workload = await StreamWorkload.prepare(bench, layout, variant);
       const [threads] = await takeTurns(bench.pool, [workload.turn(0.01, 1e8)]);

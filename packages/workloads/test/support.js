@@ -2,7 +2,7 @@ import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { parseIdList } from "@pmon-bench/pmon-core";
 import { onTestFinished } from "vitest";
 import { addon } from "../src/addon.ts";
-import { Workbench } from "../src/index.ts";
+import { Workbench, nativeRuntime } from "../src/index.ts";
 
 export const allowedCpusOf = (status) => parseIdList(/Cpus_allowed_list:\s*(.*)/.exec(readFileSync(status, "utf8"))[1]);
 
@@ -23,4 +23,17 @@ export function readSlice({ region, offset }, bytes) {
   readSync(fd, content, 0, bytes, Number(addon().address({ region })) + offset);
   closeSync(fd);
   return content;
+}
+
+/** A workbench whose jobs run on this thread, for tests of the native loops that need no workers and no placement. */
+export async function openInlineBench(demands) {
+  const pool = {
+    run: async (call, jobs) => jobs.map(({ request }) => addon()[call](request)),
+    runTogether: async (jobs) => jobs.map(({ call, request }) => addon()[call](request)),
+    close() {},
+  };
+  const runtime = { ...nativeRuntime(), startPool: () => pool, locate: () => null };
+  const bench = await Workbench.open({ allowedNodes: [] }, demands, false, runtime);
+  onTestFinished(() => bench.close());
+  return bench;
 }

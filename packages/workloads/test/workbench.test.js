@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { expect, it, vi } from "vitest";
-import { StreamWorkload, candidateVariants, findStreamKernel, layOutStream } from "../src/index.ts";
+import { StreamWorkload, findStreamKernel, layOutStream } from "../src/index.ts";
 import { addon } from "../src/addon.ts";
+import { candidateVariants } from "../src/stream/variants.ts";
 import { CPUS, allowedCpusOf, openBench } from "./support.js";
 
 const demand = { cpus: CPUS, bytesPerThread: 3_000_000 };
@@ -28,9 +29,9 @@ it("keeps NUMA balancing from its buffers and its workers, and leaves the main t
     existsSync("/proc/self/numa_maps") && !/^Seccomp:\s*2/m.test(readFileSync("/proc/self/status", "utf8"));
   skip(!mayHavePolicy || addon().hasMemoryPolicy);
   const bench = await openBench([demand]);
-  const own = policiesIn("/proc/thread-self/numa_maps");
-  expect(own.get(addon().address(bench.slices(demand)[0]).toString(16))).toBe("local");
-  expect([...own.values()]).toContain("default");
+  const mainThread = policiesIn("/proc/thread-self/numa_maps");
+  expect(mainThread.get(addon().address(bench.slices(demand)[0]).toString(16))).toBe("local");
+  expect([...mainThread.values()]).toContain("default");
   for (const { tid } of bench.pool.threads)
     expect(new Set(policiesIn(`/proc/self/task/${tid}/numa_maps`).values())).toEqual(new Set(["local"]));
 });
@@ -66,7 +67,7 @@ it("frees the other threads, and gives the error, if one fails within a sample",
   const bench = await openBench([demand]);
   const [first, ...others] = touchJobs(bench);
   const broken = { ...first, request: { ...first.request, offset: 1 } };
-  await expect(bench.pool.runTogether([broken, ...others])).rejects.toThrow("not that of a line");
+  await expect(bench.pool.runTogether([broken, ...others])).rejects.toThrow("not aligned to a cache line");
   expect(await bench.pool.runTogether(touchJobs(bench))).toHaveLength(CPUS.length);
 });
 

@@ -13,30 +13,32 @@ import {
   transferAccesses,
 } from "@pmon-bench/workloads";
 
-/** The model follows every line, so it is given this part of the time that a kernel asks for. */
+/** The model simulates every cache line, so it runs for only this fraction of the time that a kernel asks for. */
 export const TIME_SCALE = 1 / 2000;
 export const DRIVE_SOCKET = 0;
-/** A drive moves far less than the cores, and only whole blocks, so it gets as many bytes as this rate would give. */
+/**
+ * A real drive's rate would give too few whole blocks in the scaled time, so transfers are sized by this higher rate.
+ */
 const DRIVE_BYTES_PER_NS = 32;
-/** How often a new kernel fills the last-level cache before it is counted. */
+/** A new kernel's warm-up moves this multiple of the LLC's capacity. */
 const TURNOVERS = 1.5;
 
-/** A job as the model takes it. */
-interface Act {
-  /** Equal for jobs that carry on from each other. */
+/** A job, translated for the model. */
+interface SimulatedJob {
+  /** A job resumes the access stream of an earlier job with the same key. */
   key: string;
   start(): AccessStream;
   agent: Omit<Agent, "accesses" | "region">;
-  /** A cold sweep brings its own lead-in. */
+  /** A cold sweep has a lead-in, so it needs no warm-up. */
   isCold?: boolean;
-  /** Steps until the first line comes round again. */
+  /** The steps of one pass over the working set. */
   roundSteps: number;
   /** Lines that a step brings into the cache, and at least 1. */
   cachedLines: number;
   spanOf(progress: Progress): Pick<NativeSpan, "work" | "histogram">;
 }
 
-function actOf(job: TimedJob): Act {
+function simulatedJobOf(job: TimedJob): SimulatedJob {
   const { cpu } = job;
   if (job.call === "stream") {
     const { region, a, b, c, arrayBytes, operation, nonTemporal, burstBytes, periodNs, mostBytes } = job.request;
@@ -97,7 +99,7 @@ export class SimulatedPool implements Pool {
     private readonly regionOf: (id: number) => Agent["region"],
   ) {}
 
-  /** The model holds no data, so there is none to fill in and none to be wrong. Filling only starts kernels afresh. */
+  /** The model holds no data, so verification always passes, and filling only restarts the access streams. */
   run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {
     if (call === "fill" || call === "link") this.#streams.clear();
     if (call === "flush")
@@ -107,15 +109,18 @@ export class SimulatedPool implements Pool {
     return Promise.resolve(jobs.map(() => (call === "checkStream" ? true : undefined) as Result<Call>));
   }
 
-  /** A real warm-up passes many times the cache's size, and one at the model's time scale would not. */
-  #warmUp(cast: readonly { act: Act; agent: Agent }[]): void {
+  /**
+   * A real warm-up moves many times the LLC's capacity. At the model's time scale it would not, so this one goes by
+   * size.
+   */
+  #warmUp(running: readonly { simulated: SimulatedJob; agent: Agent }[]): void {
     const socketOf = ({ by }: Agent): number => ("cpu" in by ? Math.floor(by.cpu / CORES_PER_SOCKET) : by.deviceSocket);
-    const agents = [...groupBy(cast, ({ agent }) => socketOf(agent)).values()].flatMap((local) =>
-      local.map(({ act, agent }) => ({
+    const agents = [...groupBy(running, ({ agent }) => socketOf(agent)).values()].flatMap((local) =>
+      local.map(({ simulated, agent }) => ({
         ...agent,
         chains: undefined,
         leastStepNs: 0,
-        mostSteps: Math.min(3 * act.roundSteps, (TURNOVERS * LLC_LINES) / local.length / act.cachedLines),
+        mostSteps: Math.min(3 * simulated.roundSteps, (TURNOVERS * LLC_LINES) / local.length / simulated.cachedLines),
       })),
     );
     this.model.run(agents, Infinity);
@@ -125,28 +130,32 @@ export class SimulatedPool implements Pool {
   }
 
   runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]> {
-    const cast = jobs.map((job) => {
-      const act = actOf(job);
-      const known = this.#streams.get(act.key);
-      const agent = { ...act.agent, region: this.regionOf(job.request.region), accesses: known ?? act.start() };
-      this.#streams.set(act.key, agent.accesses);
-      return { act, agent, isFresh: !known && !act.isCold };
+    const running = jobs.map((job) => {
+      const simulated = simulatedJobOf(job);
+      const known = this.#streams.get(simulated.key);
+      const agent = {
+        ...simulated.agent,
+        region: this.regionOf(job.request.region),
+        accesses: known ?? simulated.start(),
+      };
+      this.#streams.set(simulated.key, agent.accesses);
+      return { simulated, agent, isFresh: !known && !simulated.isCold };
     });
-    if (cast.some(({ isFresh }) => isFresh)) this.#warmUp(cast);
+    if (running.some(({ isFresh }) => isFresh)) this.#warmUp(running);
     const durations = jobs.map(({ call, request }) =>
       call !== "transfer" && "durationNs" in request ? request.durationNs * TIME_SCALE : Infinity,
     );
     observer?.before();
     const progress = this.model.run(
-      cast.map(({ agent }) => agent),
+      running.map(({ agent }) => agent),
       Math.ceil(Math.max(...durations)),
     );
     observer?.after();
     return Promise.resolve(
-      progress.map((own, index) => ({
-        startNs: BigInt(Math.floor(own.startNs)),
-        endNs: BigInt(Math.ceil(own.endNs)),
-        ...elementAt(cast, index).act.spanOf(own),
+      progress.map((span, index) => ({
+        startNs: BigInt(Math.floor(span.startNs)),
+        endNs: BigInt(Math.ceil(span.endNs)),
+        ...elementAt(running, index).simulated.spanOf(span),
       })),
     );
   }

@@ -22,9 +22,9 @@ import { type Observer, type Turn, takeTurns, toNs, toThreadSpans } from "../wor
 
 export const CHASE_MODES: readonly ChaseMode[] = ["tlb-friendly", "random"];
 
-/** Sixty-four small pages, which even a first-level TLB holds. */
+/** A window is 64 pages of 4 KiB, which even a first-level TLB covers. */
 const WINDOW_BYTES = 256 * KiB;
-/** With fewer, prefetches of neighbouring lines still help. With more, each window's TLB misses are shared by too few loads. */
+/** With fewer laps, adjacent-line prefetches would hide latency. With more, too few loads would share each TLB miss. */
 const LAPS = 4;
 const GRANULE_BYTES = LAPS * LINE_BYTES;
 
@@ -49,7 +49,7 @@ export function layOutChase(
   return { ...where, cpus: [cpu], bytesPerThread, mode, seed };
 }
 
-/** A linked cycle and the place reached in it. It has the workbench's buffer to itself until its last call. */
+/** A pointer chase and its current position. No other workload may use its slice of the buffer until its last call. */
 export class ChaseWorkload {
   #position = 0;
 
@@ -74,8 +74,8 @@ export class ChaseWorkload {
   }
 
   /**
-   * A sample's job, which gives work in loads. It goes on where the last one ended, so no line comes round again early.
-   * Several `chains` walk at once; a single one can time each batch of `batchLoads`.
+   * The job of one sample, with work in loads. It resumes where the last sample ended, so no line is revisited early.
+   * Several `chains` run at once, for memory-level parallelism. A single chain can time each batch of `batchLoads`.
    */
   turn(seconds: number, { chains = 1, batchLoads = 0 } = {}): Turn<{ thread: ThreadSpan; batches: Histogram }> {
     const request = { ...this.cycle, position: this.#position, durationNs: toNs(seconds), chains, batchLoads };
@@ -85,7 +85,7 @@ export class ChaseWorkload {
         const thread = elementAt(toThreadSpans(spans), 0);
         if (thread.work === 0) {
           throw new HostError(
-            "The chase ended on the wrong line, so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",
+            "The chase ended on the wrong line, so its timing is invalid. Test this host's memory; if that is sound, report a bug in pmon.",
           );
         }
         this.#position = (this.#position + thread.work / chains) % this.cycle.lines;
@@ -105,7 +105,7 @@ export class ChaseWorkload {
     return chaseTraffic(layout, this.#homes, thread, this.#pages, { topology: bench.topology, rules });
   }
 
-  /** Checks the pages' place. Each walk checks its own result. */
+  /** Checks the pages' NUMA placement. The result of a walk is checked as the walk ends. */
   verify(): void {
     this.bench.locate(this.layout);
   }

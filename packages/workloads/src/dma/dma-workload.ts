@@ -21,31 +21,31 @@ import { type Observer, toNs, toThreadSpans } from "../workers/pool.js";
 
 export const DMA_PATTERNS: readonly DmaPoint["pattern"][] = ["random", "sequential"];
 
-type Shape = Pick<DmaPoint, "engine" | "pattern" | "blockBytes" | "queueDepth">;
+type IoSettings = Pick<DmaPoint, "engine" | "pattern" | "blockBytes" | "queueDepth">;
 
-export interface DmaLayout extends Demand, Shape {
+export interface DmaLayout extends Demand, IoSettings {
   kernel: DmaKernel;
 }
 
-/** Open with O_DIRECT. Whether it can be written was settled by whoever opened it. */
+/** A file or block device that is open with O_DIRECT. The code that opened it decided whether it may be written. */
 export interface DataFile {
   name: string;
   fd: number;
   bytes: number;
 }
 
-export function layOutDma(kernel: DmaKernel, cpu: Cpu, memory: MemoryPlace | undefined, shape: Shape): DmaLayout {
-  return { ...shape, kernel, cpus: [cpu], memory, bytesPerThread: shape.blockBytes * shape.queueDepth };
+export function layOutDma(kernel: DmaKernel, cpu: Cpu, memory: MemoryPlace | undefined, io: IoSettings): DmaLayout {
+  return { ...io, kernel, cpus: [cpu], memory, bytesPerThread: io.blockBytes * io.queueDepth };
 }
 
-function failure(code: string, { kernel, blockBytes, queueDepth }: DmaLayout, { name }: DataFile): HostError {
+function transferError(code: string, { kernel, blockBytes, queueDepth }: DmaLayout, { name }: DataFile): HostError {
   const smaller = "Ask for a smaller size, or give another path.";
   const explanations: Record<string, string> = {
     ENOSPC: `the disk is full. Free some space. ${smaller}`,
     EDQUOT: `the disk quota is used up. ${smaller}`,
     EFBIG: `the file would pass \`ulimit -f\` or the file system's limit. ${smaller}`,
     ENODATA: "it has become shorter. Use a file that nothing else changes.",
-    EINVAL: `it does not take direct transfers of ${formatSize(blockBytes)}. Use a multiple of 4 KiB, or another path.`,
+    EINVAL: `it does not accept O_DIRECT transfers of ${formatSize(blockBytes)}. Use a multiple of 4 KiB, or another path.`,
     EAGAIN: `the system has no room for ${queueDepth} requests. Lower the queue depth, or raise fs.aio-max-nr.`,
   };
   return new HostError(
@@ -53,7 +53,7 @@ function failure(code: string, { kernel, blockBytes, queueDepth }: DmaLayout, { 
   );
 }
 
-/** One thread keeps a queue of direct transfers full. */
+/** One thread keeps a queue of O_DIRECT transfers full, which the drive serves by DMA. */
 export class DmaWorkload {
   #position = 0;
 
@@ -88,7 +88,7 @@ export class DmaWorkload {
       ...limits,
     };
     const span = elementAt(await bench.pool.runTogether([{ call: "transfer", cpu, request }], observer), 0);
-    if (span.errno) throw failure(getSystemErrorName(span.errno), layout, file);
+    if (span.errno) throw transferError(getSystemErrorName(span.errno), layout, file);
     this.#position += span.work;
     return span;
   }

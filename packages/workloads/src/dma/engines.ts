@@ -4,7 +4,7 @@ import { addon } from "../addon.js";
 
 export type Engine = DmaPoint["engine"];
 
-/** In order of preference. Container runtimes and kernel.io_uring_disabled often bar the first. */
+/** In order of preference. Container runtimes and kernel.io_uring_disabled often block io_uring. */
 export const ENGINES: readonly Engine[] = ["io_uring", "aio"];
 
 /** `probe` returns 0 or a negative errno. */
@@ -18,6 +18,6 @@ export function chooseEngine(
     if (result === 0) return engine;
     failures.push(`${engine} (${getSystemErrorName(result)})`);
   }
-  const remedy = wanted === undefined ? "Check the container's system-call filter." : "Leave the engine to pmon.";
+  const remedy = wanted === undefined ? "Check the container's seccomp filter." : "Leave the engine to pmon.";
   throw new HostError(`This process may not use ${failures.join(" or ")}. ${remedy}`);
 }

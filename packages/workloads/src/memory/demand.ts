@@ -4,16 +4,16 @@ import { type Cpu, type MemoryPlace, MiB, groupBy, sumOf } from "@pmon-bench/pmo
 export interface Demand {
   cpus: readonly Cpu[];
   bytesPerThread: number;
-  /** Where the memory must be. Otherwise each thread uses its own node's. */
+  /** Where the memory must be. By default each thread uses its local NUMA node. */
   memory?: MemoryPlace | undefined;
   /** A workload that runs at the same time, whose slices come first. */
   beside?: Demand | undefined;
 }
 
-/** Each place has one buffer. Null is for CPUs whose node is unknown. */
+/** A NUMA node or the interleave of all, each with one buffer. Null stands for an unknown node. */
 export type Place = MemoryPlace | null;
 
-/** No two threads share a huge page. */
+/** Slices are aligned so that no two threads share a huge page. */
 export const SLICE_ALIGNMENT = 2 * MiB;
 
 export function placeOf({ memory }: Demand, { node }: Cpu): Place {
@@ -24,11 +24,13 @@ export function sliceBytes({ bytesPerThread }: Demand): number {
   return Math.ceil(bytesPerThread / SLICE_ALIGNMENT) * SLICE_ALIGNMENT;
 }
 
-/** How far into a place's buffer the slices of a demand's first `threads` reach. */
+/** The offset in a place's buffer at which the slices of a demand's first `threads` threads end. */
 export function reachOf(demand: Demand | undefined, place: Place, threads = Infinity): number {
   if (!demand) return 0;
-  const own = sumOf(demand.cpus.slice(0, threads), (cpu) => (placeOf(demand, cpu) === place ? sliceBytes(demand) : 0));
-  return reachOf(demand.beside, place) + own;
+  const bytes = sumOf(demand.cpus.slice(0, threads), (cpu) =>
+    placeOf(demand, cpu) === place ? sliceBytes(demand) : 0,
+  );
+  return reachOf(demand.beside, place) + bytes;
 }
 
 /** The buffer that each place needs to serve these demands one after another. */

@@ -21,7 +21,7 @@ export function mapRegion(bytes: number, hugePages: boolean): number {
   return region;
 }
 
-/** How much of a region has huge pages now. Asking for them guarantees nothing. */
+/** The bytes of a region that transparent huge pages (THP) back. MADV_HUGEPAGE does not guarantee any. */
 export function hugeBytesIn(region: number): number | null {
   if (!existsSync("/proc/self/smaps")) return null;
   const start = addon().address({ region }).toString(16);

@@ -4,7 +4,7 @@ import type { Workbench } from "../workbench.js";
 import { toNs, toThreadSpans } from "../workers/pool.js";
 
 const LINES = 64;
-/** Each line has a page of its own and another cache set, so no prefetch fetches a second. */
+/** Each line lies in a different page and cache set, so no prefetcher fetches one line along with another. */
 const SPACING_BYTES = 4 * KiB + 2 * LINE_BYTES;
 
 /** The lines are on the first CPU's node. */
@@ -18,17 +18,17 @@ export function layOutPingpong(first: Cpu, second: Cpu): [Demand, Demand] {
 /** One sample, with work in one-way trips of a modified line. */
 export async function runPingpong(
   bench: Workbench,
-  [server, returner]: [Demand, Demand],
+  [initiator, responder]: [Demand, Demand],
   seconds: number,
 ): Promise<ThreadSpan> {
-  const { region, offset } = elementAt(bench.slices(server), 0);
-  // A trip takes more than a nanosecond, so the clock is ahead of every earlier rally's last message.
+  const { region, offset } = elementAt(bench.slices(initiator), 0);
+  // A trip takes more than a nanosecond, so the time in ns exceeds every message number of earlier samples.
   const firstMessage = process.hrtime.bigint();
   const rally = { region, offset, lines: LINES, spacingBytes: SPACING_BYTES, firstMessage, durationNs: toNs(seconds) };
-  const jobs = [server, returner].map((demand) => ({
+  const jobs = [initiator, responder].map((demand) => ({
     call: "pingpong" as const,
     cpu: elementAt(demand.cpus, 0).id,
-    request: { ...rally, serves: demand === server },
+    request: { ...rally, serves: demand === initiator },
   }));
   const spans = await bench.pool.runTogether(jobs);
   if (spans.some(({ work }) => work === 0)) {

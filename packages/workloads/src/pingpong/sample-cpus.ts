@@ -10,7 +10,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { cpuOrder } from "../placement.js";
 
-/** Takes from each group in turn, at every level, so that any first few lie as far apart as they can. */
+/** Orders CPUs round-robin at every level of the topology, so that any prefix is spread as widely as possible. */
 function spread(cpus: readonly Cpu[], [level, ...finer]: readonly ((cpu: Cpu) => unknown)[]): Cpu[] {
   if (!level) return [...cpus];
   const groups = [...groupBy(cpus, level).values()].map((group) => spread(group, finer));

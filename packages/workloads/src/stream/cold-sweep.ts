@@ -1,8 +1,8 @@
 // Samples whose traffic is exact, whatever the caches' replacement policy.
 //
 // The arrays are flushed, and from then on each line is touched at most once, so each is read from memory exactly once.
-// An uncounted lead-in first fills the caches with the kernel's own mix of clean and dirty lines. They then hold about as many
-// dirty lines at a sample's end as at its start, so as many lines are written back as are stored to.
+// An uncounted lead-in first fills the caches with the kernel's mix of clean and dirty lines. The caches then hold
+// about as many dirty lines at a sample's end as at its start, so as many lines are written back as are stored to.
 import {
   type Cpu,
   MiB,
@@ -18,20 +18,20 @@ import { type Observer, takeTurns } from "../workers/pool.js";
 import { GRANULE_BYTES, type StreamLayout } from "./layout.js";
 import type { StreamWorkload } from "./stream-workload.js";
 
-/** The lead-in passes this many times the caches' size through them. */
+/** The lead-in moves this multiple of the caches' capacity. */
 const TURNOVERS = 2;
-/** It is at least this share of the set, for caches that the system does not claim. */
+/** The lead-in is at least this share of the working set, to allow for caches that sysfs does not report. */
 const LEAST_LEAD_IN = 1 / 4;
-/** The lead-in must leave this share of the set for the samples. */
+/** The lead-in must leave this share of the working set for the samples. */
 const LEAST_ROOM = 1 / 3;
-/** Of the lead-in. */
+/** A sample of at most this share of the lead-in may follow the previous one without a new flush. */
 const SMALL_SAMPLE = 1 / 3;
 const TIMES_CACHES = 6;
 const LEAST_SET_BYTES = 384 * MiB;
 /** Samples end by their work, so this is never reached. */
 const NO_TIME_LIMIT = 86_400;
 
-/** What the caches would hold if every thread had as much of them as the one that shares least. */
+/** The cache capacity if every thread had as much cache as the thread that has most. */
 function heldBytes(topology: Topology, cpus: readonly Cpu[]): number {
   const ids = new Set(cpus.map(({ id }) => id));
   const shares = new Map<number, number>();
@@ -47,7 +47,7 @@ export function coldSweepBytes(topology: Topology, cpus: readonly Cpu[]): number
   return Math.max(LEAST_SET_BYTES, TIMES_CACHES * heldBytes(topology, cpus));
 }
 
-/** How each array of each thread is shared out, in bytes. */
+/** How each array of each thread is divided between the lead-in and the samples. */
 export interface SweepPlan {
   leadInBytes: number;
   roomBytes: number;
@@ -55,7 +55,7 @@ export interface SweepPlan {
 
 const inGranules = (bytes: number): number => Math.max(1, Math.round(bytes / GRANULE_BYTES)) * GRANULE_BYTES;
 
-/** Undefined if the set is too small beside the caches. */
+/** Returns undefined if the working set is too small relative to the caches. */
 export function planColdSweep(
   { cpus, sizeBytes, arrayBytes }: StreamLayout,
   topology: Topology,
@@ -68,7 +68,7 @@ export function planColdSweep(
 
 /** Runs a streaming kernel over lines that no cache holds. */
 export class ColdSweep {
-  /** Of each array, until a line would come round again. */
+  /** The bytes of each array that have not been touched since the last flush. */
   #leftBytes = 0;
 
   constructor(
@@ -78,7 +78,7 @@ export class ColdSweep {
     private readonly plan: SweepPlan,
   ) {}
 
-  /** Program bytes of all threads, for each byte of one thread's array. */
+  /** Program bytes of all threads, per byte of one thread's array. */
   get #workPerByte(): number {
     const { kernel, cpus } = this.layout;
     return (kernel.loads + kernel.stores) * cpus.length;
@@ -92,8 +92,8 @@ export class ColdSweep {
   }
 
   /**
-   * Whatever ran since the last sample has pushed dirty lines out uncounted. So every sample starts afresh, unless it is so
-   * small that the lead-ins would take nearly all the time.
+   * Whatever ran since the last sample has evicted dirty lines uncounted. So every sample gets a new flush and lead-in,
+   * unless it is so small that the lead-ins would take nearly all the time.
    */
   async #makeRoom(bytes: number): Promise<void> {
     if (bytes <= Math.min(this.#leftBytes, this.plan.leadInBytes * SMALL_SAMPLE)) return;

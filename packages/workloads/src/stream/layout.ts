@@ -2,25 +2,26 @@ import { type Cpu, InputError, KiB, MiB, formatSize, plural } from "@pmon-bench/
 import type { StreamKernel } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
 
-/** Every loop's step divides it. */
+/** Array sizes are multiples of this, which is a whole number of steps of every loop. */
 export const GRANULE_BYTES = 512;
 
 /**
- * Each array starts this much further into a page than the one before. At equal offsets the processor would suspect
- * each load of depending on the last store, and all arrays would compete for the same cache sets.
+ * Each array starts this much further into a page than the one before. At equal offsets, 4K aliasing would make each
+ * load seem to depend on the last store, and all arrays would compete for the same cache sets.
  */
 const SKEW_BYTES = 1088;
 
 /**
- * Streams that lie a large power of two apart collide in the processor's tables, and on Zen 4 lose half their speed. So
- * a large array ends 296 KiB past a whole MiB, which keeps its halves, quarters and eighths well off such distances.
+ * Streams that lie a large power of two apart conflict in address-indexed hardware, and on Zen 4 lose half their
+ * bandwidth. So a large array ends 296 KiB past a whole MiB, which keeps its halves, quarters and eighths well off such
+ * distances.
  */
 function arraySize(wantedBytes: number): number {
   if (wantedBytes < 64 * MiB) return Math.floor(wantedBytes / GRANULE_BYTES) * GRANULE_BYTES;
   return Math.round((wantedBytes - 296 * KiB) / MiB) * MiB + 296 * KiB;
 }
 
-/** A kernel's arrays, shared out among its threads. */
+/** A kernel's arrays, divided among its threads. */
 export interface StreamLayout extends Demand {
   kernel: StreamKernel;
   arrayBytes: number;

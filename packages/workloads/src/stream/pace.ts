@@ -1,7 +1,7 @@
 import type { StreamKernel } from "../kernels.js";
 import { GRANULE_BYTES } from "./layout.js";
 
-/** A throttle: in each period, one burst of this much of each array. */
+/** A bandwidth throttle. In each period, a thread processes one burst of `burstBytes` of each array. */
 export interface Pace {
   burstBytes: number;
   periodNs: number;
@@ -9,10 +9,10 @@ export interface Pace {
 
 export const UNTHROTTLED: Pace = { burstBytes: 0, periodNs: 0 };
 
-/** Bursts come about this often. More often, and the clock and the stores' fence would take much of the time. */
+/** Bursts come about this often. With a shorter period, reading the clock and the store fence would dominate. */
 const PERIOD_NS = 1000;
 
-/** For one thread to move this many program bytes a second. */
+/** The throttle that makes one thread move this many program bytes per second. */
 export function paceFor({ loads, stores }: StreamKernel, bytesPerSecond: number): Pace {
   const bytesPerNs = bytesPerSecond / 1e9 / (loads + stores);
   const burstBytes = Math.ceil((bytesPerNs * PERIOD_NS) / GRANULE_BYTES) * GRANULE_BYTES;

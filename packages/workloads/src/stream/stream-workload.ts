@@ -19,7 +19,7 @@ import type { Variant } from "./variants.js";
 
 const ARRAYS = ["a", "b", "c"] as const;
 
-/** A streaming kernel on filled arrays. It has the workbench's buffers to itself until its last call. */
+/** A streaming kernel on filled arrays. No other workload may use its slices of the buffers until its last call. */
 export class StreamWorkload {
   #variant: Variant;
   readonly #homes: Homes[];
@@ -59,7 +59,7 @@ export class StreamWorkload {
     );
   }
 
-  /** Switches to the fastest candidate. The target is filled afresh, so `verify` judges the winner alone. */
+  /** Switches to the fastest candidate. The destination array is refilled, so `verify` checks only the winner. */
   async tune(candidates: readonly Variant[], seconds: number): Promise<BandwidthPoint["trials"]> {
     const { winner, entries } = await holdTournament(candidates, seconds, async (variant, trialSeconds) => {
       this.#variant = variant;
@@ -72,7 +72,7 @@ export class StreamWorkload {
   }
 
   /**
-   * A sample's jobs, which give work in program bytes. `bytesPerSecond` throttles all the threads together. With
+   * The jobs of one sample, with work in program bytes. `bytesPerSecond` throttles all the threads together. With
    * `mostBytes`, each thread stops after that much of each of its arrays.
    */
   turn(seconds: number, bytesPerSecond: number | null = null, mostBytes = 0): Turn<ThreadSpan[]> {
@@ -101,7 +101,7 @@ export class StreamWorkload {
     return streamTraffic(this.layout, this.#homes, threads, { topology: this.bench.topology, rules }, isCold);
   }
 
-  /** Checks the pages' place, and every element that the kernel wrote or the sum of all that it read. */
+  /** Checks the pages' NUMA placement, and every element that the kernel wrote or the sum of all that it read. */
   async verify(): Promise<void> {
     this.bench.locate(this.layout);
     const jobs = this.threads.map(({ cpu, state }) => ({ cpu, request: { ...state, ...this.#variant } }));
@@ -109,7 +109,7 @@ export class StreamWorkload {
     if (index < 0) return;
     throw new HostError(
       `${this.layout.kernel.name} (${this.#variant.name}) gave a wrong result on CPU ${elementAt(jobs, index).cpu}, ` +
-        "so its timing is void. Test this host's memory; if that is sound, report a fault in pmon.",
+        "so its timing is invalid. Test this host's memory; if that is sound, report a bug in pmon.",
     );
   }
 }

@@ -6,7 +6,7 @@ export interface Entry<Candidate> {
   rates: number[];
 }
 
-/** Any shorter, and starting up would outweigh the differences between candidates. */
+/** In a shorter trial, start-up time would outweigh the differences between candidates. */
 const SHORTEST_TRIAL_SECONDS = 0.002;
 const LONGEST_TRIAL_SECONDS = 0.02;
 
@@ -26,15 +26,17 @@ export async function holdTournament<Candidate>(
     LONGEST_TRIAL_SECONDS,
     Math.max(SHORTEST_TRIAL_SECONDS, roundSeconds / entries.length / 3),
   );
-  let field = entries.map((entry) => ({ entry, scores: [] as number[] }));
-  while (field.length > 1) {
-    const turns = Math.max(1, Math.round(roundSeconds / trialSeconds / field.length));
+  let remaining = entries.map((entry) => ({ entry, scores: [] as number[] }));
+  while (remaining.length > 1) {
+    const turns = Math.max(1, Math.round(roundSeconds / trialSeconds / remaining.length));
     for (let turn = 0; turn < turns; turn++) {
-      for (const { entry } of field) entry.rates.push(await measure(entry.candidate, trialSeconds));
-      const typical = median(field.map(({ entry }) => elementAt(entry.rates, -1)));
-      for (const { entry, scores } of field) scores.push(elementAt(entry.rates, -1) / typical);
+      for (const { entry } of remaining) entry.rates.push(await measure(entry.candidate, trialSeconds));
+      const typical = median(remaining.map(({ entry }) => elementAt(entry.rates, -1)));
+      for (const { entry, scores } of remaining) scores.push(elementAt(entry.rates, -1) / typical);
     }
-    field = field.toSorted((a, b) => median(b.scores) - median(a.scores)).slice(0, Math.ceil(field.length / 2));
+    remaining = remaining
+      .toSorted((a, b) => median(b.scores) - median(a.scores))
+      .slice(0, Math.ceil(remaining.length / 2));
   }
-  return { winner: elementAt(field, 0).entry.candidate, entries };
+  return { winner: elementAt(remaining, 0).entry.candidate, entries };
 }

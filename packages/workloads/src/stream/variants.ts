@@ -25,18 +25,18 @@ function variantsOn(kernel: StreamKernel, isas: readonly Isa[]): Variant[] {
   );
 }
 
-/** Instruction sets and variants, of any processor. */
+/** The names of all instruction sets and variants, including those that this processor lacks. */
 export const VARIANT_NAMES = [...ISAS, ...variantsOn(findStreamKernel("load"), ISAS).map(({ name }) => name)];
 
-/** All that this processor can run. */
+/** All variants that this processor can run. */
 export function supportedVariants(kernel: StreamKernel): Variant[] {
   return variantsOn(kernel, addon().instructionSets());
 }
 
-/** Those worth a trial, or those that an instruction set or a variant's name selects. */
+/** The variants worth timing when tuning, or those that `wanted` names: one variant, or all of an instruction set. */
 export function candidateVariants(kernel: StreamKernel, wanted?: string): Variant[] {
   if (wanted === undefined) {
-    // Narrow vectors often win beyond the caches, but not with many streams. AVX adds nothing beside AVX2.
+    // Narrow vectors often win beyond the caches, but not with many streams. AVX is skipped where AVX2 exists.
     const isas = addon().instructionSets();
     const widths = isas.filter((isa) => isa !== "avx" || !isas.includes("avx2"));
     return widths.flatMap((isa, narrower) =>

@@ -1,4 +1,4 @@
-// What each kind of kernel should move.
+// The traffic that each kind of kernel is expected to cause.
 import {
   LINE_BYTES,
   type Pages,
@@ -17,7 +17,7 @@ import {
   type Homes,
   Ledger,
   type Movement,
-  type Mover,
+  type Requester,
   type Server,
   type Term,
   addDram,
@@ -28,9 +28,11 @@ import {
   threadTraffic,
 } from "./routes.js";
 
-/** Lines whose write-combining buffer closes early are merged in the controller, which reads them. */
+/**
+ * If a write-combining buffer is flushed before it is full, the memory controller makes an underfill read of the line.
+ */
 const MOST_PARTIAL_LINES = 0.1;
-/** A set this much smaller than the caches stays in them, but for a few lines that others push out. */
+/** A working set this many times smaller than the caches stays in them, except for lines that other activity evicts. */
 const SAFELY_CACHED = 8;
 const MOST_EVICTED = 0.1;
 /** Where clean and dirty lines mix, the dirty ones at a sample's two ends may differ by this share of the caches. */
@@ -39,13 +41,14 @@ const DIRTY_DRIFT = 0.005;
 /** Makes a term for data that passes through the caches. */
 export type ThroughCaches = (term: string, bytes: number) => Term;
 
-/** For a set that is swept again and again, of which the caches can hold the share `held`. */
-export function heldBack(held: number): ThroughCaches {
-  if (held >= SAFELY_CACHED) return (term, bytes) => atMost(`${term} that others evict`, MOST_EVICTED * bytes);
-  return (term, bytes) => ({ ...exactly(term, bytes), low: bytes * Math.max(0, 1 - held) });
+/** For a working set that is swept repeatedly. `cachedShare` is the caches' capacity divided by the set's size. */
+export function allowForCacheHits(cachedShare: number): ThroughCaches {
+  if (cachedShare >= SAFELY_CACHED)
+    return (term, bytes) => atMost(`${term}, where other activity evicts lines`, MOST_EVICTED * bytes);
+  return (term, bytes) => ({ ...exactly(term, bytes), low: bytes * Math.max(0, 1 - cachedShare) });
 }
 
-function cachesOf({ cpus }: Demand, { topology }: Server): number {
+function cacheBytesOf({ cpus }: Demand, { topology }: Server): number {
   return assumedCacheBytes(
     topology,
     cpus.map(({ id }) => id),
@@ -53,10 +56,10 @@ function cachesOf({ cpus }: Demand, { topology }: Server): number {
 }
 
 function throughCaches(demand: Demand, server: Server): ThroughCaches {
-  return heldBack(cachesOf(demand, server) / (demand.cpus.length * demand.bytesPerThread));
+  return allowForCacheHits(cacheBytesOf(demand, server) / (demand.cpus.length * demand.bytesPerThread));
 }
 
-function moversOf({ cpus }: Demand, homes: readonly Homes[], threads: readonly ThreadSpan[]): Mover[] {
+function requestersOf({ cpus }: Demand, homes: readonly Homes[], threads: readonly ThreadSpan[]): Requester[] {
   return threads.map(({ work }, index) => ({
     socket: elementAt(cpus, index).socket,
     homes: elementAt(homes, index),
@@ -68,7 +71,7 @@ function moversOf({ cpus }: Demand, homes: readonly Homes[], threads: readonly T
 export interface StreamShares {
   loaded: number;
   stored: number;
-  /** Stored to lines that were not loaded first. */
+  /** The part that is stored to lines that were not loaded first, which causes write-allocate (RFO) reads. */
   unread: number;
   nonTemporal: boolean;
 }
@@ -82,7 +85,7 @@ export function streamMovement(
     return {
       reads: [cached("loads", loaded)],
       writes: [exactly("non-temporal stores", stored)],
-      merges: [atMost("partly written lines", MOST_PARTIAL_LINES * stored)],
+      underfills: [atMost("underfill reads of partially written lines", MOST_PARTIAL_LINES * stored)],
     };
   }
   const allocated = cached("write-allocate", unread);
@@ -91,7 +94,7 @@ export function streamMovement(
   return { reads: [cached("loads", loaded), allocated], writes: [cached("stores", stored)] };
 }
 
-/** `homes` and `threads` are in the order of the layout's CPUs. The caches hold back nothing of a cold sweep. */
+/** `homes` and `threads` are in the order of the layout's CPUs. A cold sweep has no cache hits. */
 export function streamTraffic(
   layout: StreamLayout,
   homes: readonly Homes[],
@@ -108,10 +111,10 @@ export function streamTraffic(
     OPERATIONS[operation].store === "partial store" ? "always" : server.rules.writeAllocate,
   );
   if (isCold && arrays > 1 && !nonTemporal) {
-    const drift = (DIRTY_DRIFT * cachesOf(layout, server)) / sumOf(threads, ({ work }) => work);
+    const drift = (DIRTY_DRIFT * cacheBytesOf(layout, server)) / sumOf(threads, ({ work }) => work);
     movement.writes.push({ term: "change in the caches' dirty lines", low: -drift, nominal: 0, high: drift });
   }
-  return threadTraffic(movement, moversOf(layout, homes, threads), server);
+  return threadTraffic(movement, requestersOf(layout, homes, threads), server);
 }
 
 export function chaseTraffic(
@@ -127,11 +130,16 @@ export function chaseTraffic(
     atMost("adjacent-line prefetch", server.rules.adjacentLine ? loads.high : 0),
     atMost("page walks", layout.mode === "random" ? (1 - (hugeShare ?? 0)) * loads.high : 0),
   ];
-  return threadTraffic({ reads, writes: [] }, moversOf(layout, homes, [thread]), server);
+  return threadTraffic({ reads, writes: [] }, requestersOf(layout, homes, [thread]), server);
 }
 
-/** `copies` is how many disks could each be sent a written block. */
-export function dmaTraffic({ toHost }: DmaKernel, device: Mover, copies: number, { topology, rules }: Server): Traffic {
+/** `copies` is the number of disks that may each receive a written block, as in RAID. */
+export function dmaTraffic(
+  { toHost }: DmaKernel,
+  device: Requester,
+  copies: number,
+  { topology, rules }: Server,
+): Traffic {
   const ledger = new Ledger();
   const payload = [exactly("blocks", 1), atMost("mirrors or parity", toHost ? 0 : copies - 1)];
   const inDram = rules.ddio

@@ -18,20 +18,20 @@ export interface Server {
   rules: TrafficRules;
 }
 
-/** Bytes for each unit of work, and why. */
+/** A range of bytes per unit of work, and the cause of that traffic. */
 export type Term = Pick<Expectation, "term" | "low" | "nominal" | "high">;
 
 /** What one unit of work moves, wherever its memory is. */
 export interface Movement {
-  /** From the memory to whoever does the work, and the other way. */
+  /** Reads go from memory to the thread or device, and writes the other way. */
   reads: Term[];
   writes: Term[];
-  /** Reads that the memory controller makes for itself, which cross no link. */
-  merges?: Term[];
+  /** Reads that the memory controller makes to complete partial writes. They cross no link between sockets. */
+  underfills?: Term[];
 }
 
-/** A thread or a device, and what it did. */
-export interface Mover {
+/** A thread or a device, the nodes of its memory, and the units of work that it did. */
+export interface Requester {
   socket: number | null;
   homes: Homes;
   units: number;
@@ -81,9 +81,9 @@ export function sumTraffic(parts: readonly Traffic[]): Traffic {
   return parts.reduce((ledger, part) => ledger.addAll(part), new Ledger()).traffic();
 }
 
-/** A mover's units by the socket that holds their memory. */
+/** Splits a requester's units of work by the socket that holds their memory. */
 export function routesOf(
-  { homes, units }: Mover,
+  { homes, units }: Requester,
   topology: Topology,
 ): { home: number | null; isDram: boolean; units: number }[] {
   return homes.flatMap(({ node, share }) => {
@@ -96,16 +96,18 @@ export function routesOf(
   });
 }
 
-/** Books what a memory controller sees. */
+/** Adds the traffic at the memory controllers. That of a node without CPUs, such as CXL memory, may bypass them. */
 export function addDram(
   ledger: Ledger,
-  { reads, writes, merges = [] }: Movement,
+  { reads, writes, underfills = [] }: Movement,
   route: ReturnType<typeof routesOf>[number],
 ): void {
   const seen = (terms: Term[]): Term[] =>
-    route.isDram ? terms : terms.map(({ term, high }) => atMost(`${term}, to memory without CPUs`, high));
+    route.isDram
+      ? terms
+      : terms.map(({ term, high }) => atMost(`${term}, to a node without CPUs (such as CXL memory)`, high));
   for (const [quantity, terms] of [
-    ["dram.read", [...reads, ...merges]],
+    ["dram.read", [...reads, ...underfills]],
     ["dram.write", writes],
   ] as const) {
     ledger.add(quantity, seen([...terms]), route.units, route.home);
@@ -113,7 +115,10 @@ export function addDram(
   }
 }
 
-/** Books data on the links, at the socket that receives it. Where an end is not known, the data may or may not cross. */
+/**
+ * Adds data on the UPI, QPI or xGMI links, at the receiving socket. If either end is unknown, the data may not cross
+ * one.
+ */
 export function addLinks(
   ledger: Ledger,
   { reads, writes }: Movement,
@@ -124,19 +129,19 @@ export function addLinks(
   const sockets = unique(cpus.map((cpu) => cpu.socket));
   const bytes = sumOf([...reads, ...writes], ({ high }) => high);
   if (typeof socket !== "number" || typeof home !== "number") {
-    if (sockets.length > 1) ledger.add("link.data", [atMost("between sockets that are not known", bytes)], units, null);
+    if (sockets.length > 1) ledger.add("link.data", [atMost("between unknown sockets", bytes)], units, null);
     return;
   }
   if (socket === home) return;
   ledger.add("link.data", reads, units, socket, home);
   ledger.add("link.data", writes, units, home, socket);
-  // Whatever the route, the two ends see exactly their own data.
+  // Whatever the route, the two ends see exactly the data that they exchange.
   for (const third of sockets.filter((other) => other !== socket && other !== home))
-    ledger.add("link.data", [atMost("passed on by a third socket", bytes)], units, third);
+    ledger.add("link.data", [atMost("routed through a third socket", bytes)], units, third);
 }
 
-/** The traffic of threads that all do the same. Sub-NUMA nodes of one socket have no link between them. */
-export function threadTraffic(movement: Movement, threads: readonly Mover[], { topology, rules }: Server): Traffic {
+/** The traffic of threads that all run one kernel. Traffic between the SNC or NPS nodes of a socket crosses no link. */
+export function threadTraffic(movement: Movement, threads: readonly Requester[], { topology, rules }: Server): Traffic {
   const ledger = new Ledger();
   const directory = [
     atMost(

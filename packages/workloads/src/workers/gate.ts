@@ -25,13 +25,13 @@ export class Gate {
     return gate;
   }
 
-  /** In a worker: blocks until the gate opens. Returns false if the run was called off. */
+  /** In a worker: blocks until the gate opens. Returns false if the run was cancelled. */
   pass(): boolean {
     const cells = this.#cells;
     const parties = Atomics.load(cells, PARTIES);
     if (Atomics.add(cells, ARRIVED, 1) + 1 === parties) Atomics.notify(cells, ARRIVED);
     Atomics.wait(cells, STATE, CLOSED);
-    // Waking from sleep takes each thread a different time, so the last stretch is a spin.
+    // Waking from sleep takes each thread a different time, so the threads then spin until all are awake.
     Atomics.add(cells, AWAKE, 1);
     while (Atomics.load(cells, STATE) === OPEN) {
       if (Atomics.load(cells, AWAKE) === parties) return true;

@@ -16,20 +16,20 @@ export type TimedJob = { [Call in TimedCall]: Job<Call> & { call: Call } }[Timed
 export interface Observer {
   before(): void;
   after(): void;
-  /** Nothing else of this process may run in between, if the wait is brief. */
+  /** Blocks the main thread between the two calls if the sample is brief, so that it adds nothing to the counts. */
   isQuiet?: boolean;
 }
 
 /** A blocked thread handles no signal, so a longer wait would keep Ctrl-C waiting. */
 export const LONGEST_QUIET_SECONDS = 0.25;
 
-/** One worker for each of some CPUs. */
+/** One worker thread for each CPU in use. */
 export interface Pool {
-  /** The kernel's id of each worker, for counters that follow threads. */
+  /** The Linux thread id of each worker, for per-thread counters. */
   readonly threads: { tid: number; cpu: number }[];
-  /** Runs one job on each of some CPUs, untimed. */
+  /** Runs each job on its CPU, untimed. */
   run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]>;
-  /** Runs one job on each of some CPUs, all starting together. */
+  /** Runs each job on its CPU, with a synchronized start. */
   runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]>;
   close(): Promise<void>;
 }
@@ -53,7 +53,7 @@ export async function takeTurns<Outcomes extends unknown[]>(
   return turns.map((turn) => turn.finish(spans.splice(0, turn.jobs.length))) as Outcomes;
 }
 
-/** Times from the first thread's start, and work in the unit that the kernel reports. */
+/** Makes times relative to the earliest start, and converts work to the unit that the kernel reports. */
 export function toThreadSpans(spans: readonly NativeSpan[], unitsPerWork = 1): ThreadSpan[] {
   const origin = spans.map(({ startNs }) => startNs).reduce((first, start) => (start < first ? start : first));
   return spans.map(({ startNs, endNs, work }) => ({

@@ -1,6 +1,8 @@
 // Engineers search for the terms of Intel's guide and of perf, which an event's name often abbreviates.
 import { expect, it } from "vitest";
-import { pmonJson } from "../../../test-support/pmon.js";
+import { listEvents, listMetrics } from "../src/list.ts";
+
+const LISTS = { events: listEvents, metrics: listMetrics };
 
 it.each([
   ["events", "activate", "iMC.ACT_COUNT"],
@@ -15,6 +17,7 @@ it.each([
   ["metrics", "memory bandwidth", "iMC.MEM_BW_TOTAL"],
   ["metrics", "row buffer hit", "iMC.PCT_REQUESTS_PAGE_HIT"],
   ["metrics", "LLC remote latency", "CBo.AVG_TOR_DRD_REM_MISS_LATENCY"],
-])('list %s "%s" finds %s', (kind, words, name) => {
-  expect(pmonJson("list", kind, words, "--platform", "snbep").map((entry) => entry.name)).toContain(name);
+])('list %s "%s" finds %s', async (kind, pattern, name) => {
+  const entries = await LISTS[kind]({ pattern, platform: "snbep" });
+  expect(entries.map((entry) => entry.name)).toContain(name);
 });
