@@ -55,9 +55,11 @@ describe.each(KERNELS)("$name", (kernel) => {
       const passes = work / bytesPerElement / a.length;
       expect(Math.min(...a)).toBeGreaterThan(0);
       expect(Number.isInteger(passes)).toBe(true);
-      expect(memory.read(0), variant.name).toEqual(a.map((value, i) => definition(value, b[i], c[i], passes)));
+      const results = memory.read(0);
+      const firstWrong = results.findIndex((value, i) => value !== definition(a[i], b[i], c[i], passes));
+      expect(firstWrong, variant.name).toBe(-1);
       // Some processors drop the write-back of zeros over zeros.
-      expect(memory.read(0).includes(0)).toBe(false);
+      expect(results.includes(0)).toBe(false);
       await workload.verify();
     }
   });
