@@ -1,8 +1,8 @@
 // Schedules the guide's metrics once, in a process whose compiler is still cold, as a user's is. Prints JSON.
-import { SNBEP, planCounting } from "@pmon-bench/pmon-core";
+import { findPlatform, planCounting, registerVocabulary } from "@pmon-bench/pmon-core";
 
-const metrics = SNBEP.metrics.filter(({ missingEvent, own }) => !missingEvent && !own).map(({ fullName }) => fullName);
-const vocabulary = { catalogue: SNBEP, pmus: [], metrics: [], onPlatform: true, catalogueOnly: false };
+const vocabulary = registerVocabulary(findPlatform("snbep"));
+const metrics = vocabulary.catalogue.metrics.filter(({ unsupported, own }) => !unsupported && !own).map(({ name }) => name);
 const start = performance.now();
-const { schedule } = planCounting({ events: [], metrics }, vocabulary, [0, 1]);
-console.log(JSON.stringify({ ms: performance.now() - start, metrics: metrics.length, passes: schedule.passCount }));
+const { passCount } = planCounting({ events: [], metrics }, vocabulary, [0, 1]);
+console.log(JSON.stringify({ ms: performance.now() - start, metrics: metrics.length, passes: passCount }));

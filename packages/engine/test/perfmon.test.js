@@ -1,9 +1,8 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PLATFORMS, evaluate, parseFormula, planCounting } from "@pmon-bench/pmon-core";
+import { PLATFORMS, compileEvent, evaluate, parseFormula, planCounting } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
-import { pmon, pmonJson } from "../../../test-support/pmon.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { eventEntries } from "../src/counting/entries.ts";
 import { readPerfmon } from "../src/counting/perfmon.ts";
@@ -125,28 +124,93 @@ describe("a checkout with a processor that pmon has never seen", () => {
     { Unit: "NEW BOX", EventName: "UNC_N_CLOCK", EventCode: "0x00", UMask: "0x01", Counter: "FIXED" },
     { Unit: "CHA", EventName: "UNC_CHA_BROKEN", EventCode: "soon", UMask: "0x01" },
   ];
-  const flags = (text = JSON.stringify({ Events })) => [
-    "--platform",
-    "xyz",
-    "--perfmon",
-    folderWith({ "XYZ/events/new_uncore.json": text }),
-  ];
+  const vocabularyOf = (text = JSON.stringify({ Events })) =>
+    platformVocabulary("xyz", { perfmon: folderWith({ "XYZ/events/new_uncore.json": text }) });
 
-  it("is listed and encoded, and one bad entry spoils no other", () => {
-    expect(pmonJson("list", "events", ...flags()).map(({ pmu, config }) => `${pmu} ${config}`)).toEqual([
+  it("is listed and encoded, and one bad entry spoils no other", async () => {
+    const vocabulary = await vocabularyOf();
+    expect(eventEntries(vocabulary, false).map(({ pmu, config }) => `${pmu} ${config}`)).toEqual([
       "uncore_cha 0xc817fe00000135",
       "uncore_iio 0x7001000000483",
       "uncore_iio_free_running 0x23ff",
       "uncore_new_box 0xff",
       "null null",
     ]);
-    expect(pmonJson("encode", "UNC_CHA_WIDE:c1", ...flags()).config).toBe("0xc817fe01000135");
+    expect(compileEvent("UNC_CHA_WIDE:c1", vocabulary).tree.event.boxes[0].config).toBe(0xc817fe01000135n);
   });
 
-  it("names a file that is cut short", () => {
-    expect(pmon(["list", "events", ...flags('{"Events": [')])).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining("new_uncore.json is not JSON"),
+  it("names a file that is cut short", async () => {
+    await expect(vocabularyOf('{"Events": [')).rejects.toMatchObject({
+      exitCode: 2,
+      message: expect.stringContaining("new_uncore.json is not JSON"),
     });
+  });
+});
+
+describe("a made-up checkout for known processors", () => {
+  const event = (Unit, EventName, EventCode, UMask) => ({ Unit, EventName, EventCode, UMask, Counter: "0,1,2,3" });
+  const READS = event("iMC", "UNC_M_LINES.IN", "0x04", "0x03");
+  const aliased = (names) => Object.entries(names).map(([Alias, Name]) => ({ Alias, Name }));
+  const inPerfFormat = (MetricName, MetricExpr, ScaleUnit) => ({ MetricName, MetricExpr, ScaleUnit });
+  const checkout = () => {
+    const documents = {
+      "JKT/events/a_uncore.json": [event("iMC", "UNC_M_CAS_COUNT.RD", "0x04", "0x01")],
+      "HSX/events/a_uncore.json": [READS, event("CBO", "UNC_C_ASKED", "0x35", "0x01")],
+      "HSX/events/a_uncore_experimental.json": [{ ...READS, UMask: "0x77" }],
+      "HSX/metrics/a_metrics.json": [
+        {
+          MetricName: "memory_bandwidth_read",
+          Events: aliased({ lines: "UNC_M_LINES.IN" }),
+          Constants: aliased({ ms: "DURATIONTIMEINMILLISECONDS" }),
+          Formula: "lines * 0.064 / ms",
+        },
+        {
+          MetricName: "slice_share",
+          Events: aliased({ all: "UNC_C_ASKED" }),
+          Constants: aliased({ slices: "CHAS_PER_SOCKET", cores: "CORES_PER_SOCKET" }),
+          Formula: "all[0] + slices * 1000 + cores * 100000",
+        },
+        { MetricName: "of_a_core", Events: aliased({ a: "INSTRUCTIONS" }), Formula: "a" },
+        { MetricName: "unreadable", Events: aliased({ a: "UNC_C_ASKED" }), Formula: "a * MOON_PHASE" },
+      ],
+      "HSX/metrics/perf/a_perf.json": [
+        inPerfFormat("io_bandwidth_write", "cbox@UNC_C_ASKED\\,filter_opc\\=0x1c8\\,filter_tid\\=0x3e@ * 64 / duration_time", "1e-6MB/s"),
+        inPerfFormat("low_filter", "cbox@UNC_C_ASKED\\,config1\\=0x3@ / source_count(UNC_C_ASKED)", "1"),
+      ],
+    };
+    return folderWith(Object.fromEntries(Object.entries(documents).map(([path, list]) => [path, JSON.stringify(list)])));
+  };
+
+  it("adds to the built-in events, and prefers an event to its experimental namesake", async () => {
+    const events = await encodings("hsx", { perfmon: checkout() });
+    expect(["UNC_M_LINES.IN", "UNC_M_CAS_COUNT.WR"].map((name) => events.get(name).config)).toEqual(["0x304", "0xc04"]);
+  });
+
+  it("takes over Intel's name, but not the guide's, on a platform with register definitions", async () => {
+    const perfmon = checkout();
+    writeFileSync(join(perfmon, "mapfile.csv"), "GenuineIntel-6-2D,V1,/JKT/events/a_uncore.json,uncore,,,\n");
+    const vocabulary = await platformVocabulary("snbep", { perfmon });
+    expect(compileEvent("UNC_M_CAS_COUNT.RD", vocabulary).tree.event.boxes[0].config).toBe(0x104n);
+    expect(compileEvent("iMC.CAS_COUNT.RD", vocabulary).tree.event.control).toBe(0x304n);
+  });
+
+  it("rewrites constants and single boxes, moves a low filter up, and marks what it cannot read", async () => {
+    const vocabulary = { ...(await platformVocabulary("hsx", { perfmon: checkout() })), coresPerSocket: 8 };
+    const planOf = (metric) => planCounting({ events: [], metrics: [metric] }, vocabulary, [0]);
+    const valueOf = (metric) =>
+      evaluate(parseFormula(planOf(metric).subjects[0].formula), (leaf) => (leaf.startsWith("BOXES") ? 12 : leaf === "SOCKETS" ? 2 : 600));
+    expect(["slice_share", "low_filter.perf"].map(valueOf)).toEqual([600 / 12 + 6000 + 800_000, 600 / 6]);
+    expect(planOf("low_filter.perf").events[0].boxes[0].config1).toBe(3n << 32n);
+    expect(() => planOf("unreadable")).toThrow(/unsupported.*MOON_PHASE/);
+    expect(() => planOf("of_a_core")).toThrow(/Unknown event or metric/);
+  });
+
+  it("has metrics in both formats that pass, with the thread filter's enable bit added", async () => {
+    const { machine, validate } = madeUpServer(SERVERS.hsx, { published: readPerfmon(checkout(), {}, "hsx") });
+    const specs = ["memory_bandwidth_read", "io_bandwidth_write.perf"].map((metric) => specOfMetric(metric, machine));
+    expect(await validate(specs)).toMatchObject([
+      { quantity: "dram.read", verdict: "pass" },
+      { quantity: "dma.toHost", verdict: "pass" },
+    ]);
   });
 });

@@ -1,10 +1,11 @@
 import { join } from "node:path";
+import { compileEvent, isPerfEvent } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { pmon, pmonJson } from "../../../test-support/pmon.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { boxesOf, rootOf } from "../../../test-support/servers.js";
-import { planOn } from "../src/counting/target.ts";
+import { knownPlatforms, openHost, platformVocabulary } from "../src/counting/platforms.ts";
+import { planOn, tryCounting, uncoreOf } from "../src/counting/target.ts";
 import { specOfMetric, specsOfQuantity } from "../src/validation/formulas.ts";
 import { madeUpServer } from "./known-traffic.js";
 
@@ -78,7 +79,7 @@ describe("on a host that moves 4% more than is expected", () => {
 
 it("never makes an E5-2600 metric of another processor's events with the same names", () => {
   const { target } = madeUpServer(SERVERS.skx).machine;
-  const hostEvents = (formula) => planOn(target, { events: [], metrics: [formula] }).perfEvents;
+  const hostEvents = (formula) => planOn(target, { events: [], metrics: [formula] }).events.filter(isPerfEvent);
   expect(hostEvents("CAS_COUNT.RD + CAS_COUNT.WR")).toHaveLength(2);
   // The guide divides by that sum.
   expect(hostEvents("iMC.PCT_REQUESTS_PAGE_MISS")).toEqual([]);
@@ -189,24 +190,17 @@ metrics:
   CHA.READ_BYTES: { formula: HOME_READS * 64, measures: dram.read }
 `;
 
-  it("is recognised, listed and encoded with no rebuild", () => {
+  it("is recognised and encoded with no rebuild", async () => {
     const folder = folderWith({ "mine.yaml": FILE });
     const root = rootOf({ ...SERVERS.spr, cpu: ["GenuineIntel", 19, 1, 0] });
-    expect(pmonJson("doctor", "--root", root).platform).toBeNull();
-    const { platform, checks } = pmonJson("doctor", "--root", root, "--platform-file", folder);
-    expect([platform, checks[0].detail]).toEqual([
+    expect((await openHost({}, root)).platform).toBeUndefined();
+    const host = await openHost({ platformFile: folder }, root);
+    expect([host.platform.name, uncoreOf({ host, backend: "perf" }).detail]).toEqual([
       "mine",
       expect.stringMatching(/^CHA.READ_BYTES and iMC.MEM_BW_WRITES/),
     ]);
-    const encoded = pmonJson(
-      "encode",
-      "HOME_READS",
-      "--platform",
-      "mine",
-      "--platform-file",
-      join(folder, "mine.yaml"),
-    );
-    expect(encoded).toMatchObject({ pmu: "uncore_cha", config: "0x350" });
+    const vocabulary = await platformVocabulary("mine", { platformFile: join(folder, "mine.yaml") });
+    expect(compileEvent("HOME_READS", vocabulary).tree.event.boxes).toMatchObject([{ pmu: "uncore_cha", config: 0x350n }]);
   });
 
   it.each([
@@ -215,19 +209,33 @@ metrics:
     ["formula: HOME_READS", "formula: HOME_READ", /CHA.READ_BYTES: .*Did you mean "HOME_READS"/],
     ["umask=", "umsk=", /HOME_READS: .*Did you mean "umask"/],
     ["extends: spr", "", /Say how to recognise it/],
-  ])("with %s as %j is refused", (right, wrong, message) => {
-    const cwd = folderWith({ "mine.yaml": FILE.replace(right, wrong) });
-    expect(pmon(["list", "platforms", "--platform-file", "mine.yaml"], { cwd })).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(message),
-    });
+  ])("with %s as %j is refused", async (right, wrong, message) => {
+    const platformFile = folderWith({ "mine.yaml": FILE.replace(right, wrong) });
+    await expect(knownPlatforms({ platformFile })).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(message) });
   });
 });
 
-it("another platform never gets the E5-2600's codes", () => {
-  expect(pmonJson("encode", "CAS_COUNT.RD", "--platform", "icx").config).toBe("0xf04");
-  expect(pmon(["encode", "ACT_COUNT", "--platform", "icx"])).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("--perfmon DIR"),
-  });
+it("another platform never gets the E5-2600's codes", async () => {
+  const vocabulary = await platformVocabulary("icx", {});
+  expect(compileEvent("CAS_COUNT.RD", vocabulary).tree.event.boxes[0].config).toBe(0xf04n);
+  expect(() => compileEvent("ACT_COUNT", vocabulary)).toThrow(
+    expect.objectContaining({ exitCode: 2, message: expect.stringContaining("--perfmon DIR") }),
+  );
+});
+
+it("explains an absent uncore PMU by the uncore's state, and an absent core PMU not", () => {
+  const { target } = madeUpServer({ cpu: SERVERS.skx.cpu, pmus: {} }).machine;
+  const planning = (event) => () => planOn(target, { events: [event], metrics: [] });
+  expect(planning("uncore_cha/event=1/")).toThrow(/no uncore PMUs/);
+  expect(planning("cpu/event=1/")).toThrow(/^This host has no PMU "cpu".$/);
+});
+
+it.each([
+  ["perf", "iMC.PCT_REQUESTS_PAGE_HIT", /only for the Xeon E5-2600/],
+  ["direct", "dram.read", /only the Xeon E5-2600/],
+])("on another processor, the %s backend refuses the E5-2600's %s", (backend, metric, message) => {
+  const target = { ...madeUpServer(SERVERS.skx).machine.target, backend };
+  expect(() => tryCounting(target, planOn(target, { events: [], metrics: [metric] }))).toThrow(
+    expect.objectContaining({ exitCode: 3, message: expect.stringMatching(message) }),
+  );
 });

@@ -112,6 +112,11 @@ it("finds the mount that a path is on", () => {
   expect(["/my data/x", "/my", "/myself"].map((path) => mountOf(files, path).type)).toEqual(["tmpfs", "btrfs", "ext4"]);
 });
 
+it("gives a persistent-memory disk no PCI function", () => {
+  const folder = "sys/devices/LNXSYSTM:00/ACPI0012:00/ndbus0/region0/block/pmem0";
+  expect(disksUnder(host({ [`${folder}/stat`]: statOf(1, 2) }), folder)).toMatchObject([{ name: "pmem0", functions: [] }]);
+});
+
 const archive = referenceData("topologies/32em64t-2n8c+dax+nvme+mic+dimms.tar.bz2");
 
 it.skipIf(!archive)("finds the drives in hwloc's tree of an E5-2680", () => {

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { SNBEP, nominalPmus, planCounting } from "@pmon-bench/pmon-core";
+import { planCounting, registerVocabulary } from "@pmon-bench/pmon-core";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { pmuFiles, twoSocketFiles } from "../../../test-support/hosts.js";
@@ -58,7 +58,7 @@ function hostWith({ hide = [], configBytes = 4096, files = {} } = {}) {
 const planOf = (...events) =>
   planCounting(
     { events, metrics: [] },
-    { catalogue: SNBEP, pmus: nominalPmus(SNBEP), metrics: [], onPlatform: true },
+    registerVocabulary(),
     [],
   );
 
@@ -161,7 +161,7 @@ describe("the direct backend", () => {
     const write = port.write.bind(port);
     let writes = 0;
     port.write = (...args) => (++writes === 12 ? JSON.parse("broken") : write(...args));
-    const [[pass]] = planOf("CAS_COUNT.RD").schedule.lanes;
+    const [[pass]] = planOf("CAS_COUNT.RD").lanes;
     const backend = new DirectBackend(host, [pass], false, port);
     expect(() => backend.start(pass)).toThrow(SyntaxError);
     expect(registers()).not.toEqual(before);
@@ -274,6 +274,28 @@ describe("the perf backend", () => {
       [2, 0x1c00n],
     ]);
     expect(() => opened("DRS.AnyDataC", { hide: ["3f:08.6"] })).toThrow(/out of reach/);
+  });
+
+  it("opens one pass at a time, beside the events that are counted throughout", () => {
+    const open = new Map();
+    let lastFd = 0;
+    const syscalls = {
+      open: (request) => open.set(++lastFd, request) && lastFd,
+      enable: () => 0,
+      read: (fd) => (open.get(fd).readsGroup ? 32 : 24),
+      close: (fd) => open.delete(fd),
+    };
+    const plan = planOf("TOR_INSERTS.NID_ALL with:nid=1", "TOR_INSERTS.NID_ALL with:nid=2", "page-faults");
+    const counting = new Counting({ ...hostWith({ files }).host, syscalls }, plan, { kind: "children" }, { backend: "perf" });
+    const filters = () => [...open.values()].filter(({ type }) => type === 9).map(({ config1 }) => config1 >> 10n);
+    const software = () => [...open].filter(([, { type }]) => type === 1).map(([fd]) => fd);
+    const throughout = software();
+    expect(throughout).not.toEqual([]);
+    expect(filters()).toEqual([1n, 1n]);
+    counting.select(1);
+    expect([filters(), software()]).toEqual([[2n, 2n], throughout]);
+    counting.close();
+    expect(open.size).toBe(0);
   });
 
   it("calls a box without a PMU absent", () => expect(() => opened("CAS_COUNT.RD")).toThrow(/iMC boxes are absent/));

@@ -30,6 +30,59 @@ describe("trees made here", () => {
     expect(topology.cpus[1]).toEqual({ id: 1, socket: null, core: 1, node: 0 });
   });
 
+  const CPU = "sys/devices/system/cpu";
+  const NODE = "sys/devices/system/node";
+  const topologyOf = (files) => inspectHost(folderWith({ ...twoSocketFiles(), ...files })).topology;
+
+  it("reads node distances, and each shared cache once", () => {
+    const llc = (cpu) => ({
+      [`${CPU}/cpu${cpu}/cache/index3/level`]: 3,
+      [`${CPU}/cpu${cpu}/cache/index3/size`]: "5120K\n",
+      [`${CPU}/cpu${cpu}/cache/index3/shared_cpu_map`]: cpu % 4 < 2 ? "00000033\n" : "000000cc\n",
+    });
+    const { nodes, caches } = topologyOf(Object.assign({ [`${NODE}/node0/distance`]: "10 21\n" }, ...range(0, 7).map(llc)));
+    expect(nodes[0].distances).toEqual([10, 21]);
+    expect(caches).toEqual([
+      { level: 3, bytes: 5 << 20, cpus: [0, 1, 4, 5] },
+      { level: 3, bytes: 5 << 20, cpus: [2, 3, 6, 7] },
+    ]);
+  });
+
+  it("keeps SNC or NPS nodes apart from sockets", () => {
+    const lists = range(0, 3).map((node) => [`${NODE}/node${node}/cpulist`, `${node},${node + 4}\n`]);
+    const { cpus } = topologyOf(Object.fromEntries(lists));
+    expect(cpus.slice(0, 4).map(({ socket, node }) => `${socket}.${node}`)).toEqual(["0.0", "0.1", "1.2", "1.3"]);
+  });
+
+  it("lists CXL or GPU memory as nodes without CPUs, in numeric order", () => {
+    const { nodes } = topologyOf({ [`${NODE}/node250/cpulist`]: "\n", [`${NODE}/node8/cpulist`]: "\n" });
+    expect(nodes.map(({ id, cpus }) => `${id}:${cpus.length}`)).toEqual(["0:4", "1:4", "8:0", "250:0"]);
+  });
+
+  it("drops offline CPUs that their node still lists, and gives a CPU of no node none", () => {
+    const { cpus, nodes } = topologyOf({ [`${CPU}/online`]: "1-3,5,9\n" });
+    expect(nodes.map((node) => node.cpus)).toEqual([
+      [1, 5],
+      [2, 3],
+    ]);
+    expect(cpus.map(({ id, node }) => `${id}:${node}`)).toEqual(["1:0", "2:1", "3:1", "5:0", "9:null"]);
+  });
+
+  it("obeys a cpuset of cgroup version 1", () => {
+    const topology = topologyOf({
+      "proc/mounts": "none /dev/cpuset cpuset rw 0 0\n",
+      "proc/self/cpuset": "/job\n",
+      "dev/cpuset/job/cpus": "2-3,6\n",
+      "dev/cpuset/job/mems": "1\n",
+    });
+    expect(topology).toMatchObject({ allowedCpus: [2, 3, 6], allowedNodes: [1] });
+  });
+
+  it("names no platform for an Arm processor without a known PMU", () => {
+    const root = folderWith({ ...twoSocketFiles(), "proc/cpuinfo": "CPU implementer\t: 0x41\nCPU part\t: 0xd0c\n" });
+    expect(describeHost(inspectHost(root)).platform).toBeNull();
+  });
+
   it("refuses a folder that is no host", () => {
     expect(() => inspectHost(folderWith())).toThrow(/Found no CPUs/);
   });

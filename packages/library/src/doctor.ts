@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { type QpiLink, describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
-import { type Capability, type Host, SNBEP } from "@pmon-bench/pmon-core";
+import type { Capability, Host } from "@pmon-bench/pmon-core";
 import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/index";
 
 export interface DoctorOptions extends PlatformFlags {
@@ -20,6 +20,6 @@ export interface Diagnosis {
 export async function doctor(options: DoctorOptions = {}): Promise<Diagnosis> {
   const perfHost = await openHost(options, resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
-  const direct = host.platform === SNBEP.platform && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
+  const direct = perfHost.platform?.catalogue && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
   return { host, qpiLinks: qpiLinksOf(perfHost), checks: [host.uncore, ...direct, ...diagnoseOtherCounters(perfHost)] };
 }

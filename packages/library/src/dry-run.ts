@@ -3,17 +3,21 @@ import {
   type CountedMetric,
   type CountingPlan,
   type CountingRequest,
-  SNBEP,
+  type Vocabulary,
+  hasRegisters,
   hex,
+  isPerfEvent,
+  lanesOf,
   nominalLayout,
   planCounting,
+  registerPlatformFor,
+  registerVocabulary,
   startWrites,
 } from "@pmon-bench/pmon-core";
 import {
   type BackendFlags,
   type PlatformFlags,
   type Target,
-  catalogueVocabulary,
   defaultDram,
   encodingOf,
   openHost,
@@ -52,14 +56,12 @@ export interface CounterPlan {
   warnings: string[];
 }
 
-async function planFor(target: Target, request: CountingRequest, options: PlanCountersOptions): Promise<CountingPlan> {
-  if (options.platform === undefined) return planOn(target, orDefaults(request, target));
-  const vocabulary = await platformVocabulary(options.platform, options);
-  const isCatalogued = vocabulary.platform?.name === SNBEP.platform;
-  const apart = isCatalogued || vocabulary.offered.some(({ measures }) => measures === "dram.read");
+/** Plans for a two-socket server of another platform, through its registers if it defines them. */
+function planElsewhere(vocabulary: Vocabulary, request: CountingRequest, { host }: Target): CountingPlan {
+  const countsReads = vocabulary.offered.some(({ measures }) => measures === "dram.read");
   return planCounting(
-    request.events.length + request.metrics.length > 0 ? request : { events: [], metrics: defaultDram(apart) },
-    isCatalogued ? catalogueVocabulary(target.host) : vocabulary,
+    request.events.length + request.metrics.length > 0 ? request : { ...request, metrics: defaultDram(countsReads) },
+    vocabulary.catalogue ? registerVocabulary(vocabulary.platform, host.pmus) : vocabulary,
     [0, 1],
   );
 }
@@ -68,18 +70,21 @@ async function planFor(target: Target, request: CountingRequest, options: PlanCo
 export async function planCounters(options: PlanCountersOptions = {}): Promise<CounterPlan> {
   const { events = [], metrics = [], backend = "auto" } = options;
   const host = await openHost(options.platform === undefined ? options : {});
-  const plan = await planFor(targetOf(host, { backend }), { events, metrics }, options);
-  const { schedule } = plan;
+  const target = targetOf(host, { backend });
+  const request = { events, metrics, multiplex: true };
+  const elsewhere = options.platform === undefined ? undefined : await platformVocabulary(options.platform, options);
+  const plan = elsewhere ? planElsewhere(elsewhere, request, target) : planOn(target, orDefaults(request, target));
+  const lanes = lanesOf(plan, hasRegisters);
   const found = layoutOf(host);
-  const layout = found ?? nominalLayout(SNBEP);
-  for (const { event } of schedule.lanes.flat(2)) checkProgrammable(event, layout.nodeIds);
+  const layout = found ?? nominalLayout(registerPlatformFor((elsewhere ?? host).platform).catalogue);
+  for (const { event } of lanes.flat(2)) checkProgrammable(event, layout.nodeIds);
   // A write can be shown even if its filter register is out of reach.
   const reachable = {
     ...layout,
     boxes: layout.boxes.map((box) => ({ ...box, filterLocation: box.filterLocation ?? box.location })),
   };
-  const passes = Array.from({ length: schedule.lanes.length > 0 ? schedule.passCount : 0 }, (_, index) => {
-    const pass = schedule.lanes.flatMap((lane) => lane[index] ?? []);
+  const passes = Array.from({ length: lanes.length > 0 ? plan.passCount : 0 }, (_, index) => {
+    const pass = lanes.flatMap((lane) => lane[index] ?? []);
     return {
       events: pass.map(({ event, counter }) => {
         const { perfEvent, whyNotPerf } = encodingOf(event, host, 0, layout.nodeIds);
@@ -98,8 +103,8 @@ export async function planCounters(options: PlanCountersOptions = {}): Promise<C
   });
   return {
     passes,
-    fewestProven: schedule.proven,
-    throughout: plan.perfEvents.map(({ name, text }) => ({ name, perfEvent: text })),
+    fewestProven: plan.proven,
+    throughout: plan.events.filter(isPerfEvent).map(({ key, text }) => ({ name: key, perfEvent: text })),
     subjects: plan.subjects,
     layout: found ? "this host" : "nominal",
     warnings: plan.warnings,

@@ -1,15 +1,15 @@
-import { hostVocabulary, inspectHost, layoutOf, platformOf } from "@pmon-bench/hw-driver";
+import { hostVocabulary, inspectHost, layoutOf } from "@pmon-bench/hw-driver";
 import {
   AbsentPmuError,
   type Formula,
   InputError,
-  SNBEP,
   type Vocabulary,
   compileEvent,
   elementAt,
   hex,
+  isPerfEvent,
   nominalLayout,
-  pmuFamily,
+  registerPlatformFor,
 } from "@pmon-bench/pmon-core";
 import {
   type EventEncoding,
@@ -58,43 +58,43 @@ function compileOnHost(text: string, vocabulary: Vocabulary): Formula {
 export async function encodeEvent(text: string, options: EncodeOptions = {}): Promise<PerfEncoding | RegisterEncoding> {
   const { platform, socket = 0 } = options;
   const host = platform === undefined ? await openHost(options) : inspectHost();
-  const { tree, unit, warnings } =
-    platform === undefined
-      ? compileOnHost(text, hostVocabulary(host))
-      : compileEvent(text, await platformVocabulary(platform, options));
-  if (tree.kind === "perf") {
-    const box = elementAt(tree.event.boxes, 0);
+  const vocabulary = platform === undefined ? hostVocabulary(host) : await platformVocabulary(platform, options);
+  const { tree, unit, warnings } = (platform === undefined ? compileOnHost : compileEvent)(text, vocabulary);
+  if (tree.kind !== "event")
+    throw new InputError(`${text} is read from the block layer's statistics, so it has no encoding. Name a PMU's event.`);
+  const { event } = tree;
+  if (isPerfEvent(event)) {
+    const box = elementAt(event.boxes, 0);
     return {
       name: text,
-      description: tree.event.named?.description,
-      pmu: pmuFamily(box.pmu),
+      description: event.named?.description,
+      pmu: event.pmu,
       config: hex(box.config),
       config1: hex(box.config1),
       config2: hex(box.config2),
-      perfEvent: tree.event.text,
+      perfEvent: event.text,
       warnings,
     };
   }
-  if (tree.kind !== "uncore")
-    throw new InputError(`${text} is read from the block layer's statistics, so it has no encoding. Name a PMU's event.`);
-  const { nodeIds } = layoutOf(host) ?? nominalLayout(SNBEP);
+  const defining = registerPlatformFor(vocabulary.platform);
+  const { nodeIds } = layoutOf(host) ?? nominalLayout(defining.catalogue);
   if (!nodeIds.has(socket))
     throw new InputError(`There is no socket ${socket}. Choose from: ${[...nodeIds.keys()].join(", ")}.`);
-  const { key, definition, nodes } = tree.event;
+  const { key, definition, nodes } = event;
   const { description, counters, maxIncrement } = definition;
-  if (platform === undefined && platformOf(host) !== SNBEP.platform)
-    warnings.push("This is the Xeon E5-2600's encoding, not this host's.");
+  if (!vocabulary.catalogue)
+    warnings.push(`This is the encoding of the ${defining.title}, not this host's.`);
   if (definition.followsCounter0) warnings.push("It counts only while counter 0 of the same box counts an occupancy.");
   if (nodes) warnings.push(`${nodes} differs by socket. This is for socket ${socket}; --socket chooses another.`);
   return {
     name: key,
-    platform: SNBEP.platform,
+    platform: defining.name,
     description,
     unit,
     counters,
     bits: counterBits(definition),
     maxIncrement,
-    ...encodingOf(tree.event, host, socket, nodeIds),
+    ...encodingOf(event, host, socket, nodeIds),
     warnings,
   };
 }

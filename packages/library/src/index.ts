@@ -63,12 +63,12 @@ export async function count<Result>(
     throw new InputError("The model sees only pmon's own kernels. Use it with validate or runExperiment.");
   const { target } = await openMachine(flagsOf(options));
   const { events = [], metrics = [] } = options;
-  const plan = planOn(target, orDefaults({ events, metrics }, target));
-  if (plan.schedule.passCount > 1)
+  const plan = planOn(target, orDefaults({ events, metrics, multiplex: true }, target));
+  if (plan.passCount > 1)
     throw new InputError(
-      `These take ${plan.schedule.passCount} passes, and the function runs once. Ask for fewer at a time.`,
+      `These take ${plan.passCount} passes, and the function runs once. Ask for fewer at a time.`,
     );
-  const counting = new Counting(target.host, { ...plan, perfLanes: [] }, { kind: "this thread" }, target);
+  const counting = new Counting(target.host, plan, { kind: "this thread" }, target);
   try {
     const before = takeReading(counting);
     const result = await action();

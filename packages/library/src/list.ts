@@ -1,6 +1,7 @@
 import { hostVocabulary } from "@pmon-bench/hw-driver";
-import type { Platform, ServerVocabulary } from "@pmon-bench/pmon-core";
+import type { Platform, Vocabulary } from "@pmon-bench/pmon-core";
 import {
+  type DefinedEventEntry,
   type Entry,
   type EventEntry,
   type MetricEntry,
@@ -12,7 +13,7 @@ import {
   platformVocabulary,
 } from "@pmon-bench/engine/counting/index";
 
-export type { Entry, EventEntry, MetricEntry };
+export type { DefinedEventEntry, Entry, EventEntry, MetricEntry };
 
 export interface ListOptions extends PlatformFlags {
   /** Every word must appear in the name or the description. A `*` within a word stands for any text. */
@@ -43,13 +44,13 @@ function matching<Listed extends Entry & { intelName?: string | null }>(
   });
 }
 
-async function vocabularyFor(options: ListOptions): Promise<ServerVocabulary> {
+async function vocabularyFor(options: ListOptions): Promise<Vocabulary> {
   return options.platform === undefined
     ? hostVocabulary(await openHost(options))
     : platformVocabulary(options.platform, options);
 }
 
-export async function listEvents(options: ListOptions = {}): Promise<EventEntry[]> {
+export async function listEvents(options: ListOptions = {}): Promise<(EventEntry | DefinedEventEntry)[]> {
   return matching(eventEntries(await vocabularyFor(options), options.platform === undefined), options);
 }
 

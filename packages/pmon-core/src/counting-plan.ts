@@ -1,37 +1,31 @@
-import { groupBy, unique } from "./collections.js";
+import { unique } from "./collections.js";
 import { InputError } from "./errors.js";
 import { type Formula, compileFormula } from "./formula/compile.js";
 import { tieOccupancy } from "./formula/counter0.js";
-import { SECONDS, SOCKETS, boxesOf, eventLabel } from "./formula/evaluate.js";
+import { SECONDS, SOCKETS, boxesOf } from "./formula/evaluate.js";
 import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
 import { parseFormula, splitFormulaList } from "./formula/parse.js";
-import { type Term, uncoreTermsOf } from "./formula/terms.js";
+import { type CountedEvent, type Term, eventTermsOf, uncoreEventsOf } from "./formula/terms.js";
 import { formatTree, leavesOf } from "./formula/tree.js";
 import { splitEventList } from "./perf/event-syntax.js";
-import type { ResolvedEvent } from "./perf/resolve-event.js";
-import { QUANTITIES } from "./quantities.js";
 import type { CountedMetric } from "./run-file/index.js";
-import { perfLanesOf } from "./schedule/perf-passes.js";
-import { type Schedule, scheduleFormulas } from "./schedule/schedule.js";
+import { type Schedule, eventsOf, scheduleFormulas } from "./schedule/schedule.js";
 
 export interface CountingRequest {
   /** Each may be a list with commas. */
   events: readonly string[];
   metrics: readonly string[];
+  /** Leaves it to the kernel to multiplex the events that it can, for traffic that cannot be repeated in passes. */
+  multiplex?: boolean;
 }
 
 /** What to open, and how to turn its counts into the values asked for. */
-export interface CountingPlan {
+export interface CountingPlan extends Schedule {
   subjects: CountedMetric[];
-  /** Opened by their codes, and left to the kernel to place. */
-  perfEvents: ResolvedEvent[];
-  /** Those of them that do not fit on their boxes at once, in passes. The others are counted throughout. */
-  perfLanes: ResolvedEvent[][][];
-  /** How many turns it takes to count everything once. */
-  passCount: number;
+  /** The different events of all lanes, in the order of their first use. */
+  events: CountedEvent[];
   /** Read from the block layer's statistics. */
   blockEvents: string[];
-  schedule: Schedule;
   warnings: string[];
 }
 
@@ -50,7 +44,7 @@ export function compileEvent(text: string, vocabulary: Vocabulary): Formula {
     vocabulary,
     /\bwith\s*:/i.test(text) ? parseFormula(text) : { kind: "name", name: text, at: 0 },
   );
-  if (["event", "perf", "block"].includes(formula.meaning?.kind ?? "")) return formula;
+  if (formula.meaning && formula.meaning.kind !== "metric") return formula;
   throw new InputError(`"${text}" is a metric, not an event. Ask for it as one, with -m.`);
 }
 
@@ -64,20 +58,11 @@ function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): O
         unit: meaning.event.unit ?? "events",
         scale: meaning.event.scale,
       };
-    case "host metric": {
-      const { measures, unit: own, caveat = null } = meaning.metric;
-      return { ...plain, unit: own ?? (measures ? QUANTITIES[measures].unit : unit), caveat };
-    }
     case "metric":
       return { ...plain, caveat: meaning.metric.caveat ?? null };
     default:
       return plain;
   }
-}
-
-/** Counts are filed under the event's text, since two events can be given the same name. */
-function labelOf({ source }: ResolvedEvent): string {
-  return eventLabel(source);
 }
 
 export function planCounting(request: CountingRequest, vocabulary: Vocabulary, nodes: readonly number[]): CountingPlan {
@@ -93,10 +78,10 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
     isEvent: false,
     formula: compileFormula(text, vocabulary),
   }));
-  const beside = events.flatMap(({ formula }) => uncoreTermsOf(formula.tree).map(({ event }) => event));
-  const asked = [...events, ...metrics].map((one) => ({
-    ...one,
-    tree: tieOccupancy(one.formula.tree, beside, one.text),
+  const beside = events.flatMap(({ formula }) => uncoreEventsOf(formula.tree));
+  const asked = [...events, ...metrics].map((item) => ({
+    ...item,
+    tree: tieOccupancy(item.formula.tree, beside, item.text),
   }));
 
   const terms = asked.flatMap(({ text, tree }) => {
@@ -104,37 +89,23 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
     if (counted.length === 0) throw new InputError(`"${text}" counts nothing. Put an event or a metric in it.`);
     return counted;
   });
-  const schedule = scheduleFormulas(asked.map(({ tree }) => tree));
+  const trees = asked.map(({ tree }) => tree);
+  const { labels, ...schedule } = scheduleFormulas(trees, request.multiplex ?? false);
   const nameOf = (term: Term): string => {
-    if (term.kind === "uncore") return schedule.labels.get(term) ?? "";
-    if (term.kind === "perf") return labelOf(term.event);
-    if (term.kind === "boxes") return boxesOf(labelOf(term.event));
-    return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
+    if (!("event" in term)) return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
+    const label = labels.get(term) ?? term.event.key;
+    return term.kind === "boxes" ? boxesOf(label) : label;
   };
-  const perfEventsOf = (some: readonly Term[]): ResolvedEvent[] =>
-    some.flatMap((term) => (term.kind === "perf" || term.kind === "boxes" ? term.event : []));
-  const perfEvents = new Map(
-    [...groupBy(perfEventsOf(terms), labelOf)].map(([name, [event]]) => [name, { ...event, name }]),
-  );
-  const perfLanes = perfLanesOf(
-    asked.map(({ tree }) =>
-      perfEventsOf(leavesOf<Term>(tree)).flatMap((event) => perfEvents.get(labelOf(event)) ?? []),
-    ),
-    vocabulary.platform,
-    vocabulary.pmus,
-  );
   return {
+    ...schedule,
     subjects: asked.map(({ text, formula, tree, isEvent }) => {
       const saved = formatTree<Term>(tree, nameOf);
-      // With its metrics written out a formula may pass the parser's limits, and that must show before counting.
+      // With its metrics expanded, a formula may exceed the parser's limits. That error must come before counting.
       parseFormula(saved);
       return { ...describe(text, formula, isEvent), formula: saved };
     }),
-    perfEvents: [...perfEvents.values()],
-    perfLanes,
-    passCount: Math.max(schedule.passCount, ...perfLanes.map((passes) => passes.length)),
+    events: eventsOf(trees.flatMap(eventTermsOf)),
     blockEvents: unique(terms.flatMap((term) => (term.kind === "block" ? term.name : []))),
-    schedule,
     warnings: unique(asked.flatMap(({ formula }) => formula.warnings)),
   };
 }

@@ -16,7 +16,7 @@ export { type Meaning, type NamedMetric, type Vocabulary, lookUp } from "./formu
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";
-export { type Term, uncoreTermsOf } from "./formula/terms.js";
+export { type PerfEvent, type Term, hasRegisters, isPerfEvent, uncoreEventsOf } from "./formula/terms.js";
 export { formatTree, leavesOf } from "./formula/tree.js";
 export * from "./histograms.js";
 export * from "./host-metrics.js";
@@ -37,12 +37,13 @@ export * from "./rates.js";
 // Types only: the schema itself loads zod, which commands such as `pmon stat` should not wait for.
 export type * from "./run-file/index.js";
 export * from "./schedule/rotation.js";
-export * from "./schedule/schedule.js";
+export { type Pass, type Placement, lanesOf } from "./schedule/schedule.js";
 export * from "./snbep/index.js";
 export * from "./text-encoding.js";
 export * from "./timeline.js";
 export * from "./traffic-rules.js";
 export { fieldsOf } from "./uncore/bits.js";
+export type { Catalogue } from "./uncore/catalogue.js";
 export type { BoxType, EventDefinition, Identity } from "./uncore/definitions.js";
 export * from "./uncore/perf-limits.js";
 export { boxName, nominalPmus, perfConfigOf, perfEventText } from "./uncore/perf-notation.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { referenceData } from "../../../test-support/files.js";
 import { SNBEP, evaluate, parseFormula } from "../src/index.ts";
-import { compile, planOf, usable, wordsOf } from "./support.js";
+import { compile, eventOf, planOf, usable, wordsOf } from "./support.js";
 
 const intelFile = referenceData("perfmon/JKT/events/Jaketown_uncore.json");
 const tableOf = (path) => {
@@ -75,13 +75,13 @@ describe.skipIf(!referenceData("reference/snbep-events.tsv"))("against a transcr
 
   /** A formula's value if each counter's reading were a function of how it is programmed. */
   function fingerprint(text) {
-    const { subjects, schedule } = planOf([text]);
+    const { subjects, lanes } = planOf([text]);
     const settings = ({ definition, control, filters, nodes, counter0 }) =>
       `${definition.box.name} ${control} ${Object.entries(filters)
         .map(([name, { value }]) => name + value)
         .sort()} ${nodes} ${counter0 && settings(counter0)}`;
     const hash = (text) => [...text].reduce((sum, character) => (sum * 31 + character.charCodeAt(0)) % 1_000_003, 7);
-    const readings = new Map(schedule.lanes.flat(2).map(({ label, event }) => [label, 1 + hash(settings(event))]));
+    const readings = new Map(lanes.flat(2).map(({ label, event }) => [label, 1 + hash(settings(event))]));
     return evaluate(parseFormula(subjects[0].formula), (label) => readings.get(label));
   }
 
@@ -90,11 +90,11 @@ describe.skipIf(!referenceData("reference/snbep-events.tsv"))("against a transcr
     expect(rows.map(({ box, name }) => `${box}.${name}`).sort()).toEqual(
       SNBEP.metrics
         .filter(({ own }) => !own)
-        .map(({ fullName }) => fullName)
+        .map(({ name }) => name)
         .sort(),
     );
     for (const { box, name, equation, unit, note } of rows) {
-      const [ours] = SNBEP.findMetrics(`${box}.${name}`);
+      const ours = SNBEP.metrics.find((metric) => metric.name === `${box}.${name}`);
       expect([ours.unit, "published" in ours, "missingEvent" in ours], name).toEqual([
         unit,
         note.includes("WRONG"),
@@ -108,21 +108,53 @@ describe.skipIf(!referenceData("reference/snbep-events.tsv"))("against a transcr
   });
 });
 
+// One event of each box, with codes from the guide's tables.
+it.each([
+  ["UNC_U_LOCK_CYCLES", "uncore_ubox", 0x44n, [0, 1]],
+  ["UNC_C_LLC_VICTIMS.M_STATE", "uncore_cbox", 0x137n, [0, 1]],
+  ["UNC_C_TOR_OCCUPANCY.ALL", "uncore_cbox", 0x836n, [0]],
+  ["UNC_H_REQUESTS.WRITES", "uncore_ha", 0xc01n, [0, 1, 2, 3]],
+  ["UNC_M_CAS_COUNT.WR", "uncore_imc", 0xc04n, [0, 1, 2, 3]],
+  ["UNC_M_CLOCKTICKS", "uncore_imc", 0xffn, []],
+  ["UNC_P_FREQ_MAX_POWER_CYCLES", "uncore_pcu", 0x5n, [0, 1, 2, 3]],
+  ["UNC_Q_RxL_FLITS_G1.DRS_DATA", "uncore_qpi", 0x200802n, [0, 1, 2, 3]],
+  ["UNC_R2_RING_IV_USED.ANY", "uncore_r2pcie", 0xf0an, [0, 1, 2, 3]],
+  ["UNC_R3_RxR_OCCUPANCY.HOM", "uncore_r3qpi", 0x113n, [0]],
+])("%s has its PMU, code and counters", (name, pmu, config, counters) => {
+  expect(eventOf(name)).toMatchObject({ pmu, control: config, constraints: { counters } });
+});
+
+it.each([
+  ["LLC_LOOKUP.DATA_READ", "22:18"],
+  ["TOR_INSERTS.NID_OPCODE", "17:10,31:23"],
+  ["FREQ_BAND2_CYCLES", "23:16"],
+])("%s needs the filter bits %s", (name, bits) => {
+  const [{ needs, box }] = SNBEP.findEvents(name);
+  const parts = needs.flatMap((filter) => box.filters[filter].parts);
+  expect(parts.map((part) => part.bits.join(":")).sort()).toEqual(bits.split(","));
+});
+
+it("computes a metric from its events' counts as the guide defines it", () => {
+  const counts = { "iMC.CAS_COUNT.RD": 600, "iMC.CAS_COUNT.WR": 400, "iMC.PRE_COUNT.PAGE_MISS": 250 };
+  const { subjects } = planOf(["iMC.MEM_BW_TOTAL", "iMC.PCT_REQUESTS_PAGE_MISS"]);
+  expect(subjects.map(({ formula }) => evaluate(parseFormula(formula), (name) => counts[name]))).toEqual([64000, 0.25]);
+});
+
 it("has the guide's 82 metrics, and each metric schedules or names its missing event", () => {
   expect(SNBEP.metrics.filter(({ own }) => !own)).toHaveLength(82);
-  for (const { fullName, missingEvent } of SNBEP.metrics) {
-    if (missingEvent) expect(() => planOf([fullName])).toThrow(`needs ${missingEvent}`);
-    else expect(planOf([fullName]).warnings.join(), fullName).not.toMatch(/no effect|MATCH has/);
+  for (const { name, missingEvent } of SNBEP.metrics) {
+    if (missingEvent) expect(() => planOf([name])).toThrow(`No source defines ${missingEvent}`);
+    else expect(planOf([name]).warnings.join(), name).not.toMatch(/no effect|MATCH has/);
   }
 });
 
 it("gives each metric the unit that its formula has", () => {
   const derived = SNBEP.metrics
     .filter(({ missingEvent }) => !missingEvent)
-    .map(({ fullName, unit }) => ({ fullName, unit, from: compile(`${fullName} with:x=0`).unit }));
+    .map(({ name, unit }) => ({ name, unit, from: compile(`${name} with:x=0`).unit }));
   const alike = { fraction: "ratio", entries: "events" };
   // Only the reader knows that the 2 in the link's use is flits a cycle, and that 1e9 makes nanoseconds.
-  expect(derived.filter(({ unit, from }) => from !== (alike[unit] ?? unit)).map(({ fullName }) => fullName)).toEqual([
+  expect(derived.filter(({ unit, from }) => from !== (alike[unit] ?? unit)).map(({ name }) => name)).toEqual([
     "CBo.MISS_LATENCY_NS",
     "QPI.QPI_LINK_UTIL",
   ]);

@@ -9,7 +9,7 @@ const only = (name, socket = 0) => ({
   ...NOMINAL,
   boxes: NOMINAL.boxes.filter((box) => box.name === name && box.socket === socket),
 });
-const passOf = (...events) => planOf([], events).schedule.lanes.flat(2);
+const passOf = (...events) => planOf([], events).lanes.flat(2);
 const writesOf = (layout, ...events) =>
   startWrites(passOf(...events), layout).map(({ register, value }) => [register.address, Number(value)]);
 

@@ -119,13 +119,13 @@ describe("a mistake", () => {
   });
 
   it("in perf's notation is checked too, and only a code that the catalogue lacks is left to the kernel", () => {
-    const plan = (event) => planCounting({ events: [event], metrics: [] }, { ...VOCABULARY, catalogueOnly: false }, []);
+    const plan = (event) => planCounting({ events: [event], metrics: [] }, { ...VOCABULARY, registersOnly: false }, []);
     expect(() => plan("uncore_cbox_1/event=0x34,umask=3/")).toThrow(/without a filter on state/);
     expect(plan("uncore_cbox/event=0,filter_tid=3/").warnings).toEqual([
       expect.stringMatching(/tid=0x3 has no effect/),
     ]);
     expect(plan("uncore_imc/event=0xee/")).toMatchObject({
-      perfEvents: [{ name: "uncore_imc/event=0xee/" }],
+      events: [{ name: "uncore_imc/event=0xee/", constraints: null }],
       warnings: [expect.any(String)],
     });
   });
@@ -193,7 +193,7 @@ describe("a formula", () => {
   it("keeps a threshold off a metric's clock and off the occupancy that is repeated", () => {
     const controls = (text) =>
       planOf([text])
-        .schedule.lanes.flat(2)
+        .lanes.flat(2)
         .map(({ event }) => event.control);
     expect(controls("PCT_LINK_SHUTDOWN_CYCLES with:{edge_det,thresh=1}")).toEqual([0x1040012n, 0x14n]);
     expect(controls("COUNTER0_OCCUPANCY with:{counter0=TOR_OCCUPANCY.ALL,Cn_MSR_PMON_CTL.thresh=5}")).toEqual([
@@ -230,7 +230,7 @@ describe("a formula", () => {
   it("ties a lone COUNTER0_OCCUPANCY to the occupancy beside it, or to the one named", () => {
     const passOf = (events) =>
       planOf([], events)
-        .schedule.lanes.flat(2)
+        .lanes.flat(2)
         .map(({ event, counter }) => [event.definition.name, counter]);
     const expected = [
       ["RxR_OCCUPANCY.IRQ", 0],
@@ -254,7 +254,7 @@ describe("under Linux 6.1's formats, perf", () => {
   };
   const why = (text) => {
     const event = eventOf(text);
-    const nominal = nominalPmus(SNBEP).find(({ name }) => name.startsWith(event.definition.box.pmu));
+    const nominal = nominalPmus(SNBEP.boxes).find(({ name }) => name.startsWith(event.definition.box.pmu));
     return whyPerfCannot(event, nominal.name === "uncore_pcu" ? { formats: pcu } : nominal);
   };
 

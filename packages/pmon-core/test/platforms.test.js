@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { referenceData } from "../../../test-support/files.js";
-import { PLATFORMS, detectPlatform } from "../src/index.ts";
+import { platformFileSchema } from "../src/platforms/file-schema.ts";
+import { PLATFORMS, detectPlatform, perfmonFolderOf } from "../src/index.ts";
 
 const mapfile = referenceData("perfmon/mapfile.csv");
 
@@ -40,4 +41,38 @@ it("tells AMD's generations apart, and finds Grace by its PMU", () => {
   ]);
   expect(detectPlatform({ vendor: "0x41" }, ["nvidia_scf_pmu_0"]).name).toBe("grace");
   expect(detectPlatform({ vendor: "0x41" }, ["arm_cmn_0"])).toBeUndefined();
+});
+
+const intel = (model, stepping = 0) => ({ vendor: "GenuineIntel", family: 6, model, stepping });
+
+it.each([
+  ["snbep", 0x2d],
+  ["ivt", 0x3e],
+  ["hsx", 0x3f],
+  ["bdx", 0x4f],
+  ["skx", 0x55, 4],
+  ["clx", 0x55, 5],
+  ["icx", 0x6a],
+  ["spr", 0x8f],
+  ["emr", 0xcf],
+  ["gnr", 0xad],
+  ["srf", 0xaf],
+  [undefined, 0x2a],
+])("detects %s by CPUID model %d", (name, model, stepping = 0) => {
+  expect(detectPlatform(intel(model, stepping), [])?.name).toBe(name);
+});
+
+it("finds a processor's folder in a map file by model and stepping", () => {
+  const rows = [
+    "GenuineIntel-6-F1-[012],V1,/CORE/events/a_core.json,core,,,",
+    "GenuineIntel-6-F1-[012],V1,/OLD/events/a_uncore.json,uncore,,,",
+    "GenuineIntel-6-F1-[3AB],V1,/NEW/events/b_uncore.json,uncore,,,",
+  ].join("\n");
+  const folders = [intel(0xf1, 1), intel(0xf1, 10), intel(0xf2)].map((processor) => perfmonFolderOf(rows, processor));
+  expect(folders).toEqual(["OLD", "NEW", undefined]);
+});
+
+it("gives register definitions to no platform file for another processor", () => {
+  const hasRegisters = (file) => platformFileSchema.parse({ extends: "snbep", ...file }).catalogue !== undefined;
+  expect([{ name: "mine", models: [0x3e] }, { name: "mine" }, { name: "snbep" }].map(hasRegisters)).toEqual([false, false, true]);
 });

@@ -1,14 +1,18 @@
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import {
   Rotation,
   SNBEP,
   countsBetween,
   filterValues,
+  findPlatform,
   joinPasses,
   namesIn,
   parseFormula,
+  planCounting,
+  standInPmus,
   valueReader,
+  vocabularyOfServer,
 } from "../src/index.ts";
 import { SUPPORTED_METRICS, TWO_NODES, eventOf, planOf, usable } from "./support.js";
 
@@ -41,10 +45,10 @@ function filtersAgree(events) {
   );
 }
 
-function expectSound({ schedule, subjects }) {
-  const boxes = schedule.lanes.flatMap((lane) => [...new Set(lane.flat().map(({ event }) => event.definition.box))]);
+function expectSound({ lanes, subjects }) {
+  const boxes = lanes.flatMap((lane) => [...new Set(lane.flat().map(({ event }) => event.definition.box))]);
   expect(new Set(boxes).size).toBe(boxes.length);
-  for (const pass of schedule.lanes.flat()) {
+  for (const pass of lanes.flat()) {
     const general = pass.filter(({ event }) => !event.definition.counter);
     expect(new Set(general.map(({ event, counter }) => event.definition.box.name + counter)).size).toBe(general.length);
     expect(general.filter(({ event, counter }) => !event.definition.counters.includes(counter))).toEqual([]);
@@ -55,7 +59,7 @@ function expectSound({ schedule, subjects }) {
       );
     }
   }
-  const labels = schedule.lanes.flat(2).map(({ label }) => label);
+  const labels = lanes.flat(2).map(({ label }) => label);
   expect(
     subjects
       .flatMap(({ formula }) => namesIn(parseFormula(formula)))
@@ -64,7 +68,7 @@ function expectSound({ schedule, subjects }) {
 }
 
 const EVENTS = SNBEP.events.filter(({ followsCounter0 }) => !followsCounter0).map(usable);
-const PUBLISHED = SNBEP.metrics.filter(({ published }) => published).map(({ fullName }) => `${fullName}.published`);
+const PUBLISHED = SNBEP.metrics.filter(({ published }) => published).map(({ name }) => `${name}.published`);
 
 it("breaks no restriction for any set of metrics and events", () => {
   const requests = [
@@ -113,11 +117,11 @@ it("needs as few passes as brute force, and keeps each ratio that fits in one pa
       const plan = planOf(ratios.map((sides) => sides.join(" / ")));
       const groups = ratios.flatMap((sides) => (fitsOnePass(sides) ? [sides] : sides.map((side) => [side])));
       expectSound(plan);
-      expect(plan.schedule).toMatchObject({ passCount: fewestPasses(groups), proven: true });
+      expect(plan).toMatchObject({ passCount: fewestPasses(groups), proven: true });
       for (const sides of ratios.filter(fitsOnePass)) {
         const labels = namesIn(parseFormula(plan.subjects.find(({ name }) => name === sides.join(" / ")).formula));
         expect(
-          plan.schedule.lanes
+          plan.lanes
             .flat()
             .some((pass) => labels.every((label) => pass.some((placed) => placed.label === label))),
         ).toBe(true);
@@ -137,12 +141,50 @@ it.each([
   ["LLC_DRD_RFO_MISS_TO_LOC_MEM", 4],
   ["DATA_FROM_QPI_TO_NODE1", 4],
   ["DRS_F_OR_E_FROM_QPI", 6],
-])("%s takes %d passes", (metric, passes) => expect(planOf([metric]).schedule.passCount).toBe(passes));
+])("%s takes %d passes", (metric, passes) => expect(planOf([metric]).passCount).toBe(passes));
 
 it("proves its schedule of all metrics to be the shortest", () => {
   const plan = planOf(SUPPORTED_METRICS);
   expectSound(plan);
-  expect(plan.schedule.proven).toBe(true);
+  expect(plan.proven).toBe(true);
+});
+
+describe("on a platform without register definitions", () => {
+  const platform = findPlatform("ivt");
+  const vocabulary = vocabularyOfServer({ platform, pmus: standInPmus(platform) });
+  const plan = (metrics, multiplex) => planCounting({ events: [], metrics, multiplex }, vocabulary, [0]);
+  const labelsOf = ({ lanes }) => lanes.map((lane) => lane.map((pass) => pass.map(({ label }) => label)));
+  const imc = (...codes) => codes.map((code) => `uncore_imc/event=${code}/`);
+  const inserts = (opcode) => `UNC_C_TOR_INSERTS.OPCODE:opc=${opcode}`;
+
+  it.each([
+    ["four events and the fixed counter", imc(1, 2, 3, 4, 0xff), 1],
+    ["five events on four counters", imc(1, 2, 3, 4, 5), 2],
+    ["two values of the shared filter", [inserts("0x19e"), inserts("0x1e4")], 2],
+    ["a filter and an event that needs none", [inserts("0x19e"), "UNC_C_CLOCKTICKS"], 1],
+    ["three occupancies on counter 0", [1, 2, 3].map((umask) => `uncore_cbox/event=0x36,umask=${umask}/`), 3],
+  ])("schedules %s", (_, metrics, passes) => {
+    expect([plan(metrics).passCount, plan(metrics, true).passCount]).toEqual([passes, 1]);
+  });
+
+  it("counts software events and other boxes throughout", () => {
+    expect(labelsOf(plan([inserts("0x19e"), inserts("0x1e4"), "page-faults", "dram.read"]))).toEqual([
+      [["page-faults"]],
+      [[inserts("0x19e")], [inserts("0x1e4")]],
+      [["UNC_M_CAS_COUNT.RD"]],
+    ]);
+  });
+
+  it("counts a ratio's events together, and labels an event that two passes count", () => {
+    const ratios = ["0x19e", "0x1e4"].map((opcode) => `"${inserts(opcode)}" / UNC_C_CLOCKTICKS`);
+    expect(labelsOf(plan(ratios))).toEqual([
+      [
+        [inserts("0x19e"), "UNC_C_CLOCKTICKS in pass 1"],
+        [inserts("0x1e4"), "UNC_C_CLOCKTICKS in pass 2"],
+      ],
+    ]);
+    expect(plan(ratios).subjects[1].formula).toBe(`"${inserts("0x1e4")}" / "UNC_C_CLOCKTICKS in pass 2"`);
+  });
 });
 
 const subject = (formula) => ({ name: formula, formula, unit: "", scale: 1, isEvent: false });

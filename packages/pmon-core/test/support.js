@@ -1,12 +1,6 @@
-import { SNBEP, compileEvent, compileFormula, nominalPmus, perfConfigOf, planCounting } from "../src/index.ts";
+import { SNBEP, compileEvent, compileFormula, perfConfigOf, planCounting, registerVocabulary } from "../src/index.ts";
 
-export const VOCABULARY = {
-  catalogue: SNBEP,
-  pmus: nominalPmus(SNBEP),
-  metrics: [],
-  onPlatform: true,
-  catalogueOnly: true,
-};
+export const VOCABULARY = registerVocabulary();
 export const TWO_NODES = new Map([
   [0, 0],
   [1, 1],
@@ -24,4 +18,4 @@ export function usable({ fullName, needs, box }) {
 
 export const SUPPORTED_METRICS = SNBEP.metrics
   .filter(({ missingEvent }) => !missingEvent)
-  .map(({ fullName }) => fullName);
+  .map(({ name }) => name);

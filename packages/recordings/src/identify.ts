@@ -4,12 +4,11 @@ import {
   type Platform,
   PmonError,
   QUANTITIES,
-  SNBEP,
   type ResolvedEvent,
-  type ServerVocabulary,
+  type Vocabulary,
   evaluate,
   groupBy,
-  nominalPmus,
+  isPerfEvent,
   parseFormula,
   planCounting,
   pmuFamily,
@@ -28,26 +27,23 @@ const keyOf = ({ boxes: [box] }: ResolvedEvent): string =>
 class Codes {
   readonly names = new Map<string, string>();
   readonly shares = new Map<string, Share>();
-  readonly #vocabulary: ServerVocabulary;
+  readonly #vocabulary: Vocabulary;
 
   constructor(platform: Platform) {
-    const isCatalogued = platform.name === SNBEP.platform;
-    this.#vocabulary = vocabularyOfServer({
-      platform,
-      pmus: isCatalogued ? nominalPmus(SNBEP) : standInPmus(platform),
-    });
-    if (isCatalogued) {
-      for (const event of SNBEP.events)
+    this.#vocabulary = vocabularyOfServer({ platform, pmus: standInPmus(platform) });
+    if (platform.catalogue) {
+      for (const event of platform.catalogue.events)
         this.names.set(`${event.box.pmu} ${selectionOf(event)} 0`, event.intelName ?? event.name);
       return;
     }
     for (const name of Object.keys(platform.events ?? {})) this.names.set(this.keyOf(name) ?? "", name);
     for (const { name, measures: quantity, unit } of this.#vocabulary.offered) {
       if (!quantity || QUANTITIES[quantity].unit !== "bytes" || unit !== undefined) continue;
-      const { perfEvents, subjects } = planCounting({ events: [], metrics: [name] }, this.#vocabulary, []);
+      const { events, subjects } = planCounting({ events: [], metrics: [name], multiplex: true }, this.#vocabulary, []);
+      const perfEvents = events.filter(isPerfEvent);
       const formula = parseFormula(subjects[0]?.formula ?? "");
       const [bytesEach, other] = unique(
-        perfEvents.map((event) => evaluate(formula, (leaf) => Number(leaf === event.name))),
+        perfEvents.map((event) => evaluate(formula, (leaf) => Number(leaf === event.key))),
       );
       if (!bytesEach || other !== undefined) continue;
       const source = { quantity, bytesEach, parts: perfEvents.length };

@@ -52,10 +52,9 @@ async function count(
     options.out === undefined
       ? undefined
       : new (await import("../stat/run-writer.js")).RunWriter(options.out, options.overwrite ?? false);
-  // The kernel rotates its own events in finer turns than pmon could.
   const counting = new Counting(
     target.host,
-    { ...planned, perfLanes: [] },
+    planned,
     { kind: options.allCpus ? "system" : "children" },
     target,
   );
@@ -75,7 +74,7 @@ async function count(
       }
       last = now;
     };
-    const { passCount } = planned.schedule;
+    const { passCount } = planned;
     const tickers: Ticker[] = periodMs === undefined ? [] : [{ periodMs, tick: () => endInterval(false) }];
     if (passCount > 1) {
       // Turns are short enough, where they can be, for every pass to get one in every interval.
@@ -119,7 +118,7 @@ export async function stat(command: readonly string[], options: StatOptions): Pr
     throw new InputError("--platform is for --dry-run. Real counting always uses this host's platform.");
   ensureAddons(warn);
   const target = targetOf(await openHost(options), options);
-  const planned = planOn(target, orDefaults({ events, metrics }, target));
+  const planned = planOn(target, orDefaults({ events, metrics, multiplex: true }, target));
   planned.warnings.forEach(warn);
   return count(command, planned, target, periodMs, options);
 }

@@ -1,8 +1,7 @@
-import { type PerfHost, platformOf } from "@pmon-bench/hw-driver";
+import type { PerfHost } from "@pmon-bench/hw-driver";
 import {
   type EventDefinition,
   type NodeIds,
-  SNBEP,
   type UncoreEvent,
   fieldsOf,
   filterValues,
@@ -36,10 +35,10 @@ function whyNotPerf(event: UncoreEvent, host: PerfHost): string | null {
   const { box, unprogrammable, counter } = event.definition;
   if (unprogrammable) return unprogrammable;
   if (typeof counter === "object") return null;
-  const [running] = platformOf(host) === SNBEP.platform ? matchPmus(box.pmu, host.pmus) : [];
+  const [running] = host.platform?.catalogue ? matchPmus(box.pmu, host.pmus) : [];
   if (!running && box.linuxDropsExtension && event.definition.code > 0xff)
-    return "Linux's uncore_pcu driver drops the ninth event bit, and would count another event";
-  const pmu = running ?? matchPmus(box.pmu, nominalPmus(SNBEP))[0];
+    return `Linux's ${box.pmu} driver drops the ninth event bit, and would count another event`;
+  const pmu = running ?? matchPmus(box.pmu, nominalPmus([box]))[0];
   return (pmu && whyPerfCannot(event, pmu)) ?? null;
 }
 
@@ -61,7 +60,7 @@ export function encodingOf(event: UncoreEvent, host: PerfHost, socket: number, n
   const register = (name: string, value: bigint, fields: Parameters<typeof fieldsOf>[1]): RegisterFields => ({
     name,
     value: hex(value),
-    fields: Object.fromEntries(fieldsOf(value, fields).map(([field, own]) => [field, hex(own)])),
+    fields: Object.fromEntries(fieldsOf(value, fields).map(([field, bits]) => [field, hex(bits)])),
   });
   const filters = filterValues(event, socket, nodeIds);
   const control = register(counter ? "FIXED_CTL" : "CTL", (counter ? 0n : event.control) | (1n << 22n), {

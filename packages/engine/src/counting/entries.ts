@@ -1,12 +1,12 @@
 // Events and metrics as `pmon list` shows them.
 import {
+  type EventDefinition,
   type NamedEvent,
   type NamedMetric,
   PmonError,
   QUANTITIES,
-  SNBEP,
+  type Quantity,
   SYSFS_METRICS,
-  type ServerVocabulary,
   type Vocabulary,
   elementAt,
   eventNames,
@@ -22,21 +22,37 @@ export interface Entry {
   name: string;
   description: string;
   /** Lines to show under the description. */
-  notes?: (string | false | undefined | null)[];
+  notes?: string[];
 }
 
 export interface EventEntry extends Entry {
   intelName: string | null;
-  pmu: string | null | undefined;
+  /** Null, as is `config`, if the event cannot be encoded. The description then says why. */
+  pmu: string | null;
   config: string | null;
   config1?: string;
 }
 
+type RegisterFacts = Pick<EventDefinition, "counters" | "maxIncrement" | "needs" | "onlyIn" | "caveat">;
+
+/** An event of a platform that has register definitions. `bits` is the counter's width. */
+export type DefinedEventEntry = EventEntry & RegisterFacts & { box: string; bits: number; unsupported: string | null };
+
 export interface MetricEntry extends Entry {
+  box: string | undefined;
   formula: string;
   unit: string | null;
-  measures: string | null;
+  measures: Quantity | null;
+  /** Whether pmon defines it, and not the vendor. */
+  own: boolean;
+  caveat: string | null;
+  /** The vendor's formula, if `formula` corrects it. */
+  published: { formula: string; fault: string } | null;
+  unconfirmed: string | null;
+  unsupported: string | null;
 }
+
+const notesOf = (...lines: (string | false | null | undefined)[]): string[] => lines.flatMap((line) => (line ? line : []));
 
 function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): EventEntry {
   const intelName = named?.name.startsWith("UNC_") ? name : null;
@@ -44,7 +60,7 @@ function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEven
     const { boxes, unit } = (named && events?.resolve(name, pmus)) ?? resolvePerfEvent(name, pmus);
     const { pmu, config, config1 } = elementAt(boxes, 0);
     const description = named?.description || `${pmuFamily(pmu)} event ${hex(config)}${unit ? `, in ${unit}` : ""}`;
-    const notes = [named?.filter && `Depends on the filter ${named.filter}.`];
+    const notes = notesOf(named?.filter && `Depends on the filter ${named.filter}.`);
     return { name, description, intelName, notes, pmu: pmuFamily(pmu), config: hex(config), config1: hex(config1) };
   } catch (error) {
     // Some aliases leave a field for the user to fill in, and a host may lack a box.
@@ -53,137 +69,63 @@ function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEven
   }
 }
 
-function catalogueEvents(): EventEntry[] {
-  return SNBEP.events.map((event) => {
-    const {
-      fullName,
-      intelName,
-      description,
-      box,
-      counter,
-      counters,
-      maxIncrement,
-      needs,
-      onlyIn,
-      caveat,
-      unprogrammable,
-    } = event;
-    const place =
-      typeof counter === "object"
-        ? { pmu: counter.perf.split("/")[0], config: null }
-        : {
-            pmu: box.pmu,
-            config: hex(selectionOf(event)),
-          };
-    const facts = {
-      box: box.name,
-      ...place,
-      bits: counterBits(event),
-      counters,
-      maxIncrement,
-      needs,
-      onlyIn,
-      caveat,
-      unsupported: unprogrammable ?? null,
-    };
-    const notes = [
+function definedEntry(event: EventDefinition): DefinedEventEntry {
+  const { box, counter, counters, maxIncrement, needs, onlyIn, caveat, unprogrammable = null } = event;
+  return {
+    name: event.fullName,
+    intelName: event.intelName,
+    description: event.description,
+    box: box.name,
+    pmu: typeof counter === "object" ? elementAt(counter.perf.split("/"), 0) : box.pmu,
+    config: typeof counter === "object" ? null : hex(selectionOf(event)),
+    bits: counterBits(event),
+    counters,
+    maxIncrement,
+    needs,
+    onlyIn,
+    caveat,
+    unsupported: unprogrammable,
+    notes: notesOf(
       needs.length > 0 && `Needs a filter on ${needs.join(" and ")}.`,
       unprogrammable && `Unsupported. ${unprogrammable}`,
-    ];
-    return { name: fullName, intelName, description, ...facts, notes };
-  });
+    ),
+  };
 }
 
-function catalogueMetrics(): MetricEntry[] {
-  return SNBEP.metrics.map(
-    ({
-      fullName,
-      description,
-      formula,
-      unit,
-      box,
-      own = false,
-      measures = null,
-      caveat = null,
-      published = null,
-      missingEvent,
-    }) => {
-      const unsupported = missingEvent === undefined ? null : `No source defines ${missingEvent}.`;
-      const notes = [
-        `= ${formula}  [${unit}]`,
-        measures && `Measures ${measures}.`,
-        own && "Defined by pmon, not by the guide.",
-        caveat,
-        published && `Corrected; ${fullName}.published is the original. ${published.fault}`,
-        unsupported && `Unsupported. ${unsupported}`,
-      ];
-      return {
-        name: fullName,
-        description,
-        box: box.name,
-        formula,
-        unit,
-        measures,
-        own,
-        caveat,
-        published,
-        unsupported,
-        notes,
-      };
-    },
-  );
-}
-
-/** `ofHost` adds the events that the kernel names. */
-export function eventEntries(vocabulary: ServerVocabulary, ofHost: boolean): EventEntry[] {
-  const { events, pmus, onPlatform } = vocabulary;
+/** `ofHost` adds the events that the kernel names. Intel's files, if loaded, replace the register definitions' events. */
+export function eventEntries(vocabulary: Vocabulary, ofHost: boolean): (EventEntry | DefinedEventEntry)[] {
+  const { events, pmus, catalogue } = vocabulary;
   const named = (events?.all ?? []).filter(({ pmu }) => matchPmus(pmu, pmus).length > 0);
   return [
-    ...(onPlatform && !named.some(({ isPublished }) => isPublished) ? catalogueEvents() : []),
+    ...(catalogue && !named.some(({ isPublished }) => isPublished) ? catalogue.events.map(definedEntry) : []),
     ...named.map((event) => perfEntry(event.name, vocabulary, event)),
     ...(ofHost ? eventNames(pmus).map((name) => perfEntry(name, vocabulary)) : []),
   ];
 }
 
+function metricEntry(metric: NamedMetric): MetricEntry {
+  const { name, description = "", box, formula, own = !metric.isPublished } = metric;
+  const { measures = null, caveat = null, published = null, unconfirmed = null, unsupported = null } = metric;
+  const unit = metric.unit ?? (measures && QUANTITIES[measures].unit);
+  const measured = measures ? `Measures ${measures}.` : "";
+  const notes = notesOf(
+    unit ? `= ${formula}  [${unit}]` : `= ${formula}`,
+    description && measured,
+    box && own && "Defined by pmon, not by the guide.",
+    caveat,
+    published && `Corrected; ${name}.published is the original. ${published.fault}`,
+    unconfirmed && `Unconfirmed. ${unconfirmed}`,
+    unsupported && `Unsupported. ${unsupported}`,
+  );
+  const facts = { formula, unit, measures, own, caveat, published, unconfirmed, unsupported };
+  return { name, description: description || measured, box: box?.name, ...facts, notes };
+}
+
 /** A host lists only those of its platform's metrics that it has the boxes for. */
-export function metricEntries({ metrics, offered, onPlatform }: ServerVocabulary, ofHost: boolean): MetricEntry[] {
-  const listed = onPlatform ? catalogueMetrics() : [];
+export function metricEntries({ metrics, offered }: Vocabulary, ofHost: boolean): MetricEntry[] {
   const isListed = (metric: NamedMetric): boolean =>
     ofHost
       ? !metric.measures || metric.isPublished === true || offered.includes(metric)
       : !SYSFS_METRICS.includes(metric);
-  const named = metrics
-    .filter((metric) => isListed(metric) && !listed.some(({ name }) => name === metric.name))
-    .map(
-      ({
-        name,
-        formula,
-        measures = null,
-        description,
-        caveat = null,
-        unconfirmed = null,
-        unsupported = null,
-        unit,
-        isPublished = false,
-      }) => {
-        const notes = [
-          `= ${formula}`,
-          description && measures && `Measures ${measures}.`,
-          caveat,
-          unconfirmed && `Unconfirmed. ${unconfirmed}`,
-          unsupported && `Unsupported. ${unsupported}`,
-        ];
-        const facts = {
-          formula,
-          unit: unit ?? (measures && QUANTITIES[measures].unit),
-          measures,
-          caveat,
-          unconfirmed,
-          unsupported,
-          own: !isPublished,
-        };
-        return { name, description: description || (measures ? `Measures ${measures}.` : ""), ...facts, notes };
-      },
-    );
-  return [...listed, ...named];
+  return metrics.filter(isListed).map(metricEntry);
 }

@@ -1,76 +1,51 @@
 // Which quantities a target can count, and by which metrics.
-import { hostVocabulary, platformOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
   type CountingRequest,
   HostError,
   type Identity,
-  type Metric,
   type NamedMetric,
+  PAGE_FAULTS,
   QUANTITIES,
   type Quantity,
-  SNBEP,
-  PAGE_FAULTS,
   unique,
 } from "@pmon-bench/pmon-core";
-import { type Target, uncoreOf } from "./target.js";
+import { type Target, uncoreOf, vocabularyOf } from "./target.js";
 
-type Offer = Pick<Metric, "name" | "measures">;
-
-function hasCatalogue(target: Target): boolean {
-  return target.backend === "direct" || platformOf(target.host) === SNBEP.platform;
-}
-
-/** Those that count all of a quantity on the host. For each quantity, the one in its own unit comes first. */
-function wholeMetrics(target: Target): Offer[] {
+/** The metrics that count all of a quantity on the host. For each quantity, the best comes first. */
+function wholeMetrics(target: Target): NamedMetric[] {
   const uncore = uncoreOf(target);
   if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
-  const claiming = (metrics: readonly NamedMetric[]): Offer[] =>
-    metrics.flatMap(({ name, measures }) => (measures ? { name, measures } : []));
-  const listed = SNBEP.metrics
-    .flatMap(({ fullName: name, measures, unit }) =>
-      measures ? { name, measures, converted: unit !== QUANTITIES[measures].unit } : [],
-    )
-    .sort((a, b) => Number(a.converted) - Number(b.converted));
-  const onUncore = hasCatalogue(target)
-    ? listed
-    : claiming([
-        ...hostVocabulary(target.host).offered.filter((metric) => metric !== PAGE_FAULTS),
-        ...(target.host.published?.metrics ?? []),
-      ]);
-  return [...(uncore.available ? onUncore : []), ...(target.model ? [] : claiming([PAGE_FAULTS]))];
+  const { offered, metrics } = vocabularyOf(target);
+  const onUncore = [
+    ...offered.filter((metric) => metric !== PAGE_FAULTS),
+    ...metrics.filter(({ isPublished, measures }) => isPublished && measures),
+  ];
+  return [...(uncore.available ? onUncore : []), ...(target.model ? [] : [PAGE_FAULTS])];
 }
 
-export function offeredMetrics(target: Target): Offer[] {
+export function offeredMetrics(target: Target): NamedMetric[] {
   return [...wholeMetrics(target), ...(target.model ? [] : BLOCK_METRICS)];
 }
 
 export function offeredIdentities(target: Target): readonly Identity[] {
-  return hasCatalogue(target) && uncoreOf(target).available ? SNBEP.identities : [];
+  const { catalogue } = vocabularyOf(target);
+  return catalogue && uncoreOf(target).available ? catalogue.facts.identities : [];
 }
 
 /** The names of the built-in metrics that count a quantity in its own unit, on any kind of box. */
 export function crossCheckingMetrics(quantity: Quantity, target: Target): string[] {
-  if (hasCatalogue(target)) {
-    return [
-      ...SNBEP.metrics.flatMap(({ fullName, measures }) => (measures === quantity ? fullName : [])),
-      ...SNBEP.identities.flatMap((identity) => (identity.quantity === quantity ? identity.metric : [])),
-    ];
-  }
-  const { offered, platform } = hostVocabulary(target.host);
-  const own = Object.entries(platform?.metrics ?? {}).map(([name, metric]) => ({ name, ...metric }));
+  const { offered, metrics } = vocabularyOf(target);
   return [
     ...offered.filter(({ measures }) => measures === quantity),
-    ...own.filter(({ crossChecks }) => crossChecks === quantity),
+    ...metrics.filter(({ crossChecks }) => crossChecks === quantity),
   ]
     .filter(({ unit = QUANTITIES[quantity].unit }) => unit === QUANTITIES[quantity].unit)
     .map(({ name }) => name);
 }
 
 export function countableQuantities(target: Target): Quantity[] {
-  const isPublished = ({ name }: Offer): boolean =>
-    target.host.published?.metrics.some((metric) => metric.name === name) ?? false;
-  return unique(wholeMetrics(target).flatMap((offer) => (isPublished(offer) ? [] : offer.measures)));
+  return unique(wholeMetrics(target).flatMap(({ measures, isPublished }) => (isPublished ? [] : (measures ?? []))));
 }
 
 /** The DRAM quantities to count when the user names nothing. These fit on the counters at once. */
@@ -87,7 +62,7 @@ function defaultQuantities(target: Target): Quantity[] {
 export function orDefaults(request: CountingRequest, target: Target): CountingRequest {
   return request.events.length + request.metrics.length > 0
     ? request
-    : { events: [], metrics: defaultQuantities(target) };
+    : { ...request, metrics: defaultQuantities(target) };
 }
 
 export function whyUncountable(quantity: Quantity, target: Target): string {

@@ -17,7 +17,7 @@ import { readTextFile } from "../files/text-files.js";
 /** A mistake would otherwise look like something that the host cannot count, and another metric would be used. */
 function checkNames(platform: Platform, path: string): void {
   const { events = {}, metrics = {}, pmus = {} } = platform;
-  const vocabulary = { ...vocabularyOfServer({ platform, pmus: standInPmus(platform) }), withoutCatalogue: true };
+  const vocabulary = vocabularyOfServer({ platform, pmus: standInPmus(platform) });
   // Only the host knows the aliases, and the fields of a PMU that the file does not lay out.
   const canCheck = (text: string): boolean => {
     const [pmu = "", terms] = text.split("/");

@@ -5,14 +5,11 @@ import { type PerfHost, inspectHost, readProcessor } from "@pmon-bench/hw-driver
 import {
   PLATFORMS,
   type Platform,
-  SNBEP,
-  type ServerVocabulary,
+  type Vocabulary,
   WIDEST_RULES,
   chooseName,
   elementAt,
-  nominalPmus,
   standInPmus,
-  unique,
   vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
 import { perfmonFolders, readPerfmon } from "./perfmon.js";
@@ -53,7 +50,7 @@ export async function openHost(flags: PlatformFlags, root = "/"): Promise<PerfHo
 }
 
 /** The names of a platform that need not be this host's. With --perfmon, any folder of the checkout is one. */
-export async function platformVocabulary(name: string, flags: PlatformFlags): Promise<ServerVocabulary> {
+export async function platformVocabulary(name: string, flags: PlatformFlags): Promise<Vocabulary> {
   const { perfmon } = flags;
   const platforms = await knownPlatforms(flags);
   const folders = (perfmon === undefined ? [] : perfmonFolders(perfmon))
@@ -73,15 +70,9 @@ export async function platformVocabulary(name: string, flags: PlatformFlags): Pr
     stepping: platform.steppings?.[0] ?? null,
   };
   const published = perfmon === undefined ? undefined : readPerfmon(perfmon, processor, platform.name);
-  const catalogued =
-    platform.name === SNBEP.platform
-      ? nominalPmus(SNBEP).map((pmu) => ({ ...pmu, isStandIn: published !== undefined }))
-      : [];
   const named = [
     ...(published?.events ?? []).map(({ pmu }) => pmu),
     ...Object.values(platform.events ?? {}).map((event) => event.split("/")[0] ?? ""),
   ];
-  const others = unique(named).filter((pmu) => catalogued.length === 0 || !SNBEP.boxes.some((box) => box.pmu === pmu));
-  const pmus = [...catalogued, ...standInPmus(platform, others)];
-  return { ...vocabularyOfServer({ platform, pmus, published }), withoutCatalogue: catalogued.length === 0 };
+  return vocabularyOfServer({ platform, pmus: standInPmus(platform, named), published });
 }

@@ -15,12 +15,12 @@ import {
   type CountingRequest,
   HostError,
   InputError,
-  PAGE_FAULTS,
   QUANTITY_NAMES,
-  SNBEP,
-  type ServerVocabulary,
-  nominalPmus,
+  type Vocabulary,
+  isPerfEvent,
   planCounting,
+  pmuFamily,
+  registerVocabulary,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
 
@@ -32,11 +32,11 @@ export interface BackendFlags {
 /** A host and the way to its counters. */
 export interface Target extends CountingOptions {
   host: PerfHost;
-  /** Where the boxes are not the host's, so that nothing has to be found out about them. */
+  /** The state of a simulated uncore, which needs no diagnosis. */
   uncore?: Capability;
 }
 
-/** Writing registers behind the kernel's back is never chosen for the user, so `auto` is perf. */
+/** `auto` means perf, because the direct backend writes registers and must be asked for by name. */
 export function targetOf(host: PerfHost, { backend, force = false }: BackendFlags): Target {
   if (backend === "model")
     throw new InputError(
@@ -45,26 +45,16 @@ export function targetOf(host: PerfHost, { backend, force = false }: BackendFlag
   return { host, backend: backend === "auto" ? "perf" : backend, force };
 }
 
-/** The names of an E5-2600, whatever this host is and whichever drivers it has loaded. */
-export function catalogueVocabulary({ pmus }: PerfHost): ServerVocabulary {
-  const others = pmus.filter(({ name }) => !name.startsWith("uncore_"));
-  return {
-    catalogue: SNBEP,
-    pmus: [...others, ...nominalPmus(SNBEP)],
-    metrics: [PAGE_FAULTS],
-    offered: [PAGE_FAULTS],
-    onPlatform: true,
-    catalogueOnly: true,
-  };
-}
-
-export function vocabularyOf({ host, backend }: Target): ServerVocabulary {
-  return backend === "direct" ? catalogueVocabulary(host) : hostVocabulary(host);
+export function vocabularyOf({ host, backend }: Target): Vocabulary {
+  return backend === "direct" ? registerVocabulary(host.platform, host.pmus) : hostVocabulary(host);
 }
 
 export function uncoreOf({ host, backend, uncore }: Target): Capability {
   return uncore ?? (backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host));
 }
+
+/** The state of the uncore does not explain why one of these is absent. */
+const CORE_PMUS = ["cpu", "msr", "power"];
 
 function lacking(message: string, target: Target): HostError {
   const { available, detail, remedy } = uncoreOf(target);
@@ -78,7 +68,7 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
   const { host } = target;
   const vocabulary = vocabularyOf(target);
   const uncountable = QUANTITY_NAMES.filter(
-    (quantity) => !vocabulary.onPlatform && !vocabulary.offered.some(({ measures }) => measures === quantity),
+    (quantity) => !vocabulary.offered.some(({ measures }) => measures === quantity),
   );
   const wanted = request.metrics
     .flatMap(splitFormulaList)
@@ -87,18 +77,17 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
   try {
     return planCounting(request, vocabulary, socketsOf(host));
   } catch (error) {
-    throw error instanceof AbsentPmuError && !/"(cpu|msr|power)"/.test(error.message)
+    throw error instanceof AbsentPmuError && !CORE_PMUS.includes(pmuFamily(error.pmu))
       ? lacking(error.message, target)
       : error;
   }
 }
 
-/** Opening proves that the host can count it all, before anything long starts. Returns the backend's warnings. */
+/** Opens and closes the counters, so that a failure comes before a long run. Returns the backend's warnings. */
 export function tryCounting(target: Target, plan: CountingPlan): string[] {
-  if (target.model && plan.perfEvents.length + plan.blockEvents.length > 0)
-    throw new HostError(
-      `${plan.perfEvents[0]?.name ?? plan.blockEvents.join()} is not modelled. The model has only the uncore's boxes.`,
-    );
+  const [unmodelled] = [...plan.events.filter(isPerfEvent).map(({ key }) => key), ...plan.blockEvents];
+  if (target.model && unmodelled !== undefined)
+    throw new HostError(`${unmodelled} is not modelled. The model has only the uncore's boxes.`);
   const trial = new Counting(target.host, plan, { kind: "children" }, target);
   trial.close();
   return trial.warnings;

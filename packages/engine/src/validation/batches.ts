@@ -1,4 +1,4 @@
-// Which claims are counted together, in the same runs of a kernel.
+// Which formulas are counted together, in the same runs of a kernel.
 import {
   type Count,
   type CountedWindow,
@@ -6,6 +6,7 @@ import {
   PmonError,
   eventsIn,
   groupBy,
+  isPerfEvent,
   parseFormula,
   pmuFamily,
   totalCount,
@@ -23,24 +24,25 @@ const SAFE_PERF_EVENTS = 4;
 
 const eventsOf = (formulas: readonly string[]): string[] =>
   unique(formulas.flatMap((text) => eventsIn(parseFormula(text))));
+const perfEventCount = ({ events }: CountingPlan): number => events.filter(isPerfEvent).length;
 const savedFormulas = ({ subjects }: CountingPlan): string[] => subjects.map(({ formula }) => formula);
 
-/** One plan for both, if it takes no more passes than either and files every count under the same label. */
+/** One plan for both, if it takes no more passes than either and keeps the label of every count. */
 function joined(
   batch: Pick<ScheduledFormula, "plan" | "formulas">,
-  claim: ScheduledFormula,
+  added: ScheduledFormula,
   target: Target,
 ): Pick<ScheduledFormula, "plan" | "formulas"> | undefined {
-  if (!batch.plan || !claim.plan) return undefined;
+  if (!batch.plan || !added.plan) return undefined;
   const counted = eventsOf(savedFormulas(batch.plan));
-  if (eventsOf(savedFormulas(claim.plan)).every((event) => counted.includes(event))) return batch;
-  const formulas = [...batch.formulas, ...claim.formulas];
-  const parts = [batch.plan, claim.plan];
+  if (eventsOf(savedFormulas(added.plan)).every((event) => counted.includes(event))) return batch;
+  const formulas = [...batch.formulas, ...added.formulas];
+  const parts = [batch.plan, added.plan];
   try {
     const plan = planOn(target, { events: [], metrics: formulas });
     const fits =
       parts.some(({ passCount }) => plan.passCount <= passCount) &&
-      parts.some(({ perfEvents }) => plan.perfEvents.length <= Math.max(SAFE_PERF_EVENTS, perfEvents.length)) &&
+      parts.some((part) => perfEventCount(plan) <= Math.max(SAFE_PERF_EVENTS, perfEventCount(part))) &&
       parts.flatMap(savedFormulas).every((formula) => savedFormulas(plan).includes(formula));
     return fits ? { plan, formulas } : undefined;
   } catch (error) {
@@ -69,8 +71,8 @@ export function intoBatches<Member extends { scheduled: ScheduledFormula }>(
 
 /** One count for each event and socket. A server can have hundreds of boxes, which would swell the run file. */
 function summedBySocket(counts: readonly Count[]): Count[] {
-  return [...groupBy(counts, ({ event, socket }) => `${String(socket)} ${event}`).values()].map((own) => {
-    const [total, [first]] = [totalCount(own), own];
+  return [...groupBy(counts, ({ event, socket }) => `${String(socket)} ${event}`).values()].map((boxes) => {
+    const [total, [first]] = [totalCount(boxes), boxes];
     const runningNs = total === null ? "0" : first.enabledNs;
     return { ...first, pmu: pmuFamily(first.pmu), cpu: null, count: String(total ?? 0), runningNs };
   });
@@ -82,12 +84,12 @@ export function windowFilter({
   against,
   crossChecks = [],
 }: ScheduledFormula["check"]): (window: CountedWindow) => CountedWindow {
-  const own = eventsOf([metric.formula, ...(against ? [against.formula] : [])]);
-  const beside = eventsOf(crossChecks.map(({ formula }) => formula)).filter((event) => !own.includes(event));
+  const tested = eventsOf([metric.formula, ...(against ? [against.formula] : [])]);
+  const beside = eventsOf(crossChecks.map(({ formula }) => formula)).filter((event) => !tested.includes(event));
   return ({ seconds, counts }) => ({
     seconds,
     counts: [
-      ...counts.filter(({ event }) => own.includes(event)),
+      ...counts.filter(({ event }) => tested.includes(event)),
       ...summedBySocket(counts.filter(({ event }) => beside.includes(event))),
     ],
   });

@@ -1,5 +1,5 @@
-// The built-in metrics that are counted beside a formula, to tell whether a miss is the formula's or the expectation's.
-import { type CrossCheck, PmonError, type Quantity, elementAt, groupBy, pmuFamily } from "@pmon-bench/pmon-core";
+// The built-in metrics that are counted beside a formula, to tell whether a mismatch lies in the formula or in the expected traffic.
+import { type CrossCheck, PmonError, type Quantity, groupBy } from "@pmon-bench/pmon-core";
 import { crossCheckingMetrics } from "../counting/offered.js";
 import { type Target, planOn, tryCounting } from "../counting/target.js";
 import type { Machine } from "../machine.js";
@@ -12,8 +12,7 @@ function boxOf(name: string, target: Target): string | undefined {
   try {
     const plan = planOn(target, { events: [], metrics: [name] });
     tryCounting(target, plan);
-    const pmu = plan.schedule.lanes.flat(2)[0]?.event.definition.box.pmu ?? plan.perfEvents[0]?.boxes[0]?.pmu;
-    return pmu && pmuFamily(pmu);
+    return plan.events[0]?.pmu;
   } catch (error) {
     if (error instanceof PmonError) return undefined;
     throw error;
@@ -30,15 +29,15 @@ function oneForEachBox(measures: Quantity, target: Target): CrossCheckSpec[] {
     const writes = oneForEachBox("dram.write", target);
     for (const { name, box } of oneForEachBox("dram.read", target))
       found.push(
-        ...writes.filter((one) => one.box === box).map((one) => ({ name: `${name} + ${one.name}`, measures, box })),
+        ...writes.filter((write) => write.box === box).map((write) => ({ name: `${name} + ${write.name}`, measures, box })),
       );
   }
-  return [...groupBy(found, ({ box }) => box).values()].map((own) => elementAt(own, 0));
+  return [...groupBy(found, ({ box }) => box).values()].map(([first]) => first);
 }
 
 const known = new WeakMap<Target, Map<Quantity, CrossCheckSpec[]>>();
 
-/** What crosses a link also passes DRAM, so its counters serve there too. Directory updates do not cross. */
+/** Traffic on a UPI, QPI or xGMI link also reaches DRAM, so DRAM's counters check it too. Directory updates stay off the link. */
 export function crossChecksFor(
   quantity: Quantity,
   { target, rules }: Pick<Machine, "target" | "rules">,
@@ -52,8 +51,8 @@ export function crossChecksFor(
   };
   const measures = inDram[quantity];
   if (!measures) return [];
-  const own = known.get(target) ?? new Map<Quantity, CrossCheckSpec[]>();
-  const found = own.get(measures) ?? oneForEachBox(measures, target);
-  known.set(target, own.set(measures, found));
+  const cached = known.get(target) ?? new Map<Quantity, CrossCheckSpec[]>();
+  const found = cached.get(measures) ?? oneForEachBox(measures, target);
+  known.set(target, cached.set(measures, found));
   return found;
 }

@@ -13,6 +13,7 @@ import {
   type Quantity,
   declaredTolerance,
   elementAt,
+  hasRegisters,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
 import { offeredMetrics, whyUncountable } from "../counting/offered.js";
@@ -37,7 +38,7 @@ export interface FormulaSpec {
   against?: Identity | undefined;
 }
 
-/** A statement that this host can count. */
+/** A formula that this host can count. */
 export interface ScheduledFormula {
   check: Omit<FormulaSamples, "idle" | "series">;
   /** Undefined where page faults have to come from /proc. */
@@ -85,29 +86,29 @@ export function specOfIdentity(identity: Identity): FormulaSpec {
 }
 
 /** `tolerance` is the user's, and `isDeclared` says that they have also declared the traffic. */
-interface Terms {
+interface ToleranceOptions {
   tolerance?: number | undefined;
   isDeclared?: boolean;
 }
 
-/** Counting more may move the claim's own events to other passes, which gives them other labels. */
-function withCrossChecks(own: ScheduledFormula, { isDeclared }: Terms, machine: Machine): ScheduledFormula {
-  const specs = own.check.against ? [] : crossChecksFor(own.check.quantity, machine);
-  if (specs.length === 0) return own;
-  const formulas = [...own.formulas, ...specs.map(({ name }) => name)];
+/** Counting more may move the formula's events to other passes, which gives them other labels. */
+function withCrossChecks(scheduled: ScheduledFormula, { isDeclared }: ToleranceOptions, machine: Machine): ScheduledFormula {
+  const specs = scheduled.check.against ? [] : crossChecksFor(scheduled.check.quantity, machine);
+  if (specs.length === 0) return scheduled;
+  const formulas = [...scheduled.formulas, ...specs.map(({ name }) => name)];
   const plan = planOn(machine.target, { events: [], metrics: formulas });
   // A user's program may take long, so it is not run again for their sake.
-  if (isDeclared && plan.passCount > (own.plan?.passCount ?? 1)) return own;
+  if (isDeclared && plan.passCount > (scheduled.plan?.passCount ?? 1)) return scheduled;
   const crossChecks = specs.flatMap((spec) => {
-    const subject = plan.subjects.find(({ name }) => name === spec.name);
-    return subject ? { ...spec, formula: subject.formula } : [];
+    const counted = plan.subjects.find(({ name }) => name === spec.name);
+    return counted ? { ...spec, formula: counted.formula } : [];
   });
-  const metric = { ...own.check.metric, formula: elementAt(plan.subjects, 0).formula };
-  return { check: { ...own.check, metric, crossChecks }, plan, formulas };
+  const metric = { ...scheduled.check.metric, formula: elementAt(plan.subjects, 0).formula };
+  return { check: { ...scheduled.check, metric, crossChecks }, plan, formulas };
 }
 
-function claim(formulaSpec: FormulaSpec, terms: Terms, machine: Machine): ScheduledFormula {
-  const { tolerance, isDeclared } = terms;
+function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, machine: Machine): ScheduledFormula {
+  const { tolerance, isDeclared } = options;
   const { target, peaks } = machine;
   const { name, measures: quantity, misses, sumOnly, against } = formulaSpec;
   if (splitFormulaList(formulaSpec.formula).length !== 1)
@@ -121,8 +122,8 @@ function claim(formulaSpec: FormulaSpec, terms: Terms, machine: Machine): Schedu
   const plan = planOn(target, { events: [], metrics: formulas });
   const { formula, caveat } = elementAt(plan.subjects, 0);
   checkShape(name, formula, quantity);
-  const boxes = plan.schedule.lanes.flat(2).map(({ event }) => event.definition.box);
-  const exact = boxes.length === 0 && plan.perfEvents.length === 0;
+  const boxes = plan.events.filter(hasRegisters).map(({ definition }) => definition.box);
+  const exact = plan.events.length === 0;
   const usual = isDeclared ? declaredTolerance(quantity) : QUANTITIES[quantity].tolerance;
   const check: ScheduledFormula["check"] = {
     quantity,
@@ -149,18 +150,18 @@ function claim(formulaSpec: FormulaSpec, terms: Terms, machine: Machine): Schedu
     if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
     throw error;
   }
-  return withCrossChecks({ check, plan, formulas }, terms, machine);
+  return withCrossChecks({ check, plan, formulas }, options, machine);
 }
 
 /** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */
 export function scheduleFormula(
   formulaSpec: FormulaSpec | UnsupportedFormula,
-  terms: Terms,
+  options: ToleranceOptions,
   machine: Machine,
 ): ScheduledFormula | UnsupportedFormula {
   if ("unsupported" in formulaSpec) return formulaSpec;
   try {
-    return claim(formulaSpec, terms, machine);
+    return scheduleOrThrow(formulaSpec, options, machine);
   } catch (error) {
     if (!(error instanceof HostError)) throw error;
     return { quantity: formulaSpec.measures, name: formulaSpec.name, unsupported: error.message };

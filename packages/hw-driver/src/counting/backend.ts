@@ -1,10 +1,10 @@
 import {
+  type BoxType,
   type Count,
   type Counters,
   HostError,
   type NodeIds,
   type Pass,
-  SNBEP,
   type UncoreEvent,
   groupBy,
   pmuFamily,
@@ -13,7 +13,7 @@ import {
 
 export type BackendName = "perf" | "direct";
 
-/** A way to count the catalogue's events. It refuses, as it is made, any that it could not count truly. */
+/** A way to count events that have register definitions. Its constructor refuses any that it would miscount. */
 export interface UncoreBackend {
   readonly warnings: readonly string[];
   start(pass: Pass): Counters;
@@ -43,11 +43,11 @@ export function unreachableFilters({ key, definition: { box } }: UncoreEvent): H
   );
 }
 
-/** A sum over some of a socket's boxes would pass for the whole. Empty memory channels are ordinary, if alike on all sockets. */
-export function partialBoxWarnings(counts: readonly Count[]): string[] {
-  return SNBEP.boxes.flatMap((type) => {
-    const own = counts.filter(({ pmu }) => pmuFamily(pmu) === type.pmu);
-    const found = [...groupBy(own, ({ socket }) => socket)].map(([socket, local]) => ({
+/** Warns of a socket whose total covers only some boxes. Unpopulated memory channels are normal if all sockets have as many. */
+export function partialBoxWarnings(counts: readonly Count[], types: readonly BoxType[]): string[] {
+  return types.flatMap((type) => {
+    const ofType = counts.filter(({ pmu }) => pmuFamily(pmu) === type.pmu);
+    const found = [...groupBy(ofType, ({ socket }) => socket)].map(([socket, local]) => ({
       socket,
       boxes: unique(local.map(({ pmu }) => pmu)).length,
     }));

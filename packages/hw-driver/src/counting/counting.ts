@@ -4,16 +4,19 @@ import {
   type CountingPlan,
   HostError,
   type Pass,
+  type PerfEvent,
   Rotation,
-  SNBEP,
   elementAt,
-  findPlatform,
+  hasRegisters,
+  isPerfEvent,
+  lanesOf,
+  registerPlatformFor,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
 import { PerfBackend } from "../perf/perf-backend.js";
 import { PerfCounters } from "../perf/perf-counters.js";
-import { type PerfHost, platformOf } from "../perf/perf-host.js";
+import type { PerfHost } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
 import { type SectorSource, allDiskSources, blockCounters } from "../storage/block-statistics.js";
 import { type BackendName, type UncoreBackend, partialBoxWarnings } from "./backend.js";
@@ -36,14 +39,14 @@ function openBackend(
 ): UncoreBackend {
   if (model) return portBackend(model, passes);
   if (backend === "direct") return new DirectBackend(host, passes, force);
-  if (platformOf(host) === SNBEP.platform) return new PerfBackend(host, passes);
+  if (host.platform?.catalogue) return new PerfBackend(host, passes);
   // Another processor would accept the same codes, and count other things.
   const { fullName } = elementAt(passes.flat(), 0).event.definition;
   const { available, detail, remedy } = diagnoseUncore(host);
   const advice = available ? "`pmon list events` shows what it offers." : `${detail}\n${remedy ?? ""}`;
-  const title = findPlatform(SNBEP.platform)?.title ?? "";
+  const { title } = registerPlatformFor();
   throw new HostError(
-    `Cannot count ${fullName}: pmon has its encoding only for the ${title}, and this host is none.\n${advice}`,
+    `Cannot count ${fullName}: pmon has its encoding only for the ${title}, and this host has another processor.\n${advice}`,
   );
 }
 
@@ -54,42 +57,40 @@ export class Counting implements Counters {
   readonly #parts: Counters[] = [];
   readonly #backend: UncoreBackend | undefined;
 
-  constructor(
-    host: PerfHost,
-    { perfEvents, perfLanes, blockEvents, schedule: { lanes } }: CountingPlan,
-    scope: Scope,
-    options: CountingOptions,
-  ) {
+  constructor(host: PerfHost, plan: CountingPlan, scope: Scope, options: CountingOptions) {
     this.nowNs = () => options.model?.port.nowNs() ?? process.hrtime.bigint();
     try {
+      const { blockEvents } = plan;
       if (blockEvents.length > 0)
         this.#parts.push(blockCounters(options.sectors ? [options.sectors] : allDiskSources(host.files), blockEvents));
-      const throughout = perfEvents.filter((event) => !perfLanes.flat(2).includes(event));
-      for (const passes of perfLanes)
-        this.#parts.push(
-          new Rotation(
-            passes.map((pass) => () => new PerfCounters(host, pass, scope)),
-            this.nowNs,
-          ),
-        );
-      if (throughout.length > 0) {
-        const counters = new PerfCounters(host, throughout, scope);
-        this.#parts.push(counters);
-        for (const name of counters.userOnly)
-          this.warnings.push(`${name} counts user code only, as perf_event_paranoid hides the kernel.`);
-      }
+      this.#startLanes(lanesOf(plan, isPerfEvent), (pass) => this.#startPerfEvents(host, pass, scope));
+      const lanes = lanesOf(plan, hasRegisters);
       if (lanes.length === 0) return;
       const backend = (this.#backend = openBackend(host, lanes.flat(), options));
       this.warnings.push(...backend.warnings);
-      for (const passes of lanes) {
-        const starters = passes.map((pass) => () => backend.start(pass));
-        this.#parts.push(passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, this.nowNs));
-      }
-      this.warnings.push(...partialBoxWarnings(this.read()));
+      this.#startLanes(lanes, (pass) => backend.start(pass));
+      this.warnings.push(...partialBoxWarnings(this.read(), registerPlatformFor(host.platform).catalogue.boxes));
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  #startLanes<Event>(lanes: readonly Pass<Event>[][], start: (pass: Pass<Event>) => Counters): void {
+    for (const passes of lanes) {
+      const starters = passes.map((pass) => () => start(pass));
+      this.#parts.push(passes.length === 1 ? elementAt(starters, 0)() : new Rotation(starters, this.nowNs));
+    }
+  }
+
+  #startPerfEvents(host: PerfHost, pass: Pass<PerfEvent>, scope: Scope): Counters {
+    const events = pass.map(({ event, label }) => ({ ...event, name: label }));
+    const counters = new PerfCounters(host, events, scope);
+    for (const name of counters.userOnly) {
+      const warning = `${name} counts user code only, as perf_event_paranoid hides the kernel.`;
+      if (!this.warnings.includes(warning)) this.warnings.push(warning);
+    }
+    return counters;
   }
 
   /** Moves each box that has several passes on to the one for this turn. */

@@ -1,18 +1,18 @@
 import {
+  type BoxType,
   type Capability,
   HostError,
   type RegisterPort,
-  SNBEP,
   type UncoreLayout,
   groupBy,
 } from "@pmon-bench/pmon-core";
-import { type PerfHost, platformOf } from "../perf/perf-host.js";
-import { type QpiLink, discoverLayout, readQpiLinks } from "./discover.js";
+import type { PerfHost } from "../perf/perf-host.js";
+import { type QpiLink, catalogueOf, discoverLayout, readQpiLinks } from "./discover.js";
 import { withPort } from "./file-port.js";
 
-function describeBoxes({ boxes }: UncoreLayout): string {
-  const sockets = [...groupBy(boxes, ({ socket }) => socket)].map(([socket, own]) => {
-    const counts = SNBEP.boxes.map((type) => `${own.filter((box) => box.type === type).length || "no"} ${type.name}`);
+function describeBoxes({ boxes }: UncoreLayout, types: readonly BoxType[]): string {
+  const sockets = [...groupBy(boxes, ({ socket }) => socket)].map(([socket, onSocket]) => {
+    const counts = types.map((type) => `${onSocket.filter((box) => box.type === type).length || "no"} ${type.name}`);
     return `Socket ${socket}: ${counts.join(", ")}.`;
   });
   return sockets.join(" ");
@@ -27,17 +27,17 @@ export function diagnoseDirect(host: PerfHost): Capability {
       for (const { location, type } of found.boxes) port.read(location, type.counters.control);
       return found;
     });
-    return { name, available: true, detail: describeBoxes(layout), remedy: null };
+    return { name, available: true, detail: describeBoxes(layout, catalogueOf(host).boxes), remedy: null };
   } catch (error) {
     if (error instanceof HostError) return { name, available: false, detail: error.message, remedy: null };
     throw error;
   }
 }
 
-/** Null on other processors, and without root. */
+/** Null on a platform without register definitions, and without root. */
 function tryReading<Result>(host: PerfHost, read: (host: PerfHost, port: RegisterPort) => Result): Result | null {
   try {
-    return platformOf(host) === SNBEP.platform ? withPort(host.files, (port) => read(host, port)) : null;
+    return host.platform?.catalogue ? withPort(host.files, (port) => read(host, port)) : null;
   } catch (error) {
     if (error instanceof HostError) return null;
     throw error;

@@ -1,21 +1,17 @@
 import {
   type Box,
   type BoxType,
+  type Catalogue,
   HostError,
   type Location,
-  MiB,
-  NODE_MAP,
-  QPI_RATE,
   type RegisterPort,
-  SNBEP,
   type UncoreLayout,
   boxName,
+  registerPlatformFor,
   unique,
 } from "@pmon-bench/pmon-core";
 import { type PciFunction, hasExtendedSpace, intelFunctions } from "../host/pci.js";
-import { type PerfHost, platformOf, socketsOf } from "../perf/perf-host.js";
-
-const SLICE_BYTES = 2.5 * MiB;
+import { type PerfHost, socketsOf } from "../perf/perf-host.js";
 
 interface UncoreBus {
   socket: number;
@@ -25,14 +21,23 @@ interface UncoreBus {
 
 const pciAt = ({ address }: PciFunction): Location => ({ kind: "pci", device: address });
 
+/** On any other processor the same addresses are other registers, and writing them could harm the machine. */
+export function catalogueOf({ platform }: PerfHost): Catalogue {
+  if (platform?.catalogue) return platform.catalogue;
+  throw new HostError(
+    `The direct backend knows only the ${registerPlatformFor().title}, and this host has another processor. Use --backend perf.`,
+  );
+}
+
 /** The BIOS picks each socket's bus number, so the bus itself must be asked whose it is. */
 function findUncoreBuses(host: PerfHost, port: RegisterPort): UncoreBus[] {
+  const { nodeMap } = catalogueOf(host).facts;
   const functions = intelFunctions(host.files);
   const buses = functions
-    .filter(({ deviceId }) => deviceId === NODE_MAP.deviceId)
+    .filter(({ deviceId }) => deviceId === nodeMap.deviceId)
     .map((map) => {
-      const nodeId = Number(port.read(pciAt(map), NODE_MAP.nodeId) & 7n);
-      const packages = port.read(pciAt(map), NODE_MAP.packages);
+      const nodeId = Number(port.read(pciAt(map), nodeMap.nodeId) & 7n);
+      const packages = port.read(pciAt(map), nodeMap.packages);
       const socket = [0, 1, 2, 3, 4, 5, 6, 7].findIndex(
         (index) => Number((packages >> BigInt(3 * index)) & 7n) === nodeId,
       );
@@ -46,11 +51,11 @@ function findUncoreBuses(host: PerfHost, port: RegisterPort): UncoreBus[] {
   return buses;
 }
 
-/** There is one CBo for each slice of the cache, also where the BIOS has switched the slice's core off. */
-function sliceCount({ topology }: PerfHost, cpus: readonly number[], cores: number, most: number): number {
+/** There is one CBo for each LLC slice, also where the BIOS has switched the slice's core off. */
+function sliceCount(host: PerfHost, cpus: readonly number[], cores: number, most: number): number {
   const slices =
-    (topology.caches.find((cache) => cache.level === 3 && cache.cpus.some((cpu) => cpus.includes(cpu)))?.bytes ?? 0) /
-    SLICE_BYTES;
+    (host.topology.caches.find((cache) => cache.level === 3 && cache.cpus.some((cpu) => cpus.includes(cpu)))?.bytes ?? 0) /
+    catalogueOf(host).facts.sliceBytes;
   return Math.min(most, Number.isInteger(slices) && slices > 0 ? slices : cores);
 }
 
@@ -91,15 +96,10 @@ function pciBoxes(host: PerfHost, type: BoxType, { socket, functions }: UncoreBu
 
 /** Finds the boxes that exist. It only reads. A box that the BIOS hides is left out. */
 export function discoverLayout(host: PerfHost, port: RegisterPort): UncoreLayout {
-  // On any other model these addresses are other registers, and writing them could harm the machine.
-  if (platformOf(host) !== SNBEP.platform) {
-    throw new HostError(
-      "The direct backend knows only the Xeon E5-2600 (family 6, model 45), and this host is none. Use --backend perf.",
-    );
-  }
+  const catalogue = catalogueOf(host);
   const buses = findUncoreBuses(host, port);
   const sockets = socketsOf(host);
-  const boxes = SNBEP.boxes.flatMap((type) =>
+  const boxes = catalogue.boxes.flatMap((type) =>
     type.access.kind === "msr"
       ? sockets.flatMap((socket) => msrBoxes(host, type, socket))
       : buses.flatMap((bus) => pciBoxes(host, type, bus)),
@@ -122,11 +122,12 @@ export interface QpiLink {
 }
 
 export function readQpiLinks(host: PerfHost, registers: RegisterPort): QpiLink[] {
+  const { linkRate } = catalogueOf(host).facts;
   return findUncoreBuses(host, registers).flatMap(({ socket, functions }) =>
-    QPI_RATE.deviceIds.flatMap((id, port) => {
+    linkRate.deviceIds.flatMap((id, port) => {
       const link = functions.find(({ deviceId }) => deviceId === id);
       if (!link) return [];
-      const code = Number(registers.read(pciAt(link), QPI_RATE.address) & 7n);
+      const code = Number(registers.read(pciAt(link), linkRate.address) & 7n);
       return { socket, port, gigatransfersPerSecond: code >= 2 ? (40 + 8 * code) / 10 : null };
     }),
   );

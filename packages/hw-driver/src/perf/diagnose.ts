@@ -2,15 +2,17 @@ import {
   type Capability,
   HostError,
   type ResolvedEvent,
+  isPerfEvent,
   isUncorePmu,
   planCounting,
   plural,
   pmuFamily,
   resolvePerfEvent,
   unique,
+  vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
 import { isVirtual, readProcessor } from "../host/processor.js";
-import { OpenError } from "./open-failure.js";
+import { NO_COUNTER_CODES, OpenError } from "./open-failure.js";
 import { PerfCounters } from "./perf-counters.js";
 import { type PerfHost, hostVocabulary, readParanoid } from "./perf-host.js";
 import type { Scope } from "./plan-counters.js";
@@ -19,8 +21,8 @@ type Finding = Omit<Capability, "name">;
 
 const missing = (detail: string, remedy: string): Finding => ({ available: false, detail, remedy });
 
-/** Only opening a counter proves that it can be opened. */
-function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, detail: string): Finding {
+/** Opens the events to see whether it can. `ifAbsent` replaces the remedy where the host has no such counter. */
+function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, detail: string, ifAbsent?: string): Finding {
   if (!host.syscalls) {
     const paranoid = readParanoid(host.files) ?? 0;
     const remedy =
@@ -31,7 +33,7 @@ function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, d
     new PerfCounters(host, events, scope).close();
     return { available: true, detail, remedy: null };
   } catch (error) {
-    if (error instanceof OpenError) return missing(error.reason, error.remedy);
+    if (error instanceof OpenError) return missing(error.reason, (NO_COUNTER_CODES.includes(error.code) ? ifAbsent : undefined) ?? error.remedy);
     if (error instanceof HostError) return { available: false, detail: error.message, remedy: null };
     throw error;
   }
@@ -85,7 +87,8 @@ function explainAbsentUncore({ files, pmus, platform }: PerfHost): Finding {
 /** Whether DRAM traffic can be counted, and if not, why and what to do. */
 export function diagnoseUncore(host: PerfHost): Capability {
   const name = "Memory-controller counters";
-  const vocabulary = hostVocabulary(host);
+  // Register definitions offer their metrics whatever the kernel has, so there the driver's aliases decide.
+  const vocabulary = host.platform?.catalogue ? vocabularyOfServer({ pmus: host.pmus }) : hostVocabulary(host);
   const best = (quantity: string): string[] =>
     vocabulary.offered
       .filter(({ measures }) => measures === quantity)
@@ -94,29 +97,22 @@ export function diagnoseUncore(host: PerfHost): Capability {
   const apart = [...best("dram.read"), ...best("dram.write")];
   const metrics = apart.length > 0 ? apart : best("dram.total");
   if (metrics.length === 0) return { name, ...explainAbsentUncore(host) };
-  const { perfEvents: events, warnings } = planCounting(
-    { events: [], metrics },
-    { ...vocabulary, onPlatform: false },
-    [],
-  );
+  const plan = planCounting({ events: [], metrics, multiplex: true }, vocabulary, []);
+  const events = plan.events.filter(isPerfEvent);
   const boxes = unique(events.flatMap((event) => event.boxes.map(({ pmu }) => pmu)));
-  const detail = [`${metrics.join(" and ")}, from ${plural(boxes.length, "PMU")}.`, ...warnings].join(" ");
+  const detail = [`${metrics.join(" and ")}, from ${plural(boxes.length, "PMU")}.`, ...plan.warnings].join(" ");
   return { name, ...probe(host, events, { kind: "system" }, detail) };
 }
 
 /** The kinds of counting beside the uncore. A copy of a host's files says nothing about them. */
 export function diagnoseOtherCounters(host: PerfHost): Capability[] {
   if (!host.syscalls) return [];
-  const own: Scope = { kind: "children" };
+  const program: Scope = { kind: "children" };
   const named = (event: string): ResolvedEvent[] => [resolvePerfEvent(event, host.pmus)];
-  const core = probe(host, named("instructions"), own, "Cycles, instructions and cache misses.");
+  const core = probe(host, named("instructions"), program, "Cycles, instructions and cache misses.", "Nothing in `pmon run` needs them.");
   return [
     { name: "System-wide counting", ...probe(host, named("cpu-clock"), { kind: "system" }, "Permitted.") },
-    { name: "Software events", ...probe(host, named("page-faults"), own, "Page faults and CPU time of a program.") },
-    {
-      name: "Core counters",
-      ...core,
-      remedy: core.remedy?.includes("pmon doctor") ? "Nothing in `pmon run` needs them." : core.remedy,
-    },
+    { name: "Software events", ...probe(host, named("page-faults"), program, "Page faults and CPU time of a program.") },
+    { name: "Core counters", ...core },
   ];
 }

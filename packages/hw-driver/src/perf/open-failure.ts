@@ -14,11 +14,15 @@ export class OpenError extends HostError {
   constructor(
     readonly reason: string,
     readonly remedy: string,
+    /** Such as `ENOENT`. */
+    readonly code: string,
   ) {
     super(`${reason}\n${remedy}`);
   }
 }
 
+/** The codes by which the kernel says that the host has no counter for an event. */
+export const NO_COUNTER_CODES = ["ENOENT", "ENODEV", "EOPNOTSUPP", "ENOTSUP"];
 const CAP_SYS_ADMIN = 21n;
 const CAP_PERFMON = 38n;
 
@@ -52,6 +56,12 @@ function explainRefusal(files: SystemFiles, request: OpenRequest, code: string):
 }
 
 function explain(files: SystemFiles, request: OpenRequest, code: string): Explanation {
+  if (NO_COUNTER_CODES.includes(code)) {
+    return {
+      reason: `this host has no counter for it (${code}), as is usual in virtual machines`,
+      remedy: "`pmon doctor` shows what it can count.",
+    };
+  }
   switch (code) {
     case "EACCES":
     case "EPERM":
@@ -68,14 +78,6 @@ function explain(files: SystemFiles, request: OpenRequest, code: string): Explan
         reason: "this kernel or sandbox has no perf_event",
         remedy: "Use a kernel built with CONFIG_PERF_EVENTS.",
       };
-    case "ENOENT":
-    case "ENODEV":
-    case "EOPNOTSUPP":
-    case "ENOTSUP":
-      return {
-        reason: `this host has no counter for it (${code}), as is usual in virtual machines`,
-        remedy: "`pmon doctor` shows what it can count.",
-      };
     case "EBUSY":
       return { reason: "another program holds the PMU", remedy: "Stop the other profiler, then try again." };
     default:
@@ -83,7 +85,8 @@ function explain(files: SystemFiles, request: OpenRequest, code: string): Explan
   }
 }
 
-export function openFailure(files: SystemFiles, subject: string, request: OpenRequest, result: number): OpenError {
-  const { reason, remedy } = explain(files, request, getSystemErrorName(result));
-  return new OpenError(`Cannot open ${subject}: ${reason}.`, remedy);
+export function openFailure(files: SystemFiles, eventName: string, request: OpenRequest, result: number): OpenError {
+  const code = getSystemErrorName(result);
+  const { reason, remedy } = explain(files, request, code);
+  return new OpenError(`Cannot open ${eventName}: ${reason}.`, remedy, code);
 }

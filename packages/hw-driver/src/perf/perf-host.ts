@@ -3,10 +3,11 @@ import {
   type Platform,
   type Pmu,
   type Published,
-  type ServerVocabulary,
   type Topology,
+  type Vocabulary,
   detectPlatform,
   nameDiscovered,
+  registerVocabulary,
   unique,
   vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
@@ -53,12 +54,15 @@ export function platformOf({ platform }: PerfHost): string | null {
   return platform?.name ?? null;
 }
 
-const VOCABULARIES = new WeakMap<PerfHost, ServerVocabulary>();
+const VOCABULARIES = new WeakMap<PerfHost, Vocabulary>();
 
-export function hostVocabulary(host: PerfHost): ServerVocabulary {
+export function hostVocabulary(host: PerfHost): Vocabulary {
   const coresPerSocket =
     unique(host.topology.cpus.map(({ core }) => core)).length / Math.max(1, socketsOf(host).length);
-  const vocabulary = VOCABULARIES.get(host) ?? vocabularyOfServer({ ...host, coresPerSocket });
+  const vocabulary = VOCABULARIES.get(host) ?? {
+    ...vocabularyOfServer({ ...host, coresPerSocket }),
+    fallback: host.platform?.catalogue ? undefined : registerVocabulary(),
+  };
   VOCABULARIES.set(host, vocabulary);
   return vocabulary;
 }

@@ -1,19 +1,23 @@
-import { unique } from "../collections.js";
-import { HostError, InputError } from "../errors.js";
+import { elementAt, unique } from "../collections.js";
+import { InputError } from "../errors.js";
+import { pmuFamily } from "../perf/pmu.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
+import { constraintsOf } from "../platforms/pmus.js";
+import { QUANTITIES } from "../quantities.js";
 import { type SettingsLog, buildEvent } from "../uncore/build-event.js";
+import type { Catalogue } from "../uncore/catalogue.js";
 import type { BoxType, EventDefinition } from "../uncore/definitions.js";
 import { fromPerfEvent } from "../uncore/perf-notation.js";
 import { explainStray, fieldNameOf, isNamed } from "../uncore/settings.js";
 import { canLeadCounter0, tieToCounter0 } from "../uncore/uncore-event.js";
 import { tieOccupancy } from "./counter0.js";
 import { unitOf } from "./dimensions.js";
-import { SECONDS, SOCKETS, eventInBoxes, isCensus } from "./evaluate.js";
+import { SECONDS, SOCKETS, eventInBoxes, eventLabel, isCensus } from "./evaluate.js";
 import { CORES_PER_SOCKET, type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
 import { parseFormula } from "./parse.js";
 import { checkMetric, checkPerfEvent, withSettings } from "./perf-terms.js";
-import { type Expression, type Name, type Place, type Setting, type With, formulaError } from "./syntax.js";
-import { type TermTree, uncoreTermsOf } from "./terms.js";
+import { type Expression, FormulaError, type Name, type Place, type Setting, type With, formulaError } from "./syntax.js";
+import { type CountedEvent, type TermTree, isPerfEvent, uncoreEventsOf } from "./terms.js";
 import { foldTree, leavesOf } from "./tree.js";
 
 export interface Formula {
@@ -58,8 +62,9 @@ class Compiler {
     try {
       return action();
     } catch (error) {
-      const bare = error instanceof InputError && !error.message.startsWith("Column ");
-      throw bare && !/^[^\s()+*]*$/.test(this.text) ? formulaError({ text: this.text, at }, error.message) : error;
+      const hasNoPlace = error instanceof InputError && !(error instanceof FormulaError);
+      const isOneName = /^[^\s()+*]*$/.test(this.text);
+      throw hasNoPlace && !isOneName ? formulaError({ text: this.text, at }, error.message) : error;
     }
   }
 
@@ -78,7 +83,7 @@ class Compiler {
       throw new InputError(`${written} needs a number. Write one in place of its x, or add with:x=0.`);
     }
     const name = written.replace(VARIABLE_IN_NAME, x ?? "");
-    const meanings = lookUp(name, inCatalogue ? { ...this.vocabulary, onPlatform: true } : this.vocabulary);
+    const meanings = lookUp(name, (inCatalogue ? this.vocabulary.fallback : undefined) ?? this.vocabulary);
     const meaning = meanings.length === 1 ? meanings[0] : meanings.find((candidate) => boxOf(candidate) === box);
     if (meaning) return meaning;
     throw new InputError(
@@ -86,17 +91,16 @@ class Compiler {
     );
   }
 
-  #event(definition: EventDefinition, around: Surroundings, at: number): TermTree {
+  #definedEvent(definition: EventDefinition, catalogue: Catalogue, around: Surroundings, at: number): CountedEvent {
     const place: Place = { text: this.text, at };
     const settings = around.settings.map((setting) => {
       if (setting.value !== "x") return { setting, value: setting.value };
       if (around.x === undefined) throw formulaError(setting.place, "x has no value. Add x=0, or write a number.");
       return { setting, value: around.x };
     });
-    const { catalogue } = this.vocabulary;
     const event = buildEvent(catalogue, definition, settings, place, this.log);
     const tie = around.settings.findLast((setting) => isNamed(setting, "counter0"));
-    if (!tie || !definition.followsCounter0) return { kind: "uncore", event, at };
+    if (!tie || !definition.followsCounter0) return event;
 
     const found = catalogue.findEvents(tie.value).find(({ box }) => box === definition.box);
     // The threshold belongs to the repeating counter, and the filters to the one repeated.
@@ -108,18 +112,20 @@ class Compiler {
       throw formulaError(tie.place, "counter0 takes an occupancy event, such as TOR_OCCUPANCY.ALL.");
     this.log.understood.add(tie);
     this.log.effective.add(tie);
-    return { kind: "uncore", event: tieToCounter0(event, leader), at };
+    return tieToCounter0(event, leader);
   }
 
-  #perfEvent(event: ResolvedEvent, at: number): TermTree {
-    const { catalogue, onPlatform, catalogueOnly } = this.vocabulary;
-    const translated =
-      onPlatform && (catalogueOnly || !event.named?.isPublished)
-        ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, catalogueOnly)
+  #perfEvent(event: ResolvedEvent, at: number): CountedEvent {
+    const { catalogue, platform, pmus, registersOnly = false } = this.vocabulary;
+    const defined =
+      catalogue && !event.named?.isPublished
+        ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, registersOnly)
         : undefined;
-    if (translated) return { kind: "uncore", event: translated, at };
+    if (defined) return defined;
     this.log.warnings.push(...checkPerfEvent(event, this.vocabulary));
-    return { kind: "perf", event };
+    // The key is the event's text, because two events can be given the same name.
+    const [key, pmu] = [eventLabel(event.source), pmuFamily(elementAt(event.boxes, 0).pmu)];
+    return { ...event, key, pmu, constraints: constraintsOf(event, platform, pmus) };
   }
 
   /** The names for how many sockets, boxes or cores there are. */
@@ -134,15 +140,15 @@ class Compiler {
     const counted = eventInBoxes(name);
     if (counted === undefined) return undefined;
     const term = this.#name({ kind: "name", name: counted, at }, around);
-    if (term.kind === "perf") return { kind: "boxes", event: term.event };
+    if (term.kind === "event" && isPerfEvent(term.event)) return { ...term, kind: "boxes" };
     throw formulaError(
       { text: this.text, at },
-      "BOXES takes one event, and none of the E5-2600's catalogue. Write the number of boxes.",
+      "BOXES takes one event, and none that has a register definition. Write the number of boxes.",
     );
   }
 
-  #name({ name, at: ownAt }: Name, around: Surroundings): TermTree {
-    const at = around.origin ?? ownAt;
+  #name({ name, at: writtenAt }: Name, around: Surroundings): TermTree {
+    const at = around.origin ?? writtenAt;
     if (isSeconds(name)) return { kind: "seconds" };
     const census = this.#census(name, around, at);
     if (census) return census;
@@ -154,41 +160,37 @@ class Compiler {
     const meaning = this.#placed(at, () => this.#meaningOf(name, around));
     this.meaning ??= meaning;
     switch (meaning.kind) {
-      case "event":
-        return this.#event(meaning.definition, around, at);
-      case "perf":
-        return this.#placed(at, () =>
+      case "definition":
+        return { kind: "event", event: this.#definedEvent(meaning.definition, meaning.catalogue, around, at), at };
+      case "perf": {
+        const event = this.#placed(at, () =>
           this.#perfEvent(withSettings(meaning.event, around.settings, this.vocabulary, this.log), at),
         );
+        return { kind: "event", event, at };
+      }
       case "block":
         return meaning;
-      case "host metric":
-        this.log.warnings.push(...checkMetric(meaning.metric));
-        return this.expand(parseFormula(meaning.metric.formula), { ...around, origin: at });
       case "metric": {
-        const { fullName, missingEvent, box, published } = meaning.metric;
-        if (missingEvent)
-          throw new HostError(
-            `${fullName} is unsupported: it needs ${missingEvent}, which no source defines for this processor.`,
-          );
-        if (meaning.published && published)
-          this.log.warnings.push(`${fullName} as published is wrong. ${published.fault}`);
-        const x = meaning.x ?? around.x;
-        return this.expand(parseFormula(meaning.formula), { ...around, box, x, origin: at, inCatalogue: true });
+        const { metric, asPublished, x = around.x } = meaning;
+        const original = asPublished ? metric.published : undefined;
+        this.log.warnings.push(...checkMetric(metric));
+        if (original) this.log.warnings.push(`${metric.name} as published is wrong. ${original.fault}`);
+        const within = metric.box && { box: metric.box, inCatalogue: true };
+        return this.expand(parseFormula((original ?? metric).formula), { ...around, ...within, x, origin: at });
       }
     }
   }
 
   #with({ operand, settings: written }: With, around: Surroundings): TermTree {
     const { origin } = around;
-    const own =
+    const placed =
       origin === undefined
         ? written
         : written.map((setting) => ({ ...setting, place: { text: this.text, at: origin } }));
-    const x = own.findLast((setting) => isNamed(setting, "x"))?.value ?? around.x;
-    const settings = own.filter((setting) => !isNamed(setting, "x"));
+    const x = placed.findLast((setting) => isNamed(setting, "x"))?.value ?? around.x;
+    const settings = placed.filter((setting) => !isNamed(setting, "x"));
     const tree = this.expand(operand, { ...around, x, settings: [...around.settings, ...settings] });
-    const events = uncoreTermsOf(tree).map(({ event }) => event.definition);
+    const events = uncoreEventsOf(tree).map(({ definition }) => definition);
     for (const setting of settings) {
       if (!this.log.understood.has(setting)) throw explainStray(setting, unique(events.map(({ box }) => box)));
       if (this.log.effective.has(setting)) continue;
@@ -214,12 +216,19 @@ class Compiler {
         const tree: TermTree = { kind: "binary", operator, left, right, at: around.origin ?? at };
         return tieOccupancy(
           tree,
-          uncoreTermsOf(tree).map(({ event }) => event),
+          uncoreEventsOf(tree),
           this.text,
         );
       },
     });
   }
+}
+
+/** Settings and a published fault can change the unit of a catalogue's metric, which is then derived from its events. */
+function declaredUnit(meaning: Meaning | undefined, hasSettings: boolean): string | undefined {
+  if (meaning?.kind !== "metric" || meaning.asPublished || (meaning.metric.box && hasSettings)) return undefined;
+  const { unit, measures } = meaning.metric;
+  return unit ?? (measures && QUANTITIES[measures].unit);
 }
 
 /** `expression` is for text that has been parsed already, or that only perf's own parser accepts. */
@@ -234,8 +243,6 @@ export function compileFormula(text: string, vocabulary: Vocabulary, expression 
   const lone = (expression.kind === "with" ? expression.operand : expression).kind === "name";
   const meaning = lone ? compiler.meaning : undefined;
   const derived = unitOf(tree, text);
-  // A metric's own unit holds unless the user's settings or the published fault may have changed it.
-  const declared =
-    meaning?.kind === "metric" && expression.kind === "name" && !meaning.published ? meaning.metric.unit : undefined;
+  const declared = declaredUnit(meaning, expression.kind === "with");
   return { tree, unit: declared ?? derived, meaning, warnings: unique(compiler.log.warnings) };
 }

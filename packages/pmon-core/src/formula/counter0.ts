@@ -1,7 +1,7 @@
 import { groupBy } from "../collections.js";
 import { type UncoreEvent, canLeadCounter0, isUntied, tieToCounter0 } from "../uncore/uncore-event.js";
 import { formulaError } from "./syntax.js";
-import { type Term, type TermTree, uncoreTermsOf } from "./terms.js";
+import { type Term, type TermTree, eventTermsOf, hasRegisters } from "./terms.js";
 import { mapLeaves } from "./tree.js";
 
 /**
@@ -9,7 +9,7 @@ import { mapLeaves } from "./tree.js";
  * to the only occupancy among `neighbours`, if there is one.
  */
 export function tieOccupancy(tree: TermTree, neighbours: readonly UncoreEvent[], text: string): TermTree {
-  const untied = uncoreTermsOf(tree).find(({ event }) => isUntied(event));
+  const untied = eventTermsOf(tree).find(({ event }) => hasRegisters(event) && isUntied(event));
   if (!untied) return tree;
   const leaders = [...groupBy(neighbours.filter(canLeadCounter0), ({ key }) => key).values()].map(([first]) => first);
   const [leader, other] = leaders;
@@ -19,6 +19,6 @@ export function tieOccupancy(tree: TermTree, neighbours: readonly UncoreEvent[],
     throw formulaError({ text, at: untied.at }, `It could repeat ${leader.key} or ${other.key}. ${advice}`);
   }
   return mapLeaves<Term, Term>(tree, (term) =>
-    term.kind === "uncore" && isUntied(term.event) ? { ...term, event: tieToCounter0(term.event, leader) } : term,
+    term.kind === "event" && hasRegisters(term.event) && isUntied(term.event) ? { ...term, event: tieToCounter0(term.event, leader) } : term,
   );
 }

@@ -3,7 +3,7 @@ import { MiB } from "../units.js";
 import { getBits } from "../uncore/bits.js";
 import type { UncoreEvent } from "../uncore/uncore-event.js";
 import { type Operator, formulaError } from "./syntax.js";
-import type { Term, TermTree } from "./terms.js";
+import { type Term, type TermTree, hasRegisters } from "./terms.js";
 import { foldTree } from "./tree.js";
 
 /** Base units and their powers. */
@@ -31,8 +31,8 @@ function dimensionOfEvent({ definition, control }: UncoreEvent): Dimension {
 function dimensionOfTerm(term: Term): Dimension {
   if (term.kind === "seconds") return known({ s: 1 });
   if (term.kind === "sockets" || term.kind === "boxes") return { kind: "constant", value: null };
-  if (term.kind === "uncore") return dimensionOfEvent(term.event);
   if (term.kind === "block") return known({ sectors: 1 }, SECTOR_BYTES);
+  if (hasRegisters(term.event)) return dimensionOfEvent(term.event);
   const { unit, scale } = term.event;
   if (unit === "MiB") return known({ events: 1 }, scale * MiB);
   // perf says nothing of what a raw event counts.

@@ -7,12 +7,17 @@ import { type ResolvedEvent, UnknownEventError, eventNames, resolvePerfEvent } f
 import type { Platform, PlatformMetric } from "../platforms/index.js";
 import { QUANTITY_NAMES } from "../quantities.js";
 import type { Catalogue } from "../uncore/catalogue.js";
-import type { BoxType, CatalogueMetric, EventDefinition } from "../uncore/definitions.js";
+import type { BoxType, EventDefinition, MetricDefinition } from "../uncore/definitions.js";
 
-/** A metric over perf events: a platform's, one that rests on sysfs, or one from Intel's files. */
-export interface NamedMetric extends PlatformMetric {
+/** A metric of a platform, of the kernel's aliases, or of Intel's files. */
+export interface NamedMetric extends PlatformMetric, Pick<MetricDefinition, "own" | "published"> {
   name: string;
+  /** The box whose events its formula names, if it belongs to register definitions. */
+  box?: BoxType;
+  /** Its name without the box. */
+  shortName?: string;
   unsupported?: string | undefined;
+  /** Whether it was read from Intel's files. */
   isPublished?: boolean | undefined;
 }
 
@@ -20,110 +25,111 @@ export const CORES_PER_SOCKET = "CORES_PER_SOCKET";
 
 /** What the names in a formula can mean. */
 export interface Vocabulary {
-  catalogue: Catalogue;
-  pmus: readonly Pmu[];
-  metrics: readonly NamedMetric[];
-  events?: NamedEvents | undefined;
   platform?: Platform | undefined;
+  pmus: readonly Pmu[];
+  catalogue?: Catalogue | undefined;
+  events?: NamedEvents | undefined;
+  metrics: readonly NamedMetric[];
+  /** The built-in metrics that measure a quantity and whose events these PMUs can count, best first. */
+  offered: readonly NamedMetric[];
   coresPerSocket?: number | undefined;
-  /** For another platform that was asked for by name: the catalogue's names mean nothing there. */
-  withoutCatalogue?: boolean;
-  /** On the catalogue's own platform its names come first. Elsewhere the host's do. */
-  onPlatform: boolean;
-  /** Refuses an uncore event in perf's notation that the catalogue cannot stand for, as the direct backend must. */
-  catalogueOnly: boolean;
+  /** Another platform's names, which are tried last. They can be encoded and planned here, but not counted. */
+  fallback?: Vocabulary | undefined;
+  /** Refuses an uncore event in perf's notation that has no register definition, as the direct backend must. */
+  registersOnly?: boolean;
 }
 
 export type Meaning =
-  | { kind: "event"; definition: EventDefinition }
-  | { kind: "metric"; metric: CatalogueMetric; formula: string; published: boolean; x: string | undefined }
-  | { kind: "host metric"; metric: NamedMetric }
+  | { kind: "definition"; definition: EventDefinition; catalogue: Catalogue }
+  | { kind: "perf"; event: ResolvedEvent }
   | { kind: "block"; name: string }
-  | { kind: "perf"; event: ResolvedEvent };
+  /** `asPublished` asks for the formula without pmon's correction, and `x` is the rank or node in the name. */
+  | { kind: "metric"; metric: NamedMetric; asPublished?: boolean; x?: string | undefined };
 
 export const VARIABLE_IN_NAME = /(?<=RANK|NODE)x/i;
+const NUMBER_IN_NAME = /(?<=RANK|NODE)\d+/i;
 const PUBLISHED = /\.published$/i;
 
-function inCatalogue(name: string, catalogue: Catalogue): Meaning[] {
-  const events = catalogue.findEvents(name);
-  if (events.length > 0) return events.map((definition) => ({ kind: "event", definition }));
-  const published = PUBLISHED.test(name);
-  const x = /(?<=RANK|NODE)\d+/i.exec(name)?.[0];
-  return catalogue.findMetrics(name.replace(PUBLISHED, "").replace(/(?<=RANK|NODE)\d+/i, "x")).map((metric) => {
-    const formula = (published ? metric.published?.formula : undefined) ?? metric.formula;
-    return { kind: "metric", metric, formula, published, x };
-  });
-}
-
 export function boxOf(meaning: Meaning): BoxType | undefined {
-  return meaning.kind === "event" ? meaning.definition.box : meaning.kind === "metric" ? meaning.metric.box : undefined;
+  return meaning.kind === "definition" ? meaning.definition.box : meaning.kind === "metric" ? meaning.metric.box : undefined;
 }
 
-function onHost(name: string, { metrics, pmus, events }: Vocabulary): Meaning {
+function findMetrics(name: string, { metrics, offered }: Vocabulary): Meaning[] {
   const wanted = name.toLowerCase();
-  if (Object.values<string>(BLOCK_EVENTS).includes(wanted)) return { kind: "block", name: wanted };
+  const general = wanted.replace(PUBLISHED, "").replace(NUMBER_IN_NAME, "x");
   // The block layer sees only drives, so a quantity's name never stands for its metrics.
-  const metric =
-    metrics.find(({ measures }) => measures?.toLowerCase() === wanted) ??
-    [...metrics, ...BLOCK_METRICS].find((own) => own.name.toLowerCase() === wanted && own.formula !== own.name);
-  return metric
-    ? { kind: "host metric", metric }
-    : { kind: "perf", event: events?.resolve(name, pmus) ?? resolvePerfEvent(name, pmus) };
+  const ofQuantity = [...offered, ...metrics].find(
+    ({ measures, box }) => measures?.toLowerCase() === (box ? general : wanted),
+  );
+  const all: NamedMetric[] = [...metrics, ...BLOCK_METRICS];
+  const found = ofQuantity
+    ? [ofQuantity]
+    : all.filter((metric) =>
+        metric.box
+          ? metric.name.toLowerCase() === general || metric.shortName?.toLowerCase() === general
+          : metric.name.toLowerCase() === wanted && metric.formula !== metric.name,
+      );
+  // Of equal names the first wins, unless they belong to different boxes.
+  return found
+    .filter(({ box }, index) => box !== undefined || index === 0)
+    .map((metric) =>
+      metric.box
+        ? { kind: "metric", metric, asPublished: PUBLISHED.test(name), x: NUMBER_IN_NAME.exec(name)?.[0] }
+        : { kind: "metric", metric },
+    );
 }
 
-function unknown(
-  name: string,
-  { catalogue, pmus, events, metrics, platform, onPlatform, withoutCatalogue }: Vocabulary,
-): InputError {
+/** The meanings that need no PMU. */
+function findDefined(name: string, vocabulary: Vocabulary): Meaning[] {
+  const { catalogue, events } = vocabulary;
+  const definitions = catalogue?.findEvents(name) ?? [];
+  // A user who loads Intel's files wants Intel's meaning of their names.
+  if (catalogue && definitions.length > 0 && !(/^UNC_/i.test(name) && events?.read(name)?.event.isPublished))
+    return definitions.map((definition) => ({ kind: "definition", definition, catalogue }));
+  const block = Object.values<string>(BLOCK_EVENTS).find((event) => event === name.toLowerCase());
+  return block === undefined ? findMetrics(name, vocabulary) : [{ kind: "block", name: block }];
+}
+
+function unknownName(name: string, vocabulary: Vocabulary): InputError {
+  const { pmus, events, metrics, platform, fallback } = vocabulary;
   const named = events?.all ?? [];
-  const isIntel = platform?.vendor === "GenuineIntel" && !onPlatform;
-  const listed = withoutCatalogue || isIntel ? undefined : catalogue;
-  const masks = [
-    ...(listed?.events ?? []),
-    ...named.map((event) => ({ name: event.name, fullName: null, intelName: null })),
-  ].filter((event) =>
-    [event.name, event.fullName, event.intelName].some((own) =>
-      own?.toLowerCase().startsWith(`${name.toLowerCase()}.`),
+  const needsPerfmon = platform?.vendor === "GenuineIntel" && !vocabulary.catalogue;
+  const catalogue = vocabulary.catalogue ?? (needsPerfmon ? undefined : fallback?.catalogue);
+  const spellings = [
+    ...(catalogue?.events ?? []).flatMap((event) =>
+      [event.fullName, event.name, event.intelName].flatMap((spelling) => (spelling ? { spelling, event } : [])),
     ),
-  );
-  if (masks.length > 0) {
-    const choices = unique(masks.map((event) => event.name.slice(event.name.indexOf(".") + 1)))
-      .slice(0, 20)
-      .join(", ");
-    return new InputError(`"${name}" needs a unit mask after a dot: ${choices}.`);
-  }
-  const aliases = pmus.flatMap((pmu) => Object.keys(pmu.aliases));
+    ...named.map((event) => ({ spelling: event.name, event })),
+  ];
+  const masks = spellings
+    .filter(({ spelling }) => spelling.toLowerCase().startsWith(`${name.toLowerCase()}.`))
+    .map(({ event }) => event.name.slice(event.name.indexOf(".") + 1));
+  if (masks.length > 0)
+    return new InputError(`"${name}" needs a unit mask after a dot: ${unique(masks).slice(0, 20).join(", ")}.`);
   const valid = [
     ...eventNames(pmus),
-    ...aliases,
+    ...pmus.flatMap((pmu) => Object.keys(pmu.aliases)),
     ...Object.values(BLOCK_EVENTS),
-    ...[...BLOCK_METRICS, ...metrics, ...named].map((own) => own.name),
     ...QUANTITY_NAMES,
-    ...(listed?.names ?? []),
+    ...spellings.map(({ spelling }) => spelling),
+    ...[...BLOCK_METRICS, ...metrics, ...(catalogue?.metrics ?? [])].flatMap((metric: NamedMetric) => [metric.name, metric.shortName ?? metric.name]),
   ];
-  const more = isIntel && !named.some(({ isPublished }) => isPublished) ? " --perfmon DIR adds all of Intel's." : "";
-  return new InputError(
-    describeUnknown(
-      "event or metric",
-      name,
-      valid,
-      `\`pmon list events\` and \`pmon list metrics\` show the choices.${more}`,
-    ),
-  );
+  const more = needsPerfmon && !named.some(({ isPublished }) => isPublished) ? " --perfmon DIR adds all of Intel's." : "";
+  const where = `\`pmon list events\` and \`pmon list metrics\` show the choices.${more}`;
+  return new InputError(describeUnknown("event or metric", name, valid, where));
 }
 
-/** Every box's meaning of a name; at least one. */
+/** The meaning of a name, or one for each box that has it. */
 export function lookUp(name: string, vocabulary: Vocabulary): Meaning[] {
-  const { catalogue, events, onPlatform, catalogueOnly, withoutCatalogue } = vocabulary;
-  const listed = withoutCatalogue ? [] : inCatalogue(name, catalogue);
-  // Whoever loads Intel's files wants Intel's meaning of their names.
-  const isPublished = !catalogueOnly && /^UNC_/i.test(name) && events?.read(name)?.event.isPublished;
-  if (listed.length > 0 && onPlatform && !isPublished) return listed;
+  const { events, pmus, fallback } = vocabulary;
+  const defined = findDefined(name, vocabulary);
+  if (defined.length > 0) return defined;
   try {
-    return [onHost(name, vocabulary)];
+    return [{ kind: "perf", event: events?.resolve(name, pmus) ?? resolvePerfEvent(name, pmus) }];
   } catch (error) {
     if (!(error instanceof UnknownEventError)) throw error;
-    if (listed.length > 0) return listed;
-    throw unknown(name, vocabulary);
+    const elsewhere = fallback ? findDefined(name, fallback) : [];
+    if (elsewhere.length > 0) return elsewhere;
+    throw unknownName(name, vocabulary);
   }
 }

@@ -1,4 +1,4 @@
-// Events that go to perf_event by their codes, with what is known against them.
+// Settings and checks for the events that are known by their perf_event codes.
 import { HostError } from "../errors.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
 import { checkThreadFilter, kernelFaultsOf } from "../platforms/pmus.js";
@@ -23,7 +23,7 @@ export function withSettings(
   return events?.resolve([event.source, ...modifiers].join(":"), pmus) ?? event;
 }
 
-/** Returns the warnings. */
+/** Refuses an event that would count something else, and returns warnings of known faults. */
 export function checkPerfEvent(event: ResolvedEvent, { platform, pmus }: Vocabulary): string[] {
   checkThreadFilter(event, pmus);
   const { source, named, boxes } = event;
@@ -38,7 +38,7 @@ export function checkPerfEvent(event: ResolvedEvent, { platform, pmus }: Vocabul
   ];
 }
 
-/** Returns the warnings. */
+/** Refuses an unsupported metric, and returns a warning for an unconfirmed one. */
 export function checkMetric({ name, unsupported, unconfirmed }: NamedMetric): string[] {
   if (unsupported !== undefined) throw new HostError(`${name} is unsupported. ${unsupported}`);
   return unconfirmed === undefined ? [] : [`${name} is unconfirmed. ${unconfirmed}`];

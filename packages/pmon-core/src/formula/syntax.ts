@@ -41,12 +41,15 @@ export type Expression = Arithmetic<Name | With>;
 
 const SHOWN_AROUND = 50;
 
+/** An error that already shows its place in the formula. */
+export class FormulaError extends InputError {}
+
 /** An error that shows the formula with a caret under the place at fault. */
-export function formulaError({ text, at }: Place, message: string): InputError {
+export function formulaError({ text, at }: Place, message: string): FormulaError {
   const start = Math.max(0, at - SHOWN_AROUND);
   const before = (start > 0 ? "…" : "") + text.slice(start, at);
   const after = text.slice(at, at + SHOWN_AROUND) + (at + SHOWN_AROUND < text.length ? "…" : "");
-  return new InputError(
+  return new FormulaError(
     `Column ${at + 1}: ${message}\n  ${(before + after).replace(/\s/g, " ")}\n  ${" ".repeat(before.length)}^`,
   );
 }

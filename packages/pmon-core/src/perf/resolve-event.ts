@@ -31,7 +31,14 @@ export interface ResolvedEvent {
 }
 
 /** The event may be sound, but this host has no such PMU. */
-export class AbsentPmuError extends HostError {}
+export class AbsentPmuError extends HostError {
+  constructor(
+    readonly pmu: string,
+    hint: string,
+  ) {
+    super(`This host has no PMU "${pmu}". ${hint}`.trim());
+  }
+}
 
 /** No PMU has an event of that bare name. */
 export class UnknownEventError extends InputError {}
@@ -125,7 +132,7 @@ function pmusNamed(name: string, pmus: readonly Pmu[]): Pmu[] {
   const relatives = pmus
     .flatMap((pmu) => [pmuFamily(pmu.name), pmu.name])
     .filter((own) => own.startsWith(name.slice(0, 4)));
-  throw new AbsentPmuError(`This host has no PMU "${name}". ${suggest(name, relatives)}`.trim());
+  throw new AbsentPmuError(name, suggest(name, relatives));
 }
 
 /** Turns an event in perf's notation into the attributes to open on each of its boxes. */

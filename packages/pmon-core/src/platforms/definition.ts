@@ -1,5 +1,6 @@
 import type { MissScope, Quantity } from "../quantities.js";
 import type { TrafficRules } from "../traffic-rules.js";
+import type { Catalogue } from "../uncore/catalogue.js";
 
 export type Range = readonly [first: number, last: number];
 
@@ -60,6 +61,8 @@ export interface Platform {
   unconfirmedRules?: readonly (keyof TrafficRules)[] | undefined;
   /** The most that one socket of the best model can move. */
   peaks?: Partial<Record<Quantity, { bytesPerSecond: number; basis: string }>> | undefined;
+  /** Register definitions, with their events and metrics. They let the direct backend count on this platform. */
+  catalogue?: Catalogue | undefined;
   pmus?: Record<string, PmuDesign> | undefined;
   /** In perf's notation. Intel's have Intel's names. */
   events?: Record<string, string> | undefined;

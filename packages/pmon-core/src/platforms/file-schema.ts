@@ -76,6 +76,8 @@ export const platformFileSchema = file
     return {
       ...inherited,
       ...own,
+      // On another processor the same addresses are other registers, so only a file of the same name keeps them.
+      catalogue: findPlatform(own.name)?.catalogue,
       title: own.title ?? own.name,
       vendor: own.vendor ?? base?.vendor ?? "",
       rules: { ...(base?.rules ?? WIDEST_RULES), ...(own.rules as Partial<Platform["rules"]>) },

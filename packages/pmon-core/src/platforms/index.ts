@@ -1,4 +1,6 @@
+import { elementAt } from "../collections.js";
 import type { Processor } from "../run-file/index.js";
+import type { Catalogue } from "../uncore/catalogue.js";
 import { bdx } from "./bdx.js";
 import { clx } from "./clx.js";
 import type { Platform, Range } from "./definition.js";
@@ -40,6 +42,14 @@ export const PLATFORMS: readonly Platform[] = [
 
 export function findPlatform(name: string | null): Platform | undefined {
   return PLATFORMS.find((platform) => platform.name === name);
+}
+
+export type RegisterPlatform = Platform & { catalogue: Catalogue };
+
+/** The platform itself if it has register definitions, and otherwise the first built-in one that has. */
+export function registerPlatformFor(platform?: Platform): RegisterPlatform {
+  const candidates = [platform, ...PLATFORMS].filter((known): known is RegisterPlatform => Boolean(known?.catalogue));
+  return elementAt(candidates, 0);
 }
 
 function within(value: number | null, range: number | Range): boolean {

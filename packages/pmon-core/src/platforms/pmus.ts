@@ -1,9 +1,12 @@
 // What a platform knows about the PMUs that a kernel shows.
+import { elementAt, unique } from "../collections.js";
 import { InputError } from "../errors.js";
 import { coveredBits } from "../perf/bit-layout.js";
-import { type Pmu, pmuFamily } from "../perf/pmu.js";
+import { type Pmu, matchPmus, pmuFamily } from "../perf/pmu.js";
 import { parsePerfEvent } from "../perf/event-syntax.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
+import type { Constraints } from "../schedule/counters.js";
+import { nominalPmus } from "../uncore/perf-notation.js";
 import type { Platform } from "./definition.js";
 import { CONTROL } from "./intel.js";
 
@@ -18,9 +21,12 @@ export function nameDiscovered(pmus: readonly Pmu[], platform: Platform | undefi
   });
 }
 
-/** One box of each of a platform's kinds and of `others`, for encoding without the host. */
-export function standInPmus({ pmus = {} }: Platform, others: readonly string[] = []): Pmu[] {
-  return [...new Set([...Object.keys(pmus), ...others])].map((name) => ({
+/** PMUs for encoding without the host: those of the platform's boxes, and one for each of `others`. */
+export function standInPmus({ pmus = {}, catalogue }: Platform, others: readonly string[] = []): Pmu[] {
+  // Intel's files, which name the others, set bits that the register definitions have no field for.
+  const defined = nominalPmus(catalogue?.boxes ?? []).map((pmu) => ({ ...pmu, isStandIn: others.length > 0 }));
+  const names = unique([...Object.keys(pmus), ...others]).filter((name) => matchPmus(name, defined).length === 0);
+  const described = names.map((name) => ({
     name,
     otherName: null,
     type: -1,
@@ -30,6 +36,30 @@ export function standInPmus({ pmus = {} }: Platform, others: readonly string[] =
     aliases: {},
     isStandIn: true,
   }));
+  return [...defined, ...described];
+}
+
+const USUAL_COUNTERS = 4;
+/** The codes of Intel's fixed counters, and of the cycle counter of Arm's system PMUs. */
+const FIXED_COUNTER_CODES = [0xffn, 1n << 32n];
+const WHOLE_WORD = (1n << 64n) - 1n;
+
+/** Null if the platform does not describe the event's kind of box. */
+export function constraintsOf(
+  { boxes, named }: ResolvedEvent,
+  platform: Platform | undefined,
+  pmus: readonly Pmu[],
+): Constraints | null {
+  const { pmu, config, config1 } = elementAt(boxes, 0);
+  const realName = pmu.startsWith("uncore_type_") ? pmus.find(({ name }) => name === pmu)?.otherName : pmu;
+  const design = platform?.pmus?.[pmuFamily(realName ?? pmu)];
+  if (!design) return null;
+  const confined = Object.entries(design.onlyOn ?? {}).find(([code]) => Number(code) === Number(config & 0xffn))?.[1];
+  const counters = named?.counters ?? confined ?? [...Array(design.counters ?? USUAL_COUNTERS).keys()];
+  return {
+    counters: FIXED_COUNTER_CODES.includes(config) ? [] : counters,
+    filters: design.sharesFilter && config1 !== 0n ? { config1: { mask: WHOLE_WORD, value: config1 } } : {},
+  };
 }
 
 /** Warnings of the kernel's known faults that touch an event. */

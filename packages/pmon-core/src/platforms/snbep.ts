@@ -1,10 +1,10 @@
+import { SNBEP } from "../snbep/index.js";
 import { type Platform, dramPeak } from "./definition.js";
 import { INTEL } from "./intel.js";
 
 const QPI = { bytesPerSecond: 32e9, basis: "two QPI links at 8 GT/s" };
 const PCIE = { bytesPerSecond: 41.4e9, basis: "40 PCIe 3.0 lanes and DMI" };
 
-/** Its events and metrics are a catalogue of their own. */
 export const snbep: Platform = {
   ...INTEL,
   name: "snbep",
@@ -12,6 +12,7 @@ export const snbep: Platform = {
   codeName: "Sandy Bridge",
   models: [0x2d],
   rules: { ...INTEL.rules, directoryWrites: false },
+  catalogue: SNBEP,
   peaks: {
     ...dramPeak(51.2, "four DDR3-1600 channels"),
     "remote.read": QPI,

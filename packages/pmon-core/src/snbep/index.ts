@@ -1,5 +1,6 @@
 import { Catalogue } from "../uncore/catalogue.js";
-import { CBO, HA, IMC, PCU, QPI, R2PCIE, R3QPI, UBOX } from "./boxes.js";
+import { MiB } from "../units.js";
+import { CBO, HA, IMC, NODE_MAP, PCU, QPI, QPI_RATE, R2PCIE, R3QPI, UBOX } from "./boxes.js";
 import { CBO_EVENTS } from "./events/cbo.js";
 import { HA_EVENTS } from "./events/ha.js";
 import { IMC_EVENTS } from "./events/imc.js";
@@ -13,11 +14,8 @@ import { HA_METRICS, IMC_METRICS } from "./metrics/memory.js";
 import { IDENTITIES, OWN_CBO_METRICS, OWN_HA_METRICS, OWN_QPI_METRICS } from "./metrics/own.js";
 import { PCU_METRICS } from "./metrics/pcu.js";
 
-export { NODE_MAP, QPI_RATE } from "./boxes.js";
-
 /** The Xeon E5-2600's uncore, after Intel's guide 327043-001. */
 export const SNBEP = new Catalogue(
-  "snbep",
   [
     { box: UBOX, events: UBOX_EVENTS, metrics: [] },
     { box: CBO, events: CBO_EVENTS, metrics: [...CBO_METRICS, ...OWN_CBO_METRICS] },
@@ -28,5 +26,5 @@ export const SNBEP = new Catalogue(
     { box: R2PCIE, events: R2PCIE_EVENTS, metrics: R2PCIE_METRICS },
     { box: R3QPI, events: R3QPI_EVENTS, metrics: R3QPI_METRICS },
   ],
-  IDENTITIES,
+  { identities: IDENTITIES, clockEvents: { uclk: "UBox.CLOCKTICKS" }, sliceBytes: 2.5 * MiB, nodeMap: NODE_MAP, linkRate: QPI_RATE },
 );

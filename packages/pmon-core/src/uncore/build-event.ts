@@ -1,4 +1,5 @@
 import { unique } from "../collections.js";
+import type { FilterBits } from "../schedule/counters.js";
 import { type Place, type Setting, formulaError } from "../formula/syntax.js";
 import { hex } from "../perf/bit-layout.js";
 import { getBits, maskOf } from "./bits.js";
@@ -6,7 +7,7 @@ import type { Catalogue } from "./catalogue.js";
 import { checkEvent } from "./check-event.js";
 import type { BoxType, EventDefinition } from "./definitions.js";
 import { CONTROL, type Piece, piecesOf } from "./settings.js";
-import { type FilterClaim, type UncoreEvent, selectionOf, withKey } from "./uncore-event.js";
+import { type UncoreEvent, selectionOf, uncoreEvent } from "./uncore-event.js";
 
 /** One setting may cover many events, so whether it did any good is known only after all of them. */
 export interface SettingsLog {
@@ -108,7 +109,7 @@ export function buildEvent(
   const needs = [...definition.needs, ...(control & threadSwitch ? ["tid"] : [])];
   const heeded = bitsOf(box, [...needs, ...definition.obeys]);
 
-  const filters: Record<string, FilterClaim> = {};
+  const filters: Record<string, FilterBits> = {};
   for (const [register, value] of Object.entries(definition.presets ?? {}))
     filters[register] = { mask: 0xffffffffn, value: BigInt(value) };
   // A filter that the event obeys must not be left to a neighbour, or to whatever ran before.
@@ -128,7 +129,7 @@ export function buildEvent(
     note(piece);
   }
 
-  const event = withKey({ definition, listed, control, filters, nodes, counter0: null });
+  const event = uncoreEvent({ definition, listed, control, filters, nodes, counter0: null });
   log.warnings.push(...checkEvent(event, needs, place));
   return event;
 }

@@ -1,12 +1,11 @@
 import { groupBy } from "../collections.js";
-import { QUANTITIES } from "../quantities.js";
+import type { NamedMetric } from "../formula/look-up.js";
 import type {
   BoxType,
-  CatalogueMetric,
   EventDefinition,
   EventFamily,
-  Identity,
   MetricDefinition,
+  UncoreFacts,
   UnitMask,
 } from "./definitions.js";
 
@@ -43,60 +42,41 @@ function definitionsOf(box: BoxType, { masks, ...family }: EventFamily): EventDe
   });
 }
 
-function indexBy<Item>(
-  items: readonly Item[],
-  namesOf: (item: Item) => (string | null | undefined)[],
-): Map<string, Item[]> {
-  const pairs = items.flatMap((item) =>
-    namesOf(item).flatMap((name) => (name ? [{ name: name.toLowerCase(), item }] : [])),
-  );
-  return new Map([...groupBy(pairs, ({ name }) => name)].map(([name, named]) => [name, named.map(({ item }) => item)]));
+function metricOf(box: BoxType, metric: MetricDefinition, { identities }: UncoreFacts): NamedMetric {
+  const name = `${box.name}.${metric.name}`;
+  return {
+    own: false,
+    ...metric,
+    name,
+    shortName: metric.name,
+    box,
+    crossChecks: identities.find((identity) => identity.metric === name)?.quantity,
+    unsupported: metric.missingEvent && `No source defines ${metric.missingEvent}.`,
+  };
 }
 
-/** A platform's boxes, events and metrics. Look-ups ignore letter case, and give every box's match. */
+/** A platform's register definitions, with the events and metrics of each box. */
 export class Catalogue {
   readonly boxes: readonly BoxType[];
   readonly events: readonly EventDefinition[];
-  readonly metrics: readonly CatalogueMetric[];
-  readonly #events: Map<string, EventDefinition[]>;
-  readonly #metrics: Map<string, CatalogueMetric[]>;
+  readonly metrics: readonly NamedMetric[];
+  readonly #bySpelling: Map<string, { event: EventDefinition }[]>;
 
   constructor(
-    readonly platform: string,
     entries: readonly BoxEntry[],
-    readonly identities: readonly Identity[] = [],
+    readonly facts: UncoreFacts,
   ) {
     this.boxes = entries.map(({ box }) => box);
     this.events = entries.flatMap(({ box, events }) => events.flatMap((family) => definitionsOf(box, family)));
-    this.metrics = entries.flatMap(({ box, metrics }) =>
-      metrics.map((metric) => ({ ...metric, box, fullName: `${box.name}.${metric.name}` })),
+    this.metrics = entries.flatMap(({ box, metrics }) => metrics.map((metric) => metricOf(box, metric, facts)));
+    const spelt = this.events.flatMap((event) =>
+      [event.fullName, event.name, event.intelName, event.otherName].flatMap((name) => (name ? { name, event } : [])),
     );
-    this.#events = indexBy(this.events, (event) => [event.fullName, event.name, event.intelName, event.otherName]);
-    // A quantity's name stands for the first metric that gives it in its own unit.
-    const standsFor = ({ measures }: CatalogueMetric): CatalogueMetric | undefined =>
-      measures &&
-      this.metrics.find((metric) => metric.measures === measures && metric.unit === QUANTITIES[measures].unit);
-    this.#metrics = indexBy(this.metrics, (metric) => [
-      metric.fullName,
-      metric.name,
-      standsFor(metric) === metric ? metric.measures : null,
-    ]);
+    this.#bySpelling = groupBy(spelt, ({ name }) => name.toLowerCase());
   }
 
+  /** Every box's event of that name, in any letter case. */
   findEvents(name: string): EventDefinition[] {
-    return this.#events.get(name.toLowerCase()) ?? [];
-  }
-
-  findMetrics(name: string): CatalogueMetric[] {
-    return this.#metrics.get(name.toLowerCase()) ?? [];
-  }
-
-  /** Every spelling, for suggestions. */
-  get names(): string[] {
-    return [...this.events, ...this.metrics].flatMap((entry) => [
-      entry.fullName,
-      entry.name,
-      ("intelName" in entry && entry.intelName) || entry.name,
-    ]);
+    return (this.#bySpelling.get(name.toLowerCase()) ?? []).map(({ event }) => event);
   }
 }

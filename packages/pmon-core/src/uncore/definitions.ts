@@ -135,11 +135,6 @@ export interface MetricDefinition {
   missingEvent?: string;
 }
 
-export interface CatalogueMetric extends MetricDefinition {
-  box: BoxType;
-  fullName: string;
-}
-
 /** Two metrics of different boxes that count the same lines. */
 export interface Identity {
   /** Chooses the kernels that test it. */
@@ -148,4 +143,17 @@ export interface Identity {
   equals: string;
   /** Whether one socket's `metric` meets the other sockets' `equals`. */
   onOtherSockets: boolean;
+}
+
+/** What a platform with register definitions says beside its boxes. */
+export interface UncoreFacts {
+  identities: readonly Identity[];
+  /** The event that counts each clock once per socket, by which a latency in its cycles is converted to ns. */
+  clockEvents: Partial<Record<string, string>>;
+  /** The size of one LLC slice. */
+  sliceBytes: number;
+  /** The PCI function that tells which socket its bus belongs to, and the offsets of its two registers. */
+  nodeMap: { deviceId: number; nodeId: number; packages: number };
+  /** The PCI function of each QPI port that has the link's rate, and the register's offset. */
+  linkRate: { deviceIds: readonly number[]; address: number };
 }

@@ -31,7 +31,7 @@ const ALIASES: Record<string, Record<string, EventAlias>> = {
 };
 
 /** A PMU for each kind of box, with every field that the hardware has. */
-export function nominalPmus({ boxes }: Catalogue): Pmu[] {
+export function nominalPmus(boxes: readonly BoxType[]): Pmu[] {
   return boxes.flatMap((box) => {
     const layout = (word: string, [high, low]: Bits, shift = 0): string => `${word}:${low + shift}-${high + shift}`;
     const formats = Object.fromEntries([
@@ -107,13 +107,13 @@ export function fromPerfEvent(
   { source, boxes }: ResolvedEvent,
   place: Place,
   log: SettingsLog,
-  catalogueOnly: boolean,
+  registersOnly: boolean,
 ): UncoreEvent | undefined {
   const words = elementAt(boxes, 0);
   const box = catalogue.boxes.find(({ pmu }) => pmu === pmuFamily(words.pmu));
   if (!box) return undefined;
   const namesOneBox = /^\w+_\d+\//.test(source);
-  if (namesOneBox && catalogueOnly) {
+  if (namesOneBox && registersOnly) {
     throw new InputError(
       `${source} names one box, and here all boxes of a kind count alike. Write ${box.pmu}, and add --per-box.`,
     );
@@ -122,7 +122,7 @@ export function fromPerfEvent(
   try {
     ({ definition } = identify(catalogue, box, words.config, place));
   } catch (error) {
-    if (catalogueOnly || !(error instanceof InputError)) throw error;
+    if (registersOnly || !(error instanceof InputError)) throw error;
     log.warnings.push(`${source} is not in the catalogue, so nothing checks what it counts.`);
     return undefined;
   }

@@ -1,27 +1,20 @@
 import { hex } from "../perf/bit-layout.js";
+import type { Constraints, FilterBits, Schedulable } from "../schedule/counters.js";
 import { fieldsOf, getBits, maskOf, setBits } from "./bits.js";
 import type { EventDefinition } from "./definitions.js";
 
 /** Stands for each socket's own node, or for all the others, until the socket is known. */
 export type NodeChoice = "my_node" | "other_nodes";
 
-/** The bits of a shared filter register that an event depends on, and their values. */
-export interface FilterClaim {
-  mask: bigint;
-  value: bigint;
-}
-
 /** An event with all its settings, ready for a counter. */
-export interface UncoreEvent {
-  /** Its name and settings. Equal events have equal keys. */
-  key: string;
+export interface UncoreEvent extends Schedulable {
   definition: EventDefinition;
   /** Whether the catalogue has this very unit mask, and not just its parts. */
   listed: boolean;
   /** The control register, without the enable bit. */
   control: bigint;
   /** By the register's short name. */
-  filters: Record<string, FilterClaim>;
+  filters: Record<string, FilterBits>;
   nodes: NodeChoice | null;
   /** The event that this one repeats. */
   counter0: UncoreEvent | null;
@@ -35,7 +28,19 @@ export function selectionOf({ code, umask }: Pick<EventDefinition, "code" | "uma
   return BigInt((code & 0xff) | (umask << 8) | ((code >> 8) << 21));
 }
 
-export function withKey(event: Omit<UncoreEvent, "key">): UncoreEvent {
+type Settings = Omit<UncoreEvent, keyof Schedulable>;
+
+/** The values of my_node and other_nodes differ by socket, so each is a filter that clashes with every other node mask. */
+function constraintsOf({ definition: { box, counters }, filters, nodes }: Settings): Constraints {
+  const nid = box.filters.nid?.parts[0];
+  const mask = nid ? (filters[nid.register]?.mask ?? 0n) & maskOf(nid.bits) : 0n;
+  if (mask === 0n) return { counters, filters };
+  const bitsOf = (choice: NodeChoice): FilterBits => ({ mask, value: nodes === choice ? mask : 0n });
+  return { counters, filters: { ...filters, my_node: bitsOf("my_node"), other_nodes: bitsOf("other_nodes") } };
+}
+
+/** The event's key is its name with its settings. */
+export function uncoreEvent(event: Settings): UncoreEvent {
   const { definition, control, filters, nodes, counter0 } = event;
   const { box, presets } = definition;
   const changed = Object.entries(box.controlFields).filter(
@@ -44,16 +49,17 @@ export function withKey(event: Omit<UncoreEvent, "key">): UncoreEvent {
   const settings = [
     ...changed.map(([name, bits]) => `${name}=${hex(getBits(control, bits))}`),
     ...box.filterRegisters.flatMap(({ shortName, fields }) => {
-      const claim = filters[shortName];
-      if (!claim || (presets && BigInt(presets[shortName] ?? 0) === claim.value)) return [];
-      if (box.filterRegisters.length > 1) return `${shortName}=${hex(claim.value)}`;
-      return fieldsOf(claim.mask, fields).map(
-        ([name]) => `${name}=${(name === "nid" && nodes) || hex(getBits(claim.value, fields[name] ?? [0, 0]))}`,
+      const wanted = filters[shortName];
+      if (!wanted || (presets && BigInt(presets[shortName] ?? 0) === wanted.value)) return [];
+      if (box.filterRegisters.length > 1) return `${shortName}=${hex(wanted.value)}`;
+      return fieldsOf(wanted.mask, fields).map(
+        ([name]) => `${name}=${(name === "nid" && nodes) || hex(getBits(wanted.value, fields[name] ?? [0, 0]))}`,
       );
     }),
   ];
-  const own = definition.fullName + (settings.length > 0 ? ` with:{${settings.join(",")}}` : "");
-  return { ...event, key: counter0 ? `${own} of ${counter0.key}` : own };
+  const name = definition.fullName + (settings.length > 0 ? ` with:{${settings.join(",")}}` : "");
+  const key = counter0 ? `${name} of ${counter0.key}` : name;
+  return { ...event, key, pmu: box.pmu, constraints: constraintsOf(event) };
 }
 
 export function isUntied({ definition, counter0 }: UncoreEvent): boolean {
@@ -65,19 +71,7 @@ export function canLeadCounter0({ definition: { box, unit, followsCounter0 } }: 
 }
 
 export function tieToCounter0(event: UncoreEvent, counter0: UncoreEvent): UncoreEvent {
-  return withKey({ ...event, counter0 });
-}
-
-/** Whether two events could not share their box's filter registers on every socket. */
-export function filtersClash(a: UncoreEvent, b: UncoreEvent): boolean {
-  if (a.definition.box !== b.definition.box) return false;
-  const nid = a.definition.box.filters.nid?.parts[0];
-  return Object.entries(a.filters).some(([register, claim]) => {
-    const other = b.filters[register];
-    const shared = claim.mask & (other?.mask ?? 0n);
-    const sharesNodes = nid !== undefined && (shared & maskOf(nid.bits)) !== 0n;
-    return ((claim.value ^ (other?.value ?? 0n)) & shared) !== 0n || (sharesNodes && a.nodes !== b.nodes);
-  });
+  return uncoreEvent({ ...event, counter0 });
 }
 
 /** The filter registers that an event needs on one socket. */
