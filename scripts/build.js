@@ -35,7 +35,9 @@ function removeStaleOutput(folder) {
 
 installDependencies();
 for (const name of readdirSync(join(ROOT, "packages"))) removeStaleOutput(join(ROOT, "packages", name));
+// The bundle's chunks are named for their content, so the cache would restore them beside older ones.
+if (isPackage) rmSync(join(ROOT, "dist"), { recursive: true, force: true });
 
 // Addons that a checkout already has must keep up with its JavaScript.
 const withAddons = !isPackage || existsSync(join(ROOT, "packages", "workloads", "build", "addon.node"));
-runTasks(["build", ...(withAddons ? ["build:native"] : []), "--output-logs=errors-only"], { output: STDERR });
+runTasks(["build", "bundle", ...(withAddons ? ["build:native"] : []), "--output-logs=errors-only"], { output: STDERR });

@@ -1,3 +1,4 @@
-import { createRequire } from "node:module";
+import { readFileSync } from "node:fs";
+import { INSTALLATION } from "./installation.js";
 
-export const VERSION = (createRequire(import.meta.url)("../package.json") as { version: string }).version;
+export const VERSION = (JSON.parse(readFileSync(INSTALLATION.manifest, "utf8")) as { version: string }).version;

@@ -13,7 +13,7 @@ let loaded: Addon | undefined;
 
 export function addon(): Addon {
   try {
-    return (loaded ??= createRequire(import.meta.url)("../build/addon.node") as Addon);
+    return (loaded ??= createRequire(import.meta.url)("#hw-driver-addon") as Addon);
   } catch (error) {
     throw new HostError(
       `Cannot load the counter addon: ${errorMessage(error).split("\n")[0] ?? ""}. Run \`npm rebuild pmon-bench\`, or in a checkout \`npm run build\`.`,

@@ -113,5 +113,5 @@ interface Addon extends WorkerCalls {
 let loaded: Addon | undefined;
 
 export function addon(): Addon {
-  return (loaded ??= createRequire(import.meta.url)("../build/addon.node") as Addon);
+  return (loaded ??= createRequire(import.meta.url)("#workloads-addon") as Addon);
 }

@@ -1,12 +1,12 @@
 import { readdirSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
-import { fileURLToPath } from "node:url";
 import { InputError, MiB, describeUnknown } from "@pmon-bench/pmon-core";
 import { readTextFile } from "../files/text-files.js";
+import { INSTALLATION } from "../installation.js";
 import { parseExperiment } from "./parse.js";
 import type { Experiment } from "./schema.js";
 
-const BUILT_IN = fileURLToPath(new URL("../../../../experiments", import.meta.url));
+const BUILT_IN = INSTALLATION.experiments;
 
 export function builtInExperiments(): string[] {
   return readdirSync(BUILT_IN)

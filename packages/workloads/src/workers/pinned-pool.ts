@@ -1,4 +1,6 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
 import { getSystemErrorName } from "node:util";
 import { HostError, elementAt, errorMessage } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
@@ -44,7 +46,7 @@ export class PinnedPool implements Pool {
     const cpuOfWorker = this.#cpuOfWorker;
     this.#piscina = new Piscina({
       // Workers load the built file, even when a test runs this module from its source.
-      filename: new URL("../../dist/workers/worker.js", import.meta.url).href,
+      filename: pathToFileURL(createRequire(import.meta.url).resolve("#worker")).href,
       minThreads: size,
       maxThreads: size,
       idleTimeout: Infinity,
