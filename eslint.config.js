@@ -3,16 +3,13 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const siblings = ["hw-driver", "workloads", "uncore-model", "report", "cli"].map((name) => `@pmon-bench/${name}`);
-const forbid = (patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
-
 export default defineConfig(
-  globalIgnores(["**/dist/", "**/build/", ".cache/", "pmon-results/"]),
+  globalIgnores(["**/dist/", "**/build/", ".cache/", "pmon-results/", "**/test/fixtures/"]),
   js.configs.recommended,
   tseslint.configs.strict,
   { languageOptions: { globals: globals.node } },
   {
-    files: ["packages/*/src/**/*.ts", "bench/**/*.ts", "testbed/**/*.ts"],
+    files: ["packages/*/{src,browser}/**/*.ts", "bench/**/*.ts", "testbed/**/*.ts"],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -21,7 +18,21 @@ export default defineConfig(
       "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
     },
   },
-  // Only the command line joins packages, and the core, the model and the report do no I/O.
-  { files: ["packages/{hw-driver,workloads}/src/**"], rules: forbid(siblings) },
-  { files: ["packages/{pmon-core,uncore-model,report}/src/**"], rules: forbid([...siblings, "node:*"]) },
+  // Only cli knows a terminal. .dependency-cruiser.js has the rules for imports.
+  {
+    files: ["packages/*/src/**"],
+    ignores: ["packages/cli/**"],
+    rules: {
+      "no-console": "error",
+      "no-restricted-properties": [
+        "error",
+        ...["stdout", "stderr", "exit", "exitCode"].map((property) => ({ object: "process", property })),
+      ],
+      "no-restricted-imports": ["error", "node:process", "node:console", "process", "console"],
+    },
+  },
+  {
+    files: ["packages/{pmon-core,uncore-model,analysis,report}/src/**"],
+    rules: { "no-restricted-globals": ["error", "process", "fetch"] },
+  },
 );
