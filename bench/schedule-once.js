@@ -2,7 +2,9 @@
 import { findPlatform, planCounting, registerVocabulary } from "@pmon-bench/pmon-core";
 
 const vocabulary = registerVocabulary(findPlatform("snbep"));
-const metrics = vocabulary.catalogue.metrics.filter(({ unsupported, own }) => !unsupported && !own).map(({ name }) => name);
+const metrics = vocabulary.catalogue.metrics
+  .filter(({ unsupported, own }) => !unsupported && !own)
+  .map(({ name }) => name);
 const start = performance.now();
 const { passCount } = planCounting({ events: [], metrics }, vocabulary, [0, 1]);
 console.log(JSON.stringify({ ms: performance.now() - start, metrics: metrics.length, passes: passCount }));

@@ -12,7 +12,12 @@ it("encode prints the register fields and the perf event", () => {
 
 it("list gives each event's names, PMU and config as JSON", () => {
   expect(pmonJson("list", "events", "unc_m_cas underfill partial", ...SNBEP)).toMatchObject([
-    { name: "iMC.CAS_COUNT.RD_UNDERFILL", intelName: "UNC_M_CAS_COUNT.RD_UNDERFILL", pmu: "uncore_imc", config: "0x204" },
+    {
+      name: "iMC.CAS_COUNT.RD_UNDERFILL",
+      intelName: "UNC_M_CAS_COUNT.RD_UNDERFILL",
+      pmu: "uncore_imc",
+      config: "0x204",
+    },
   ]);
 });
 

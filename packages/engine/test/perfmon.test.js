@@ -174,11 +174,17 @@ describe("a made-up checkout for known processors", () => {
         { MetricName: "unreadable", Events: aliased({ a: "UNC_C_ASKED" }), Formula: "a * MOON_PHASE" },
       ],
       "HSX/metrics/perf/a_perf.json": [
-        inPerfFormat("io_bandwidth_write", "cbox@UNC_C_ASKED\\,filter_opc\\=0x1c8\\,filter_tid\\=0x3e@ * 64 / duration_time", "1e-6MB/s"),
+        inPerfFormat(
+          "io_bandwidth_write",
+          "cbox@UNC_C_ASKED\\,filter_opc\\=0x1c8\\,filter_tid\\=0x3e@ * 64 / duration_time",
+          "1e-6MB/s",
+        ),
         inPerfFormat("low_filter", "cbox@UNC_C_ASKED\\,config1\\=0x3@ / source_count(UNC_C_ASKED)", "1"),
       ],
     };
-    return folderWith(Object.fromEntries(Object.entries(documents).map(([path, list]) => [path, JSON.stringify(list)])));
+    return folderWith(
+      Object.fromEntries(Object.entries(documents).map(([path, list]) => [path, JSON.stringify(list)])),
+    );
   };
 
   it("adds to the built-in events, and prefers an event to its experimental namesake", async () => {
@@ -198,7 +204,9 @@ describe("a made-up checkout for known processors", () => {
     const vocabulary = { ...(await platformVocabulary("hsx", { perfmon: checkout() })), coresPerSocket: 8 };
     const planOf = (metric) => planCounting({ events: [], metrics: [metric] }, vocabulary, [0]);
     const valueOf = (metric) =>
-      evaluate(parseFormula(planOf(metric).subjects[0].formula), (leaf) => (leaf.startsWith("BOXES") ? 12 : leaf === "SOCKETS" ? 2 : 600));
+      evaluate(parseFormula(planOf(metric).subjects[0].formula), (leaf) =>
+        leaf.startsWith("BOXES") ? 12 : leaf === "SOCKETS" ? 2 : 600,
+      );
     expect(["slice_share", "low_filter.perf"].map(valueOf)).toEqual([600 / 12 + 6000 + 800_000, 600 / 6]);
     expect(planOf("low_filter.perf").events[0].boxes[0].config1).toBe(3n << 32n);
     expect(() => planOf("unreadable")).toThrow(/unsupported.*MOON_PHASE/);

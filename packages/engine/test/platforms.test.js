@@ -200,7 +200,9 @@ metrics:
       expect.stringMatching(/^CHA.READ_BYTES and iMC.MEM_BW_WRITES/),
     ]);
     const vocabulary = await platformVocabulary("mine", { platformFile: join(folder, "mine.yaml") });
-    expect(compileEvent("HOME_READS", vocabulary).tree.event.boxes).toMatchObject([{ pmu: "uncore_cha", config: 0x350n }]);
+    expect(compileEvent("HOME_READS", vocabulary).tree.event.boxes).toMatchObject([
+      { pmu: "uncore_cha", config: 0x350n },
+    ]);
   });
 
   it.each([
@@ -211,7 +213,10 @@ metrics:
     ["extends: spr", "", /Say how to recognise it/],
   ])("with %s as %j is refused", async (right, wrong, message) => {
     const platformFile = folderWith({ "mine.yaml": FILE.replace(right, wrong) });
-    await expect(knownPlatforms({ platformFile })).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(message) });
+    await expect(knownPlatforms({ platformFile })).rejects.toMatchObject({
+      exitCode: 2,
+      message: expect.stringMatching(message),
+    });
   });
 });
 

@@ -15,6 +15,10 @@ function isRunning(tid: string): boolean {
 /** Whether any thread of this process is running or waiting for a CPU, apart from the calling one and those `ignored`. */
 export function hasOtherRunningThread(ignored: ReadonlySet<number>): boolean {
   // Linux before 3.17 has no such link, and then this is taken to be the main thread.
-  const own = existsSync("/proc/thread-self") ? basename(readlinkSync("/proc/thread-self")) : String(process.pid);
-  return readdirSync("/proc/self/task").some((tid) => tid !== own && !ignored.has(Number(tid)) && isRunning(tid));
+  const callingTid = existsSync("/proc/thread-self")
+    ? basename(readlinkSync("/proc/thread-self"))
+    : String(process.pid);
+  return readdirSync("/proc/self/task").some(
+    (tid) => tid !== callingTid && !ignored.has(Number(tid)) && isRunning(tid),
+  );
 }

@@ -4,7 +4,7 @@ import { SystemFiles } from "./host/system-files.js";
 
 const MINOR_FAULTS = 10;
 
-/** The same fact as perf's `page-faults`, for hosts that forbid perf_event altogether. */
+/** The same count as perf's `page-faults`, for hosts that forbid perf_event altogether. */
 export const PROC_FAULTS: Metric = {
   name: "minflt",
   formula: "minflt",

@@ -114,7 +114,9 @@ it("finds the mount that a path is on", () => {
 
 it("gives a persistent-memory disk no PCI function", () => {
   const folder = "sys/devices/LNXSYSTM:00/ACPI0012:00/ndbus0/region0/block/pmem0";
-  expect(disksUnder(host({ [`${folder}/stat`]: statOf(1, 2) }), folder)).toMatchObject([{ name: "pmem0", functions: [] }]);
+  expect(disksUnder(host({ [`${folder}/stat`]: statOf(1, 2) }), folder)).toMatchObject([
+    { name: "pmem0", functions: [] },
+  ]);
 });
 
 const archive = referenceData("topologies/32em64t-2n8c+dax+nvme+mic+dimms.tar.bz2");

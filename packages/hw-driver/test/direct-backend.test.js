@@ -55,12 +55,7 @@ function hostWith({ hide = [], configBytes = 4096, files = {} } = {}) {
   return { host: inspectHost(root), root, registers, peek, poke };
 }
 
-const planOf = (...events) =>
-  planCounting(
-    { events, metrics: [] },
-    registerVocabulary(),
-    [],
-  );
+const planOf = (...events) => planCounting({ events, metrics: [] }, registerVocabulary(), []);
 
 function open(host, events, force = false) {
   const counting = new Counting(host, planOf(...events), { kind: "system" }, { backend: "direct", force });
@@ -286,7 +281,12 @@ describe("the perf backend", () => {
       close: (fd) => open.delete(fd),
     };
     const plan = planOf("TOR_INSERTS.NID_ALL with:nid=1", "TOR_INSERTS.NID_ALL with:nid=2", "page-faults");
-    const counting = new Counting({ ...hostWith({ files }).host, syscalls }, plan, { kind: "children" }, { backend: "perf" });
+    const counting = new Counting(
+      { ...hostWith({ files }).host, syscalls },
+      plan,
+      { kind: "children" },
+      { backend: "perf" },
+    );
     const filters = () => [...open.values()].filter(({ type }) => type === 9).map(({ config1 }) => config1 >> 10n);
     const software = () => [...open].filter(([, { type }]) => type === 1).map(([fd]) => fd);
     const throughout = software();

@@ -40,7 +40,9 @@ describe("trees made here", () => {
       [`${CPU}/cpu${cpu}/cache/index3/size`]: "5120K\n",
       [`${CPU}/cpu${cpu}/cache/index3/shared_cpu_map`]: cpu % 4 < 2 ? "00000033\n" : "000000cc\n",
     });
-    const { nodes, caches } = topologyOf(Object.assign({ [`${NODE}/node0/distance`]: "10 21\n" }, ...range(0, 7).map(llc)));
+    const { nodes, caches } = topologyOf(
+      Object.assign({ [`${NODE}/node0/distance`]: "10 21\n" }, ...range(0, 7).map(llc)),
+    );
     expect(nodes[0].distances).toEqual([10, 21]);
     expect(caches).toEqual([
       { level: 3, bytes: 5 << 20, cpus: [0, 1, 4, 5] },

@@ -40,7 +40,15 @@ export interface PlannedPass {
   /** `counter` is null for a fixed counter. */
   events: { event: string; box: string; counter: number | null; perfEvent: string | null; whyNotPerf: string | null }[];
   /** The register writes with which the direct backend would start the pass. */
-  writes: { step: string; socket: number; box: string; register: string; space: string; address: string; value: string }[];
+  writes: {
+    step: string;
+    socket: number;
+    box: string;
+    register: string;
+    space: string;
+    address: string;
+    value: string;
+  }[];
 }
 
 export interface CounterPlan {

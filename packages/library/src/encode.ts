@@ -61,7 +61,9 @@ export async function encodeEvent(text: string, options: EncodeOptions = {}): Pr
   const vocabulary = platform === undefined ? hostVocabulary(host) : await platformVocabulary(platform, options);
   const { tree, unit, warnings } = (platform === undefined ? compileOnHost : compileEvent)(text, vocabulary);
   if (tree.kind !== "event")
-    throw new InputError(`${text} is read from the block layer's statistics, so it has no encoding. Name a PMU's event.`);
+    throw new InputError(
+      `${text} is read from the block layer's statistics, so it has no encoding. Name a PMU's event.`,
+    );
   const { event } = tree;
   if (isPerfEvent(event)) {
     const box = elementAt(event.boxes, 0);
@@ -82,8 +84,7 @@ export async function encodeEvent(text: string, options: EncodeOptions = {}): Pr
     throw new InputError(`There is no socket ${socket}. Choose from: ${[...nodeIds.keys()].join(", ")}.`);
   const { key, definition, nodes } = event;
   const { description, counters, maxIncrement } = definition;
-  if (!vocabulary.catalogue)
-    warnings.push(`This is the encoding of the ${defining.title}, not this host's.`);
+  if (!vocabulary.catalogue) warnings.push(`This is the encoding of the ${defining.title}, not this host's.`);
   if (definition.followsCounter0) warnings.push("It counts only while counter 0 of the same box counts an occupancy.");
   if (nodes) warnings.push(`${nodes} differs by socket. This is for socket ${socket}; --socket chooses another.`);
   return {

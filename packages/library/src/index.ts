@@ -65,9 +65,7 @@ export async function count<Result>(
   const { events = [], metrics = [] } = options;
   const plan = planOn(target, orDefaults({ events, metrics, multiplex: true }, target));
   if (plan.passCount > 1)
-    throw new InputError(
-      `These take ${plan.passCount} passes, and the function runs once. Ask for fewer at a time.`,
-    );
+    throw new InputError(`These take ${plan.passCount} passes, and the function runs once. Ask for fewer at a time.`);
   const counting = new Counting(target.host, plan, { kind: "this thread" }, target);
   try {
     const before = takeReading(counting);

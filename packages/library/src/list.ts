@@ -16,7 +16,7 @@ import {
 export type { DefinedEventEntry, Entry, EventEntry, MetricEntry };
 
 export interface ListOptions extends PlatformFlags {
-  /** Every word must appear in the name or the description. A `*` within a word stands for any text. */
+  /** Every word must appear in the name, the description or a metric's quantity. A `*` within a word stands for any text. */
   pattern?: string | undefined;
   /** The platform whose events or metrics to list, in place of this host's. */
   platform?: string | undefined;
@@ -33,13 +33,13 @@ function containsInOrder(text: string, parts: readonly string[]): boolean {
   });
 }
 
-function matching<Listed extends Entry & { intelName?: string | null }>(
+function matching<Listed extends Entry & { intelName?: string | null; measures?: string | null }>(
   entries: readonly Listed[],
   { pattern = "" }: ListOptions,
 ): Listed[] {
   const words = pattern.toLowerCase().split(/\s+/);
-  return entries.filter(({ name, intelName, description }) => {
-    const text = `${name} ${intelName ?? ""} ${description}`.toLowerCase();
+  return entries.filter(({ name, intelName, measures, description }) => {
+    const text = `${name} ${intelName ?? measures ?? ""} ${description}`.toLowerCase();
     return words.every((word) => containsInOrder(text, word.split("*")));
   });
 }

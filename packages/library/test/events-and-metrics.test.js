@@ -55,6 +55,14 @@ it("list finds an event by the term for what it counts", async () => {
   expect(found.map(({ name }) => name)).toContain("iMC.ACT_COUNT");
 });
 
+it.each([
+  ["spr", "upi sent", "UPI.DATA_TO_UPI"],
+  ["zen4", "xgmi link.data", "DF.DATA_TO_XGMI"],
+  ["snbep", "dram.write imc", "iMC.MEM_BW_WRITES"],
+])("on %s, a search of the metrics for %j finds %s", async (platform, pattern, name) => {
+  expect(await listMetrics({ platform, pattern })).toMatchObject([{ name }]);
+});
+
 it("encode gives a node filter for the chosen socket, and refuses a socket that does not exist", async () => {
   const encode = (socket) => encodeEvent("TOR_INSERTS.NID_ALL with:nid=my_node", { ...SNBEP, socket });
   expect([(await encode(0)).config1, (await encode(1)).config1]).toEqual(["0x400", "0x800"]);

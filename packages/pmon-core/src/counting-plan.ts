@@ -92,7 +92,8 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
   const trees = asked.map(({ tree }) => tree);
   const { labels, ...schedule } = scheduleFormulas(trees, request.multiplex ?? false);
   const nameOf = (term: Term): string => {
-    if (!("event" in term)) return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
+    if (!("event" in term))
+      return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
     const label = labels.get(term) ?? term.event.key;
     return term.kind === "boxes" ? boxesOf(label) : label;
   };

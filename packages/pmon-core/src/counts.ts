@@ -10,7 +10,7 @@ export interface Counters {
 }
 
 /**
- * The events that happened while a counter was enabled. One that shared its hardware is scaled up from the time that it
+ * The events that happened while a counter was enabled. A multiplexed one is scaled up from the time that it
  * ran; one that never ran gives null, which is not 0.
  */
 function estimateCount({ count, enabledNs, runningNs }: Count): bigint | null {

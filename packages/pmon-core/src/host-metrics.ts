@@ -7,7 +7,7 @@ export const PAGE_FAULTS: NamedMetric = { name: "page-faults", formula: "page-fa
 const bothSchedulers = (kind: string): string =>
   `(uncore_imc/cas_count_${kind}_sch0/ + uncore_imc/cas_count_${kind}_sch1/)`;
 
-/** Metrics that rest on nothing but sysfs. For each quantity, the first that a host can count is the one to use. */
+/** Metrics that need only the kernel's event aliases in sysfs. For each quantity, the first that a host can count is the one to use. */
 export const SYSFS_METRICS: readonly NamedMetric[] = [
   ...[
     imcMetrics(bothSchedulers("read"), bothSchedulers("write")),

@@ -56,7 +56,7 @@ export function hostFacts({
     ["Topology", formatTopology(topology)],
     ["Allowed CPUs", formatIdList(topology.allowedCpus)],
     ...topology.nodes.map((node): [string, string] => [`Node ${node.id}`, formatNode(node)]),
-    ["Claimed caches", caches.map(([name, copies]) => `${copies.length} × ${name}`).join(", ") || "none listed"],
+    ["Reported caches", caches.map(([name, copies]) => `${copies.length} × ${name}`).join(", ") || "none listed"],
     ["Linux", kernel],
     ["Huge pages", settings.transparentHugePages],
     ["Governor", settings.governor],

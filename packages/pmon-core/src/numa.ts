@@ -5,7 +5,7 @@ import type { MemoryPlace, Topology } from "./run-file/index.js";
 export interface NodeHome {
   /** Several if the firmware has interleaved the sockets into one node, and none if the system does not say. */
   sockets: number[];
-  /** A node without CPUs is CXL, HBM, persistent or GPU memory, and is taken to hang off the nearest node with some. */
+  /** A node without CPUs is CXL, HBM, persistent or GPU memory, and is assigned to the socket of the nearest node that has CPUs. */
   hasCpus: boolean;
 }
 

@@ -20,12 +20,12 @@ export type Quantity = keyof typeof QUANTITIES;
 
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as Quantity[];
 
-/** The one term of the traffic that a user declares for a program of their own. Run files hold it. */
+/** The name, in run files, of the traffic that a user declares for their program. */
 export const DECLARED_TERM = "declared";
 
 /**
  * For declared traffic. A program's reads may include prefetches and page walks, and the
- * caches hold back a part that nobody has worked out. Saved recordings are judged by these values, so they must stay.
+ * caches absorb an unknown part. Saved recordings are judged by these values, so they must stay.
  */
 export function declaredTolerance(quantity: Quantity): number {
   if (quantity === "dram.read" || quantity === "dram.total") return 0.07;

@@ -6,7 +6,7 @@ const MODULUS = 2 ** 31 - 1;
 interface Point {
   end: number;
   windows: number;
-  /** By track: the amounts, and the time that they were counted for. */
+  /** For each track, the amount and the time for which it was counted. */
   amounts: number[];
   seconds: number[];
 }
@@ -39,7 +39,7 @@ function rateAt({ amounts, seconds }: Point, tracks: readonly number[]): number 
 export class TimelineBuilder {
   #points: Point[] = [];
   readonly #sample: Point[] = [];
-  /** Those that take the counts of the window in hand. */
+  /** The points that the current window's counts are added to. */
   #open: Point[] = [];
   #windowsEach = 1;
   #windows = 0;

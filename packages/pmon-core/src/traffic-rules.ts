@@ -4,13 +4,13 @@ export interface TrafficRules {
   writeAllocate: "always" | "sometimes" | "seldom";
   /** A miss may also fetch the other line of its 128-byte pair. */
   adjacentLine: boolean;
-  /** A remote read may rewrite its line, whose spare bits say who has a copy. */
+  /** A remote read may rewrite its line, whose ECC bits hold the directory state. */
   directoryWrites: boolean;
-  /** Devices read and write the last-level cache, so their traffic need not reach DRAM. */
+  /** With DDIO, devices read and write the LLC, so their traffic need not reach DRAM. */
   ddio: boolean;
 }
 
-/** Whatever any server is known to do. */
+/** Rules that allow every behaviour known of any server. */
 export const WIDEST_RULES: TrafficRules = {
   writeAllocate: "sometimes",
   adjacentLine: true,

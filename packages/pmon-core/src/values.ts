@@ -16,7 +16,7 @@ export interface Value {
   unit: string;
   /** An event's count before its scale, exact to 64 bits. */
   count?: string | null;
-  /** Below 1, a counter was shared, and the value is scaled up from this part of the time. */
+  /** Below 1, a counter was multiplexed, and the value is scaled up from this part of the time. */
   runningShare: number;
 }
 
@@ -32,31 +32,31 @@ type RowReader = (window: CountedWindow) => Value;
 
 /** `layout` are the counts of some window, and `group` those that the row covers. */
 function rowReader(
-  subject: CountedMetric,
+  metric: CountedMetric,
   expression: Expression,
   place: Pick<Value, "socket" | "box">,
   group: readonly Count[],
   layout: ReadonlyMap<Count, number>,
 ): RowReader {
-  const { name, unit, scale, isEvent } = subject;
+  const { name, unit, scale, isEvent } = metric;
   const { socket, box } = place;
   const indexes = group.map((count) => layout.get(count) ?? -1);
   const isWhole = hasAll(eventsIn(expression), group);
   const isLoneEvent = isEvent && expression.kind === "name";
   return ({ counts, seconds }) => {
-    const own = indexes.map((index) => elementAt(counts, index));
-    const total = isEvent ? totalCount(own) : null;
+    const used = indexes.map((index) => elementAt(counts, index));
+    const total = isEvent ? totalCount(used) : null;
     const value = isLoneEvent
       ? total === null
         ? null
         : Number(total)
-      : evaluateCounts(expression, { counts: own, seconds });
+      : evaluateCounts(expression, { counts: used, seconds });
     const row: Value = {
       name,
       socket,
       value: value === null ? null : value * scale,
       unit,
-      runningShare: isWhole ? runningShare(own) : 0,
+      runningShare: isWhole ? runningShare(used) : 0,
     };
     if (box !== undefined) row.box = box;
     if (isEvent) row.count = total?.toString() ?? null;
@@ -68,23 +68,23 @@ function hasAll(events: readonly string[], group: readonly Count[]): boolean {
   return events.every((event) => group.some((count) => count.event === event));
 }
 
-/** Makes the function that turns a window's counts into one row for each subject and socket, or for each box. */
+/** Makes the function that turns a window's counts into one row for each metric and socket, or for each box. */
 export function valueReader(
-  subjects: readonly CountedMetric[],
+  metrics: readonly CountedMetric[],
   { perBox = false, sockets = [], isSteady = false }: Breakdown = {},
 ): (window: CountedWindow) => Value[] {
-  const parsed = subjects.map((subject) => ({ subject, expression: parseFormula(subject.formula) }));
+  const parsed = metrics.map((metric) => ({ metric, expression: parseFormula(metric.formula) }));
   const layOut = (counts: readonly Count[]): RowReader[] => {
     const byEvent = groupBy(counts, ({ event }) => event);
     const layout = new Map(counts.map((count, index) => [count, index]));
-    return parsed.flatMap(({ subject, expression }) => {
+    return parsed.flatMap(({ metric, expression }) => {
       const events = eventsIn(expression);
-      const own = events.flatMap((event) => byEvent.get(event) ?? []);
+      const used = events.flatMap((event) => byEvent.get(event) ?? []);
       // A formula over several kinds of box has no value for any one box.
-      const byBox = perBox && [...groupBy(own, ({ pmu }) => pmu).values()].some((group) => hasAll(events, group));
+      const byBox = perBox && [...groupBy(used, ({ pmu }) => pmu).values()].some((group) => hasAll(events, group));
       // A count that follows a program belongs to no socket, and then neither does a formula that uses it.
-      const placed = own.every(({ socket }) => socket !== null);
-      const groups = groupBy(own, ({ socket, pmu }) => `${placed ? String(socket) : ""} ${byBox ? pmu : ""}`);
+      const placed = used.every(({ socket }) => socket !== null);
+      const groups = groupBy(used, ({ socket, pmu }) => `${placed ? String(socket) : ""} ${byBox ? pmu : ""}`);
       const rows = [...groups.values()].map((group) => ({
         socket: placed ? group[0].socket : null,
         box: byBox ? group[0].pmu : undefined,
@@ -93,7 +93,7 @@ export function valueReader(
       const absent = placed && !byBox ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
       return [...rows, ...absent.map((socket) => ({ socket, box: undefined, group: [] }))]
         .sort((a, b) => (a.socket ?? 0) - (b.socket ?? 0) || byName(a.box ?? "", b.box ?? ""))
-        .map((row) => rowReader(subject, expression, row, row.group, layout));
+        .map((row) => rowReader(metric, expression, row, row.group, layout));
     });
   };
   let rows: RowReader[] | undefined;
@@ -110,17 +110,18 @@ export function valueReader(
 export function joinPasses(passes: readonly CountedWindow[], work?: readonly number[]): CountedWindow {
   const ns = (seconds: number): string => String(Math.round(seconds * 1e9));
   const seconds = sumOf(passes, (pass) => pass.seconds);
-  const weights = work?.map((own) => (seconds * own) / sumOf(work, (one) => one)) ?? passes.map((pass) => pass.seconds);
+  const weights =
+    work?.map((amount) => (seconds * amount) / sumOf(work, (each) => each)) ?? passes.map((pass) => pass.seconds);
   const parts = passes.flatMap((pass, index) =>
     pass.counts.map((count) => ({ count, seconds: elementAt(weights, index) * runningShare([count]) })),
   );
   const counts = [
     ...groupBy(parts, ({ count: { event, pmu, cpu, socket } }) => JSON.stringify([event, pmu, cpu, socket])).values(),
-  ].map((own) => ({
-    ...own[0].count,
-    count: own.reduce((total, { count }) => total + BigInt(count.count), 0n).toString(),
+  ].map((ofCounter) => ({
+    ...ofCounter[0].count,
+    count: ofCounter.reduce((total, { count }) => total + BigInt(count.count), 0n).toString(),
     enabledNs: ns(seconds),
-    runningNs: ns(sumOf(own, (part) => part.seconds)),
+    runningNs: ns(sumOf(ofCounter, (part) => part.seconds)),
   }));
   return { seconds, counts };
 }
@@ -132,15 +133,15 @@ export function formatAmount({ value, count, runningShare: share }: Value): stri
   return Math.abs(value) < 1 ? formatNumber(value) : formatFixed(value, Math.abs(value) < 1e6 ? 2 : 0);
 }
 
-/** Unlike a ratio or a latency. */
+/** Whether the value is a total, unlike a ratio or a latency. */
 export function growsWithTime({ unit, count }: Value): boolean {
   return count !== undefined || ["bytes", "MiB", "faults"].includes(unit);
 }
 
 /** Empty for a value that does not grow with time. */
-export function formatValueRate(own: Value, seconds: number | null): string {
-  const { value, unit } = own;
-  if (value === null || seconds === null || !growsWithTime(own)) return "";
+export function formatValueRate(row: Value, seconds: number | null): string {
+  const { value, unit } = row;
+  if (value === null || seconds === null || !growsWithTime(row)) return "";
   if (unit === "bytes" || unit === "MiB") return formatRate((value * (unit === "MiB" ? MiB : 1)) / seconds);
   return `${formatNumber(value / seconds)}/s`;
 }

@@ -22,7 +22,8 @@ export interface Server {
   coresPerSocket?: number | undefined;
 }
 
-const needsConversion = ({ measures, unit }: NamedMetric): boolean => measures !== undefined && unit !== QUANTITIES[measures].unit;
+const needsConversion = ({ measures, unit }: NamedMetric): boolean =>
+  measures !== undefined && unit !== QUANTITIES[measures].unit;
 
 export function vocabularyOfServer({ platform, pmus, published, coresPerSocket }: Server): Vocabulary {
   const catalogue = platform?.catalogue;
@@ -43,7 +44,9 @@ export function vocabularyOfServer({ platform, pmus, published, coresPerSocket }
     }
   };
   const offered = [
-    ...defined.filter(({ measures }) => measures).sort((a, b) => Number(needsConversion(a)) - Number(needsConversion(b))),
+    ...defined
+      .filter(({ measures }) => measures)
+      .sort((a, b) => Number(needsConversion(a)) - Number(needsConversion(b))),
     ...described.filter((metric) => metric.measures !== undefined && canEncode(metric)),
   ];
   // The kernel's aliases are the last resort, as some kernels have them wrong.

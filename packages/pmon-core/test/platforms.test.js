@@ -74,5 +74,9 @@ it("finds a processor's folder in a map file by model and stepping", () => {
 
 it("gives register definitions to no platform file for another processor", () => {
   const hasRegisters = (file) => platformFileSchema.parse({ extends: "snbep", ...file }).catalogue !== undefined;
-  expect([{ name: "mine", models: [0x3e] }, { name: "mine" }, { name: "snbep" }].map(hasRegisters)).toEqual([false, false, true]);
+  expect([{ name: "mine", models: [0x3e] }, { name: "mine" }, { name: "snbep" }].map(hasRegisters)).toEqual([
+    false,
+    false,
+    true,
+  ]);
 });

@@ -121,9 +121,7 @@ it("needs as few passes as brute force, and keeps each ratio that fits in one pa
       for (const sides of ratios.filter(fitsOnePass)) {
         const labels = namesIn(parseFormula(plan.subjects.find(({ name }) => name === sides.join(" / ")).formula));
         expect(
-          plan.lanes
-            .flat()
-            .some((pass) => labels.every((label) => pass.some((placed) => placed.label === label))),
+          plan.lanes.flat().some((pass) => labels.every((label) => pass.some((placed) => placed.label === label))),
         ).toBe(true);
       }
     }),

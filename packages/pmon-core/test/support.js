@@ -16,6 +16,4 @@ export function usable({ fullName, needs, box }) {
   return needs.length > 0 ? `${fullName} with:{${needs.map((name) => box.filters[name].example)}}` : fullName;
 }
 
-export const SUPPORTED_METRICS = SNBEP.metrics
-  .filter(({ missingEvent }) => !missingEvent)
-  .map(({ name }) => name);
+export const SUPPORTED_METRICS = SNBEP.metrics.filter(({ missingEvent }) => !missingEvent).map(({ name }) => name);

@@ -3,12 +3,7 @@ import { type CountingPlan, InputError, valueReader } from "@pmon-bench/pmon-cor
 import { ensureAddons } from "@pmon-bench/engine/addons";
 import { orDefaults } from "@pmon-bench/engine/counting/offered";
 import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/platforms";
-import {
-  type BackendFlags,
-  type Target,
-  planOn,
-  targetOf,
-} from "@pmon-bench/engine/counting/target";
+import { type BackendFlags, type Target, planOn, targetOf } from "@pmon-bench/engine/counting/target";
 import { parseNumber } from "@pmon-bench/engine/numbers";
 import { takeReading, windowBetween } from "@pmon-bench/engine/runner/counted-window";
 import { planCounters } from "@pmon-bench/library/dry-run";
@@ -52,12 +47,7 @@ async function count(
     options.out === undefined
       ? undefined
       : new (await import("../stat/run-writer.js")).RunWriter(options.out, options.overwrite ?? false);
-  const counting = new Counting(
-    target.host,
-    planned,
-    { kind: options.allCpus ? "system" : "children" },
-    target,
-  );
+  const counting = new Counting(target.host, planned, { kind: options.allCpus ? "system" : "children" }, target);
   try {
     counting.warnings.forEach(warn);
     // An interrupt during set-up must end the run now, as there is no command yet to pass it to.

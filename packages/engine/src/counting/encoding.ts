@@ -30,7 +30,7 @@ export interface EventEncoding {
   registers: RegisterFields[];
 }
 
-/** Where there is no running driver to ask, the limits are those that mainline Linux has. */
+/** Without a running driver for the box, the limits of mainline Linux are assumed. */
 function whyNotPerf(event: UncoreEvent, host: PerfHost): string | null {
   const { box, unprogrammable, counter } = event.definition;
   if (unprogrammable) return unprogrammable;

@@ -52,7 +52,8 @@ export interface MetricEntry extends Entry {
   unsupported: string | null;
 }
 
-const notesOf = (...lines: (string | false | null | undefined)[]): string[] => lines.flatMap((line) => (line ? line : []));
+const notesOf = (...lines: (string | false | null | undefined)[]): string[] =>
+  lines.flatMap((line) => (line ? line : []));
 
 function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): EventEntry {
   const intelName = named?.name.startsWith("UNC_") ? name : null;

@@ -1,13 +1,13 @@
 // What the library needs for counting. Short commands load this, so it must not import zod, yaml or piscina.
 export { type EventEncoding, encodingOf, counterBits } from "./encoding.js";
-export { type DefinedEventEntry, type Entry, type EventEntry, type MetricEntry, eventEntries, metricEntries } from "./entries.js";
+export {
+  type DefinedEventEntry,
+  type Entry,
+  type EventEntry,
+  type MetricEntry,
+  eventEntries,
+  metricEntries,
+} from "./entries.js";
 export { defaultDram, orDefaults } from "./offered.js";
 export { type PlatformFlags, choosePlatform, knownPlatforms, openHost, platformVocabulary } from "./platforms.js";
-export {
-  type BackendFlags,
-  type Target,
-  planOn,
-  targetOf,
-  tryCounting,
-  uncoreOf,
-} from "./target.js";
+export { type BackendFlags, type Target, planOn, targetOf, tryCounting, uncoreOf } from "./target.js";

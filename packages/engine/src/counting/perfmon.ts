@@ -54,7 +54,8 @@ export function readPerfmon(checkout: string, processor: Omit<Processor, "name">
   const folders = perfmonFolders(checkout);
   const mapfile = join(checkout, "mapfile.csv");
   const mapped = existsSync(mapfile) ? perfmonFolderOf(readTextFile(mapfile, LARGEST_BYTES), processor) : undefined;
-  const folder = folders.find((own) => own === mapped) ?? folders.find((own) => own.toLowerCase() === name);
+  const folder =
+    folders.find((candidate) => candidate === mapped) ?? folders.find((candidate) => candidate.toLowerCase() === name);
   if (folder === undefined) {
     const message = `${checkout} has no uncore events for ${name ?? "this host's processor"}. It has them for: ${folders.sort().join(", ").toLowerCase()}.`;
     throw name === undefined

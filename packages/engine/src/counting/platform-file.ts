@@ -14,7 +14,7 @@ import { PLATFORM_KEYS, platformFileSchema } from "@pmon-bench/pmon-core/platfor
 import { parseYaml } from "../files/yaml.js";
 import { readTextFile } from "../files/text-files.js";
 
-/** A mistake would otherwise look like something that the host cannot count, and another metric would be used. */
+/** Refuses misspelt names. They would otherwise look like events that the host lacks, and another metric would be used. */
 function checkNames(platform: Platform, path: string): void {
   const { events = {}, metrics = {}, pmus = {} } = platform;
   const vocabulary = vocabularyOfServer({ platform, pmus: standInPmus(platform) });

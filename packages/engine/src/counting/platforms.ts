@@ -20,7 +20,7 @@ export interface PlatformFlags {
   perfmon?: string;
 }
 
-/** The user's own come first, so that they can stand in for a built-in one. */
+/** The user's platforms come first, and replace built-in ones of the same name. */
 export async function knownPlatforms({ platformFile = "" }: PlatformFlags): Promise<Platform[]> {
   const paths = platformFile
     .split(delimiter)
@@ -33,8 +33,8 @@ export async function knownPlatforms({ platformFile = "" }: PlatformFlags): Prom
             .map((name) => join(path, name))
         : path,
     );
-  const own = paths.length === 0 ? [] : paths.map((await import("./platform-file.js")).loadPlatformFile);
-  return [...own, ...PLATFORMS.filter(({ name }) => !own.some((platform) => platform.name === name))];
+  const fromFiles = paths.length === 0 ? [] : paths.map((await import("./platform-file.js")).loadPlatformFile);
+  return [...fromFiles, ...PLATFORMS.filter(({ name }) => !fromFiles.some((platform) => platform.name === name))];
 }
 
 export function choosePlatform(name: string, platforms: readonly Platform[]): Platform {
@@ -49,7 +49,7 @@ export async function openHost(flags: PlatformFlags, root = "/"): Promise<PerfHo
     : { ...host, published: readPerfmon(flags.perfmon, readProcessor(host.files)) };
 }
 
-/** The names of a platform that need not be this host's. With --perfmon, any folder of the checkout is one. */
+/** The event and metric names of any platform. With --perfmon, each folder of the checkout also counts as a platform. */
 export async function platformVocabulary(name: string, flags: PlatformFlags): Promise<Vocabulary> {
   const { perfmon } = flags;
   const platforms = await knownPlatforms(flags);

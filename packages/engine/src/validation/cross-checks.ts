@@ -29,7 +29,9 @@ function oneForEachBox(measures: Quantity, target: Target): CrossCheckSpec[] {
     const writes = oneForEachBox("dram.write", target);
     for (const { name, box } of oneForEachBox("dram.read", target))
       found.push(
-        ...writes.filter((write) => write.box === box).map((write) => ({ name: `${name} + ${write.name}`, measures, box })),
+        ...writes
+          .filter((write) => write.box === box)
+          .map((write) => ({ name: `${name} + ${write.name}`, measures, box })),
       );
   }
   return [...groupBy(found, ({ box }) => box).values()].map(([first]) => first);

@@ -92,7 +92,11 @@ interface ToleranceOptions {
 }
 
 /** Counting more may move the formula's events to other passes, which gives them other labels. */
-function withCrossChecks(scheduled: ScheduledFormula, { isDeclared }: ToleranceOptions, machine: Machine): ScheduledFormula {
+function withCrossChecks(
+  scheduled: ScheduledFormula,
+  { isDeclared }: ToleranceOptions,
+  machine: Machine,
+): ScheduledFormula {
   const specs = scheduled.check.against ? [] : crossChecksFor(scheduled.check.quantity, machine);
   if (specs.length === 0) return scheduled;
   const formulas = [...scheduled.formulas, ...specs.map(({ name }) => name)];

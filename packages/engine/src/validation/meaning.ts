@@ -27,7 +27,9 @@ function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {
 export function quantityOf(name: string, vocabulary: Vocabulary): Omit<FormulaSpec, "formula"> | undefined {
   const meaning = meaningOf(name, vocabulary);
   const metric =
-    meaning?.kind === "metric" ? meaning.metric : vocabulary.metrics.find(({ formula }) => formula === name.toLowerCase());
+    meaning?.kind === "metric"
+      ? meaning.metric
+      : vocabulary.metrics.find(({ formula }) => formula === name.toLowerCase());
   if (!metric?.measures) return undefined;
   const { measures, misses, unit, sumOnly, caveat, unconfirmed } = metric;
   if (meaning?.kind !== "metric") return { name, measures, misses };

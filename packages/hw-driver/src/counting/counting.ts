@@ -20,14 +20,14 @@ import type { PerfHost } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
 import { type SectorSource, allDiskSources, blockCounters } from "../storage/block-statistics.js";
 import { type BackendName, type UncoreBackend, partialBoxWarnings } from "./backend.js";
-import { type OwnUncore, portBackend } from "./port-backend.js";
+import { type SimulatedUncore, portBackend } from "./port-backend.js";
 
 export interface CountingOptions {
   backend: BackendName;
   /** Lets the direct backend take counters that are in use. */
   force: boolean;
   /** Takes the place of the host's uncore. */
-  model?: OwnUncore | undefined;
+  model?: SimulatedUncore | undefined;
   /** What block events count, if not all disks. */
   sectors?: SectorSource | undefined;
 }

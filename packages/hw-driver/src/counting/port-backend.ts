@@ -9,14 +9,14 @@ import {
 import { checkDirect } from "../direct/direct-backend.js";
 import type { UncoreBackend } from "./backend.js";
 
-/** Registers that belong to this process alone, as a model's do. */
-export interface OwnUncore {
+/** Registers that no other program uses, such as the model's. */
+export interface SimulatedUncore {
   port: RegisterPort;
   layout: UncoreLayout;
 }
 
-/** The direct driver, with nobody else's settings to guard or restore. */
-export function portBackend({ port, layout }: OwnUncore, passes: readonly Pass[]): UncoreBackend {
+/** The direct driver without the lock, and without saving and restoring registers. */
+export function portBackend({ port, layout }: SimulatedUncore, passes: readonly Pass[]): UncoreBackend {
   checkDirect(passes, layout);
   const guarded = guardPort(port, layout);
   return { warnings: [], start: (pass): Counters => new DirectCounters(guarded, layout, pass), close: () => undefined };

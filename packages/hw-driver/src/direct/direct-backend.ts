@@ -26,9 +26,9 @@ import { onExit } from "./on-exit.js";
 export function checkDirect(passes: readonly Pass[], { boxes, nodeIds }: UncoreLayout): void {
   for (const { event } of passes.flat()) {
     checkProgrammable(event, nodeIds);
-    const own = boxes.filter(({ type }) => type === event.definition.box);
-    if (own.length === 0) throw absentBox(event);
-    if (Object.keys(event.filters).length > 0 && own.some(({ filterLocation }) => !filterLocation))
+    const ofType = boxes.filter(({ type }) => type === event.definition.box);
+    if (ofType.length === 0) throw absentBox(event);
+    if (Object.keys(event.filters).length > 0 && ofType.some(({ filterLocation }) => !filterLocation))
       throw unreachableFilters(event);
   }
 }
@@ -123,7 +123,7 @@ export class DirectBackend implements UncoreBackend {
       try {
         counters.read();
       } catch {
-        // The owner's next reading meets the same failure, and can report it.
+        // The caller's next read fails in the same way, and reports the error.
       }
     }, 1000 * POLL_SECONDS).unref();
     return {

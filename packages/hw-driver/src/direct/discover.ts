@@ -29,7 +29,7 @@ export function catalogueOf({ platform }: PerfHost): Catalogue {
   );
 }
 
-/** The BIOS picks each socket's bus number, so the bus itself must be asked whose it is. */
+/** The BIOS picks each socket's bus number, so the socket has to be read from a register on that bus. */
 function findUncoreBuses(host: PerfHost, port: RegisterPort): UncoreBus[] {
   const { nodeMap } = catalogueOf(host).facts;
   const functions = intelFunctions(host.files);
@@ -54,16 +54,16 @@ function findUncoreBuses(host: PerfHost, port: RegisterPort): UncoreBus[] {
 /** There is one CBo for each LLC slice, also where the BIOS has switched the slice's core off. */
 function sliceCount(host: PerfHost, cpus: readonly number[], cores: number, most: number): number {
   const slices =
-    (host.topology.caches.find((cache) => cache.level === 3 && cache.cpus.some((cpu) => cpus.includes(cpu)))?.bytes ?? 0) /
-    catalogueOf(host).facts.sliceBytes;
+    (host.topology.caches.find((cache) => cache.level === 3 && cache.cpus.some((cpu) => cpus.includes(cpu)))?.bytes ??
+      0) / catalogueOf(host).facts.sliceBytes;
   return Math.min(most, Number.isInteger(slices) && slices > 0 ? slices : cores);
 }
 
 function msrBoxes(host: PerfHost, type: BoxType, socket: number): Box[] {
-  const own = host.topology.cpus.filter((cpu) => cpu.socket === socket);
-  const cpus = own.map(({ id }) => id);
+  const onSocket = host.topology.cpus.filter((cpu) => cpu.socket === socket);
+  const cpus = onSocket.map(({ id }) => id);
   const location: Location = { kind: "msr", cpu: Math.min(...cpus) };
-  const length = sliceCount(host, cpus, unique(own.map(({ core }) => core)).length, type.mostPerSocket);
+  const length = sliceCount(host, cpus, unique(onSocket.map(({ core }) => core)).length, type.mostPerSocket);
   return Array.from({ length }, (_, index) => ({
     type,
     name: boxName(type, index),

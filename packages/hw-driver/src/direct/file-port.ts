@@ -66,7 +66,7 @@ export class FilePort implements RegisterPort {
   }
 }
 
-/** Lends a port for a few reads. */
+/** Opens a port for the length of one call. */
 export function withPort<Result>(files: SystemFiles, use: (port: RegisterPort) => Result): Result {
   const port = new FilePort(files);
   try {

@@ -19,7 +19,7 @@ function isSnapshot(value: unknown): value is BoxSnapshot {
   );
 }
 
-/** The right to program the uncore, and a record of how it was found that outlives a killed process. */
+/** A lock on the uncore's registers, and a file with their original values that survives if the process is killed. */
 export class Journal {
   readonly #lockFd: number;
   readonly #path: string;
@@ -46,7 +46,7 @@ export class Journal {
     this.#bootId = files.text("proc/sys/kernel/random/boot_id") ?? null;
   }
 
-  /** What a process that was killed could not put back. A reboot has reset the registers anyway. */
+  /** The registers that a killed process did not restore. A record from before a reboot is ignored. */
   leftOver(): BoxSnapshot[] {
     if (!existsSync(this.#path)) return [];
     try {

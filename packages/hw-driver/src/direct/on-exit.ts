@@ -14,7 +14,7 @@ function stopListening(): void {
 }
 
 function onSignal(signal: NodeJS.Signals): void {
-  // Whoever else listens will end the program in good order.
+  // Another listener for this signal will shut the program down.
   if (process.listenerCount(signal) > 1) return;
   try {
     cleanUpAll();
@@ -24,13 +24,13 @@ function onSignal(signal: NodeJS.Signals): void {
   }
 }
 
-/** Node hands over signals only between turns of its event loop. This waits until any that are due have been. */
+/** Node hands over signals only between turns of its event loop. This waits until all pending signals are delivered. */
 export async function pendingSignals(): Promise<void> {
   await nextTurn();
   await nextTurn();
 }
 
-/** Calls `cleanUp` if the process exits or a signal is about to end it. Returns the function that calls this off. */
+/** Calls `cleanUp` if the process exits or a signal is about to end it. Returns a function that cancels this. */
 export function onExit(cleanUp: () => void): () => void {
   if (!process.listeners("exit").includes(cleanUpAll)) {
     process.on("exit", cleanUpAll);

@@ -43,8 +43,8 @@ export function cgroupFolders(files: SystemFiles, controller: Controller): strin
 /** The CPUs or memory nodes that this process may use, if anything restricts them. */
 export function allowedIds(files: SystemFiles, kind: "cpus" | "mems"): number[] | undefined {
   // The status file also reflects taskset and numactl, but copies of a host seldom include it.
-  const own = files.fields("proc/self/status").get(kind === "cpus" ? "Cpus_allowed_list" : "Mems_allowed_list");
-  if (own !== undefined) return parseIdList(own);
+  const listed = files.fields("proc/self/status").get(kind === "cpus" ? "Cpus_allowed_list" : "Mems_allowed_list");
+  if (listed !== undefined) return parseIdList(listed);
   const names = [`cpuset.${kind}.effective`, `cpuset.effective_${kind}`, `cpuset.${kind}`, kind];
   return cgroupFolders(files, "cpuset")
     .flatMap((folder) => names.map((name) => files.idList(join(folder, name))))

@@ -21,7 +21,7 @@ export function describeHost(host: PerfHost, backend: BackendName = "perf"): Hos
     platform: platformOf(host),
     virtual: isVirtual(files),
     memoryBytes: files.meminfo("proc/meminfo").get("MemTotal") ?? null,
-    // A guest's DIMMs are made up.
+    // A hypervisor reports fictitious DIMMs.
     dimmPeak: isVirtual(files) ? undefined : readDimmPeak(files),
     topology,
     settings: {

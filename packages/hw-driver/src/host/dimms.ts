@@ -10,7 +10,7 @@ const AT = { length: 0x01, size: 0x0c, locator: 0x10, bank: 0x11, configuredSpee
 
 interface Dimm {
   megatransfers: number;
-  /** Its place without the slot's number, where the firmware names the channel. */
+  /** The DIMM's locator without its slot number, if the firmware names the channel. */
   channel: string | undefined;
 }
 
@@ -48,7 +48,7 @@ function edacChannels(files: SystemFiles): string[] {
   });
 }
 
-/** SMBIOS gives the speed. Two DIMMs may share a channel, so the channels must be named by it or by EDAC. */
+/** SMBIOS gives the speed. Two DIMMs may share a channel, so SMBIOS or EDAC must also name the channels. */
 export function readDimmPeak(files: SystemFiles): Host["dimmPeak"] {
   const dimms = readDimms(files);
   const speed = Math.min(...dimms.map(({ megatransfers }) => megatransfers));

@@ -20,7 +20,7 @@ export function readProcessor(files: SystemFiles): Processor {
 
 export function isVirtual(files: SystemFiles): boolean {
   const flags = files.fields("proc/cpuinfo").get("flags")?.split(" ") ?? [];
-  // The firmware gives away an emulator that hides the CPU flag, and any hypervisor on Arm.
+  // The DMI strings reveal an emulator that hides the hypervisor flag, and any hypervisor on Arm.
   const firmware = ["sys_vendor", "product_name"].map((name) => files.text(`sys/class/dmi/id/${name}`)).join(" ");
   return flags.includes("hypervisor") || /QEMU|KVM|VMware|VirtualBox|Virtual Machine|HVM domU/.test(firmware);
 }

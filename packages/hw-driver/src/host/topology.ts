@@ -37,7 +37,7 @@ function readNodes(files: SystemFiles, online: Set<number>): NumaNode[] {
 function readCpu(files: SystemFiles, id: number, online: Set<number>, nodes: NumaNode[]): Cpu {
   const folder = `${CPUS}/cpu${id}/topology`;
   const socket = files.number(`${folder}/physical_package_id`) ?? -1;
-  // core_id repeats across sockets and dies, so a core is named after its first thread.
+  // core_id repeats across sockets and dies, so a core's id is the number of its first SMT sibling.
   const siblings = cpuSet(files, `${folder}/thread_siblings_list`, `${folder}/thread_siblings`, online);
   return {
     id,

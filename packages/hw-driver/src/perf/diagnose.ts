@@ -22,7 +22,13 @@ type Finding = Omit<Capability, "name">;
 const missing = (detail: string, remedy: string): Finding => ({ available: false, detail, remedy });
 
 /** Opens the events to see whether it can. `ifAbsent` replaces the remedy where the host has no such counter. */
-function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, detail: string, ifAbsent?: string): Finding {
+function probe(
+  host: PerfHost,
+  events: readonly ResolvedEvent[],
+  scope: Scope,
+  detail: string,
+  ifAbsent?: string,
+): Finding {
   if (!host.syscalls) {
     const paranoid = readParanoid(host.files) ?? 0;
     const remedy =
@@ -33,7 +39,8 @@ function probe(host: PerfHost, events: readonly ResolvedEvent[], scope: Scope, d
     new PerfCounters(host, events, scope).close();
     return { available: true, detail, remedy: null };
   } catch (error) {
-    if (error instanceof OpenError) return missing(error.reason, (NO_COUNTER_CODES.includes(error.code) ? ifAbsent : undefined) ?? error.remedy);
+    if (error instanceof OpenError)
+      return missing(error.reason, (NO_COUNTER_CODES.includes(error.code) ? ifAbsent : undefined) ?? error.remedy);
     if (error instanceof HostError) return { available: false, detail: error.message, remedy: null };
     throw error;
   }
@@ -109,10 +116,19 @@ export function diagnoseOtherCounters(host: PerfHost): Capability[] {
   if (!host.syscalls) return [];
   const program: Scope = { kind: "children" };
   const named = (event: string): ResolvedEvent[] => [resolvePerfEvent(event, host.pmus)];
-  const core = probe(host, named("instructions"), program, "Cycles, instructions and cache misses.", "Nothing in `pmon run` needs them.");
+  const core = probe(
+    host,
+    named("instructions"),
+    program,
+    "Cycles, instructions and cache misses.",
+    "Nothing in `pmon run` needs them.",
+  );
   return [
     { name: "System-wide counting", ...probe(host, named("cpu-clock"), { kind: "system" }, "Permitted.") },
-    { name: "Software events", ...probe(host, named("page-faults"), program, "Page faults and CPU time of a program.") },
+    {
+      name: "Software events",
+      ...probe(host, named("page-faults"), program, "Page faults and CPU time of a program."),
+    },
     { name: "Core counters", ...core },
   ];
 }

@@ -20,7 +20,7 @@ import { type PerfHost, socketsOf } from "./perf-host.js";
 
 const USE_DIRECT = "As root, --backend direct can count it.";
 
-/** Counts the catalogue's events through Linux's uncore driver. */
+/** Counts events that have register definitions through Linux's uncore driver. */
 export class PerfBackend implements UncoreBackend {
   readonly warnings = [];
   readonly #nodeIds: NodeIds;
@@ -39,7 +39,7 @@ export class PerfBackend implements UncoreBackend {
     );
   }
 
-  /** Linux skips the writes without a word if the function that holds the filters is hidden. */
+  /** Linux silently skips the writes if the function that holds the filters is hidden. */
   #checkFilterFunctions(event: UncoreEvent): void {
     const { access } = event.definition.box;
     if (access.kind !== "pci" || !access.filterDeviceIds || Object.keys(event.filters).length === 0) return;
@@ -71,7 +71,7 @@ export class PerfBackend implements UncoreBackend {
     const obstacle = pmus.map((pmu) => whyPerfCannot(event, pmu)).find(Boolean);
     if (obstacle) throw new HostError(`Cannot count ${event.key} through perf_event: ${obstacle}. ${USE_DIRECT}`);
     this.#checkFilterFunctions(event);
-    // A node filter differs from socket to socket, so each socket is opened with its own words.
+    // A node filter differs from socket to socket, so each socket is opened with its own config words.
     const boxes = pmus.flatMap(({ name, type, cpumask }) =>
       (cpumask ?? []).map((cpu) => {
         const socket = host.topology.cpus.find(({ id }) => id === cpu)?.socket ?? 0;

@@ -71,7 +71,7 @@ export class PerfCounters implements Counters {
     return fd;
   }
 
-  /** A counter that its group has no room for leads a new one, and the kernel then rotates the groups. */
+  /** A counter that its group has no room for leads a new one, and the kernel then multiplexes the groups. */
   #openGroups(counters: readonly PlannedCounter[]): void {
     let group: Group | undefined;
     for (const counter of counters) {

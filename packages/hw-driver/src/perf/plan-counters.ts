@@ -1,6 +1,6 @@
 import { type BoxEvent, HostError, type ResolvedEvent, type Topology } from "@pmon-bench/pmon-core";
 
-/** Whom to count for. Events that cannot tell processes apart always count for the whole system. */
+/** Which tasks to count. Events that cannot tell processes apart always count for the whole system. */
 export type Scope =
   | { kind: "system" }
   /** The programs that this thread starts from now on, with their children. */

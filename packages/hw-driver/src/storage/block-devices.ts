@@ -28,7 +28,7 @@ function linksIn(files: SystemFiles, folder: string, pattern = /./): string[] {
 function lowestFolders(files: SystemFiles, folder: string): string[] {
   const disk = wholeDisk(files, folder);
   const lower = linksIn(files, join(disk, "slaves"));
-  return lower.length === 0 ? [disk] : lower.flatMap((one) => lowestFolders(files, one));
+  return lower.length === 0 ? [disk] : lower.flatMap((path) => lowestFolders(files, path));
 }
 
 function readLink(files: SystemFiles, folder: string, which: "current" | "max"): PciLink | null {
@@ -60,19 +60,19 @@ function readFunction(files: SystemFiles, folder: string): DriveFunction {
 function readDisk(files: SystemFiles, folder: string): Disk {
   // With NVMe multipath, a namespace hangs off its subsystem, which links to the controllers.
   const controllers = folder.includes("/nvme-subsystem/") ? linksIn(files, dirname(folder), /^nvme\d+$/) : [folder];
-  const functions = unique(controllers.flatMap((one) => functionFolder(one) ?? []));
-  const isMadeUp = (one: string): boolean =>
-    ["vendor", "subsystem_vendor"].some((name) => HYPERVISOR_VENDORS.includes(files.number(join(one, name)) ?? 0));
+  const functions = unique(controllers.flatMap((path) => functionFolder(path) ?? []));
+  const isEmulated = (path: string): boolean =>
+    ["vendor", "subsystem_vendor"].some((name) => HYPERVISOR_VENDORS.includes(files.number(join(path, name)) ?? 0));
   return {
     name: basename(folder),
-    virtual: /\/(virtual\/block|virtio\d+|vbd-\d+|VMBUS:\d+)\//.test(folder) || functions.some(isMadeUp),
-    functions: functions.map((one) => readFunction(files, one)),
+    virtual: /\/(virtual\/block|virtio\d+|vbd-\d+|VMBUS:\d+)\//.test(folder) || functions.some(isEmulated),
+    functions: functions.map((path) => readFunction(files, path)),
   };
 }
 
 /** The disks under a block device. */
 export function disksUnder(files: SystemFiles, folder: string): Disk[] {
-  return unique(lowestFolders(files, folder)).map((one) => readDisk(files, one));
+  return unique(lowestFolders(files, folder)).map((path) => readDisk(files, path));
 }
 
 /** The folders of all disks that are built on no other, so that no byte is counted twice. */

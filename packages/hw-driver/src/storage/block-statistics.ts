@@ -31,7 +31,7 @@ function processSource(files: SystemFiles): SectorSource {
   };
 }
 
-/** With iostats off, a device's figures stand still. */
+/** With iostats off, a device's statistics do not advance. */
 function keepsStatistics(files: SystemFiles, folder: string): boolean {
   const disk = wholeDisk(files, folder);
   // Stacked devices that always count show iostats as 0 on older kernels.

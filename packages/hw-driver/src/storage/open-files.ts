@@ -18,7 +18,7 @@ export function openScratch(folder: string): number {
   } catch (error) {
     if (!["ENOTSUP", "EISDIR"].includes(errorCode(error) ?? "")) throw error;
   }
-  // Where a file must start with a name, it loses it before it holds a byte.
+  // Without O_TMPFILE, the file is created with a name and unlinked before anything is written.
   const path = join(folder, `.pmon-scratch-${randomUUID()}`);
   const plain = openSync(path, O_CREAT | O_EXCL | O_RDWR, 0o600);
   try {

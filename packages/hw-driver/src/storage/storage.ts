@@ -25,7 +25,7 @@ export interface StorageRequest {
   blockSizes: readonly number[];
 }
 
-/** Somewhere that DMA kernels can move data to or from. */
+/** A file or block device that DMA kernels read or write. */
 export interface Storage {
   /** Read afresh each time, since a link may slow down while idle. */
   describe(): Drive;
@@ -100,15 +100,15 @@ function settleScratch(fd: number, folder: string, bytes: number): void {
 function openChecked(path: string, kind: Drive["kind"], bytes: number): ReturnType<Storage["open"]> {
   let fd: number | undefined;
   try {
-    const own = (fd = kind === "scratch" ? openScratch(path) : openExisting(path));
+    const opened = (fd = kind === "scratch" ? openScratch(path) : openExisting(path));
     // Writes that lengthen a file wait for each other.
     if (kind === "scratch") ftruncateSync(fd, bytes);
     const missing = kind === "file" ? missingData(fd, bytes) : undefined;
     if (missing === undefined)
       return {
         fd,
-        settle: () => (kind === "scratch" ? settleScratch(own, path, bytes) : undefined),
-        close: () => closeSync(own),
+        settle: () => (kind === "scratch" ? settleScratch(opened, path, bytes) : undefined),
+        close: () => closeSync(opened),
       };
     throw new InputError(
       `${path} has ${missing}, and reading those moves no data from the drive. Give a folder, or a file that is written throughout.`,
@@ -123,7 +123,7 @@ function openChecked(path: string, kind: Drive["kind"], bytes: number): ReturnTy
   }
 }
 
-/** Checks that a path can serve, so that nothing long starts unless it can. It writes no data. */
+/** Checks that a path is usable for DMA before a long run starts. It writes no data. */
 export function findStorage(files: SystemFiles, request: StorageRequest): Storage {
   const { path, stats, kind } = examine(request.path, request.writes);
   const mount = kind === "device" ? undefined : mountOf(files, path);

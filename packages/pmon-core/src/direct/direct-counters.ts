@@ -96,7 +96,7 @@ export class DirectCounters implements Counters {
       const now = { value: readCounter(this.port, tally.halves), ns: this.port.nowNs() };
       const elapsed = now.ns - tally.last.ns;
       tally.enabledNs += elapsed;
-      // If the process was stopped for so long that a wrap may have been missed, that stretch was not counted.
+      // If the process was stopped for so long that a wrap may have been missed, that time is treated as not counted.
       if (elapsed < tally.wrapNs) {
         tally.count += BigInt.asUintN(tally.bits, now.value - tally.last.value);
         tally.runningNs += elapsed;

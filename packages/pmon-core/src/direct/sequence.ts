@@ -60,7 +60,7 @@ function resetWrites(box: Box, pass: Pass): Write[] {
 }
 
 function boxesIn(pass: Pass, { boxes }: UncoreLayout): [Box, Pass][] {
-  return boxes.map((box): [Box, Pass] => [box, placedOn(box, pass)]).filter(([, own]) => own.length > 0);
+  return boxes.map((box): [Box, Pass] => [box, placedOn(box, pass)]).filter(([, placements]) => placements.length > 0);
 }
 
 /** Each step is done on all boxes before the next, so that they start as nearly together as they can. */
@@ -68,15 +68,15 @@ export function startWrites(pass: Pass, layout: UncoreLayout): Write[] {
   const boxes = boxesIn(pass, layout);
   return [
     ...boxes.flatMap(([box]) => boxWrites("freeze", box, FREEZABLE, FROZEN)),
-    ...boxes.flatMap(([box, own]) => programWrites(box, own, layout)),
-    ...boxes.flatMap(([box, own]) => resetWrites(box, own)),
+    ...boxes.flatMap(([box, placements]) => programWrites(box, placements, layout)),
+    ...boxes.flatMap(([box, placements]) => resetWrites(box, placements)),
     ...boxes.flatMap(([box]) => boxWrites("unfreeze", box, FREEZABLE)),
   ];
 }
 
 export function stopWrites(pass: Pass, layout: UncoreLayout): Write[] {
-  return boxesIn(pass, layout).flatMap(([box, own]) =>
-    own.map(({ counter }) => ({
+  return boxesIn(pass, layout).flatMap(([box, placements]) =>
+    placements.map(({ counter }) => ({
       step: "stop" as const,
       box,
       register: counterRegisters(box, counter).control,

@@ -17,17 +17,17 @@ export interface BoxSnapshot {
   name: string;
   socket: number;
   registers: Record<string, string>;
-  /** The values that we will write to it. They tell our leftovers from another program's work. */
+  /** The values that we will write to it. They distinguish what a killed run left from another program's settings. */
   ours: string[];
 }
 
-/** Reads all that these passes would disturb. */
+/** Reads every register that these passes would change. */
 export function takeSnapshot(port: RegisterPort, layout: UncoreLayout, passes: readonly Pass[]): BoxSnapshot[] {
   const writes = passes.flatMap((pass) => startWrites(pass, layout));
-  return [...groupBy(writes, ({ box }) => box)].map(([box, own]) => {
+  return [...groupBy(writes, ({ box }) => box)].map(([box, boxWrites]) => {
     const untouched = filterRegisters(box)
       .map(({ name }) => name)
-      .filter((name) => !own.some(({ register }) => register.name === name));
+      .filter((name) => !boxWrites.some(({ register }) => register.name === name));
     const registers = pmonRegisters(box).filter(({ name }) => !untouched.includes(name));
     return {
       name: box.name,
@@ -35,7 +35,7 @@ export function takeSnapshot(port: RegisterPort, layout: UncoreLayout, passes: r
       registers: Object.fromEntries(
         registers.map(({ name, location, address }) => [name, hex(port.read(location, address))]),
       ),
-      ours: unique(own.map(({ value }) => hex(value))),
+      ours: unique(boxWrites.map(({ value }) => hex(value))),
     };
   });
 }

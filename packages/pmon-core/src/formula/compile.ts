@@ -16,7 +16,15 @@ import { SECONDS, SOCKETS, eventInBoxes, eventLabel, isCensus } from "./evaluate
 import { CORES_PER_SOCKET, type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
 import { parseFormula } from "./parse.js";
 import { checkMetric, checkPerfEvent, withSettings } from "./perf-terms.js";
-import { type Expression, FormulaError, type Name, type Place, type Setting, type With, formulaError } from "./syntax.js";
+import {
+  type Expression,
+  FormulaError,
+  type Name,
+  type Place,
+  type Setting,
+  type With,
+  formulaError,
+} from "./syntax.js";
 import { type CountedEvent, type TermTree, isPerfEvent, uncoreEventsOf } from "./terms.js";
 import { foldTree, leavesOf } from "./tree.js";
 
@@ -29,7 +37,7 @@ export interface Formula {
   warnings: string[];
 }
 
-/** What surrounds a part of a formula. */
+/** The context in which a part of a formula is compiled. */
 interface Surroundings {
   /** Outermost first, so that the nearest wins. */
   settings: readonly Setting[];
@@ -214,11 +222,7 @@ class Compiler {
       number: (value, at) => ({ kind: "number", value, at }),
       binary: (operator, left, right, at) => {
         const tree: TermTree = { kind: "binary", operator, left, right, at: around.origin ?? at };
-        return tieOccupancy(
-          tree,
-          uncoreEventsOf(tree),
-          this.text,
-        );
+        return tieOccupancy(tree, uncoreEventsOf(tree), this.text);
       },
     });
   }

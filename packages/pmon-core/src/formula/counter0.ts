@@ -19,6 +19,8 @@ export function tieOccupancy(tree: TermTree, neighbours: readonly UncoreEvent[],
     throw formulaError({ text, at: untied.at }, `It could repeat ${leader.key} or ${other.key}. ${advice}`);
   }
   return mapLeaves<Term, Term>(tree, (term) =>
-    term.kind === "event" && hasRegisters(term.event) && isUntied(term.event) ? { ...term, event: tieToCounter0(term.event, leader) } : term,
+    term.kind === "event" && hasRegisters(term.event) && isUntied(term.event)
+      ? { ...term, event: tieToCounter0(term.event, leader) }
+      : term,
   );
 }

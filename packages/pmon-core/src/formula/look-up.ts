@@ -51,7 +51,11 @@ const NUMBER_IN_NAME = /(?<=RANK|NODE)\d+/i;
 const PUBLISHED = /\.published$/i;
 
 export function boxOf(meaning: Meaning): BoxType | undefined {
-  return meaning.kind === "definition" ? meaning.definition.box : meaning.kind === "metric" ? meaning.metric.box : undefined;
+  return meaning.kind === "definition"
+    ? meaning.definition.box
+    : meaning.kind === "metric"
+      ? meaning.metric.box
+      : undefined;
 }
 
 function findMetrics(name: string, { metrics, offered }: Vocabulary): Meaning[] {
@@ -112,9 +116,13 @@ function unknownName(name: string, vocabulary: Vocabulary): InputError {
     ...Object.values(BLOCK_EVENTS),
     ...QUANTITY_NAMES,
     ...spellings.map(({ spelling }) => spelling),
-    ...[...BLOCK_METRICS, ...metrics, ...(catalogue?.metrics ?? [])].flatMap((metric: NamedMetric) => [metric.name, metric.shortName ?? metric.name]),
+    ...[...BLOCK_METRICS, ...metrics, ...(catalogue?.metrics ?? [])].flatMap((metric: NamedMetric) => [
+      metric.name,
+      metric.shortName ?? metric.name,
+    ]),
   ];
-  const more = needsPerfmon && !named.some(({ isPublished }) => isPublished) ? " --perfmon DIR adds all of Intel's." : "";
+  const more =
+    needsPerfmon && !named.some(({ isPublished }) => isPublished) ? " --perfmon DIR adds all of Intel's." : "";
   const where = `\`pmon list events\` and \`pmon list metrics\` show the choices.${more}`;
   return new InputError(describeUnknown("event or metric", name, valid, where));
 }

@@ -83,8 +83,8 @@ export class NamedEvents {
     if (!found) return undefined;
     const { event, pmu, extra } = found;
     if (event.unsupported !== undefined) throw new HostError(`Cannot count ${event.name}. ${event.unsupported}`);
-    const own = matchPmus(event.pmu, pmus);
-    if (matchPmus(pmu, pmus).some((box) => !own.includes(box)))
+    const eventBoxes = matchPmus(event.pmu, pmus);
+    if (matchPmus(pmu, pmus).some((box) => !eventBoxes.includes(box)))
       throw new InputError(`${event.name} is an event of ${event.pmu}, not of ${pmu}.`);
     const expanded = `${pmu}/${[event.terms, ...extra].join(",")}/`;
     const resolved = resolvePerfEvent(expanded, pmus);

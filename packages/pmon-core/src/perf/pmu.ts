@@ -35,8 +35,8 @@ export function matchPmus(name: string, pmus: readonly Pmu[]): Pmu[] {
   for (const spelling of [wanted, `uncore_${wanted}`]) {
     const found = pmus.filter((pmu) =>
       [pmu.name, pmu.otherName]
-        .map((own) => own?.toLowerCase())
-        .some((own) => own !== undefined && (own === spelling || pmuFamily(own) === spelling)),
+        .map((pmuName) => pmuName?.toLowerCase())
+        .some((pmuName) => pmuName !== undefined && (pmuName === spelling || pmuFamily(pmuName) === spelling)),
     );
     if (found.length > 0) return found;
   }

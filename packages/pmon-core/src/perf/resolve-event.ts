@@ -49,7 +49,7 @@ const LIST_HINT = "`pmon list events` shows what this host offers.";
 const KNOWN_ELSEWHERE = /^(uncore_|amd_|arm_|nvidia_|(imc|cha|cbox|ha|qpi|upi|iio|pcu|power|cpu|msr)(_\d+)?$)/i;
 
 function findKey(record: Record<string, unknown>, key: string): string | undefined {
-  return Object.keys(record).find((own) => own.toLowerCase() === key.toLowerCase());
+  return Object.keys(record).find((candidate) => candidate.toLowerCase() === key.toLowerCase());
 }
 
 function findAlias(pmu: Pmu, { key, value }: Term): EventAlias | undefined {
@@ -92,14 +92,14 @@ function checkKept({ name, formats, isStandIn }: Pmu, { config, config1 }: Event
 }
 
 function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
-  const own = terms.filter((term) => !findAlias(pmu, term));
+  const explicit = terms.filter((term) => !findAlias(pmu, term));
   const aliases = terms.flatMap((term) => findAlias(pmu, term) ?? []);
   if (aliases.length > 1) throw new InputError(`One event of ${pmu.name} names two aliases. Give each its own -e.`);
   // The user's terms replace an alias's, wherever they stand.
   const inherited = aliases
     .flatMap((alias) => parseTerms(alias.terms))
-    .filter((term) => !own.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
-  const config = [...inherited, ...own].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
+    .filter((term) => !explicit.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
+  const config = [...inherited, ...explicit].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
   checkKept(pmu, config);
   return { pmu: pmu.name, type: pmu.type, cpumask: pmu.cpumask, cpus: pmu.cpus, ...config };
 }
@@ -131,7 +131,7 @@ function pmusNamed(name: string, pmus: readonly Pmu[]): Pmu[] {
   if (!KNOWN_ELSEWHERE.test(name)) throw new InputError(describeUnknown("PMU", name, families));
   const relatives = pmus
     .flatMap((pmu) => [pmuFamily(pmu.name), pmu.name])
-    .filter((own) => own.startsWith(name.slice(0, 4)));
+    .filter((candidate) => candidate.startsWith(name.slice(0, 4)));
   throw new AbsentPmuError(name, suggest(name, relatives));
 }
 

@@ -57,8 +57,10 @@ function eventOf(entry: Entry, portBits: number, renamed: Partial<Record<string,
       const umask = number("EventCode") === FIXED_COUNTER ? number("UMask") : freeRunningMask(name);
       if (umask === undefined) throw new InputError("Its name does not tell which free-running counter it is.");
       const box = /^UNC_MC(\d)_/.exec(name)?.[1];
-      const own = pmu.includes("free_running") ? pmu : `${pmu}_free_running${box === undefined ? "" : `_${box}`}`;
-      return { ...described, pmu: own, terms: `config=${hex(FIXED_COUNTER | (BigInt(umask) << 8n))}` };
+      const freeRunning = pmu.includes("free_running")
+        ? pmu
+        : `${pmu}_free_running${box === undefined ? "" : `_${box}`}`;
+      return { ...described, pmu: freeRunning, terms: `config=${hex(FIXED_COUNTER | (BigInt(umask) << 8n))}` };
     }
     const ports = (number("PortMask") << 36n) | (number("FCMask") << BigInt(36 + portBits));
     const control =

@@ -7,10 +7,10 @@ export function perfmonFolderOf(
 ): string | undefined {
   const rows = mapfile.matchAll(/^(\w+)-(\d+)-([\da-f]+)(?:-\[([\da-f]+)\])?,[^,]*,\/([^/,]+)\/[^,]*,uncore,/gim);
   return [...rows].find(
-    ([, ownVendor, ownFamily, ownModel = "", steppings]) =>
-      ownVendor === vendor &&
-      Number(ownFamily) === family &&
-      parseInt(ownModel, 16) === model &&
+    ([, rowVendor, rowFamily, rowModel = "", steppings]) =>
+      rowVendor === vendor &&
+      Number(rowFamily) === family &&
+      parseInt(rowModel, 16) === model &&
       (steppings?.toLowerCase().includes((stepping ?? 0).toString(16)) ?? true),
   )?.[5];
 }

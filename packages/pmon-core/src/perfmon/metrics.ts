@@ -5,13 +5,13 @@ import { CORES_PER_SOCKET, type NamedMetric } from "../formula/look-up.js";
 import { parseFormula } from "../formula/parse.js";
 import { entriesIn, textIn } from "./events.js";
 
-type ScheduledFormula = Pick<NamedMetric, "measures" | "misses" | "unit">;
+type Measured = Pick<NamedMetric, "measures" | "misses" | "unit">;
 
 const RATE = { unit: "MB/s" };
 const LATENCY = { measures: "miss.latency", unit: "ns" } as const;
 
 /** Intel's files say what a metric measures only through its name. */
-const CLAIMS: [name: RegExp, ScheduledFormula][] = [
+const MEASURED_BY_NAME: [name: RegExp, Measured][] = [
   [/^memory_bandwidth_read$/, { measures: "dram.read", ...RATE }],
   [/^memory_bandwidth_write$/, { measures: "dram.write", ...RATE }],
   [/^memory_bandwidth_total$/, { measures: "dram.total", ...RATE }],
@@ -47,7 +47,7 @@ function metricOf(
       ...described,
       formula,
       caveat: [...caveats].join(" ") || null,
-      ...CLAIMS.find(([pattern]) => pattern.test(name))?.[1],
+      ...MEASURED_BY_NAME.find(([pattern]) => pattern.test(name))?.[1],
     };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -78,7 +78,7 @@ function constantOf(name: string, events: readonly string[]): string {
 export function readPerfmonMetrics(document: unknown, file: string): NamedMetric[] {
   return entriesIn(document, "Metrics", file).flatMap((entry) => {
     const aliased = (key: string): Map<string, string> =>
-      new Map(entriesIn(entry[key] ?? [], key, file).map((one) => [textIn(one, "Alias"), textIn(one, "Name")]));
+      new Map(entriesIn(entry[key] ?? [], key, file).map((item) => [textIn(item, "Alias"), textIn(item, "Name")]));
     const [events, constants] = [aliased("Events"), aliased("Constants")];
     const plain = [...events.values()].map((event) => event.replace(":one_unit", ""));
     if (plain.length === 0 || !plain.every(isUncore)) return [];
@@ -94,7 +94,7 @@ export function readPerfmonMetrics(document: unknown, file: string): NamedMetric
   });
 }
 
-/** Two of Intel's terms would be ignored by the driver without a word, so they are mended. */
+/** The driver would silently ignore two of Intel's terms, so they are corrected. */
 function modifierOf(term: string, caveats: Set<string>): string {
   const [key = "", value = "1"] = term.split("=");
   if (key === "filter_tid") {

@@ -30,7 +30,7 @@ export const NEW_PMUS: Platform["pmus"] = {
   amd_umc: { formats: { event: "config:0-7", rdwrmask: "config:8-9" } },
 };
 
-/** The fabric has an event for each channel, link or root complex, 0x40 apart. This sums them, under each unit mask. */
+/** The data fabric (DF) has an event for each channel, xGMI link or root complex, 0x40 apart. This sums them, under each unit mask. */
 export function fabricSum(first: number, count: number, ...umasks: number[]): string {
   const events = umasks.flatMap((umask) =>
     Array.from({ length: count }, (_, index) => `amd_df/event=${hex(first + 0x40 * index)},umask=${hex(umask)}/`),
@@ -46,10 +46,15 @@ export const UMC_METRICS = dramMetrics("UMC", "umc_cas_cmd.rd * 64", "umc_cas_cm
 
 export function dmaMetrics(rootComplexes: number): Platform["metrics"] {
   return {
-    "DF.PCIE_WRITE_BYTES": { formula: `${fabricSum(0x81f, rootComplexes, 0x7ff, 0xbff)} * 64`, measures: "dma.toHost" },
+    "DF.PCIE_WRITE_BYTES": {
+      formula: `${fabricSum(0x81f, rootComplexes, 0x7ff, 0xbff)} * 64`,
+      measures: "dma.toHost",
+      description: "Bytes that PCIe devices write to memory (inbound DMA writes)",
+    },
     "DF.PCIE_READ_BYTES": {
       formula: `${fabricSum(0x81f, rootComplexes, 0x7fe, 0xbfe)} * 64`,
       measures: "dma.fromHost",
+      description: "Bytes that PCIe devices read from memory (inbound DMA reads)",
     },
   };
 }
@@ -61,7 +66,8 @@ export function sampledLatency(umask: number, rest: Partial<PlatformMetric> = {}
   return {
     formula: `10 * ${event("0xac")} / ${event("0xad")}`,
     measures: "miss.latency",
-    caveat: "It rests on a sample of the misses.",
+    description: "Mean latency of L3 (LLC) misses, in ns",
+    caveat: "The hardware samples only some of the L3 misses.",
     ...rest,
   };
 }
@@ -72,17 +78,20 @@ export function oldMetrics(requestMask: string): Platform["metrics"] {
     "DF.MEM_BW_TOTAL": {
       formula: `${fabricSum(0x07, 8, 0x38)} * 64`,
       measures: "dram.total",
-      caveat: "AMD calls it approximate, and documents it only for one NUMA node a socket.",
+      description: "Bytes read from and written to DRAM",
+      caveat: "AMD calls it approximate, and documents it only for NPS1, which is one NUMA node per socket.",
     },
     "DF.DATA_TO_XGMI": {
       formula: `${fabricSum(0x7c7, 4, 0x02)} * 32`,
       measures: "link.data",
-      unconfirmed: "Linux and LIKWID give different codes for Zen 2's links. These are Linux's.",
+      description: "Data bytes sent on the xGMI links",
+      unconfirmed: "Linux and LIKWID give different codes for Zen 2's xGMI links. These are Linux's.",
     },
     "L3.MISS_LATENCY_NS": {
       formula: `16 * (amd_l3/event=0x90/) / (amd_l3/event=0x9a,umask=${requestMask}/) / (cycles / task-clock)`,
       measures: "miss.latency",
-      unconfirmed: "The L3 counts in its own clock, which is taken to be that of the counted threads.",
+      description: "Mean latency of L3 (LLC) misses, in ns",
+      unconfirmed: "The L3 clock is assumed to run at the frequency of the counted threads.",
     },
   };
 }

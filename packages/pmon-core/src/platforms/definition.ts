@@ -8,7 +8,7 @@ export type Range = readonly [first: number, last: number];
 export interface PmuDesign {
   /** For encoding where the platform is not at hand. On the host itself, sysfs decides. */
   formats: Record<string, string>;
-  /** 4 unless given. */
+  /** How many general counters a box has. The default is 4. */
   counters?: number | undefined;
   /** The counters that some event codes are confined to. */
   onlyOn?: Record<string, readonly number[]> | undefined;
@@ -24,17 +24,17 @@ export interface PlatformMetric {
   misses?: MissScope | undefined;
   /** It counts this quantity on another kind of box, and serves only to tell a wrong formula from a wrong expectation. */
   crossChecks?: Quantity | undefined;
-  /** If not its quantity's own. */
+  /** The formula's unit, if it differs from the quantity's. */
   unit?: string | undefined;
   description?: string | undefined;
   caveat?: string | null | undefined;
-  /** What it rests on that no primary source confirms. */
+  /** An assumption of the formula that no primary source confirms. */
   unconfirmed?: string | undefined;
-  /** Its parts are counted at different ends of a transfer, so only the sum of the sockets can be tested. */
+  /** The formula's terms are counted at different ends of a transfer, so only the sum of the sockets can be tested. */
   sumOnly?: boolean | undefined;
 }
 
-/** Something that some kernels get wrong. It shows in an alias whose bits or scale differ, or in a number of boxes. */
+/** A known bug of some Linux versions. It shows in an alias whose bits or scale differ, or in a number of boxes. */
 export interface KernelFault {
   pmu: string;
   /** The alias's name, without a port's number. */
@@ -48,7 +48,7 @@ export interface KernelFault {
 export interface Platform {
   name: string;
   title: string;
-  /** As other tools print it. */
+  /** The code name, as other tools print it. */
   codeName?: string | undefined;
   vendor: string;
   family?: number | undefined;
@@ -64,7 +64,7 @@ export interface Platform {
   /** Register definitions, with their events and metrics. They let the direct backend count on this platform. */
   catalogue?: Catalogue | undefined;
   pmus?: Record<string, PmuDesign> | undefined;
-  /** In perf's notation. Intel's have Intel's names. */
+  /** Each event's codes in perf's notation. Intel's events are named as in Intel's perfmon files. */
   events?: Record<string, string> | undefined;
   /** A quantity's name stands for its first metric that the host can count. */
   metrics?: Record<string, PlatformMetric> | undefined;
@@ -84,8 +84,19 @@ export function dramMetrics(
   rest: Partial<PlatformMetric> = {},
 ): Record<string, PlatformMetric> {
   return {
-    [`${box}.MEM_BW_READS`]: { ...rest, formula: reads, measures: "dram.read" },
-    [`${box}.MEM_BW_WRITES`]: { ...rest, formula: writes, measures: "dram.write", caveat: null },
-    [`${box}.MEM_BW_TOTAL`]: { ...rest, formula: `${reads} + ${writes}`, measures: "dram.total" },
+    [`${box}.MEM_BW_READS`]: { ...rest, formula: reads, measures: "dram.read", description: "Bytes read from DRAM" },
+    [`${box}.MEM_BW_WRITES`]: {
+      ...rest,
+      formula: writes,
+      measures: "dram.write",
+      description: "Bytes written to DRAM",
+      caveat: null,
+    },
+    [`${box}.MEM_BW_TOTAL`]: {
+      ...rest,
+      formula: `${reads} + ${writes}`,
+      measures: "dram.total",
+      description: "Bytes read from and written to DRAM",
+    },
   };
 }

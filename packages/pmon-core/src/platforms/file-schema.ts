@@ -68,31 +68,31 @@ export const PLATFORM_KEYS = Object.fromEntries(
 );
 
 export const platformFileSchema = file
-  .transform(({ extends: parent, ...own }): Platform => {
+  .transform(({ extends: parent, ...given }): Platform => {
     const base = findPlatform(parent ?? null);
     // Another processor has other peaks and steppings, and its kernels other faults.
-    const isOther = own.models !== undefined || own.pmuPrefix !== undefined;
+    const isOther = given.models !== undefined || given.pmuPrefix !== undefined;
     const inherited = isOther ? { vendor: base?.vendor, family: base?.family } : base;
     return {
       ...inherited,
-      ...own,
+      ...given,
       // On another processor the same addresses are other registers, so only a file of the same name keeps them.
-      catalogue: findPlatform(own.name)?.catalogue,
-      title: own.title ?? own.name,
-      vendor: own.vendor ?? base?.vendor ?? "",
-      rules: { ...(base?.rules ?? WIDEST_RULES), ...(own.rules as Partial<Platform["rules"]>) },
+      catalogue: findPlatform(given.name)?.catalogue,
+      title: given.title ?? given.name,
+      vendor: given.vendor ?? base?.vendor ?? "",
+      rules: { ...(base?.rules ?? WIDEST_RULES), ...(given.rules as Partial<Platform["rules"]>) },
       pmus: {
         ...base?.pmus,
         ...Object.fromEntries(
-          Object.entries(own.pmus ?? {}).map(([key, design]) => {
+          Object.entries(given.pmus ?? {}).map(([key, design]) => {
             const earlier = base?.pmus?.[key];
             return [key, { ...earlier, ...design, formats: { ...earlier?.formats, ...design.formats } }];
           }),
         ),
       },
-      events: { ...base?.events, ...own.events },
+      events: { ...base?.events, ...given.events },
       // The file's metrics come first, so that a quantity's name stands for them.
-      metrics: { ...own.metrics, ...base?.metrics, ...own.metrics },
+      metrics: { ...given.metrics, ...base?.metrics, ...given.metrics },
     };
   })
   .refine(

@@ -35,18 +35,35 @@ export const grace: Platform = {
   },
   metrics: {
     ...dramMetrics("SCF", "cmem_rd_data * 32", "cmem_wr_total_bytes", CODES),
-    "SCF.REMOTE_READ_BYTES": { formula: "remote_socket_rd_data * 32", measures: "remote.read", ...BEATS },
+    "SCF.REMOTE_READ_BYTES": {
+      formula: "remote_socket_rd_data * 32",
+      measures: "remote.read",
+      description: "Bytes read from the other socket's memory",
+      ...BEATS,
+    },
     "SCF.LINK_BYTES": {
       formula: "remote_socket_rd_data * 32 + remote_socket_wr_total_bytes",
       measures: "link.data",
+      description: "Data bytes on NVLink-C2C to and from the other socket",
       sumOnly: true,
       ...BEATS,
     },
-    "PCIE.WRITE_BYTES": { formula: "pcie_wr_bytes_loc + pcie_wr_bytes_rem", measures: "dma.toHost", ...CODES },
-    "PCIE.READ_BYTES": { formula: "pcie_rd_bytes_loc + pcie_rd_bytes_rem", measures: "dma.fromHost", ...CODES },
+    "PCIE.WRITE_BYTES": {
+      formula: "pcie_wr_bytes_loc + pcie_wr_bytes_rem",
+      measures: "dma.toHost",
+      description: "Bytes that PCIe devices write to memory (inbound DMA writes)",
+      ...CODES,
+    },
+    "PCIE.READ_BYTES": {
+      formula: "pcie_rd_bytes_loc + pcie_rd_bytes_rem",
+      measures: "dma.fromHost",
+      description: "Bytes that PCIe devices read from memory (inbound DMA reads)",
+      ...CODES,
+    },
     "SCF.LOCAL_MISS_LATENCY_NS": {
       formula: "cmem_rd_outstanding / cmem_rd_access / (scf_cycles / BOXES(scf_cycles)) * SECONDS * 1e9",
       measures: "miss.latency",
+      description: "Mean latency of reads from local memory, in ns",
       misses: "local",
       unconfirmed: "The event codes are LIKWID's, and the occupancy is taken to be in the fabric's cycles.",
     },

@@ -12,7 +12,7 @@ export function iioPmu(ports: 8 | 12): NonNullable<Platform["pmus"]>[string] {
   return { formats: { ...CONTROL, thresh: "config:24-35", ...masks }, onlyOn: { 0x83: [0, 1] } };
 }
 
-/** From Sapphire Rapids on, the processor lists its own boxes. */
+/** From Sapphire Rapids on, Linux finds the boxes in the processor's uncore discovery table. */
 export const DISCOVERED_PMUS: Platform["pmus"] = {
   uncore_cha: {
     formats: { ...CONTROL, umask: "config:8-15,32-63", tid_en: "config:16", filter_tid: "config1:0-9" },
@@ -31,7 +31,7 @@ export const singlePorts = (count: number): Ports =>
   Object.fromEntries(Array.from({ length: count }, (_, port) => [`PART${port}`, 1 << port]));
 export const ALL_PORTS: Ports = { ALL_PARTS: 0xff };
 
-/** `torMasks` are the unit masks of the table of requests, by the end of their names. */
+/** `torMasks` are the unit masks of the CHA's table of requests (TOR), by the suffix of the event's name. */
 export function meshEvents(clock: string, ports: Ports, torMasks: Record<string, string>): Record<string, string> {
   const requests = Object.entries(ports).flatMap(([port, mask]) =>
     Object.entries({ READ: "0x04", WRITE: "0x01" }).map(([kind, umask]) => [
@@ -58,12 +58,33 @@ export function meshMetrics(ports: Ports): Platform["metrics"] {
       .map((port) => `UNC_IIO_DATA_REQ_OF_CPU.MEM_${kind}.${port}`)
       .join(" + ")}) * 4`;
   return {
-    "CHA.REMOTE_READ_BYTES": { formula: "UNC_CHA_REQUESTS.READS_REMOTE * 64", measures: "remote.read", ...AT_HOME },
-    // A line takes nine flits.
-    "UPI.DATA_FROM_UPI": { formula: "UNC_UPI_RxL_FLITS.ALL_DATA * 64 / 9", measures: "link.data" },
-    "UPI.DATA_TO_UPI": { formula: "UNC_UPI_TxL_FLITS.ALL_DATA * 64 / 9", measures: "link.data" },
-    "IIO.PCIE_WRITE_BYTES": { formula: dwords("WRITE"), measures: "dma.toHost" },
-    "IIO.PCIE_READ_BYTES": { formula: dwords("READ"), measures: "dma.fromHost" },
+    "CHA.REMOTE_READ_BYTES": {
+      formula: "UNC_CHA_REQUESTS.READS_REMOTE * 64",
+      measures: "remote.read",
+      description: "Bytes read from this socket's memory by other sockets, over UPI",
+      ...AT_HOME,
+    },
+    // A cache line takes nine UPI flits.
+    "UPI.DATA_FROM_UPI": {
+      formula: "UNC_UPI_RxL_FLITS.ALL_DATA * 64 / 9",
+      description: "Data bytes received on the UPI links",
+      measures: "link.data",
+    },
+    "UPI.DATA_TO_UPI": {
+      formula: "UNC_UPI_TxL_FLITS.ALL_DATA * 64 / 9",
+      description: "Data bytes sent on the UPI links",
+      measures: "link.data",
+    },
+    "IIO.PCIE_WRITE_BYTES": {
+      formula: dwords("WRITE"),
+      measures: "dma.toHost",
+      description: "Bytes that PCIe devices write to memory (inbound DMA writes)",
+    },
+    "IIO.PCIE_READ_BYTES": {
+      formula: dwords("READ"),
+      measures: "dma.fromHost",
+      description: "Bytes that PCIe devices read from memory (inbound DMA reads)",
+    },
   };
 }
 
@@ -74,7 +95,7 @@ export const CHA_HOME_EVENTS = {
 };
 export const CHA_HOME_METRICS = homeMetrics("CHA", "UNC_CHA_IMC_READS_COUNT.NORMAL", "UNC_CHA_IMC_WRITES_COUNT.FULL");
 
-/** On Xeon 6 that is left to B2CMI, the successor of M2M. */
+/** On Xeon 6, B2CMI, the successor of M2M, counts the requests to the memory controllers. */
 export const B2CMI_EVENTS = {
   "UNC_B2CMI_IMC_READS.ALL": "uncore_b2cmi/event=0x24,umask=0x104/",
   "UNC_B2CMI_IMC_WRITES.ALL": "uncore_b2cmi/event=0x25,umask=0x110/",
@@ -93,7 +114,7 @@ export const INBOUND_SCALE_FAULT: KernelFault = {
   pmu: "uncore_iio_free_running",
   alias: "bw_in_port",
   rightScale: 32 / MiB,
-  text: "This kernel scales it as 4 bytes a count, and it is 32, so it reads 8 times too low.",
+  text: "This kernel scales it as 4 bytes per count instead of 32, so it reads 8 times too low.",
 };
 
 /** Granite Rapids and Sierra Forest have two schedulers on each channel. */

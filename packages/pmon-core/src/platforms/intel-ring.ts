@@ -48,18 +48,38 @@ export const RING_EVENTS = {
 export function ringMetrics(reads: readonly string[], writes: readonly string[]): Platform["metrics"] {
   const lines = (requests: readonly string[]): string =>
     `(${requests.map((filters) => `UNC_C_TOR_INSERTS.OPCODE:${filters}`).join(" + ")}) * 64`;
-  const caveat = "A part of a line is charged as a whole one.";
+  const caveat = "A partial cache line counts as a full one.";
   return {
     ...imcMetrics(),
     ...homeMetrics("HA", "UNC_H_IMC_READS.NORMAL", "UNC_H_IMC_WRITES.ALL"),
-    "HA.REMOTE_READ_BYTES": { formula: "UNC_H_REQUESTS.READS_REMOTE * 64", measures: "remote.read", ...AT_HOME },
+    "HA.REMOTE_READ_BYTES": {
+      formula: "UNC_H_REQUESTS.READS_REMOTE * 64",
+      measures: "remote.read",
+      description: "Bytes read from this socket's memory by other sockets, over QPI",
+      ...AT_HOME,
+    },
     "QPI.DATA_FROM_QPI": {
       formula: "(UNC_Q_RxL_FLITS_G1.DRS_DATA + UNC_Q_RxL_FLITS_G2.NCB_DATA) * 8",
+      description: "Data bytes received on the QPI links",
       measures: "link.data",
     },
-    "QPI.DATA_TO_QPI": { formula: "UNC_Q_TxL_FLITS_G0.DATA * 8", measures: "link.data" },
-    "CBo.PCIE_WRITE_BYTES": { formula: lines(writes), measures: "dma.toHost", caveat },
-    "CBo.PCIE_READ_BYTES": { formula: lines(reads), measures: "dma.fromHost", caveat },
+    "QPI.DATA_TO_QPI": {
+      formula: "UNC_Q_TxL_FLITS_G0.DATA * 8",
+      description: "Data bytes sent on the QPI links",
+      measures: "link.data",
+    },
+    "CBo.PCIE_WRITE_BYTES": {
+      formula: lines(writes),
+      measures: "dma.toHost",
+      description: "Bytes that PCIe devices write to memory (inbound DMA writes)",
+      caveat,
+    },
+    "CBo.PCIE_READ_BYTES": {
+      formula: lines(reads),
+      measures: "dma.fromHost",
+      description: "Bytes that PCIe devices read from memory (inbound DMA reads)",
+      caveat,
+    },
     ...torLatencies("CBo", "UNC_C", {
       all: "MISS_OPCODE:opc=0x182",
       local: "MISS_LOCAL_OPCODE:opc=0x182",

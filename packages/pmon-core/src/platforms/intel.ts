@@ -22,20 +22,20 @@ export function imcMetrics(reads = "UNC_M_CAS_COUNT.RD", writes = "UNC_M_CAS_COU
   return dramMetrics("iMC", `${reads} * 64`, `${writes} * 64`, UNDERFILL);
 }
 
-/** DRAM's traffic as the boxes in front of the memory controllers see it, from their events for lines. */
+/** DRAM traffic as counted by the box in front of the memory controllers: the HA, CHA or B2CMI. */
 export function homeMetrics(box: string, reads: string, writes: string): Platform["metrics"] {
   return {
     [`${box}.IMC_READ_BYTES`]: {
       formula: `${reads} * 64`,
       crossChecks: "dram.read",
       unit: "bytes",
-      description: "Bytes asked of the memory controllers",
+      description: "Bytes of read requests to the memory controllers",
     },
     [`${box}.IMC_WRITE_BYTES`]: {
       formula: `${writes} * 64`,
       crossChecks: "dram.write",
       unit: "bytes",
-      description: "Bytes passed on to the memory controllers",
+      description: "Bytes of write requests to the memory controllers",
     },
   };
 }
@@ -51,7 +51,8 @@ export function torLatencies(
     formula: `${prefix}_TOR_OCCUPANCY.${misses[scope]} / ${prefix}_TOR_INSERTS.${misses[scope]} / (${prefix}_CLOCKTICKS / BOXES(${prefix}_CLOCKTICKS)) * SECONDS * 1e9`,
     measures: "miss.latency",
     misses: scope,
-    caveat: "It covers only the stay in the table of requests, which is less than a core waits.",
+    description: `Mean latency of ${scope} LLC read misses at the ${box}, in ns`,
+    caveat: "It covers only the time in the table of requests (TOR), which is less than the load-to-use latency.",
   });
   return {
     [`${box}.MISS_LATENCY_NS`]: latency("all"),
@@ -60,4 +61,4 @@ export function torLatencies(
   };
 }
 
-export const AT_HOME = { caveat: "It is counted at the socket that holds the memory." };
+export const AT_HOME = { caveat: "It is counted at the home socket, which holds the memory." };

@@ -18,7 +18,7 @@ const MASKS = {
 };
 const MISSES = { all: "IA_MISS_DRD_OPT", local: "IA_MISS_DRD_OPT_LOCAL", remote: "IA_MISS_DRD_OPT_REMOTE" };
 const unconfirmed =
-  "Intel publishes no occupancy by home for this processor. This one borrows the unit mask of the inserts.";
+  "Intel publishes no local or remote TOR occupancy for this processor, so it uses the unit mask of the TOR inserts.";
 
 export const srf: Platform = {
   ...gnr,

@@ -23,9 +23,14 @@ export const zen4: Platform = {
     "DF.REMOTE_READ_BYTES": {
       formula: channels(0xbfe),
       measures: "remote.read",
-      caveat: "It is counted at the socket that holds the memory.",
+      description: "Bytes read from this socket's memory by other sockets, over xGMI",
+      caveat: "It is counted at the home socket, which holds the memory.",
     },
-    "DF.DATA_TO_XGMI": { formula: `${fabricSum(0xb5f, 8, 0xf3e)} * 64`, measures: "link.data" },
+    "DF.DATA_TO_XGMI": {
+      formula: `${fabricSum(0xb5f, 8, 0xf3e)} * 64`,
+      measures: "link.data",
+      description: "Data bytes sent on the xGMI links",
+    },
     ...dmaMetrics(4),
     "L3.MISS_LATENCY_NS": sampledLatency(0x3f),
   },

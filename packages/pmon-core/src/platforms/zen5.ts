@@ -1,7 +1,10 @@
 import { AMD, NEW_PMUS, UMC_EVENTS, UMC_METRICS, dmaMetrics, fabricSum, sampledLatency } from "./amd.js";
 import { type Platform, dramMetrics, dramPeak } from "./definition.js";
 
-const NODES = { caveat: "It rests on a sample of the misses, and takes any other NUMA node for remote." };
+const NODES = {
+  caveat:
+    "The hardware samples only some of the L3 misses. With NPS2 or NPS4, other nodes of the same socket count as remote.",
+};
 
 export const zen5: Platform = {
   ...AMD,
@@ -20,9 +23,18 @@ export const zen5: Platform = {
     "DF.REMOTE_READ_BYTES": {
       formula: `(${fabricSum(0x41e, 8, 0xbfe)} + ${fabricSum(0x41f, 8, 0xbfe)}) * 32`,
       measures: "remote.read",
+      description: "Bytes that this socket's cores read from remote memory",
     },
-    "DF.DATA_FROM_XGMI": { formula: `${fabricSum(0xd5f, 6, 0xf3f)} * 64`, measures: "link.data" },
-    "DF.DATA_TO_XGMI": { formula: `${fabricSum(0xd5f, 6, 0xf3e)} * 64`, measures: "link.data" },
+    "DF.DATA_FROM_XGMI": {
+      formula: `${fabricSum(0xd5f, 6, 0xf3f)} * 64`,
+      description: "Data bytes received on the xGMI links",
+      measures: "link.data",
+    },
+    "DF.DATA_TO_XGMI": {
+      formula: `${fabricSum(0xd5f, 6, 0xf3e)} * 64`,
+      description: "Data bytes sent on the xGMI links",
+      measures: "link.data",
+    },
     ...dmaMetrics(8),
     "L3.MISS_LATENCY_NS": sampledLatency(0x3f),
     "L3.LOCAL_MISS_LATENCY_NS": sampledLatency(0x01, { misses: "local", ...NODES }),

@@ -35,7 +35,7 @@ export function pack(all: readonly Bundle[], fits: (items: Bundle) => boolean, k
     answers.set(key, answer);
     return answer;
   };
-  // A bundle within another rides along for free.
+  // A bundle that another contains needs no place of its own.
   const largestFirst = all.toSorted((a, b) => b.length - a.length);
   const needed = largestFirst.filter(
     (bundle, index) => !largestFirst.slice(0, index).some((other) => contains(other, bundle)),

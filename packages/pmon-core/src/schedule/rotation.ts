@@ -3,7 +3,7 @@ import type { Counters } from "../counts.js";
 import type { Count } from "../run-file/index.js";
 
 /**
- * The enabled time goes by the counter's own clock. Another clock is read at another moment, and would make a short
+ * The enabled time is taken from the counter's clock. Another clock is read at another moment, and would make a short
  * window within one turn look multiplexed.
  */
 function add(total: Count, gain: Count, sinceNs: bigint): Count {
@@ -12,7 +12,7 @@ function add(total: Count, gain: Count, sinceNs: bigint): Count {
   return { ...total, count: sum("count"), enabledNs, runningNs: sum("runningNs") };
 }
 
-/** Passes that take turns on the same counters. All are enabled throughout, and each runs only during its turns. */
+/** Multiplexes passes on the same counters. All are enabled throughout, and each runs only during its turns. */
 export class Rotation implements Counters {
   /** What each pass gained in its finished turns. */
   readonly #totals: Count[][];

@@ -39,7 +39,9 @@ export function lanesOf<Event extends CountedEvent>(
 
 /** The different events that the terms need counted. */
 export function eventsOf(terms: readonly EventTerm[]): CountedEvent[] {
-  const events = terms.flatMap(({ event }) => (hasRegisters(event) && event.counter0 ? [event.counter0, event] : event));
+  const events = terms.flatMap(({ event }) =>
+    hasRegisters(event) && event.counter0 ? [event.counter0, event] : event,
+  );
   return [...groupBy(events, ({ key }) => key).values()].map(([first]) => first);
 }
 
@@ -118,7 +120,9 @@ export function scheduleFormulas(trees: readonly TermTree[], multiplex: boolean)
   const unplaced = terms.filter((term) => !isPlaced(term));
   const throughout = eventsOf(unplaced).map((event) => ({ event, counter: null, label: event.key }));
   const labels: Labels = new Map();
-  const lanes = intoLanes(trees.flatMap((tree) => togetherIn(tree, isPlaced))).map((lane) => scheduleLane(lane, labels));
+  const lanes = intoLanes(trees.flatMap((tree) => togetherIn(tree, isPlaced))).map((lane) =>
+    scheduleLane(lane, labels),
+  );
   if (throughout.length > 0) lanes.unshift({ passes: [throughout], proven: true });
   const passCount = Math.max(1, ...lanes.map(({ passes }) => passes.length));
   const proven = passCount === 1 || lanes.some((lane) => lane.proven && lane.passes.length === passCount);

@@ -26,5 +26,11 @@ export const SNBEP = new Catalogue(
     { box: R2PCIE, events: R2PCIE_EVENTS, metrics: R2PCIE_METRICS },
     { box: R3QPI, events: R3QPI_EVENTS, metrics: R3QPI_METRICS },
   ],
-  { identities: IDENTITIES, clockEvents: { uclk: "UBox.CLOCKTICKS" }, sliceBytes: 2.5 * MiB, nodeMap: NODE_MAP, linkRate: QPI_RATE },
+  {
+    identities: IDENTITIES,
+    clockEvents: { uclk: "UBox.CLOCKTICKS" },
+    sliceBytes: 2.5 * MiB,
+    nodeMap: NODE_MAP,
+    linkRate: QPI_RATE,
+  },
 );

@@ -9,7 +9,7 @@ import type { BoxType, EventDefinition } from "./definitions.js";
 import { CONTROL, type Piece, piecesOf } from "./settings.js";
 import { type UncoreEvent, selectionOf, uncoreEvent } from "./uncore-event.js";
 
-/** One setting may cover many events, so whether it did any good is known only after all of them. */
+/** One setting may cover many events, so whether it had an effect is known only after all of them are built. */
 export interface SettingsLog {
   understood: Set<Setting>;
   effective: Set<Setting>;
@@ -89,7 +89,7 @@ export function buildEvent(
     control = apply(control, piece);
     note(piece);
   }
-  // Naming a thread means wanting the thread filter.
+  // Setting a thread id also enables the thread filter.
   const threadSwitch = box.controlFields.tid_en ? maskOf(box.controlFields.tid_en) : 0n;
   const threadBits = bitsOf(box, ["tid"]);
   const namesThread = pieces.some(({ register, mask }) => threadBits.get(register) === mask);
@@ -103,7 +103,7 @@ export function buildEvent(
   if (definition.counter && control !== selectionOf(definition)) {
     throw formulaError(
       controlPieces[0]?.setting.place ?? place,
-      `${definition.fullName} has a counter of its own, which takes no settings.`,
+      `${definition.fullName} has a fixed counter, which takes no settings.`,
     );
   }
   const needs = [...definition.needs, ...(control & threadSwitch ? ["tid"] : [])];
@@ -112,19 +112,19 @@ export function buildEvent(
   const filters: Record<string, FilterBits> = {};
   for (const [register, value] of Object.entries(definition.presets ?? {}))
     filters[register] = { mask: 0xffffffffn, value: BigInt(value) };
-  // A filter that the event obeys must not be left to a neighbour, or to whatever ran before.
+  // An optional filter is always set, so that another event's value or a stale one cannot apply.
   for (const [register, mask] of bitsOf(box, definition.obeys)) filters[register] ??= { mask, value: 0n };
   let nodes: UncoreEvent["nodes"] = null;
   for (const piece of pieces) {
     const mask = piece.mask & (heeded.get(piece.register) ?? 0n);
     if (mask === 0n) continue;
-    const claim = filters[piece.register] ?? { mask: 0n, value: 0n };
-    // Setting part of a field leaves the rest of it 0, which is as much a demand on the register.
+    const earlier = filters[piece.register] ?? { mask: 0n, value: 0n };
+    // Setting part of a field requires the rest of it to be 0, so the mask covers the whole field.
     const fields = Object.values(
       box.filterRegisters.find(({ shortName }) => shortName === piece.register)?.fields ?? {},
     );
     const whole = fields.map(maskOf).reduce((bits, field) => (field & mask ? bits | field : bits), mask);
-    filters[piece.register] = { mask: claim.mask | whole, value: apply(claim.value, { mask, value: piece.value }) };
+    filters[piece.register] = { mask: earlier.mask | whole, value: apply(earlier.value, { mask, value: piece.value }) };
     if (mask & (bitsOf(box, ["nid"]).get(piece.register) ?? 0n)) nodes = piece.nodes;
     note(piece);
   }

@@ -1,13 +1,6 @@
 import { groupBy } from "../collections.js";
 import type { NamedMetric } from "../formula/look-up.js";
-import type {
-  BoxType,
-  EventDefinition,
-  EventFamily,
-  MetricDefinition,
-  UncoreFacts,
-  UnitMask,
-} from "./definitions.js";
+import type { BoxType, EventDefinition, EventFamily, MetricDefinition, UncoreFacts, UnitMask } from "./definitions.js";
 
 export interface BoxEntry {
   box: BoxType;

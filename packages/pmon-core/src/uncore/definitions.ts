@@ -145,7 +145,7 @@ export interface Identity {
   onOtherSockets: boolean;
 }
 
-/** What a platform with register definitions says beside its boxes. */
+/** The facts about a platform's uncore that belong to no one box. */
 export interface UncoreFacts {
   identities: readonly Identity[];
   /** The event that counts each clock once per socket, by which a latency in its cycles is converted to ns. */

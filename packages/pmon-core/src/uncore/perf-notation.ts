@@ -89,7 +89,7 @@ function settingsIn(box: BoxType, words: EventConfig): [target: string, value: b
     const value = perf ? getBits(words[perf.word], [perf.shift + 31, perf.shift]) : 0n;
     return fieldsOf(value, box.filterRegisters.length === 1 ? fields : { [shortName]: [31, 0] });
   });
-  // To perf, a thread does not imply its switch, and the switch alone means thread 0.
+  // In perf's notation, filter_tid does not imply tid_en, and tid_en alone means thread 0.
   const thread: [string, bigint][] = control.has("tid_en")
     ? filters.some(([name]) => name === "tid")
       ? []
@@ -131,7 +131,7 @@ export function fromPerfEvent(
     value: hex(value),
   }));
   const event = buildEvent(catalogue, definition, settings, place, log);
-  for (const { setting } of settings.filter((own) => !log.effective.has(own.setting))) {
+  for (const { setting } of settings.filter((given) => !log.effective.has(given.setting))) {
     log.warnings.push(`The filter ${setting.target}=${setting.value} has no effect on ${source}.`);
   }
   return namesOneBox ? undefined : event;

@@ -22,7 +22,7 @@ const SPELLINGS = new Map(
 
 function find<Value>(record: Record<string, Value>, name: string): Value | undefined {
   const wanted = SPELLINGS.get(name.toLowerCase()) ?? name.toLowerCase();
-  return Object.entries(record).find(([own]) => own.toLowerCase() === wanted)?.[1];
+  return Object.entries(record).find(([spelling]) => spelling.toLowerCase() === wanted)?.[1];
 }
 
 export function fieldNameOf({ target, part }: Setting): string {
@@ -101,7 +101,7 @@ export function explainStray({ target, part, place }: Setting, boxes: readonly B
     return formulaError(place, "`with:` is for the guide's events. Put a perf event's terms between its slashes.");
   const registers = boxes.flatMap((box) => box.filterRegisters);
   const register = registers.find(({ name, shortName }) =>
-    [name, shortName].some((own) => own.toLowerCase() === target.toLowerCase()),
+    [name, shortName].some((spelling) => spelling.toLowerCase() === target.toLowerCase()),
   );
   if (register && typeof part === "string")
     return formulaError(place, describeUnknown(`field of ${register.shortName}`, part, Object.keys(register.fields)));
