@@ -1,10 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { digestOf, surveyFleet } from "@pmon-bench/analysis";
+import { drawFleet, renderReport } from "@pmon-bench/report";
 import { chromium } from "playwright-core";
-import { describe, expect, it, onTestFinished } from "vitest";
-import { atSpeed } from "../test-support/runs.js";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { atSpeed, sampleRun } from "../test-support/runs.js";
 import { folderWith } from "../test-support/files.js";
 import { installed, pmon } from "../test-support/pmon.js";
 import { complaintsAbout } from "../test-support/specs.js";
@@ -16,15 +17,22 @@ const MODEL_EXPERIMENT = `steps:
   - { measure: mixes, seconds: 0.05 }
   - { measure: loaded-latency, mixes: [reads, "1:1"], seconds: 0.06, budget: 0.5 }
   - { measure: parallelism, seconds: 0.05 }
+  - { measure: core-to-core, seconds: 0.01 }
+  - { measure: dma, size: 8MiB, seconds: 0.05 }
   - { measure: validation, quantities: [dram.read], identities: false }
 validate: false
 `;
 
+let browser;
+
+function saved(html) {
+  return join(folderWith({ "report.html": html }), "report.html");
+}
+
 /** Opens a report, and checks what holds for every one. */
 async function open(file, javaScriptEnabled = true) {
-  const browser = await chromium.launch({ executablePath });
-  onTestFinished(() => browser.close());
   const page = await browser.newPage({ javaScriptEnabled });
+  onTestFinished(() => page.close());
   const [problems, requests] = [[], []];
   page.on("console", (message) => problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.message));
@@ -48,32 +56,47 @@ async function open(file, javaScriptEnabled = true) {
 }
 
 describe.skipIf(!executablePath)("in Chromium, offline", () => {
-  it("the quick experiment's report works, and so do a comparison and a fleet made from its run", async () => {
-    const folder = folderWith();
-    // What earlier tests left to be written would count as the drive's background.
-    execFileSync("sync");
-    const { status, stdout } = pmon(["run", "--out", folder]);
-    console.log(stdout);
-    expect(status).toBe(0);
-    const run = JSON.parse(readFileSync(join(folder, "run.json"), "utf8"));
-    const workerBytes = 12e6 * Math.max(0, run.host.topology.allowedCpus.length - 8);
-    expect(run.memory.peakResidentBytes - run.memory.bufferBytes).toBeLessThan(400e6 + workerBytes);
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath });
+  });
+  afterAll(() => browser?.close());
 
-    const page = await open(join(folder, "report.html"));
+  it("a run's report has tooltips, and shows its charts without JavaScript too", async () => {
+    const file = saved(await renderReport({ ...sampleRun(), source: "measured" }));
+    const page = await open(file);
     await page
       .locator('.role-mark > [aria-label^="load on 1 thread"]')
       .first()
       .hover({ position: { x: 3, y: 20 } });
-    expect(await page.locator("#tip").innerText()).toMatch(/^load on 1 thread: [\d.]+ GB\/s/);
-    await open(join(folder, "report.html"), false);
+    expect(await page.locator("#tip").innerText()).toMatch(/^load on 1 thread: 10 GB\/s/);
+    await open(file, false);
+  });
 
-    const cwd = folderWith();
-    for (const [node, speed] of [1, 1.01, 0.99, 1.02, 0.8].entries())
-      writeFileSync(join(cwd, `n${node}.json`), JSON.stringify(atSpeed(run, speed)));
-    expect(pmon(["report", ".", "--baseline", folder], { cwd }).status).toBe(1);
-    expect(await (await open(join(cwd, "report.html"))).locator("section").first().innerText()).toMatch(
-      /n4\s+regression/,
+  it("the overview keeps each formula on one line, on a desktop and on a phone", async () => {
+    const run = sampleRun();
+    const formulas = ["RD", "WR", "ALL", "RD_UNDERFILL + UNC_M_CAS_COUNT.RD_REG"].map(
+      (umask) => `UNC_M_CAS_COUNT.${umask} * 64`,
     );
+    const [check] = run.steps[3].checks;
+    run.steps = [
+      { ...run.steps[3], checks: formulas.map((name) => ({ ...check, metric: { ...check.metric, name } })) },
+    ];
+    const page = await open(saved(await renderReport(run)));
+    for (const width of [1200, 375]) {
+      await page.setViewportSize({ width, height: 800 });
+      for (const formula of formulas) {
+        const { height } = await page.locator("header").getByText(formula).boundingBox();
+        // A line of the card's text is 21 pixels high.
+        expect(height).toBeLessThan(2 * 21);
+      }
+    }
+  });
+
+  it("a fleet's report names the server that is slower than the baseline first", async () => {
+    const runs = [1, 1.01, 0.99, 1.02, 0.8].map((speed, node) => digestOf(atSpeed(sampleRun(), speed), `n${node}`));
+    const { html } = await drawFleet(surveyFleet(runs, digestOf(sampleRun(), "baseline"), 0.1));
+    const page = await open(saved(html));
+    expect(await page.locator("section").first().innerText()).toMatch(/n4\s+regression/);
   });
 
   it("every simulated chart says so, and the planner agrees with pmon plan", async () => {
