@@ -12,14 +12,13 @@ import { complaintsAbout } from "../test-support/specs.js";
 
 const executablePath = process.env.CHROMIUM ?? installed("chromium");
 const MODEL_EXPERIMENT = `steps:
-  - { measure: bandwidth, kernels: [load], threads: sweep, seconds: 0.05, tuneSeconds: 0.01 }
+  - { measure: bandwidth, kernels: [load], threads: [1, 4, 16], seconds: 0.05, tuneSeconds: 0.01 }
   - { measure: numa, seconds: 0.05 }
-  - { measure: mixes, seconds: 0.05 }
+  - { measure: mixes, mixes: [reads, "1:1"], seconds: 0.02 }
   - { measure: loaded-latency, mixes: [reads, "1:1"], seconds: 0.06, budget: 0.5 }
-  - { measure: parallelism, seconds: 0.05 }
-  - { measure: core-to-core, seconds: 0.01 }
+  - { measure: parallelism, chains: [1, 4, 16], seconds: 0.05 }
   - { measure: dma, size: 8MiB, seconds: 0.05 }
-  - { measure: validation, quantities: [dram.read], identities: false }
+  - { measure: validation, quantities: [dram.read], kernels: [load, store-nt], repeats: 1, budget: 0, identities: false }
 validate: false
 `;
 

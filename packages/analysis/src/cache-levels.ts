@@ -1,14 +1,14 @@
 import { KiB, elementAt } from "@pmon-bench/pmon-core";
 import { median } from "simple-statistics";
 
-export interface CurvePoint {
+interface CurvePoint {
   sizeBytes: number;
   nsPerLoad: number;
 }
 
 export interface Level {
   name: string;
-  /** The cache's number, where the curve began low enough to count from L1. */
+  /** Such as 2 for L2. Null unless the curve starts at a working set that fits in L1. */
   level: number | null;
   nsPerLoad: number;
   fromBytes: number;
@@ -16,9 +16,9 @@ export interface Level {
   upToBytes: number | null;
 }
 
-/** Latency that grows faster than size to this power is leaving a level. TLB misses alone grow more slowly. */
+/** A level ends where latency grows faster than size to this power. TLB misses alone raise it more slowly. */
 const STEEPEST_PLATEAU = 0.4;
-/** A shorter flat stretch is a pause in a climb. */
+/** A flat stretch is a level only if its largest working set is this many times its smallest. */
 const NARROWEST_PLATEAU = 1.9;
 /** Each level of a hierarchy is at least this much slower than the one before. */
 const SMALLEST_STEP = 1.7;
@@ -60,7 +60,7 @@ function plateausOf(curve: readonly CurvePoint[]): CurvePoint[][] {
 }
 
 /**
- * The levels that a latency curve shows, whatever the system claims. The last one is called memory only if it reaches
+ * The levels that a latency curve shows, whatever sysfs reports. The last one is called memory only if it reaches
  * `beyondCachesBytes`, and none is numbered past `deepestCache`.
  */
 export function findLevels(

@@ -46,7 +46,7 @@ export function cautionsOf(run: Run): string[] {
         : [],
   );
   const pages = [...bandwidth, ...chases, ...others].map((point) => point.pages);
-  const hugeShare = Math.min(...pages.flatMap((own) => own.hugeShare ?? []));
+  const hugeShare = Math.min(...pages.flatMap((buffer) => buffer.hugeShare ?? []));
   const { cpuQuota } = settings;
   const drives = run.steps.flatMap((step) =>
     step.type === "dma"

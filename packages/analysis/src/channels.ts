@@ -8,7 +8,7 @@ export interface Channel {
   bytesPerSecond: number;
 }
 
-export interface ChannelTraffic {
+interface ChannelTraffic {
   /** Such as "dram.read during load". */
   during: string;
   channels: Channel[];
@@ -19,27 +19,27 @@ const WANTED = ["dram.total", "dram.read"];
 
 function channelsIn(
   during: string,
-  subject: CountedMetric | undefined,
+  metric: CountedMetric | undefined,
   window: CountedWindow | undefined,
 ): ChannelTraffic[] {
-  if (!subject || !window) return [];
-  const channels = valueReader([subject], { perBox: true })(window).flatMap(({ socket, box, value }) =>
+  if (!metric || !window) return [];
+  const channels = valueReader([metric], { perBox: true })(window).flatMap(({ socket, box, value }) =>
     box !== undefined && value !== null && IS_CHANNEL.test(box)
       ? { socket, box, bytesPerSecond: value / window.seconds }
       : [],
   );
-  return new Set(channels.map(({ box }) => box)).size > 1 ? [{ during: `${subject.name} ${during}`, channels }] : [];
+  return new Set(channels.map(({ box }) => box)).size > 1 ? [{ during: `${metric.name} ${during}`, channels }] : [];
 }
 
-const subjectIn = (subjects: readonly CountedMetric[]): CountedMetric | undefined =>
+const dramMetricIn = (subjects: readonly CountedMetric[]): CountedMetric | undefined =>
   WANTED.flatMap((wanted) => subjects.filter(({ name }) => name === wanted))[0];
 
-/** From the first kernel or recording that has counts by channel, and that should have used all of them. */
+/** Uses the first kernel or recording that has counts per channel and whose traffic should spread over all channels. */
 export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
   const ofChecks = checksOf(run).flatMap((check) => {
     if (!("metric" in check) || check.against || !WANTED.includes(check.quantity)) return [];
     const samples = check.series.find(({ kernel }) => kernel === "load")?.samples;
-    const subject = {
+    const metric = {
       name: check.quantity,
       formula: check.metric.formula,
       unit: "bytes",
@@ -47,17 +47,20 @@ export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
       isEvent: false,
       caveat: null,
     };
-    return channelsIn("during load", subject, samples && joinPasses(samples));
+    return channelsIn("during load", metric, samples && joinPasses(samples));
   });
   const ofSteps = run.steps.flatMap((step) => {
     if (step.type === "mixes")
       return channelsIn(
         `during ${step.points[0]?.kernel ?? ""}`,
-        subjectIn(step.subjects),
+        dramMetricIn(step.subjects),
         step.points[0]?.traffic?.counted,
       );
     if (step.type !== "recording" || step.seconds === null) return [];
-    return channelsIn("over the recording", subjectIn(step.subjects), { counts: step.counts, seconds: step.seconds });
+    return channelsIn("over the recording", dramMetricIn(step.subjects), {
+      counts: step.counts,
+      seconds: step.seconds,
+    });
   });
   return [...ofSteps, ...ofChecks][0];
 }

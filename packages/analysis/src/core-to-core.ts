@@ -9,7 +9,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { type Spread, spreadOf } from "./spread.js";
 
-/** In nanoseconds, one way. */
+/** The one-way latency between two CPUs, in nanoseconds. */
 export function tripOf({ samples }: CpuPair): Spread {
   return spreadOf(samples.map(nsPerLoad));
 }

@@ -10,17 +10,17 @@ import {
   workPerSecond,
 } from "@pmon-bench/pmon-core";
 
-export interface KernelValues {
-  /** All its passes together. */
+interface KernelValues {
+  /** The time of all its passes together. */
   seconds: number;
   values: Value[];
-  /** The kernel's own speed while it was counted. */
+  /** The kernel's bandwidth or latency by its threads' clocks, while it was counted. */
   speed: string;
 }
 
 export function valuesOfKernel({ kernel, passes }: CountedKernel, subjects: readonly CountedMetric[]): KernelValues {
   const window = joinPasses(passes);
   const rate = sumOf(passes, ({ threads }) => workPerSecond(threads)) / passes.length;
-  const speed = kernel === "chase" ? `${formatNumber(1e9 / rate)} ns a load` : formatRate(rate);
+  const speed = kernel === "chase" ? `${formatNumber(1e9 / rate)} ns per load` : formatRate(rate);
   return { seconds: window.seconds, values: valueReader(subjects)(window), speed };
 }

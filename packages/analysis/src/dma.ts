@@ -14,10 +14,10 @@ import { type Spread, spreadOf } from "./spread.js";
 export interface Transfers {
   bandwidth: Spread;
   iops: number;
-  /** Of a request, from its submission to its completion. */
+  /** The time from a request's submission to its completion. */
   latencyNs: { p50: number; p90: number; p99: number; p999: number };
   bytes: number;
-  /** The block layer's bytes over ours. */
+  /** The bytes that Linux's block layer counted, divided by the bytes that were requested. */
   blockLayerShare: number | null;
 }
 
@@ -38,7 +38,7 @@ export function dmaPointOf({ samples, requests, blockBytes, blockLayerBytes }: D
   };
 }
 
-/** What the block layer says against a point. If it is `void`, its rate is not a drive's. */
+/** Reports block-layer statistics that disagree with a point. `void` means that no drive moved the bytes. */
 export function blockLayerProblem(point: DmaPoint): { text: string; void: boolean } | undefined {
   const share = dmaPointOf(point).blockLayerShare;
   if (share === null || Math.abs(share - 1) <= BLOCK_LAYER_TOLERANCE) return undefined;
@@ -65,7 +65,7 @@ function linkWarning({ address, link, deviceLink, slotLink }: DriveFunction): st
   };
   return isBelow(link, both)
     ? [
-        `The link of ${address} is downtrained: it runs at ${formatLink(link)}, and could at ${formatLink(both)}. Reseat the card, and check the riser and the BIOS's link settings.`,
+        `The PCIe link of ${address} is downtrained: it runs at ${formatLink(link)}, and could at ${formatLink(both)}. Reseat the card, and check the riser and the BIOS's link settings.`,
       ]
     : [
         `The slot of ${address} holds it to ${formatLink(link)}, and the device could do ${formatLink(deviceLink)}. Move it to a faster slot.`,

@@ -16,7 +16,7 @@ import { linkWarnings } from "./dma.js";
 import { bandwidthSets, fastest, reachesMemory } from "./points.js";
 import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
 
-export interface Finding {
+interface Finding {
   kind: "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "link";
   text: string;
 }
@@ -34,15 +34,15 @@ const namesOf = (channels: readonly Channel[]): string => channels.map(({ box })
 
 function channelFindings(run: Run): Finding[] {
   const { during = "", channels = [] } = channelTrafficOf(run) ?? {};
-  const sockets = [...groupBy(channels, ({ socket }) => socket)].flatMap(([socket, own]) => {
-    const most = Math.max(...own.map(({ bytesPerSecond }) => bytesPerSecond));
-    const idle = own.filter(({ bytesPerSecond }) => bytesPerSecond < IDLE_SHARE * most);
-    const isBusy = sumOf(own, ({ bytesPerSecond }) => bytesPerSecond) >= BUSY_BYTES_PER_SECOND;
+  const sockets = [...groupBy(channels, ({ socket }) => socket)].flatMap(([socket, socketChannels]) => {
+    const most = Math.max(...socketChannels.map(({ bytesPerSecond }) => bytesPerSecond));
+    const idle = socketChannels.filter(({ bytesPerSecond }) => bytesPerSecond < IDLE_SHARE * most);
+    const isBusy = sumOf(socketChannels, ({ bytesPerSecond }) => bytesPerSecond) >= BUSY_BYTES_PER_SECOND;
     return isBusy
       ? {
           where: socket === null ? "" : ` of socket ${socket}`,
           idle,
-          live: own.filter((channel) => !idle.includes(channel)),
+          live: socketChannels.filter((channel) => !idle.includes(channel)),
         }
       : [];
   });
@@ -50,9 +50,9 @@ function channelFindings(run: Run): Finding[] {
   return sockets.flatMap(({ where, idle, live }): Finding[] => {
     const usual = median(live.map(({ bytesPerSecond }) => bytesPerSecond));
     const odd = live.filter(({ bytesPerSecond }) => Math.abs(bytesPerSecond / usual - 1) > LOPSIDED);
-    const beside = `where the usual channel had ${formatRate(usual)} (${during})`;
+    const beside = `where the median channel had ${formatRate(usual)} (${during})`;
     const cause = isAlike
-      ? "Its slot may be empty, or the kernel may list more channels than the board has."
+      ? "Its DIMM slots may be empty, or Linux may list more channels than the board has."
       : "Another socket uses more channels, so look for a missing or failed DIMM.";
     const rates = odd.map(({ bytesPerSecond }) => formatRate(bytesPerSecond)).join(", ");
     return [
@@ -127,7 +127,7 @@ function peakFindings(run: Run): Finding[] {
   if (!best || !peak) return [];
   const rate = bandwidthOf(best).median;
   if (rate >= FAR_BELOW_PEAK * peak.bytesPerSecond) return [];
-  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMMs' population and the power profile; few cores may also be too few to fill the channels.`;
+  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMM population and the power profile; few cores may also be too few to fill the channels.`;
   return [{ kind: "below-peak", text }];
 }
 

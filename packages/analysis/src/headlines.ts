@@ -39,9 +39,9 @@ export function headlinesOf(run: Run): Headline[] {
     ...bandwidth("Peak memory bandwidth", fastest(points)),
     ...bandwidth("Read bandwidth", fastest(points.filter(({ kernel }) => kernel === "load"))),
     ...memory.map(({ nsPerLoad, fromBytes }) => ({
-      label: "Memory latency",
+      label: "Idle memory latency",
       value: `${formatNumber(nsPerLoad)} ns`,
-      note: `idle, from ${formatSize(fromBytes)} up`,
+      note: `working sets from ${formatSize(fromBytes)} up`,
     })),
     ...transfers.slice(0, 1).map(({ point, rate }) => ({
       label: "DMA into memory",

@@ -1,29 +1,48 @@
-export * from "./cache-levels.js";
-export * from "./capacity/answer.js";
-export * from "./capacity/curves.js";
-export * from "./capacity/describe-answer.js";
-export * from "./capacity/workload.js";
-export * from "./cautions.js";
-export * from "./channels.js";
-export * from "./comparison/compare.js";
-export * from "./comparison/digest.js";
-export * from "./comparison/fleet.js";
-export * from "./comparison/wording.js";
-export * from "./core-to-core.js";
-export * from "./counted-kernels.js";
-export * from "./dimm-peak.js";
-export * from "./dma.js";
-export * from "./findings.js";
-export * from "./headlines.js";
-export * from "./loaded.js";
-export * from "./observed-traffic.js";
-export * from "./points.js";
-export * from "./recording.js";
-export * from "./spread.js";
-export * from "./tables.js";
-export * from "./verdict/declared.js";
-export * from "./verdict/disturbances.js";
-export * from "./verdict/fit-table.js";
-export * from "./verdict/kernel-verdict.js";
-export * from "./verdict/terms.js";
-export * from "./verdict/verdicts.js";
+// Figures, findings and tables of one run.
+export { type Level } from "./cache-levels.js";
+export { cautionsOf } from "./cautions.js";
+export { channelTrafficOf } from "./channels.js";
+export { tripOf, tripsByRelation } from "./core-to-core.js";
+export { valuesOfKernel } from "./counted-kernels.js";
+export { dimmPeakOf } from "./dimm-peak.js";
+export { type Transfers, blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "./dma.js";
+export { findingsOf } from "./findings.js";
+export { type Headline, headlinesOf } from "./headlines.js";
+export { loadedPointOf, loadsOf } from "./loaded.js";
+export { bandwidthSets, fastest, latencySteps, levelsOf } from "./points.js";
+export { isQuantity, valuesOfRecording } from "./recording.js";
+export { type Spread, bandwidthOf, latencyOf, spreadOf } from "./spread.js";
+export { type Table, linesInFlight, tablesOf } from "./tables.js";
+
+// Verdicts on formulas.
+export { verdictsOfRecording } from "./verdict/declared.js";
+export { disturbedAmong } from "./verdict/disturbances.js";
+export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
+export { type KernelVerdict, type Outcome, formatSlope, formatSlopes } from "./verdict/kernel-verdict.js";
+export { TERM_HEADINGS, termRows } from "./verdict/terms.js";
+export { type Verdict, checksOf, judge, verdictsOf } from "./verdict/verdicts.js";
+
+// Capacity planning from loaded-latency curves.
+export { type Capacity, type Curve, type Question, answerQuestion } from "./capacity/answer.js";
+export { capacityCurvesOf } from "./capacity/curves.js";
+export { describeAnswer, formatRateEstimate } from "./capacity/describe-answer.js";
+export { type Workload, workloadOf } from "./capacity/workload.js";
+
+// Comparisons of runs.
+export { type Comparison } from "./comparison/compare.js";
+export { type Digest, digestOf } from "./comparison/digest.js";
+export {
+  type Absentee,
+  type Distribution,
+  FEWEST_FOR_OUTLIERS,
+  type Fleet,
+  type Group,
+  surveyFleet,
+} from "./comparison/fleet.js";
+export {
+  attentionTables,
+  describeComparison,
+  differenceTable,
+  fleetHeadlines,
+  formatChange,
+} from "./comparison/wording.js";

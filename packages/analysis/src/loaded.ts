@@ -9,11 +9,11 @@ import {
 } from "@pmon-bench/pmon-core";
 import { type Spread, spreadOf } from "./spread.js";
 
-export interface Load {
+interface Load {
   latency: Spread;
-  /** Of all loads, in ns. */
+  /** The mean latency of all loads, in ns. */
   mean: number;
-  /** In program bytes a second: the injectors alone, and with the chase's lines. */
+  /** In program bytes per second: of the injectors alone, and including the pointer chase's cache lines. */
   injected: Spread;
   bandwidth: Spread;
 }
@@ -30,7 +30,7 @@ export function loadedPointOf({ samples }: LoadedPoint): Load {
   };
 }
 
-/** A curve's points from idle to unthrottled. The percentiles are of the batches' mean time for a load. */
+/** A curve's points from idle to unthrottled. The percentiles are of the batches' mean ns per load. */
 export function loadsOf({
   points,
   chase,

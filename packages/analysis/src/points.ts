@@ -8,7 +8,7 @@ import {
 import { type Level, findLevels } from "./cache-levels.js";
 import { bandwidthOf, latencyOf } from "./spread.js";
 
-export interface BandwidthSet {
+interface BandwidthSet {
   experiment: string;
   points: BandwidthPoint[];
 }

@@ -8,11 +8,11 @@ export function isQuantity({ name }: { name: string }): boolean {
   return QUANTITY_NAMES.some((quantity) => quantity === name);
 }
 
-/** Of the quantities in bytes that were counted on every socket. */
+/** The mean rate of each quantity that is in bytes and was counted on every socket. */
 export function meanRatesOf(recording: Recording): { name: string; bytesPerSecond: number }[] {
   const values = valuesOfRecording(recording).filter((value) => isQuantity(value) && value.unit === "bytes");
-  return [...groupBy(values, ({ name }) => name)].flatMap(([name, own]) => {
-    const bytesPerSecond = sumOf(own, ({ value }) => value ?? NaN) / (recording.seconds ?? NaN);
+  return [...groupBy(values, ({ name }) => name)].flatMap(([name, perSocket]) => {
+    const bytesPerSecond = sumOf(perSocket, ({ value }) => value ?? NaN) / (recording.seconds ?? NaN);
     return Number.isNaN(bytesPerSecond) ? [] : { name, bytesPerSecond };
   });
 }

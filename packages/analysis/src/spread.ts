@@ -12,12 +12,12 @@ export function spreadOf(samples: number[]): Spread {
   return { median: median(samples), low: min(samples), high: max(samples), samples };
 }
 
-/** In program bytes a second. */
+/** In program bytes per second. */
 export function bandwidthOf(point: BandwidthPoint): Spread {
   return spreadOf(point.samples.map(workPerSecond));
 }
 
-/** In nanoseconds a load. */
+/** In nanoseconds per load. */
 export function latencyOf(point: LatencyPoint): Spread {
   return spreadOf(point.samples.map(nsPerLoad));
 }

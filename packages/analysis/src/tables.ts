@@ -24,7 +24,7 @@ export interface Table {
   title: string;
   headings: string[];
   rows: string[][];
-  /** Too long for a summary. */
+  /** The table is too long for the terminal's summary. */
   isDetail?: boolean;
 }
 
@@ -48,8 +48,8 @@ function countedColumn(subjects: readonly CountedMetric[]): {
 
 function numaTable({ pairs }: StepOf<"numa">): Table {
   return {
-    title: "NUMA",
-    headings: ["CPUs", "Memory", "GB/s", "Range", "ns a load", "Range", "Sampled pages"],
+    title: "NUMA bandwidth and idle latency matrix",
+    headings: ["CPUs", "Memory", "GB/s", "Range", "ns per load", "Range", "Sampled pages"],
     rows: pairs.map(({ cpuNode, memory, bandwidth, latency }) => [
       `node ${cpuNode}`,
       formatMemoryPlace(memory),
@@ -65,7 +65,7 @@ function numaTable({ pairs }: StepOf<"numa">): Table {
 function mixTable({ points, subjects }: StepOf<"mixes">): Table {
   const counted = countedColumn(subjects);
   return {
-    title: "Peak bandwidth by mix",
+    title: "Peak injection bandwidth by mix",
     headings: ["Reads to writes", "Read share", "Threads", "GB/s", "Range", ...counted.heading],
     rows: points.map((point) => [
       point.mix.name,
@@ -124,7 +124,7 @@ export function linesInFlight({ points }: StepOf<"parallelism">, nsPerLoad: numb
 function parallelismTable(step: StepOf<"parallelism">): Table {
   return {
     title: "Memory-level parallelism",
-    headings: ["Chains", "ns a load", "Range", "GB/s", "Lines in flight"],
+    headings: ["Chains", "ns per load", "Range", "GB/s", "Lines in flight"],
     rows: step.points.map((point) => {
       const latency = latencyOf(point);
       const lines = linesInFlight(step, latency.median);
@@ -180,7 +180,9 @@ export function tablesOf(step: Step, { host }: Run): Table[] {
         formatNumber(trip.median),
         rangeOf(trip),
       ]);
-      return [{ title: "Cache to cache", headings: ["CPUs", "Pairs", "ns one way", "Range"], rows }];
+      return [
+        { title: "Cache to cache (core-to-core latency)", headings: ["CPUs", "Pairs", "ns one way", "Range"], rows },
+      ];
     }
     // The terminal and the report each have their own way to show these.
     case "bandwidth":

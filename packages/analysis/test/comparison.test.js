@@ -46,7 +46,7 @@ describe("against a baseline", () => {
     for (const step of [0, 1]) run.steps[step].points.splice(-1, 1, slow.steps[step].points.at(-1));
     const baseline = digestOf(sampleRun(), "a");
     expect(
-      [digestOf(run, "b"), { ...baseline, memoryBytes: 2 ** 33 }].map((own) => compare(baseline, own).outcome),
+      [digestOf(run, "b"), { ...baseline, memoryBytes: 2 ** 33 }].map((digest) => compare(baseline, digest).outcome),
     ).toEqual(["regression", "regression"]);
   });
 

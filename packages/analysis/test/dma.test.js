@@ -3,14 +3,14 @@ import { blockLayerProblem, dmaPointOf, driveWarnings } from "../src/index.ts";
 
 const link = (gigatransfersPerSecond, lanes) => ({ gigatransfersPerSecond, lanes });
 const warningsOf = (changes, virtual = false) => {
-  const own = {
+  const pciFunction = {
     address: "0000:81:00.0",
     link: link(16, 4),
     deviceLink: link(16, 4),
     slotLink: link(32, 16),
     ...changes,
   };
-  return driveWarnings({ path: "/data", disks: [{ name: "nvme0n1", virtual, functions: [own] }] }).join();
+  return driveWarnings({ path: "/data", disks: [{ name: "nvme0n1", virtual, functions: [pciFunction] }] }).join();
 };
 
 it.each([

@@ -87,11 +87,11 @@ it.each([0, 0.005, 0.05])(
 
 describe("beside other counters", () => {
   /** The formula's own boxes and two other kinds count these multiples of the expected traffic. */
-  function beside(own, ...others) {
-    const check = sharp([["load", EXACT, own]]);
+  function beside(formulaFactor, ...others) {
+    const check = sharp([["load", EXACT, formulaFactor]]);
     check.crossChecks = others.map((factor, index) => ({
       name: `box ${index}`,
-      formula: `reads * 64 * ${factor / own}`,
+      formula: `reads * 64 * ${factor / formulaFactor}`,
       measures: "dram.read",
       box: index === 0 ? "box" : "other",
     }));

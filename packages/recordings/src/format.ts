@@ -1,7 +1,7 @@
 import { InputError } from "@pmon-bench/pmon-core";
 import type { Tally } from "./tally.js";
 
-/** One counter's gain in one window. */
+/** One counter's increase in one window, which is an interval or a whole run. */
 export interface Reading {
   line: number;
   event: string;
@@ -9,27 +9,28 @@ export interface Reading {
   box: string | null;
   /** Such as S0, N1 or CPU18. Empty for the whole system. */
   place: string;
-  /** Null is "not counted". It has been scaled for any time that it did not run. */
+  /** Null means not counted. The tool has already scaled the value for multiplexing. */
   value: number | null;
   unit: string;
-  /** The part of the window that it ran for. */
+  /** The fraction of the window in which the counter ran, which is below 1 under multiplexing. */
   share: number;
   /** Not counted because the program slept throughout. */
   wasIdle?: boolean;
-  /** Its own time, where counters are not all read at once. */
+  /** The time since this counter's last reading, where the counters are not all read at once. */
   seconds?: number;
 }
 
 export interface ImportSettings {
   /** For formats that do not say how long a window was. */
   seconds?: number | undefined;
+  /** Whether a CSV of raw counters holds running totals or differences. By default, its values decide. */
   counts?: "running" | "deltas" | undefined;
 }
 
 /** Reads one tool's output, line by line. */
 export interface Format {
   readonly name: string;
-  /** Returns whether the line is surely this format's. It is shown every line until one is. */
+  /** Returns whether the line is certainly in this format. All formats get every line until one returns true. */
   take(line: string, number: number): boolean;
   finish(): void;
 }

@@ -18,15 +18,15 @@ import {
   unique,
   vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
-import { type Share, shareOfName } from "./sources.js";
+import { type SourcePart, sourcePartOf } from "./sources.js";
 
 const keyOf = ({ boxes: [box] }: ResolvedEvent): string =>
   `${pmuFamily(box?.pmu ?? "")} ${String(box?.config)} ${String(box?.config1)}`;
 
-/** A platform's names and shares, by their events' codes. */
+/** Looks up a platform's event names, and the quantities that they count, by event code. */
 class Codes {
   readonly names = new Map<string, string>();
-  readonly shares = new Map<string, Share>();
+  readonly shares = new Map<string, SourcePart>();
   readonly #vocabulary: Vocabulary;
 
   constructor(platform: Platform) {
@@ -64,24 +64,24 @@ class Codes {
 
 const CODES = new WeakMap<Platform, Codes>();
 
-function lookUpOn(platform: Platform, text: string): { name: string | undefined; share: Share | undefined } {
+function lookUpOn(platform: Platform, text: string): { name: string | undefined; share: SourcePart | undefined } {
   const codes = CODES.get(platform) ?? new Codes(platform);
   CODES.set(platform, codes);
   const key = codes.keyOf(text);
   if (key === undefined) return { name: undefined, share: undefined };
   const name = codes.names.get(key);
-  return { name, share: shareOfName(name ?? "") ?? codes.shares.get(key) };
+  return { name, share: sourcePartOf(name ?? "") ?? codes.shares.get(key) };
 }
 
 /** Codes mean different things on different processors, so without a platform they may be `unclear`. */
 export function identify(
   event: string,
   platform: Platform | undefined,
-): { share?: Share | undefined; assumed?: string | undefined; unclear?: boolean } {
+): { share?: SourcePart | undefined; assumed?: string | undefined; unclear?: boolean } {
   const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
   if (pmu === undefined || !terms.includes("=")) {
     const isPlain = pmu?.includes("imc_free_running") && /^(read|write)$/.test(terms);
-    return { share: shareOfName(isPlain ? `data_${terms}` : terms) ?? (platform && lookUpOn(platform, terms).share) };
+    return { share: sourcePartOf(isPlain ? `data_${terms}` : terms) ?? (platform && lookUpOn(platform, terms).share) };
   }
   const text = `${pmuFamily(pmu)}/${terms}/`;
   if (platform) return { share: lookUpOn(platform, text).share };

@@ -42,7 +42,7 @@ export function* readLines(
       ? PACKED[bytes.toString("hex", 0, 2)]
       : undefined;
     if (packer !== undefined)
-      throw new InputError(`${path} is packed with ${packer}. Unpack it, or pipe it to \`${command} -\`.`);
+      throw new InputError(`${path} is compressed with ${packer}. Decompress it, or pipe it to \`${command} -\`.`);
     const decoder = new TextDecoder(encodingOf(bytes));
     let [rest, number, bytesRead] = ["", 0, 0];
     const lineEnd = bytes.includes("\r") && !bytes.includes("\n") ? "\r" : "\n";

@@ -25,7 +25,10 @@ export function socketsOf(all: readonly Series[], { notes }: Tally): (series: Se
   };
 }
 
-/** Some tools list a box's count under one CPU, and 0 or nothing under all the others. A 0 among more counts is real. */
+/**
+ * Drops the zeros that some tools list under every CPU but the one that read the box. If most places count, a 0 is
+ * real.
+ */
 export function withoutFillers(all: readonly Series[]): Series[] {
   const busy = new Set(all.flatMap(({ source, place, total }) => (source && total > 0 ? place : [])));
   const silent = unique(all.flatMap(({ source, place }) => (source && !busy.has(place) ? place : [])));

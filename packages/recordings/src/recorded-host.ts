@@ -1,6 +1,8 @@
 import { type Host, type Platform, UNKNOWN_SETTINGS } from "@pmon-bench/pmon-core";
 
-/** A recording says next to nothing about its host, and this host is not that one. */
+/**
+ * Describes the host that a recording came from. Nearly all is unknown, and nothing is taken from the importing host.
+ */
 export function recordedHost(processor: string | null, platform: Platform | undefined): Host {
   return {
     name: null,

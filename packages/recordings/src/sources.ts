@@ -1,4 +1,4 @@
-// Which of other tools' events count which quantity. What the tools work out from them is never used.
+// Maps other tools' events to the quantities that they count. The tools' derived metrics are never used.
 import type { Quantity } from "@pmon-bench/pmon-core";
 
 /** Events that add up to a quantity. For each quantity, the first source that a recording has is used. */
@@ -62,7 +62,7 @@ export const SOURCES: readonly Source[] = [
 ];
 
 /** One of a source's events. Two spellings of one event have the same `part`. */
-export interface Share {
+export interface SourcePart {
   source: Source;
   part: string;
 }
@@ -72,7 +72,7 @@ export function plainName(name: string): string {
   return name.toLowerCase().replaceAll(".", "_");
 }
 
-export function shareOfName(name: string): Share | undefined {
+export function sourcePartOf(name: string): SourcePart | undefined {
   const plain = plainName(name);
   const source = SOURCES.find(({ events }) => events?.test(plain));
   return (
@@ -96,5 +96,5 @@ export function whyPartial({ parts: all = 0 }: Source, parts: readonly string[])
   if (parts.length < all) return `only ${parts.length} of the ${all} events that the quantity takes.`;
   return has(/part\d/)
     ? "only the ports that were recorded by name."
-    : HALVES.find(([one, other]) => has(one) !== has(other))?.[2];
+    : HALVES.find(([half, other]) => has(half) !== has(other))?.[2];
 }

@@ -1,4 +1,4 @@
-// From a recording's sums to the counts and formulas of a run file.
+// Turns a recording's sums into the counts and formulas of a run file.
 import {
   type Count,
   QUANTITY_NAMES,
@@ -9,7 +9,7 @@ import {
   groupBy,
   unique,
 } from "@pmon-bench/pmon-core";
-import { noteDoubts } from "./doubts.js";
+import { addRecordingWarnings } from "./warnings.js";
 import { socketsOf, withoutFillers } from "./places.js";
 import { SOURCES, type Source } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
@@ -19,8 +19,8 @@ const HUNDREDTHS = 0.01;
 
 /** One event may have been recorded under two spellings, or both merged and for a box. */
 function withoutRepeats(all: readonly Series[]): Series[] {
-  return [...groupBy(all, ({ part }) => part).values()].flatMap((own) => {
-    const counted = own.toSorted((a, b) => Math.sign(b.seconds) - Math.sign(a.seconds));
+  return [...groupBy(all, ({ part }) => part).values()].flatMap((partSeries) => {
+    const counted = partSeries.toSorted((a, b) => Math.sign(b.seconds) - Math.sign(a.seconds));
     const merged = counted.find(({ box }) => box === null);
     if (merged) return counted.filter(({ event, box }) => event === merged.event && box === null);
     return [...groupBy(counted, ({ box, place }) => `${box ?? ""} ${place}`).values()].map(([first]) => first);
@@ -45,11 +45,18 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
     runningNs: ns(series.seconds > (1 - 1e-9) * tally.seconds ? tally.seconds : series.seconds),
   });
   const counts: Count[] = [];
-  const events = [...groupBy(all, ({ event }) => event)].map(([name, own]): CountedMetric => {
-    const scale = own.every(({ total }) => Number.isInteger(total)) ? 1 : HUNDREDTHS;
+  const events = [...groupBy(all, ({ event }) => event)].map(([name, eventSeries]): CountedMetric => {
+    const scale = eventSeries.every(({ total }) => Number.isInteger(total)) ? 1 : HUNDREDTHS;
     const label = eventLabel(name);
-    for (const series of own) counts.push(countOf(series, label, series.total / scale));
-    return { name, formula: `"${label}"`, unit: own[0].unit || "events", scale, isEvent: scale === 1, caveat: null };
+    for (const series of eventSeries) counts.push(countOf(series, label, series.total / scale));
+    return {
+      name,
+      formula: `"${label}"`,
+      unit: eventSeries[0].unit || "events",
+      scale,
+      isEvent: scale === 1,
+      caveat: null,
+    };
   });
 
   const bySource = groupBy(all, ({ source }) => source);
@@ -57,12 +64,12 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
   const chosen = new Map<Quantity, Series[]>();
   const sources = unique([...SOURCES, ...all.flatMap(({ source }) => source ?? [])]);
   for (const source of [...sources.filter(usable), ...sources]) {
-    const own = bySource.get(source);
-    if (own && !chosen.has(source.quantity)) chosen.set(source.quantity, withoutRepeats(own));
+    const sourceSeries = bySource.get(source);
+    if (sourceSeries && !chosen.has(source.quantity)) chosen.set(source.quantity, withoutRepeats(sourceSeries));
   }
   const bytesOf = (quantity: Quantity): string => `"bytes of ${quantity}"`;
-  for (const [quantity, own] of chosen)
-    for (const series of own)
+  for (const [quantity, quantitySeries] of chosen)
+    for (const series of quantitySeries)
       counts.push(countOf(series, bytesOf(quantity).slice(1, -1), series.total * series.bytesPerUnit));
   const quantities = QUANTITY_NAMES.flatMap((name): CountedMetric[] => {
     const parts = chosen.has(name) ? [name] : name === "dram.total" ? (["dram.read", "dram.write"] as const) : [name];
@@ -80,14 +87,14 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
     ];
   });
 
-  noteDoubts(all, [...chosen.values()].flat(), tally);
+  addRecordingWarnings(all, [...chosen.values()].flat(), tally);
   if (quantities.length === 0) tally.notes.add("None of these events is known to count a quantity.");
   if (!tally.knowsSeconds)
     tally.notes.add(
       "The recording does not say how long it took, so it gives no rates. Give --seconds, or record duration_time too.",
     );
-  const series = [...chosen].flatMap(([quantity, own]) =>
-    [...groupBy(own, socketOf)].map(([socket, local]) => ({
+  const series = [...chosen].flatMap(([quantity, quantitySeries]) =>
+    [...groupBy(quantitySeries, socketOf)].map(([socket, local]) => ({
       name: quantity,
       socket,
       unit: "bytes/s",

@@ -2,7 +2,7 @@ import { GiB, KiB, MiB, type Platform, TimelineBuilder, formatNumber, formatRate
 import { LineError, type Reading } from "./format.js";
 import { identify } from "./identify.js";
 import { Notes } from "./notes.js";
-import type { Share, Source } from "./sources.js";
+import type { SourcePart, Source } from "./sources.js";
 
 /** One counter through the whole recording. */
 export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
@@ -12,12 +12,12 @@ export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"
   bytesPerUnit: number;
   track: number;
   total: number;
-  /** The time that it was counted for, and the least part of a window that it ran for. */
+  /** The time that it was counted for, and the lowest fraction of a window that multiplexing let it run for. */
   seconds: number;
   share: number;
   /** The time in which its program slept. */
   idleSeconds: number;
-  /** The last window that it was in, its value there, and in how many it has risen and has not. */
+  /** Its last window and its value there, and the number of windows in which the value rose and did not rise. */
   window: number;
   last: number;
   rises: number;
@@ -31,7 +31,7 @@ const BYTE_UNITS = { b: 1, bytes: 1, kb: 1e3, kib: KiB, mb: 1e6, mib: MiB, gb: 1
 >;
 const LONGEST_SECONDS = 1e10;
 const MOST_SERIES = 100_000;
-/** For a socket of an unknown processor. */
+/** The most bytes per second that one socket of an unknown processor is believed to move. */
 const ANY_PEAK = 2e12;
 const MOST_SOCKETS = 8;
 /** An interval's time stamps are only roughly those of its readings. */
@@ -46,7 +46,7 @@ export class Tally {
   readonly timeline = new TimelineBuilder();
   readonly series = new Map<string, Series>();
   processor: string | null = null;
-  /** Of the windows in the range. Where they do not say how long they were, each counts as a second. */
+  /** The total time of the windows in the range. A window of unknown length counts as one second. */
   seconds = 0;
   knowsSeconds = true;
   windows = 0;
@@ -60,17 +60,17 @@ export class Tally {
     private readonly range: readonly [from: number, to: number],
   ) {}
 
-  #shareOf({ event, unit, box }: Reading): Share | undefined {
+  #shareOf({ event, unit, box }: Reading): SourcePart | undefined {
     // High-bandwidth memory has events of the same names.
     if (/hbm/i.test(box ?? event)) {
-      this.notes.add("The counts of high-bandwidth memory are in no quantity.");
+      this.notes.add("The counts of high-bandwidth memory (HBM) are not included in any quantity.");
       return undefined;
     }
     const { share, assumed, unclear } = identify(event, this.platform);
     if (unclear) this.notes.add(`${event} means different things on different processors. Give --platform.`);
     if (assumed !== undefined) this.notes.add(`${event} is taken for ${assumed}. Give --platform to be sure.`);
     if (!share || unit === "" || unit.toLowerCase() in BYTE_UNITS) return share;
-    this.notes.add(`${event} is in "${unit}", which is no unit of bytes, so it gives no quantity.`);
+    this.notes.add(`${event} is in "${unit}", which is not a unit of bytes, so it gives no quantity.`);
     return undefined;
   }
 
@@ -87,8 +87,8 @@ export class Tally {
           `There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
         );
       const { source, part = "" } = this.#shareOf(reading) ?? {};
-      // Parsing the key makes strings of their own, which keep no chunk of the file in memory.
-      const [ownEvent, ownBox, ownPlace] = JSON.parse(key) as [string, string | null, string];
+      // Parsing the key copies the strings. A slice of a line would keep a whole chunk of the file in memory.
+      const [eventCopy, boxCopy, placeCopy] = JSON.parse(key) as [string, string | null, string];
       const bytesPerUnit = BYTE_UNITS[unit.toLowerCase()] ?? source?.bytesEach ?? 0;
       const progress = {
         total: 0,
@@ -101,9 +101,9 @@ export class Tally {
         others: 0,
       };
       series = {
-        event: ownEvent,
-        box: ownBox,
-        place: ownPlace,
+        event: eventCopy,
+        box: boxCopy,
+        place: placeCopy,
         unit,
         source,
         part,
@@ -161,8 +161,8 @@ export class Tally {
         );
         continue;
       }
-      const own = reading.seconds ?? seconds;
-      if (reading.wasIdle && !series.source && series.box === null) series.idleSeconds += own ?? 0;
+      const countedSeconds = reading.seconds ?? seconds;
+      if (reading.wasIdle && !series.source && series.box === null) series.idleSeconds += countedSeconds ?? 0;
       if (value === null) continue;
       series.window = window;
       if (reading.unit !== series.unit && series.seconds > 0)
@@ -180,14 +180,14 @@ export class Tally {
           line,
           `${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
         );
-      if (this.#isImpossible(series, value, line, own)) continue;
+      if (this.#isImpossible(series, value, line, countedSeconds)) continue;
       series.total += value;
-      series.seconds += own ?? 1;
+      series.seconds += countedSeconds ?? 1;
       series.share = Math.min(series.share, reading.share);
       if (value > series.last) series.rises++;
       else series.others++;
       series.last = value;
-      if (series.source) this.timeline.add(series.track, value * series.bytesPerUnit, own ?? NaN);
+      if (series.source) this.timeline.add(series.track, value * series.bytesPerUnit, countedSeconds ?? NaN);
     }
   }
 }

@@ -32,7 +32,7 @@ it("gives an imported run with the declared traffic", async () => {
 
 it.each([
   ["an empty file", "", {}, /Found no counts.*pcm-memory.*perf stat/],
-  ["a compressed file", gzipSync("x"), {}, /packed with gzip/],
+  ["a compressed file", gzipSync("x"), {}, /compressed with gzip/],
   ["a range after the end", TWO_SECONDS, { from: 50 }, /ends at 2 s/],
   ["a range that runs backwards", TWO_SECONDS, { from: 2, to: 1 }, /--to must be later/],
 ])("refuses %s", (_, content, options, message) =>

@@ -81,7 +81,7 @@ describe("a CSV of runs", () => {
     ["two volumes in a run", TABLE.replace("3200", "64"), /a:3: .*store_bytes/],
     ["a box twice", lines(HEADER, ROWS[0], ROWS[0]), /a:3: .*already has RD in M0, on line 2.*socket/],
     ["a negative count", withCount("-4"), /a:2: "-4" in the column count is negative/],
-    ["a word for a count", withCount("many"), /a:2: "many" .* no number/],
+    ["a word for a count", withCount("many"), /a:2: "many" .* not a number/],
     ["a scaled count", withCount("12.345"), /a:2: .*has a fraction/],
     ["a rounded count", withCount("4.123E+08"), /a:2: .*fewer than 5 significant digits.*spreadsheet/],
     ["no time", TABLE.replace("1.5", "0"), /a:2: .*seconds is zero/],
@@ -240,6 +240,14 @@ describe("the files of runs", () => {
     const result = read(TABLE, lines(HEADER, ROWS.toReversed()).replaceAll("r1", "r9"));
     expect(result.runs).toHaveLength(1);
     expect(result.warnings).toEqual(warnings(/b, run r9 is identical to .*a, run r1/));
+  });
+
+  it("give a run once that is in LIKWID's output and, with the benchmark's time, in a table made from it", () => {
+    const counts = ["INSTR,core,42", "RD,MBOX0,1200", "RD,MBOX1,", "WR,MBOX0,375"];
+    const table = lines(HEADER, ...counts.map((cells) => `r1,triad,2.5,72000,24000,${cells}`));
+    const result = read(table, banner() + bench() + csvTables());
+    expect(result.runs).toHaveLength(1);
+    expect(result.warnings).toEqual(warnings(/b:4 is identical to .*a, run r1/));
   });
 
   it.each([

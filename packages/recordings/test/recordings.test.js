@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { imported } from "./importing.js";
+import { SAVED_FORMS } from "./samples.js";
 
 const folder = referenceData("recordings");
 const real = (name, settings) => imported(join(folder, name), settings);
@@ -65,13 +66,7 @@ describe.skipIf(!folder)("a real recording", async () => {
     expect(total("CAS_COUNT_RD", 0) / total("LONGEST_LAT_CACHE_MISS")).toBeCloseTo(1.036, 3);
   });
 
-  const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
-  it.each([
-    ["a byte-order mark and CRLF", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
-    ["UTF-16", (text) => utf16(text.replaceAll("\n", "\r\n"))],
-    ["big-endian UTF-16", (text) => utf16(text).swap16()],
-    ["a program's output around it", (text) => `Triad: 19000.1 0.1 0.2\n3 threads\n${text}\nDone in 5 s\n`],
-  ])("gives the same with %s", async (_, save) => {
+  it.each(SAVED_FORMS)("gives the same with %s", async (_, save) => {
     for (const name of readdirSync(folder).filter((file) => !file.endsWith(".md"))) {
       const { values, seconds } = await imported(
         join(folderWith({ saved: save(readFileSync(join(folder, name), "utf8")) }), "saved"),

@@ -15,7 +15,7 @@ import type { Chart } from "./page/page.js";
 
 type Row = Record<string, unknown>;
 
-/** The points of a chart, which are the rows that describe themselves. */
+/** A chart's data points. Only they have a `description`, which fitted lines and bands lack. */
 export function csvRowsOf({ spec }: Chart): Row[] {
   const layers = [spec, ...("layer" in spec ? spec.layer : [])];
   return layers

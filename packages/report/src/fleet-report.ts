@@ -56,20 +56,23 @@ function groupSection({ runs, distributions, outliers }: Group, isCharted: boole
         share,
       ),
     );
-  const charts = leading.slice(0, isCharted && runs.length >= FEWEST_FOR_OUTLIERS ? MOST.charts : 0).map((one) => {
-    const odd = new Set(
-      outliers.flatMap(({ label, figures }) => (figures.some(({ name }) => name === one.name) ? label : [])),
-    );
-    return figure(
-      distributionChart(one, odd),
-      `${one.name}: the median is ${formatNumber(one.median)} ${one.unit}, from ${at(one, 0)} to ${at(one, 1)}${odd.size > 0 ? `, with ${plural(odd.size, "outlier")} in orange` : ""}.`,
-    );
-  });
+  const charts = leading
+    .slice(0, isCharted && runs.length >= FEWEST_FOR_OUTLIERS ? MOST.charts : 0)
+    .map((distribution) => {
+      const odd = new Set(
+        outliers.flatMap(({ label, figures }) => (figures.some(({ name }) => name === distribution.name) ? label : [])),
+      );
+      return figure(
+        distributionChart(distribution, odd),
+        `${distribution.name}: the median is ${formatNumber(distribution.median)} ${distribution.unit}, from ${at(distribution, 0)} to ${at(distribution, 1)}${odd.size > 0 ? `, with ${plural(odd.size, "outlier")} in orange` : ""}.`,
+      );
+    });
   const columns = leading.slice(0, MOST.columns);
   const cellsOf = ({ figures }: (typeof runs)[number]): string[] =>
     columns.map(
       ({ name }) =>
-        figures.filter((one) => one.name === name).map(({ value }) => formatNumber(value))[0] ?? "not measured",
+        figures.filter((candidate) => candidate.name === name).map(({ value }) => formatNumber(value))[0] ??
+        "not measured",
     );
   const verdict =
     runs.length < FEWEST_FOR_OUTLIERS
@@ -82,10 +85,10 @@ function groupSection({ runs, distributions, outliers }: Group, isCharted: boole
       "All figures",
       table(
         ["Figure", "Runs", "Lowest", "5%", "Median", "95%", "Highest"],
-        distributions.map((one) => [
-          `${one.name}${one.unit && ` (${one.unit})`}`,
-          one.values.length,
-          ...[0, 0.05, 0.5, 0.95, 1].map((share) => at(one, share)),
+        distributions.map((distribution) => [
+          `${distribution.name}${distribution.unit && ` (${distribution.unit})`}`,
+          distribution.values.length,
+          ...[0, 0.05, 0.5, 0.95, 1].map((share) => at(distribution, share)),
         ]),
       ),
     ),
@@ -112,16 +115,19 @@ export function drawFleet(fleet: Fleet): Promise<Page> {
       ? comparisons
       : comparisons.filter(({ outcome }) => outcome === "regression").slice(0, MOST.comparisons);
   const method = html`<p class="soft">
-    A regression is a loss of more than ${formatNumber(100 * threshold)}% that noise cannot explain. Noise comes from
-    both runs' samples, and from how unevenly the figures moved. An outlier is that much worse than the median of its
-    hardware, and far outside the others' scatter.
+    A regression is a loss of more than ${formatNumber(100 * threshold)}% that noise cannot explain. Noise is estimated
+    from both runs' samples, and from how unevenly the figures changed. An outlier is worse than the median of servers
+    with the same processors by the same threshold, and lies far outside their scatter.
   </p>`;
   return drawPage(title, source === "simulated", header, [
     ...attentionTables(fleet).map(({ title: heading, headings, rows }) => ({
       title: heading,
       content: shortened(headings, rows),
     })),
-    ...shown.map((one) => ({ title: `${one.label}: each figure's change`, content: comparisonSection(one) })),
+    ...shown.map((comparison) => ({
+      title: `${comparison.label}: each figure's change`,
+      content: comparisonSection(comparison),
+    })),
     ...groups.map((group, index) => ({ title: group.hardware, content: groupSection(group, index < MOST.groups) })),
     { title: "Method", content: method },
   ]);

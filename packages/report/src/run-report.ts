@@ -41,7 +41,7 @@ function stepSection(step: Step, run: Run): Section | undefined {
   }
 }
 
-/** Made from nothing but the run. */
+/** The page depends only on the run, so it can be drawn again later or on another machine. */
 export function drawRun(run: Run): Promise<Page> {
   const of = ({ experiment }: { experiment: string }, { title, content }: Section): Section => ({
     title: run.experiments.length > 1 ? `${title} (${experiment})` : title,
@@ -54,8 +54,8 @@ export function drawRun(run: Run): Promise<Page> {
     ),
     ...bandwidthSets(run).map((set) => of(set, { title: "Bandwidth", content: bandwidthSection(set.points) })),
     ...run.steps.flatMap((step) => {
-      const own = stepSection(step, run);
-      return own ? of(step, own) : [];
+      const section = stepSection(step, run);
+      return section ? of(step, section) : [];
     }),
     { title: "Capacity", content: plannerSection(run) },
     { title: "Traffic by channel", content: channelsSection(run) },

@@ -6,7 +6,7 @@ export interface Estimate {
   high: number;
 }
 
-/** From idle to unthrottled. */
+/** A loaded-latency curve, with its points in order from idle to unthrottled. */
 export interface Curve {
   readShare: number;
   points: { bytesPerSecond: Estimate; ns: Estimate }[];
@@ -16,15 +16,15 @@ export interface Question {
   readShare: number;
   /** Without it, only the peak limits the bandwidth. */
   latencyNs?: number | undefined;
-  /** What one instance of the workload moves, and what all of them do, in bytes a second. */
+  /** What one instance of the workload moves, and what all of them do, in bytes per second. */
   demand?: number | undefined;
   totalDemand?: number | undefined;
-  /** In a year, as a share. */
+  /** The demand's growth per year, such as 0.3. */
   growth?: number | undefined;
 }
 
 export interface Capacity {
-  /** In bytes a second. */
+  /** In bytes per second. */
   usable: Estimate;
   /** `measured` means that the budget was still kept at the most that the kernels could move. */
   limit: "latency" | "measured" | "idle latency";
@@ -34,15 +34,17 @@ export interface Capacity {
   instances?: Estimate;
   /** Null where no number of servers will do. */
   servers?: Record<keyof Estimate, number | null>;
-  /** Until one instance alone has outgrown a server; 0 if it has already. */
+  /** The time until one instance alone outgrows a server, or 0 if it has already. */
   years?: Estimate;
 }
 
-/** Lines between measured points, and nothing beyond them: a read share outside the curves' gives a refusal. */
+/**
+ * Interpolates linearly between measured points. It never extrapolates, so a read share outside the curves' is refused.
+ */
 export function answerQuestion(curves: readonly Curve[], question: Question): Capacity | { refusal: string } {
   const { readShare, latencyNs = Infinity, demand, totalDemand, growth } = question;
   const sorted = [...curves].sort((a, b) => a.readShare - b.readShare);
-  // So that 67% is the mix 2:1, and a recording with a trace of writes is reads alone.
+  // The slack lets 67% match the 2:1 mix, and a recording with a trace of writes match the read-only mix.
   const same = sorted.find((curve) => Math.abs(curve.readShare - readShare) <= 0.01);
   const below = same ?? sorted.filter((curve) => curve.readShare < readShare).pop();
   const above = same ?? sorted.find((curve) => curve.readShare > readShare);
@@ -76,7 +78,7 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
     }
     return most;
   };
-  // A neighbouring mix that misses the budget even when idle leaves nothing to draw a line to.
+  // If either neighbouring mix exceeds the budget even when idle, there is nothing to interpolate between.
   const usable = each((rate, time) =>
     usableOn(below, rate, time) * usableOn(above, rate, time) > 0 ? blend((curve) => usableOn(curve, rate, time)) : 0,
   );

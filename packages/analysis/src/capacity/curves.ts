@@ -6,8 +6,8 @@ import type { Curve, Estimate } from "./answer.js";
 const estimateOf = ({ median, low, high }: Spread): Estimate => ({ value: median, low, high });
 
 /**
- * The loaded curves that reach memory, with ordinary stores and the most cores. `scope` says what they cover, which is all that
- * an answer can speak for.
+ * Picks the loaded-latency curves that reach DRAM, use no non-temporal stores and have the most injectors. `scope` tells
+ * the user which cores and memory they cover, since an answer holds only for those.
  */
 export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]; scope: string } {
   const all = steps
@@ -34,6 +34,6 @@ export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: 
         ns: estimateOf(latency),
       })),
     })),
-    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "their own nodes' memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.`,
+    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.`,
   };
 }

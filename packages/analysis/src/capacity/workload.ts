@@ -1,9 +1,12 @@
 import { InputError, type Recording, sumOf } from "@pmon-bench/pmon-core";
 
 export interface Workload {
-  /** At the percentile, in bytes a second. */
+  /** The DRAM bandwidth at the percentile, in bytes per second. */
   demand: number;
-  /** Of the intervals at or above it. Undefined if reads and writes were not counted apart. */
+  /**
+   * The share of reads in the intervals at or above the percentile. Undefined if reads and writes were not counted
+   * apart.
+   */
   readShare: number | undefined;
   intervals: number;
   /** The intervals are a random sample of a longer recording's. */
@@ -14,8 +17,8 @@ export interface Workload {
 export function workloadOf({ timeline: { ends, series }, seconds }: Recording, percent: number): Workload {
   const isSampled = series.some(({ sampled }) => sampled);
   const rateAt = (name: string, index: number): number => {
-    const own = series.filter((one) => one.name === name);
-    return own.length === 0 ? NaN : sumOf(own, ({ values, sampled = values }) => sampled[index] ?? NaN);
+    const perSocket = series.filter((line) => line.name === name);
+    return perSocket.length === 0 ? NaN : sumOf(perSocket, ({ values, sampled = values }) => sampled[index] ?? NaN);
   };
   const start = (ends.at(-1) ?? 0) - (seconds ?? 0);
   const widths =

@@ -7,10 +7,10 @@ import type { Digest, Figure } from "./digest.js";
 export interface Difference {
   name: string;
   unit: string;
-  /** Null for a whole kind of figures. */
+  /** Null in a row that summarises all figures of one kind. */
   baseline: number | null;
   value: number | null;
-  /** As a share of the baseline, and how large a change noise alone could give. Null where that cannot be told. */
+  /** The relative change, and the largest change that noise alone could give. Each is null where it is unknown. */
   change: number | null;
   noise: number | null;
   /** `within noise` is a change beyond the threshold that may be chance. */
@@ -31,9 +31,12 @@ interface Pair {
   shift: number;
 }
 
-/** High, since a run has dozens of figures and any one of them can refuse it. */
+/** The confidence is high because a run has dozens of figures, and a false alarm in any one makes it a regression. */
 const CONFIDENCE = 0.999;
-/** Runs are taken to differ by at most this many standard deviations of their samples. So on a quiet server, faults hide no other. */
+/**
+ * Run-to-run noise is capped at this many standard deviations of the samples. Without the cap, real regressions on a
+ * quiet server would pass for noise and hide each other.
+ */
 const MOST_DRIFT = 10;
 /** Equal servers report slightly different amounts of memory. */
 export const SIZE_SHARE = 0.02;
@@ -49,22 +52,25 @@ function deviationsOf(pairs: readonly Pair[]): number[] {
 
 function sampleNoise({ before, now }: Pair): number {
   const logs = [before, now].map(({ samples }) => samples.map(Math.log));
-  if (logs.some((own) => own.length < 2)) return Infinity;
+  if (logs.some((samples) => samples.length < 2)) return Infinity;
   return marginOf(
-    sumOf(logs, (own) => sampleVariance(own) / own.length),
-    sumOf(logs, (own) => own.length - 1),
+    sumOf(logs, (samples) => sampleVariance(samples) / samples.length),
+    sumOf(logs, (samples) => samples.length - 1),
   );
 }
 
-/** Samples follow each other closely, and runs differ more. How unevenly figures of one kind have moved shows by how much. */
+/**
+ * Estimates run-to-run noise, which exceeds that between samples, from how unevenly the figures of one kind changed.
+ */
 function unevenness(pairs: readonly Pair[]): number {
-  const kinds = [...groupBy(pairs, ({ before }) => before.kind).values()].filter((own) => own.length > 1);
-  const freedom = sumOf(kinds, (own) => own.length - 1);
-  const squares = sumOf(kinds, (own) => (own.length - 1) * sampleVariance(own.map(({ shift }) => shift)));
-  // On a shared host a few figures jump far, both ways. A fault makes none better, so the largest gain shows how far.
-  const gains = kinds.flatMap((own) => {
-    const usual = median(own.map(({ shift }) => shift));
-    return own.map(({ before, shift }) =>
+  const kinds = [...groupBy(pairs, ({ before }) => before.kind).values()].filter((ofKind) => ofKind.length > 1);
+  const freedom = sumOf(kinds, (ofKind) => ofKind.length - 1);
+  const squares = sumOf(kinds, (ofKind) => (ofKind.length - 1) * sampleVariance(ofKind.map(({ shift }) => shift)));
+  // On a shared host a few figures jump far in either direction. No fault improves a figure, so the largest gain is
+  // noise.
+  const gains = kinds.flatMap((ofKind) => {
+    const usual = median(ofKind.map(({ shift }) => shift));
+    return ofKind.map(({ before, shift }) =>
       Math.min(...[shift, shift - usual].map((move) => (before.unit === "ns" ? -move : move))),
     );
   });
@@ -100,11 +106,11 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
   const mostDrift = deviations.length > 0 ? MOST_DRIFT * rootMeanSquare(deviations) : Infinity;
 
   return [...groupBy(baseline.figures, ({ kind }) => kind)].flatMap(([kind, wanted]) => {
-    const own = pairs.filter(({ before }) => before.kind === kind);
+    const ofKind = pairs.filter(({ before }) => before.kind === kind);
     const rows = wanted.map((before): Difference => {
-      const [{ name, unit, value }, pair] = [before, own.find((one) => one.before === before)];
+      const [{ name, unit, value }, pair] = [before, ofKind.find((candidate) => candidate.before === before)];
       if (!pair) return { name, unit, baseline: value, value: null, change: null, noise: null, outcome: "missing" };
-      const drift = Math.max(...[pairs, own].map((some) => unevenness(some.filter((other) => other !== pair))));
+      const drift = Math.max(...[pairs, ofKind].map((some) => unevenness(some.filter((other) => other !== pair))));
       return {
         name,
         unit,
@@ -113,15 +119,15 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
         ...judgeShift(pair.shift, Math.max(sampleNoise(pair), Math.min(drift, mostDrift)), unit, threshold),
       };
     });
-    if (own.length < 2) return rows;
-    // A loss that noise hides in each figure still shows in all of them together. But what makes samples scatter can also slow
-    // a whole run, and more figures do not average that out.
-    const [shifts, { unit }] = [own.map(({ shift }) => shift), wanted[0]];
+    if (ofKind.length < 2) return rows;
+    // A loss that noise hides in each figure still shows in all of them together. The samples' scatter is added to the
+    // margin, because its cause can also slow a whole run, and more figures do not average that out.
+    const [shifts, { unit }] = [ofKind.map(({ shift }) => shift), wanted[0]];
     const noise =
-      marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1) + median([0, ...deviationsOf(own)]);
+      marginOf(sampleVariance(shifts) / shifts.length, shifts.length - 1) + median([0, ...deviationsOf(ofKind)]);
     return [
       {
-        name: `All ${own.length} ${kind} figures`,
+        name: `All ${ofKind.length} ${kind} figures`,
         unit,
         baseline: null,
         value: null,
@@ -132,7 +138,7 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
   });
 }
 
-/** Only servers of one kind should have as much. */
+/** Compares the number of CPUs and the memory size, but only between servers with the same processors. */
 function compareSizes(baseline: Digest, run: Digest): Difference[] {
   const sizes = [
     ["CPUs", "", baseline.cpus, run.cpus],

@@ -1,4 +1,4 @@
-// The little of a run that comparing needs, so that a thousand fit in memory.
+// A digest holds only what a comparison needs of a run, so that a thousand runs fit in memory.
 import {
   type BandwidthPoint,
   type Pages,
@@ -21,9 +21,9 @@ import { type Spread, bandwidthOf, latencyOf } from "../spread.js";
 import { type Verdict, verdictsOf } from "../verdict/verdicts.js";
 
 export interface Figure {
-  /** The same in every run that measures the same thing. */
+  /** Figures of different runs are matched by this name. */
   name: string;
-  /** Figures that one fault would move together. */
+  /** One hardware fault would change all figures of a kind together. */
   kind: "one-thread bandwidth" | "many-thread bandwidth" | "remote bandwidth" | "latency" | "remote latency" | "DMA";
   unit: "GB/s" | "ns";
   value: number;
@@ -65,18 +65,18 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
   const cores = unique(topology.cpus.flatMap(({ id, core }) => (topology.allowedCpus.includes(id) ? core : []))).length;
   const nodeOf = (cpus: readonly number[]): string => {
     const [node, other] = unique(topology.cpus.flatMap((cpu) => (cpus.includes(cpu.id) ? (cpu.node ?? []) : [])));
-    return node === undefined || other !== undefined || topology.nodes.filter((own) => own.cpus.length > 0).length < 2
+    return node === undefined ||
+      other !== undefined ||
+      topology.nodes.filter((numaNode) => numaNode.cpus.length > 0).length < 2
       ? ""
       : `, from node ${node}`;
   };
+  const isMidSweep = ({ cpus }: BandwidthPoint): boolean =>
+    ![1, cores, topology.allowedCpus.length].includes(cpus.length);
   const conditions = (point: BandwidthPoint): string => {
     const [count, { asked }] = [point.cpus.length, point.pages];
     const threads =
-      count === 1 || (count !== cores && count !== topology.allowedCpus.length)
-        ? plural(count, "thread")
-        : count === cores
-          ? "all cores"
-          : "all threads";
+      count === 1 || isMidSweep(point) ? plural(count, "thread") : count === cores ? "all cores" : "all threads";
     return [
       threads,
       !reachesMemory(point, topology) && formatSize(point.sizeBytes),
@@ -90,15 +90,15 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
     case "bandwidth":
       // The middle of a sweep differs from server to server, and adds little.
       return [...groupBy(step.points, ({ kernel }) => kernel).values()]
-        .flatMap((own) => own.filter((point) => own.length <= 2 || !/^\d+ threads/.test(conditions(point))))
+        .flatMap((kernelPoints) => kernelPoints.filter((point) => kernelPoints.length <= 2 || !isMidSweep(point)))
         .map((point) => rate(`${point.kernel}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)));
     case "mixes":
       return step.points.map((point) =>
         rate(`Mix ${point.mix.name}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)),
       );
     case "latency":
-      return [...groupBy(step.points, ({ mode }) => mode)].map(([mode, own]) => {
-        const point = own.reduce((a, b) => (b.sizeBytes > a.sizeBytes ? b : a));
+      return [...groupBy(step.points, ({ mode }) => mode)].map(([mode, modePoints]) => {
+        const point = modePoints.reduce((a, b) => (b.sizeBytes > a.sizeBytes ? b : a));
         const where =
           point.sizeBytes >= bytesBeyondCaches(topology, [point.cpu])
             ? "Memory latency"

@@ -1,4 +1,4 @@
-// Many runs: like hardware together, and the servers that stand out from it.
+// Groups many runs by their hardware, and finds the outliers in each group.
 import { GiB, InputError, groupBy, unique } from "@pmon-bench/pmon-core";
 import { median, medianAbsoluteDeviation } from "simple-statistics";
 import { type Comparison, SIZE_SHARE, compareRuns } from "./compare.js";
@@ -39,7 +39,7 @@ export interface Fleet {
   absent: Absentee[];
 }
 
-/** With fewer, no run can be told from the others. */
+/** A smaller group has no meaningful median and scatter. */
 export const FEWEST_FOR_OUTLIERS = 4;
 /** Among thousands of figures, chance alone seldom goes this many standard deviations. */
 const SIGMAS = 4.5;
@@ -54,11 +54,11 @@ function groupOf(hardware: string, runs: Digest[], threshold: number): Group {
       ...(memoryBytes === null ? [] : [{ name: "Memory", unit: "GiB", value: memoryBytes / GiB }]),
     ].map(({ name, unit, value }) => ({ label, name, unit, value })),
   );
-  const distributions = [...groupBy(all, ({ name }) => name)].map(([name, own]): Distribution => ({
+  const distributions = [...groupBy(all, ({ name }) => name)].map(([name, readings]): Distribution => ({
     name,
-    unit: own[0].unit,
-    median: median(own.map(({ value }) => value)),
-    values: own.map(({ label, value }) => ({ label, value })),
+    unit: readings[0].unit,
+    median: median(readings.map(({ value }) => value)),
+    values: readings.map(({ label, value }) => ({ label, value })),
   }));
   const odd = distributions.flatMap(({ name, unit, median: usual, values }) => {
     if (values.length < FEWEST_FOR_OUTLIERS) return [];
@@ -76,9 +76,9 @@ function groupOf(hardware: string, runs: Digest[], threshold: number): Group {
       odd.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)),
       ({ label }) => label,
     ),
-  ].map(([label, own]) => ({
+  ].map(([label, figures]) => ({
     label,
-    figures: own.map(({ name, unit, value, usual, change }) => ({ name, unit, value, usual, change })),
+    figures: figures.map(({ name, unit, value, usual, change }) => ({ name, unit, value, usual, change })),
   }));
   return { hardware, runs, distributions, outliers };
 }
@@ -100,7 +100,7 @@ export function surveyFleet(
     source: sources[0] ?? "measured",
     threshold,
     groups: [...groupBy(runs, ({ hardware }) => hardware)]
-      .map(([hardware, own]) => groupOf(hardware, own, threshold))
+      .map(([hardware, peers]) => groupOf(hardware, peers, threshold))
       .sort((a, b) => b.runs.length - a.runs.length),
     baseline,
     comparisons: baseline

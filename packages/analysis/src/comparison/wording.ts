@@ -14,7 +14,8 @@ const someOf = (texts: readonly string[]): string =>
   texts.slice(0, NAMED).join("; ") + (texts.length > NAMED ? `; and ${texts.length - NAMED} more` : "");
 
 export function describeComparison({ outcome, differences, nowFailing }: Comparison): string {
-  const those = (wanted: Difference["outcome"]): Difference[] => differences.filter((one) => one.outcome === wanted);
+  const those = (wanted: Difference["outcome"]): Difference[] =>
+    differences.filter((difference) => difference.outcome === wanted);
   const changes = (wanted: Difference["outcome"]): string[] =>
     those(wanted).map(({ name, change }) => `${name} ${formatChange(change ?? 0)}`);
   if (outcome === "regression")
@@ -82,12 +83,12 @@ export function attentionTables({ groups, comparisons, absent, baseline }: Fleet
     {
       title: `Against the baseline (${baseline?.label ?? ""})`,
       headings: ["Server", "Outcome", "Why"],
-      rows: judged.map((one) => [one.label, one.outcome, describeComparison(one)]),
+      rows: judged.map((comparison) => [comparison.label, comparison.outcome, describeComparison(comparison)]),
     },
     {
       title: "Outliers",
       headings: ["Server", "Worse than its peers in"],
-      rows: groups.flatMap(({ outliers }) => outliers.map((one) => [one.label, describeOutlier(one)])),
+      rows: groups.flatMap(({ outliers }) => outliers.map((outlier) => [outlier.label, describeOutlier(outlier)])),
     },
     { title: "Findings", headings: ["Server", "Finding"], rows: remarks },
   ].filter(({ rows }) => rows.length > 0);
@@ -118,7 +119,7 @@ export function fleetHeadlines({
           {
             label: "Outliers",
             value: String(groups.flatMap(({ outliers }) => outliers).length),
-            note: "worse than like servers",
+            note: "worse than servers with the same processors",
           },
         ]
       : []),

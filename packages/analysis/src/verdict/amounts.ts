@@ -56,8 +56,8 @@ function judgeSeries(
   if (rates.length === 0) return judgePoints({ kernel, socket, control, points: [], allowed });
   const usual = median(rates);
   const points = pointsLess(usual);
-  // Like the kernel's traffic, the background grows with time, so no fit can tell them apart. It may have been at its
-  // busiest, or the kernel may have crowded it out.
+  // Background traffic grows with time as the kernel's does, so no fit can separate them. The interval is widened for
+  // both extremes: the background was at its busiest, or the kernel crowded it out.
   const [least, most] = [Math.min(0, quantile(rates, 1 - BUSY_QUANTILE)), Math.max(0, quantile(rates, BUSY_QUANTILE))];
   const secondsEach = sumOf(samples, ({ seconds }) => seconds) / amount;
   return judgePoints({ kernel, socket, control, points, allowed }, [
@@ -66,7 +66,10 @@ function judgeSeries(
   ]);
 }
 
-/** A cross-check of another quantity is held against the usual amount of that, on all sockets together. */
+/**
+ * A cross-check that measures another quantity is compared with that quantity's nominal amount, summed over the
+ * sockets.
+ */
 function judgeOther(
   { formula, measures }: CrossCheck,
   series: Series,
@@ -81,7 +84,9 @@ function judgeOther(
   return judgeSeries({ ...series, samples }, check, readerOf(formula), null, NEAR_END);
 }
 
-/** Each kernel on all sockets together, and then on each by itself where both sides say which socket is meant. */
+/**
+ * Judges each kernel on the sum of the sockets, and then per socket if both counts and expectation name their sockets.
+ */
 export function judgeAmounts(check: FormulaSamples): KernelVerdict[] {
   const read = readerOf(check.metric.formula);
   const judge = (series: Series, socket: number | null, end: End): KernelVerdict =>
@@ -97,7 +102,9 @@ export function judgeAmounts(check: FormulaSamples): KernelVerdict[] {
   const at = (end: End): KernelVerdict[] =>
     placed.flatMap((series) => sockets.map((socket) => judge(series, socket, end)));
   const faults = (verdicts: KernelVerdict[]): number =>
-    sumOf(verdicts, (one) => (one.verdict === "fail" ? (one.control ? 3 : 2) : Number(one.verdict !== "pass")));
+    sumOf(verdicts, (judged) =>
+      judged.verdict === "fail" ? (judged.control ? 3 : 2) : Number(judged.verdict !== "pass"),
+    );
   const near = at(NEAR_END);
   const hasFarEnd = samplesOf(check).some(({ expected }) => expected.some(({ otherEnd }) => otherEnd !== undefined));
   const far = hasFarEnd && faults(near) > 0 ? at(FAR_END) : near;
@@ -107,7 +114,7 @@ export function judgeAmounts(check: FormulaSamples): KernelVerdict[] {
 /** A socket takes part in an identity if either side saw this much of a kernel's traffic there. */
 const BUSY_SHARE = 0.1;
 
-/** One metric against another. Both see the background, so none is taken off. */
+/** Judges one metric against another. Both count the background traffic, so the idle rate is not subtracted. */
 export function judgeIdentity(check: FormulaSamples, against: NonNullable<FormulaSamples["against"]>): KernelVerdict[] {
   const [read, readOther] = [readerOf(check.metric.formula), readerOf(against.formula)];
   const allowed: KernelVerdict["allowed"] = [1 - check.tolerance, 1 + check.tolerance];

@@ -13,7 +13,7 @@ import {
 import { median } from "simple-statistics";
 import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
 import { type KernelVerdict, narrowest, trueSlope, widthOf } from "./kernel-verdict.js";
-import { nominalOf, ownCountsOf, workOf } from "./readings.js";
+import { nominalOf, formulaCountsOf, workOf } from "./readings.js";
 
 export interface Cause {
   kind:
@@ -44,7 +44,7 @@ const HALF_OF_TOTAL = {
 } as const;
 
 /** What a metric may be counting in place of its quantity, as a weighted sum of quantities. */
-const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quantity, number>> })[]>> = {
+const MIX_UPS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quantity, number>> })[]>> = {
   "dram.read": [
     { kind: "swapped", weights: { "dram.write": 1 }, text: "Reads and writes are swapped: it follows the writes." },
     { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts writes as well as reads." },
@@ -93,57 +93,57 @@ const RIVALS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quanti
   ],
 };
 
-/** The sums of all sockets, each beside its samples. */
+/** Each kernel's verdict on the sum of all sockets, with its slope and samples. */
 function sumsOf(
   { series }: FormulaSamples,
   kernels: readonly KernelVerdict[],
 ): (KernelVerdict & { slope: number; samples: Sample[] })[] {
   return series.flatMap(({ kernel, samples }) => {
-    const own = kernels.find((one) => one.kernel === kernel && one.socket === null);
-    const slope = own && trueSlope(own);
-    return own && slope !== undefined ? { ...own, slope, samples } : [];
+    const sum = kernels.find((judged) => judged.kernel === kernel && judged.socket === null);
+    const slope = sum && trueSlope(sum);
+    return sum && slope !== undefined ? { ...sum, slope, samples } : [];
   });
 }
 
 type Sums = ReturnType<typeof sumsOf>;
 
-function rivalOf({ quantity }: FormulaSamples, sums: Sums): Cause | undefined {
+function mixUpOf({ quantity }: FormulaSamples, sums: Sums): Cause | undefined {
   const amount = (name: string, sample: Sample): number =>
     name === quantity ? nominalOf(sample) : (sample.others?.[name as Quantity] ?? 0);
-  const rival = RIVALS[quantity]?.find(({ weights }) => {
+  const mixUp = MIX_UPS[quantity]?.find(({ weights }) => {
     const pairs = sums.map(({ slope, control, samples }) => {
       const work = sumOf(samples, workOf);
-      const theirs = sumOf(samples, (sample) =>
+      const alternative = sumOf(samples, (sample) =>
         sumOf(Object.entries(weights), ([name, weight]) => weight * amount(name, sample)),
       );
-      return { counted: control ? slope : (slope * sumOf(samples, nominalOf)) / work, theirs: theirs / work };
+      return { counted: control ? slope : (slope * sumOf(samples, nominalOf)) / work, alternative: alternative / work };
     });
     return (
-      pairs.some(({ theirs }) => theirs > 0) &&
-      pairs.every(({ counted, theirs }) => Math.abs(counted - theirs) <= 1.5 * NEAR)
+      pairs.some(({ alternative }) => alternative > 0) &&
+      pairs.every(({ counted, alternative }) => Math.abs(counted - alternative) <= 1.5 * NEAR)
     );
   });
-  return rival && { kind: rival.kind, text: rival.text };
+  return mixUp && { kind: mixUp.kind, text: mixUp.text };
 }
 
-/** Boxes that counted nothing beside others that did, or that are not there, on a socket that reads low by their share. */
+/** Finds a socket that reads low by just the share of its boxes that are absent or counted nothing. */
 function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]): Cause | undefined {
-  const counts = ownCountsOf(check);
-  const boxes = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((own) => ({
-    ...own[0],
-    total: sumOf(own, (count) => Number(totalCount([count]))),
+  const counts = formulaCountsOf(check);
+  const boxes = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((boxCounts) => ({
+    ...boxCounts[0],
+    total: sumOf(boxCounts, (count) => Number(totalCount([count]))),
   }));
   const busiest = Math.max(...boxes.map(({ total }) => total));
-  for (const [socket, own] of groupBy(boxes, (box) => box.socket)) {
-    const silent = own
+  for (const [socket, socketBoxes] of groupBy(boxes, (box) => box.socket)) {
+    const silent = socketBoxes
       .filter(({ total }) => total < SILENT * busiest)
       .map(({ pmu }) => pmu)
       .sort(byName);
-    const live = own.length - silent.length;
-    const slopes = kernels.flatMap((one) =>
-      !one.control && [socket, null].includes(one.socket) ? (one.fit?.slope ?? []) : [],
+    const live = socketBoxes.length - silent.length;
+    const slopes = kernels.flatMap((judged) =>
+      !judged.control && [socket, null].includes(judged.socket) ? (judged.fit?.slope ?? []) : [],
     );
-    const all = unique([own.length, check.mostBoxes ?? 0]).find(
+    const all = unique([socketBoxes.length, check.mostBoxes ?? 0]).find(
       (count) => live > 0 && live < count && slopes.some((slope) => isNear(slope, live / count, NEAR / 2)),
     );
     if (all === undefined) continue;
@@ -151,7 +151,7 @@ function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]):
       silent.length > 0
         ? `A dead counter: ${silent.join(" and ")} counted nothing.`
         : "The others are hidden, perhaps by the BIOS, or left out of the formula.";
-    const noun = /imc|umc|mbox/i.test(own[0].pmu) ? "channels" : "boxes";
+    const noun = /imc|umc|mbox/i.test(socketBoxes[0].pmu) ? "channels" : "boxes";
     return {
       kind: "missing-boxes",
       text: `It sees ${live} of ${all} ${noun}${socket === null ? "" : ` on socket ${socket}`}. ${others}`,
@@ -160,7 +160,7 @@ function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]):
   return undefined;
 }
 
-/** An interval must be narrower than this to tell one small error from the next. */
+/** An interval must be narrower than this to tell apart small errors, such as 15 of 16 channels and GiB for GB. */
 const SHARP_INTERVAL = 0.025;
 
 /** The cause, if every kernel is off by one factor. */
@@ -183,7 +183,7 @@ function commonFactor(check: FormulaSamples, all: Sums): Diagnosis | undefined {
 
 function failedControl({ series, quantity }: FormulaSamples, sums: Sums): Cause | undefined {
   const failed = sums.filter(({ control, verdict }) => control && verdict === "fail");
-  const roles = failed.map(({ kernel }) => series.find((one) => one.kernel === kernel)?.role);
+  const roles = failed.map(({ kernel }) => series.find((candidate) => candidate.kernel === kernel)?.role);
   if (failed.length === 0) return undefined;
   if (quantity === "miss.latency" && roles.includes(undefined))
     return { kind: "filter", text: "Its node filter has no effect: it follows misses to the other memory too." };
@@ -195,7 +195,7 @@ function failedControl({ series, quantity }: FormulaSamples, sums: Sums): Cause 
   if (roles.includes("cached")) return { kind: "extra-traffic", text: "It counts cache hits as well as misses." };
   return {
     kind: "extra-traffic",
-    text: `It also counts what ${elementAt(failed, 0).kernel} does, which is none of its quantity.`,
+    text: `It also counts what ${elementAt(failed, 0).kernel} does, which should cause none of this quantity.`,
   };
 }
 
@@ -203,37 +203,39 @@ function failedControl({ series, quantity }: FormulaSamples, sums: Sums): Cause 
 function isMisplaced(kernels: readonly KernelVerdict[]): boolean {
   const sideOf = ({ fit, control }: KernelVerdict): number => Math.sign((fit?.slope ?? 0) - (control ? 0 : 1));
   const failed = kernels.filter(({ verdict }) => verdict === "fail");
-  return failed.some((one) =>
+  return failed.some((failure) =>
     kernels.some(
       (other) =>
-        other.kernel === one.kernel &&
+        other.kernel === failure.kernel &&
         other.socket !== null &&
         other.verdict !== "pass" &&
-        sideOf(other) !== sideOf(one),
+        sideOf(other) !== sideOf(failure),
     ),
   );
 }
 
-/** For a check that has failed. `breach` is a failure that no slope shows. */
+/**
+ * Diagnoses a formula that has failed. `violation` is a failure that no slope shows, such as a rate beyond the peak.
+ */
 export function causeOf(
   check: FormulaSamples,
   kernels: readonly KernelVerdict[],
-  breach: Cause | undefined,
+  violation: Cause | undefined,
 ): Diagnosis {
   if (check.against) {
     const text = `The two kinds of box disagree. Validate ${check.against.name} by itself to tell which is wrong.`;
-    return breach ?? { kind: "boxes-disagree", text };
+    return violation ?? { kind: "boxes-disagree", text };
   }
-  if (breach?.kind === "dead-counter") return breach;
+  if (violation?.kind === "dead-counter") return violation;
   const sums = sumsOf(check, kernels);
   const measuring = sums.filter(({ control }) => !control);
   const hasSumFailed = sums.some(({ verdict }) => verdict === "fail");
   const found =
     missingBoxes(check, kernels) ??
-    (hasSumFailed ? rivalOf(check, sums) : undefined) ??
+    (hasSumFailed ? mixUpOf(check, sums) : undefined) ??
     commonFactor(check, sums) ??
     failedControl(check, sums) ??
-    breach;
+    violation;
   if (found) return found;
   if (measuring.every(({ slope }) => Math.abs(slope) < SILENT))
     return {

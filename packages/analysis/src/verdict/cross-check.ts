@@ -2,9 +2,12 @@
 import { type FormulaSamples, type CrossCheck, pmuFamily, sumOf, unique } from "@pmon-bench/pmon-core";
 import { max, mean, min } from "simple-statistics";
 import type { KernelVerdict } from "./kernel-verdict.js";
-import { ownCountsOf } from "./readings.js";
+import { formulaCountsOf } from "./readings.js";
 
-/** Beyond this, an error that the counters share is likelier than an effect of the host. */
+/**
+ * If all counters are off by more than this, a mistake that their formulas share is likelier than an effect of the
+ * host.
+ */
 export const MOST_HOST_ERROR = 0.1;
 
 const amountOf = (points: KernelVerdict["points"]): number => sumOf(points, ({ x }) => x);
@@ -15,39 +18,40 @@ function excess(slope: number, [lowest, highest]: readonly [number, number], mar
 }
 
 /**
- * Where two kinds of box agree with each other and miss the expectation by a few percent, the expectation is the
- * suspect. A formula that agrees with them then does not fail, and one that differs from them does not pass.
+ * Where two kinds of box agree with each other and miss the expectation by a few percent, the expectation is probably
+ * wrong. A formula that agrees with them then does not fail, and one that differs from them does not pass.
  */
 export function crossCheck(
-  own: KernelVerdict,
+  judged: KernelVerdict,
   check: FormulaSamples,
   judgeOther: (other: CrossCheck) => KernelVerdict,
 ): KernelVerdict {
   const { tolerance, crossChecks = [] } = check;
   const others = crossChecks.flatMap((other) => {
     const { fit, allowed, control, points } = judgeOther(other);
-    if (!fit || control !== own.control) return [];
+    if (!fit || control !== judged.control) return [];
     return { ...other, amount: amountOf(points), slope: fit.slope, miss: excess(fit.slope, allowed, tolerance / 2) };
   });
   const [first] = others;
-  if (!first || !own.fit) return own;
+  if (!first || !judged.fit) return judged;
   const slopes = others.map(({ slope }) => slope);
   const missAlike = others.every(
     ({ miss }) => miss * first.miss > 0 && Math.abs(miss) + tolerance / 2 <= MOST_HOST_ERROR,
   );
-  if (!missAlike || max(slopes) - min(slopes) > tolerance) return own;
+  if (!missAlike || max(slopes) - min(slopes) > tolerance) return judged;
 
   const slope = mean(slopes);
-  const agrees = Math.abs(own.fit.slope - slope) <= tolerance;
-  // A formula that agrees is a counter too, if its boxes are of another kind.
-  const witnesses = others.length < 2 && agrees ? unique(ownCountsOf(check).map(({ pmu }) => pmuFamily(pmu))) : [];
-  const isIndependent = witnesses.length > 0 && !witnesses.includes(first.box);
-  if (others.length < 2 && !isIndependent) return own;
+  const agrees = Math.abs(judged.fit.slope - slope) <= tolerance;
+  // A formula that agrees is itself the second independent count, if its boxes are of another kind.
+  const formulaBoxKinds =
+    others.length < 2 && agrees ? unique(formulaCountsOf(check).map(({ pmu }) => pmuFamily(pmu))) : [];
+  const isIndependent = formulaBoxKinds.length > 0 && !formulaBoxKinds.includes(first.box);
+  if (others.length < 2 && !isIndependent) return judged;
 
   const names = [...others.map(({ name }) => name), ...(isIndependent ? ["this formula"] : [])];
   const consensus = { names, slope };
-  // DRAM's counters contradict a link's formula only where the two should count the very same bytes.
-  const isSameTraffic = others.every(({ amount }) => Math.abs(amount / amountOf(own.points) - 1) < tolerance);
-  const isOverturned = own.verdict === "fail" ? agrees : own.verdict === "pass" && !agrees && isSameTraffic;
-  return isOverturned ? { ...own, consensus, verdict: "inconclusive", disputed: true } : { ...own, consensus };
+  // DRAM's counters contradict a UPI, QPI or xGMI formula only where the two should count the very same bytes.
+  const isSameTraffic = others.every(({ amount }) => Math.abs(amount / amountOf(judged.points) - 1) < tolerance);
+  const isOverturned = judged.verdict === "fail" ? agrees : judged.verdict === "pass" && !agrees && isSameTraffic;
+  return isOverturned ? { ...judged, consensus, verdict: "inconclusive", disputed: true } : { ...judged, consensus };
 }

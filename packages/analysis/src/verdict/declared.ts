@@ -35,14 +35,14 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
   } satisfies Partial<Verdict>;
   const values = valuesOfRecording(recording);
   const totalOf = (name: Quantity): number => {
-    const own = values.filter((value) => value.name === name);
-    return own.length === 0 ? NaN : sumOf(own, ({ value }) => value ?? NaN);
+    const perSocket = values.filter((value) => value.name === name);
+    return perSocket.length === 0 ? NaN : sumOf(perSocket, ({ value }) => value ?? NaN);
   };
   const unit = isMix ? totalOf("dram.read") : declared.perSecond ? (recording.seconds ?? NaN) : 1;
   const counted = totalOf(quantity);
   if (Number.isNaN(counted * unit) || unit === 0) {
     const lacking = Number.isNaN(counted)
-      ? `no sound count of ${quantity}`
+      ? `no valid count of ${quantity}`
       : isMix
         ? "no reads"
         : "no duration, which a rate needs. Give --seconds";
@@ -54,7 +54,7 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     ? [declared.writes / declared.reads, declared.writes / declared.reads]
     : [declared.low, declared.high];
   if (high === 0) {
-    // None is judged beside the reads, or beside the largest quantity that was counted.
+    // A declared amount of 0 has no scale, so the count is judged relative to the reads or to the largest quantity.
     const beside = isMix ? unit : Math.max(...Object.keys(QUANTITIES).map((name) => totalOf(name as Quantity) || 0));
     const share = counted === 0 ? 0 : counted / beside;
     const reason = `There should be none, and it is ${formatNumber(100 * share)}% of ${isMix ? "the reads" : "the largest quantity"}. ${ONE_POINT}`;

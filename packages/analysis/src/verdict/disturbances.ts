@@ -1,13 +1,13 @@
-// Samples that a burst of other traffic has struck, such as a cron job's or a garbage collection's.
+// Finds the samples that were disturbed by a burst of other traffic, such as a cron job's or a garbage collection's.
 import type { FormulaSamples, Sample } from "@pmon-bench/pmon-core";
 import { max, median, medianAbsoluteDeviation } from "simple-statistics";
 import { readerOf, workOf } from "./readings.js";
 
-/** About five standard deviations. */
+/** In median absolute deviations. This is about five standard deviations. */
 const DEVIATIONS = 7.5;
-/** A burst that is smaller than this share of what the tolerance allows the largest sample does no harm. */
+/** A burst is ignored if it is below this share of the error that the tolerance allows in the largest sample. */
 const HARMLESS = 0.25;
-/** Anything more frequent is a part of the noise, or of what the counter does. */
+/** If more than this share of the samples stand out, the cause is noise or the counter itself, and no burst. */
 const MOST_DISTURBED = 0.2;
 
 /**
@@ -34,6 +34,6 @@ export function disturbedAmong(samples: readonly Sample[], { metric, tolerance }
     HARMLESS * tolerance * largest * Math.max(1, slope),
   );
   const usual = median(heights);
-  const struck = points.filter((point) => Math.abs(height(point) - usual) > limit);
-  return struck.length > MOST_DISTURBED * samples.length ? [] : struck.map(({ index }) => index);
+  const disturbed = points.filter((point) => Math.abs(height(point) - usual) > limit);
+  return disturbed.length > MOST_DISTURBED * samples.length ? [] : disturbed.map(({ index }) => index);
 }

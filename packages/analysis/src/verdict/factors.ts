@@ -13,16 +13,19 @@ import type { Cause } from "./causes.js";
 
 /** How near a slope must be to be taken for a known one. */
 export const NEAR = 0.08;
-/** Likewise for small errors, which lie close together. Real processors agree with known traffic to about this. */
+/**
+ * The same limit for small errors, whose factors lie close together. Real processors agree with known traffic to about
+ * this.
+ */
 const SHARP = 0.0045;
 
 const FACTORS: [factor: number, hint: string][] = [
   [2, ""],
   [4, ""],
-  [8, "A flit has 8 bytes and a byte 8 bits, and a line has 8 flits."],
+  [8, "A QPI flit has 8 bytes, a byte has 8 bits, and a cache line has 8 flits."],
   [16, ""],
   [32, ""],
-  [64, "A line has 64 bytes: apply that once, and not on top of a scale from sysfs."],
+  [64, "A cache line has 64 bytes: apply that once, and not on top of a scale from sysfs."],
   [512, "A sector has 512 bytes."],
   ...[1e3, KiB, 1e6, MiB, 1e9, GiB].map((factor): [number, string] => [
     factor,
@@ -45,9 +48,11 @@ const boxNoun = (quantity: Quantity): string =>
   quantity.startsWith("dram.") ? "channels" : quantity === "link.data" ? "links" : "boxes";
 
 export interface Diagnosis extends Cause {
-  /** If every kernel is off by the same. */
+  /** Set if every kernel is off by the same factor. */
   factor?: number;
-  /** For a small error: the clause that follows it at the start of a verdict, and what is then left to say. */
+  /**
+   * For a small error, `text` in two parts: the clause for a verdict's first sentence, and the advice that comes later.
+   */
   hint?: { asIf: string; advice: string };
 }
 
@@ -58,9 +63,9 @@ interface SmallError {
   advice: string;
 }
 
-type Suspect = Pick<FormulaSamples, "quantity" | "mostBoxes">;
+type CountedQuantity = Pick<FormulaSamples, "quantity" | "mostBoxes">;
 
-function smallErrors({ quantity, mostBoxes = 0 }: Suspect): SmallError[] {
+function smallErrors({ quantity, mostBoxes = 0 }: CountedQuantity): SmallError[] {
   if (QUANTITIES[quantity].unit !== "bytes") return [];
   const noun = boxNoun(quantity);
   const counts = quantity.startsWith("dram.") ? CHANNEL_COUNTS : [];
@@ -81,26 +86,26 @@ function smallErrors({ quantity, mostBoxes = 0 }: Suspect): SmallError[] {
 }
 
 /** The small errors that give this factor, nearest first. */
-export function smallErrorsAt(factor: number, suspect: Suspect): SmallError[] {
-  return smallErrors(suspect)
+export function smallErrorsAt(factor: number, counted: CountedQuantity): SmallError[] {
+  return smallErrors(counted)
     .filter((error) => isNear(factor, error.factor, SHARP))
     .sort((a, b) => Math.abs(a.factor - factor) - Math.abs(b.factor - factor));
 }
 
 /** `isSharp` says that the factor is known well enough to tell the small errors apart. */
-export function describeFactor(factor: number, suspect: Suspect, isSharp: boolean): Diagnosis {
+export function describeFactor(factor: number, counted: CountedQuantity, isSharp: boolean): Diagnosis {
   if (factor < 0) return { kind: "factor", text: "Its sign is reversed." };
-  const [likeliest, ...others] = isSharp ? smallErrorsAt(factor, suspect) : [];
+  const [likeliest, ...others] = isSharp ? smallErrorsAt(factor, counted) : [];
   if (likeliest) {
     const asIf = [likeliest, ...others].map((error) => error.asIf).join(", or ");
     const { kind, advice } = likeliest;
     return { kind, text: `It reads ${asIf}. ${advice}`, hint: { asIf, advice } };
   }
   const size = Math.max(factor, 1 / factor);
-  const [known, hint] = FACTORS.filter(([one]) => isNear(size, one)).sort(
+  const [known, hint] = FACTORS.filter(([candidate]) => isNear(size, candidate)).sort(
     ([a], [b]) => Math.abs(a - size) - Math.abs(b - size),
   )[0] ?? [size, ""];
-  const { mostBoxes = 0 } = suspect;
+  const { mostBoxes = 0 } = counted;
   const seen = Math.round(factor * mostBoxes);
   const asIf =
     seen > 0 && seen < mostBoxes && isNear(factor, seen / mostBoxes, NEAR / 4)

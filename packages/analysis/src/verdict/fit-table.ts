@@ -3,7 +3,7 @@ import { type KernelVerdict, formatSlope, formatSlopes } from "./kernel-verdict.
 
 export const FIT_HEADINGS = ["Kernel", "Socket", "Slope", "Interval", "Allowed", "Residuals", "Verdict"];
 
-/** The residuals are given as their root mean square, over the mean of what the points are plotted against. */
+/** The residuals are given as their root mean square, divided by the mean of the points' x values. */
 export function fitRows(kernels: readonly KernelVerdict[]): string[][] {
   return kernels.map(({ kernel, socket, control, points, fit, residuals, interval, allowed, verdict }) => [
     control ? `${kernel} (control)` : kernel,

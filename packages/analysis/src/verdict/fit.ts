@@ -41,7 +41,9 @@ export function fitLine(points: readonly Point[]): Fit | null {
 /** A line needs its largest amount to be this many times its smallest. */
 const LEAST_SPAN = 2;
 
-/** For amounts that pmon did not choose. The repeats give the noise, so one point gives null. */
+/**
+ * Fits recorded runs, through the origin if their amounts are too alike. One point gives null, as its noise is unknown.
+ */
 export function fitLineOrRatio(points: readonly Point[]): Fit | null {
   const amounts = points.map(({ x }) => x);
   const line = points.length > 0 && max(amounts) >= LEAST_SPAN * min(amounts) ? fitLine(points) : null;

@@ -19,7 +19,9 @@ export interface KernelVerdict {
   /** The slopes that a correct metric may show: the kernel's range, widened by the tolerance. */
   allowed: Range;
   verdict: Outcome;
-  /** Set where independent counters agree with each other and miss the expectation: their names and their mean slope. */
+  /**
+   * Set where independent counters agree with each other and miss the expectation: their names and their mean slope.
+   */
   consensus?: { names: string[]; slope: number };
   /** The consensus overturned a pass or a failure, so the verdict is inconclusive. */
   disputed?: true;
@@ -34,21 +36,21 @@ function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
 
 /** `doubt` is how far the background may have moved the slope, downward and upward. */
 export function judgePoints(
-  trial: Pick<KernelVerdict, "kernel" | "socket" | "control" | "points" | "allowed">,
+  measured: Pick<KernelVerdict, "kernel" | "socket" | "control" | "points" | "allowed">,
   [down, up]: Range = [0, 0],
   fitter = fitLine,
 ): KernelVerdict {
-  const fit = fitter(trial.points);
+  const fit = fitter(measured.points);
   const interval: Range | null = fit && [fit.interval[0] - down, fit.interval[1] + up];
-  const residuals = fit ? trial.points.map(({ x, y }) => y - fit.intercept - fit.slope * x) : [];
-  return { ...trial, fit, residuals, interval, verdict: outcomeOf(interval, trial.allowed) };
+  const residuals = fit ? measured.points.map(({ x, y }) => y - fit.intercept - fit.slope * x) : [];
+  return { ...measured, fit, residuals, interval, verdict: outcomeOf(interval, measured.allowed) };
 }
 
 export function widthOf(range: Range | null): number {
   return range ? range[1] - range[0] : Infinity;
 }
 
-/** The kernels, controls apart, whose traffic is known most exactly, with the best measured first. */
+/** The kernels other than controls whose traffic is known most exactly, with the narrowest interval first. */
 export function narrowest<Kernel extends KernelVerdict>(kernels: readonly Kernel[]): Kernel[] {
   const measuring = kernels.filter(({ control }) => !control);
   const least = Math.min(...measuring.map(({ allowed }) => widthOf(allowed)));
@@ -57,7 +59,10 @@ export function narrowest<Kernel extends KernelVerdict>(kernels: readonly Kernel
     .sort((a, b) => widthOf(a.interval) - widthOf(b.interval));
 }
 
-/** What the metric counted for each unit of the true amount, which a consensus gives better than the expectation. */
+/**
+ * The slope against the true traffic. If independent counters agree, they give that traffic, and else the expectation
+ * does.
+ */
 export function trueSlope({ fit, control, consensus }: KernelVerdict): number | undefined {
   return fit ? fit.slope / (consensus && !control ? consensus.slope : 1) : undefined;
 }

@@ -1,4 +1,5 @@
-// Counters see only part of a load's path. So a latency is tested by how it changes, and by lying below the chase's.
+// Counters see only part of a load's path. So a latency is tested by how it changes, and by lying below the pointer
+// chase's.
 import {
   type FormulaSamples,
   type CountedWindow,
@@ -15,18 +16,20 @@ import type { Cause } from "./causes.js";
 import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
 import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./readings.js";
 
-/** Above this share of other programs' misses, a mean says little about the chase's. */
+/** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
 const CLEAN_SHARE = 0.1;
 const MOST_SHARE = 0.99;
-/** The part of an idle load's time that lies beyond the core's own caches. */
+/** At least this share of the idle latency is spent beyond the core's private caches, where the uncore counts it. */
 const LEAST_SEEN = 0.5;
 
 interface Condition {
   verdict: KernelVerdict;
-  breach: Cause | undefined;
+  violation: Cause | undefined;
 }
 
-/** The event that the chase raises most above its idle rate. That is its misses, as a clock does not rise at all. */
+/**
+ * Each event's rate when idle and during the chase. The one that rises most counts the misses, and a clock stays level.
+ */
 function missRates(
   check: FormulaSamples,
   { samples }: Series,
@@ -47,41 +50,45 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   const { tolerance } = check;
   const read = readerOf(check.metric.formula);
   const socket = countedSockets(check).length > 0 ? (samples[0]?.expected[0]?.socket ?? null) : null;
-  const counted = samples.flatMap((sample): { sample: Sample; own: number; ns: number }[] => {
+  const counted = samples.flatMap((sample): { sample: Sample; chaseNs: number; ns: number }[] => {
     const ns = read(sample, onSocket(socket));
-    return ns === null ? [] : [{ sample, own: nominalOf(sample), ns }];
+    return ns === null ? [] : [{ sample, chaseNs: nominalOf(sample), ns }];
   });
   const rates = missRates(check, series, socket);
   const background = Math.min(MOST_SHARE, ...rates.map(({ idle, busy }) => (busy > 0 ? idle / busy : 1)));
   const doubt = background / (1 - background);
 
   const control = samples.some(({ unfilteredNs }) => unfilteredNs !== undefined);
-  const points = counted.map(({ sample, own, ns }) =>
-    control ? { x: (sample.unfilteredNs ?? own) - own, y: ns - own } : { x: own, y: ns },
+  const points = counted.map(({ sample, chaseNs, ns }) =>
+    control ? { x: (sample.unfilteredNs ?? chaseNs) - chaseNs, y: ns - chaseNs } : { x: chaseNs, y: ns },
   );
   const low = sumOf(samples, ({ expected }) => sumOf(expected, (term) => term.low)) / sumOf(samples, nominalOf);
   const allowed: KernelVerdict["allowed"] = control ? [-tolerance, tolerance] : [low * (1 - tolerance), 1 + tolerance];
   const verdict = judgePoints({ kernel, socket: null, control, points, allowed }, [doubt, doubt]);
-  if (control) return { verdict, breach: undefined };
+  if (control) return { verdict, violation: undefined };
 
   const loadRate = sumOf(samples, workOf) / sumOf(samples, ({ seconds }) => seconds);
   if (rates.some(({ idle, busy }) => busy < CLEAN_SHARE * loadRate && busy <= 4 * idle)) {
     const text = `An event of the formula saw none of the loads of the ${kernel}: its counter is dead, or its filter selects other misses.`;
-    return { verdict, breach: { kind: "dead-counter", text } };
+    return { verdict, violation: { kind: "dead-counter", text } };
   }
-  if (counted.length === 0 || background > CLEAN_SHARE) return { verdict, breach: undefined };
-  const fastest = Math.min(...counted.map(({ own }) => own));
-  const quiet = counted.filter(({ own }) => own <= (1 + CLEAN_SHARE) * fastest);
-  const [ns, own] = [mean(quiet.map((one) => one.ns)), mean(quiet.map((one) => one.own))];
-  const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(own)} ns, and a counter should see between half and all of that.`;
+  if (counted.length === 0 || background > CLEAN_SHARE) return { verdict, violation: undefined };
+  const fastest = Math.min(...counted.map(({ chaseNs }) => chaseNs));
+  const quiet = counted.filter(({ chaseNs }) => chaseNs <= (1 + CLEAN_SHARE) * fastest);
+  const [ns, chaseNs] = [mean(quiet.map((reading) => reading.ns)), mean(quiet.map((reading) => reading.chaseNs))];
+  const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(chaseNs)} ns, and a counter should see between half and all of that.`;
   return {
     verdict,
-    breach: ns >= LEAST_SEEN * own && ns <= own * (1 + tolerance) ? undefined : { kind: "out-of-bounds", text },
+    violation:
+      ns >= LEAST_SEEN * chaseNs && ns <= chaseNs * (1 + tolerance) ? undefined : { kind: "out-of-bounds", text },
   };
 }
 
-/** `breach` is a failure that no slope shows. */
-export function judgeLatencies(check: FormulaSamples): { kernels: KernelVerdict[]; breach: Cause | undefined } {
+/** `violation` is a failure that no slope shows. */
+export function judgeLatencies(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
   const conditions = check.series.map((series) => judgeCondition(check, series));
-  return { kernels: conditions.map(({ verdict }) => verdict), breach: conditions.find(({ breach }) => breach)?.breach };
+  return {
+    kernels: conditions.map(({ verdict }) => verdict),
+    violation: conditions.find(({ violation }) => violation)?.violation,
+  };
 }

@@ -2,10 +2,10 @@ import { type FormulaSamples, formatRate } from "@pmon-bench/pmon-core";
 import type { Cause } from "./causes.js";
 import { countedSockets, onSocket, readerOf, samplesOf } from "./readings.js";
 
-/** For the timing of a window's two readings. */
+/** Allows for the imprecise timing of a window's two counter readings. */
 const SLACK = 1.05;
 
-/** A rate that the hardware cannot reach. */
+/** Finds a window in which the formula gives a rate that the hardware cannot reach. */
 export function beyondPeak(check: FormulaSamples): Cause | undefined {
   const { peak, metric, idle } = check;
   if (!peak) return undefined;

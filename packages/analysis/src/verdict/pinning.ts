@@ -1,4 +1,5 @@
-// Whether the kernels pin a formula down. One whose traffic is a wide range can refute a formula, but cannot prove it.
+// Whether the kernels pin a formula down. A kernel whose expected traffic is a wide range can refute a formula, but
+// cannot prove it.
 import { type FormulaSamples, DECLARED_TERM, type Quantity } from "@pmon-bench/pmon-core";
 import type { KernelVerdict } from "./kernel-verdict.js";
 import { samplesOf } from "./readings.js";
@@ -6,7 +7,10 @@ import { samplesOf } from "./readings.js";
 /** A narrow range lies within this factor of its usual amount. */
 const NARROW = 0.9;
 
-/** A quantity that sums two directions must be pinned down in each. A kernel shows its own by the other quantities that it causes. */
+/**
+ * A quantity that sums two directions must be pinned down in each. `shownBy` is the quantity that a kernel causes if it
+ * has that direction.
+ */
 const PARTS: Partial<Record<Quantity, { shownBy: Quantity; name: string }[]>> = {
   "dram.total": [
     { shownBy: "dram.read", name: "reads" },
@@ -23,7 +27,7 @@ export function isNarrow(kernel: KernelVerdict, check: FormulaSamples): boolean 
   return hasFloor(kernel, check) && kernel.allowed[1] <= (1 + check.tolerance) / NARROW + 1e-9;
 }
 
-/** A count of the whole usual amount leaves no room for a part that is missing, however low the range reaches. */
+/** A formula that counts the whole nominal amount misses no part of it, however low the kernel's range reaches. */
 function isWhole({ control, interval }: KernelVerdict, { tolerance }: FormulaSamples): boolean {
   return !control && interval !== null && interval[0] >= 1 - tolerance && interval[1] <= 1 + tolerance;
 }
@@ -33,26 +37,26 @@ function unpinnedPart(check: FormulaSamples, kernels: readonly KernelVerdict[]):
   const isDeclared = samplesOf(check).some(({ expected }) => expected.some(({ term }) => term === DECLARED_TERM));
   if (check.against ?? isDeclared) return undefined;
   const causes = (kernel: string, quantity: Quantity): boolean =>
-    check.series.some((one) => one.kernel === kernel && one.samples.some(({ others }) => others?.[quantity]));
+    check.series.some((series) => series.kernel === kernel && series.samples.some(({ others }) => others?.[quantity]));
   return PARTS[check.quantity]?.find(
     ({ shownBy }) =>
-      !kernels.some((one) => causes(one.kernel, shownBy) && (isNarrow(one, check) || isWhole(one, check))),
+      !kernels.some((judged) => causes(judged.kernel, shownBy) && (isNarrow(judged, check) || isWhole(judged, check))),
   )?.name;
 }
 
-/** Undefined if they do pin it down. */
+/** Says why the kernels cannot prove a formula right, or gives undefined if they can. */
 export function whyNotPinned(check: FormulaSamples, kernels: readonly KernelVerdict[]): string | undefined {
   const remedy = check.recorded
     ? "Add runs of load, update and store_mem with a working set of 16 times the caches or more, or give --platform."
     : "Include load and update with a working set of six times the caches or more, or declare a narrower range.";
-  if (kernels.some((one) => isNarrow(one, check))) {
+  if (kernels.some((judged) => isNarrow(judged, check))) {
     const part = unpinnedPart(check, kernels);
     return (
       part &&
       `No kernel with ${part} has traffic that is known exactly enough, so a formula that leaves them out could lie within the ranges. ${remedy}`
     );
   }
-  if (kernels.some((one) => hasFloor(one, check)))
+  if (kernels.some((judged) => hasFloor(judged, check)))
     return "Every kernel may cause far more than its usual traffic, as when a third socket passes it on, so none can pin the formula down. Test a metric that is counted for each socket, in a new run.";
   return `No kernel's traffic is known exactly enough to pin the formula down. ${remedy}`;
 }

@@ -27,8 +27,8 @@ export function samplesOf({ series }: FormulaSamples): Sample[] {
   return series.flatMap(({ samples }) => samples);
 }
 
-/** The counts of the metric's own events, without those of its cross-checks. */
-export function ownCountsOf(check: FormulaSamples): Count[] {
+/** The counts of the formula's events, without those of its cross-checks. */
+export function formulaCountsOf(check: FormulaSamples): Count[] {
   const events = new Set(eventsIn(parseFormula(check.metric.formula)));
   return samplesOf(check).flatMap(({ counts }) => counts.filter(({ event }) => events.has(event)));
 }

@@ -7,13 +7,13 @@ import { type KernelVerdict, formatSlope, formatSlopes, labelOf, widthOf } from 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 /** Such as "8.3% low". A percentage says little about an error of several times. */
-export function formatError(error: number): string {
+function formatError(error: number): string {
   if (error > 1) return `${formatNumber(1 + error)} times as high as expected`;
   if (error < -1.005) return "The wrong sign";
   return Math.abs(error) < 0.0005 ? "0.0% off" : `${percent(Math.abs(error))} ${error < 0 ? "low" : "high"}`;
 }
 
-/** It is rounded up, so that the claim holds. */
+/** The resolution is rounded up, so that the sentence stays true. */
 export function describeResolution(resolution: number | null): string | undefined {
   if (resolution === null) return undefined;
   return `This run resolves errors of ${percent(Math.ceil(1000 * resolution - 1e-6) / 1000)} or more.`;
@@ -32,20 +32,22 @@ export function describeError(
 function findingOf({ control }: KernelVerdict, slope: string, { quantity, against }: FormulaSamples): string {
   if (against) return `counted ${slope} times as much as ${against.name}`;
   if (quantity === "miss.latency")
-    return control ? `moved by ${slope} of what those loads would add` : `moved by ${slope} ns for each of the chase's`;
+    return control
+      ? `moved by ${slope} of what those loads would add`
+      : `moved by ${slope} ns per ns of the pointer chase's latency`;
   return control
-    ? `should cause none, and counted ${slope} for each unit of its work`
+    ? `should cause none, and counted ${slope} per unit of its work`
     : `counted ${slope} times the expected amount`;
 }
 
-export function describeKernel(one: KernelVerdict, check: FormulaSamples): string {
-  const { fit, interval, allowed, verdict, disputed } = one;
+export function describeKernel(judged: KernelVerdict, check: FormulaSamples): string {
+  const { fit, interval, allowed, verdict, disputed } = judged;
   if (!fit || !interval) {
     return check.recorded
-      ? `${one.kernel} has fewer than two runs with these counts, so its noise is not known. Repeat it, best five times or more.`
-      : `For ${labelOf(one)} the counters gave fewer than four different values.`;
+      ? `${judged.kernel} has fewer than two runs with these counts, so its noise is not known. Repeat it, ideally five times or more.`
+      : `For ${labelOf(judged)} the counters gave fewer than four different values.`;
   }
-  const finding = `${labelOf(one)} ${findingOf(one, formatSlope(fit.slope), check)} (interval ${formatSlopes(interval)})`;
+  const finding = `${labelOf(judged)} ${findingOf(judged, formatSlope(fit.slope), check)} (interval ${formatSlopes(interval)})`;
   if (disputed) return `${finding}, where ${formatSlopes(allowed)} is allowed.`;
   const relation = verdict === "pass" ? "within" : verdict === "fail" ? "outside" : "partly outside";
   const sentence = `${finding}, ${relation} the allowed ${formatSlopes(allowed)}.`;
@@ -61,10 +63,10 @@ export function describeConsensus({ consensus, disputed, control }: KernelVerdic
   const agreement = `Independent counters (${names.join(" and ")}) agree with each other and ${finding}`;
   return disputed
     ? `${agreement}, so the expectation or the host is the suspect, and this run cannot judge the formula. Look for prefetchers, a memory-side cache or other traffic that comes with the load.`
-    : `${agreement}, so the error is taken from them.`;
+    : `${agreement}, so the error is measured against them.`;
 }
 
-/** For a failure by so little that the host could be the cause. */
+/** Qualifies a failure that is so small that the host could be its cause. */
 export function describeLoneCounter(
   error: number,
   { quantity, against, crossChecks = [] }: FormulaSamples,
@@ -80,14 +82,14 @@ export function describePassedError({ fit, interval }: KernelVerdict, check: For
   return error && `It reads ${error.asIf}. ${error.advice}`;
 }
 
-/** Recorded runs have no kernel whose stores are sure to read their lines. */
+/** No kernel of a recorded run is sure to cause write-allocate reads, so a low count passes with this caveat. */
 export function describeEvasion(
   { recorded, tolerance }: FormulaSamples,
   kernels: readonly KernelVerdict[],
 ): string | undefined {
   const low = recorded && kernels.find(({ control, fit }) => !control && fit && fit.slope < 1 - tolerance);
   if (!low) return undefined;
-  return `${low.kernel} counted less than its usual amount, which is taken for write-allocate evasion or the caches' doing. A formula that misses the reads of stores looks the same, so give --platform if it is known.`;
+  return `${low.kernel} counted less than its usual amount, which is taken for write-allocate evasion or cache hits. A formula that misses write-allocate reads (RFOs) looks the same, so give --platform if it is known.`;
 }
 
 /** What counts from another tool cannot show. */

@@ -1,6 +1,8 @@
 import type { KernelVerdict, Range } from "./kernel-verdict.js";
 
-/** The smallest error of scale, in either direction, that moves one of these intervals wholly out of its allowed slopes. */
+/**
+ * The smallest error of scale, in either direction, that moves one of these intervals wholly out of its allowed slopes.
+ */
 export function resolutionOf(fits: readonly { interval: Range; allowed: readonly [number, number] }[]): number | null {
   const usable = fits.filter(({ interval }) => interval[0] > 0);
   const upward = Math.min(...usable.map(({ interval, allowed }) => allowed[1] / interval[0] - 1));

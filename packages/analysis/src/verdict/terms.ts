@@ -2,7 +2,7 @@ import { type FormulaSamples, groupBy, sumOf } from "@pmon-bench/pmon-core";
 import { formatSlope } from "./kernel-verdict.js";
 import { workOf } from "./readings.js";
 
-export const TERM_HEADINGS = ["Kernel", "Socket", "Expected for each unit of work", "Least", "Usual", "Most"];
+export const TERM_HEADINGS = ["Kernel", "Socket", "Expected per unit of work", "Least", "Usual", "Most"];
 
 /** Each term of the expected traffic. A latency and an identity have none. */
 export function termRows({ series, quantity, against }: FormulaSamples): string[][] {

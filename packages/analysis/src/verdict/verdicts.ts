@@ -22,7 +22,10 @@ export interface Verdict {
   metric: string;
   quantity: Quantity;
   verdict: Outcome;
-  /** Counted over expected, and its interval, for the kernel that decided the verdict or else the first that is no control. */
+  /**
+   * Counted over expected, and its interval, for the kernel that decided the verdict or else the first that is no
+   * control.
+   */
   slope: number | null;
   interval: Range | null;
   /** How far off the formula is: -0.083 is 8.3% low. Null where a control or a bound decided the verdict. */
@@ -31,18 +34,21 @@ export interface Verdict {
   resolution: number | null;
   source: Run["source"];
   reason: string;
-  /** Of a failure. */
+  /** Null unless the verdict is a failure. */
   cause: Cause | null;
-  /** Set where the verdict is inconclusive because independent counters agree with each other, and not with the expectation. */
+  /**
+   * Set where the verdict is inconclusive because independent counters agree with each other, and not with the
+   * expectation.
+   */
   suspect?: "expectation";
   kernels: KernelVerdict[];
 }
 
-function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; breach: Cause | undefined } {
+function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
   if (check.quantity === "miss.latency") return judgeLatencies(check);
   return {
     kernels: check.against ? judgeIdentity(check, check.against) : judgeAmounts(check),
-    breach: beyondPeak(check),
+    violation: beyondPeak(check),
   };
 }
 
@@ -50,27 +56,27 @@ function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; breach
 function decisiveOf(
   ranked: readonly KernelVerdict[],
   check: FormulaSamples,
-  breach: Cause | undefined,
+  violation: Cause | undefined,
 ): KernelVerdict | undefined {
   const failed = ranked.find(({ verdict }) => verdict === "fail");
-  if (failed ?? breach) return failed;
+  if (failed ?? violation) return failed;
   const doubtful = ranked.find(({ disputed }) => disputed) ?? ranked.find(({ verdict }) => verdict === "inconclusive");
-  return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((one) => isNarrow(one, check)));
+  return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((judged) => isNarrow(judged, check)));
 }
 
 function judgeCounted(check: FormulaSamples): Omit<Verdict, "quantity" | "source"> {
-  const { kernels, breach } = judgeKernels(check);
+  const { kernels, violation } = judgeKernels(check);
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
-  const decisive = decisiveOf(ranked, check, breach);
-  const verdict = breach ? "fail" : (decisive?.verdict ?? "inconclusive");
-  const cause = verdict === "fail" ? causeOf(check, kernels, breach) : null;
+  const decisive = decisiveOf(ranked, check, violation);
+  const verdict = violation ? "fail" : (decisive?.verdict ?? "inconclusive");
+  const cause = verdict === "fail" ? causeOf(check, kernels, violation) : null;
   const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
   const slope = measuring?.fit?.slope ?? null;
   const ratio =
     cause?.factor ?? (decisive && !decisive.control ? (cause ? trueSlope(decisive) : decisive.fit?.slope) : undefined);
   const error = ratio === undefined ? null : ratio - 1;
-  const isMoot = decisive ? decisive.disputed : !cause;
-  const resolution = isMoot ? null : resolutionOfKernels(kernels, verdict === "fail");
+  const hasNoResolution = decisive ? decisive.disputed : !cause;
+  const resolution = hasNoResolution ? null : resolutionOfKernels(kernels, verdict === "fail");
 
   const where =
     decisive && verdict !== "pass" && cause?.factor === undefined ? ` on ${labelOf(decisive).replace(/,$/, "")}` : "";

@@ -9,21 +9,30 @@ const metric = z.object({
   formula: z.string(),
   measures: quantity,
   caveat: z.string().nullable(),
-  misses: z.enum(MISS_SCOPES).optional().describe("For a latency: whose misses it claims to cover"),
+  misses: z.enum(MISS_SCOPES).optional().describe("For a latency: which LLC misses it should cover"),
   sumOnly: z.boolean().optional().describe("Only the sum of the sockets can be tested"),
 });
 
 const sample = countedWindow.extend({
   threads: z.array(threadSpan),
   expected: z.array(expectation),
-  others: z.partialRecord(quantity, z.number()).optional().describe("The usual amount of the other quantities"),
-  unfilteredNs: z.number().optional().describe("The mean time of all loads, also those that the metric should ignore"),
-  disturbed: z.boolean().optional().describe("Other traffic came in a burst, so it was taken again and is in no fit"),
+  others: z.partialRecord(quantity, z.number()).optional().describe("The nominal amount of the other quantities"),
+  unfilteredNs: z
+    .number()
+    .optional()
+    .describe("The mean latency of all loads, including those that the metric should ignore"),
+  disturbed: z
+    .boolean()
+    .optional()
+    .describe("Other traffic came in a burst, so the sample was repeated and is left out of the fits"),
 });
 
 const series = z.object({
   kernel: z.string(),
-  role: z.enum(["cached", "no-io"]).optional().describe("What a count on this control would show"),
+  role: z
+    .enum(["cached", "no-io"])
+    .optional()
+    .describe("For a control: its data stays in the caches, or it does no I/O"),
   samples: z.array(sample),
 });
 
@@ -46,7 +55,7 @@ const counted = z.object({
   peak: z
     .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
     .optional()
-    .describe("The most that one socket can move"),
+    .describe("The theoretical peak bandwidth of one socket"),
   mostBoxes: id.optional().describe("How many of the metric's boxes a socket can have"),
   idle: z.array(countedWindow),
   series: z.array(series).min(1),

@@ -6,14 +6,14 @@ const link = z.object({ gigatransfersPerSecond: z.number().positive(), lanes: id
 const pciFunction = z.object({
   address: z.string(),
   node: id.nullable(),
-  link: link.nullable().describe("As trained"),
-  deviceLink: link.nullable().describe("The most that the device can do"),
-  slotLink: link.nullable().describe("The most that the port above it can do"),
+  link: link.nullable().describe("The PCIe link's negotiated speed and width"),
+  deviceLink: link.nullable().describe("The device's maximum speed and width"),
+  slotLink: link.nullable().describe("The upstream port's maximum speed and width"),
 });
 
 const disk = z.object({
   name: z.string(),
-  virtual: z.boolean().describe("Made up by a hypervisor or by Linux, so that no real bus is behind it"),
+  virtual: z.boolean().describe("Emulated by a hypervisor or by Linux, with no physical bus behind it"),
   functions: z.array(pciFunction),
 });
 

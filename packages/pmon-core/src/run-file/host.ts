@@ -14,7 +14,7 @@ const processor = z.object({
 const cpu = z.object({
   id,
   socket: id.nullable(),
-  core: id.describe("The lowest CPU id among the hardware threads of its core"),
+  core: id.describe("The lowest CPU id among the SMT siblings of its core"),
   node: id.nullable(),
 });
 
@@ -30,9 +30,9 @@ const cache = z.object({ level: id, bytes, cpus: z.array(id) });
 const topology = z.object({
   cpus: z.array(cpu).describe("Online CPUs"),
   allowedCpus: z.array(id),
-  nodes: z.array(node),
+  nodes: z.array(node).describe("With SNC or NPS a socket has several NUMA nodes. CXL memory is a node without CPUs."),
   allowedNodes: z.array(id),
-  caches: z.array(cache).describe("Data and unified caches, as the system claims them"),
+  caches: z.array(cache).describe("Data and unified caches, as sysfs reports them"),
 });
 
 const capability = z.object({
@@ -52,7 +52,7 @@ export const hostSchema = z.object({
   dimmPeak: z
     .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
     .optional()
-    .describe("The most that all DIMMs could move"),
+    .describe("The theoretical peak bandwidth of all DIMMs"),
   topology,
   settings: z.object({
     transparentHugePages: z.string().nullable(),

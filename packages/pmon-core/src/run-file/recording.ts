@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { id } from "./host.js";
-import { countedWindow, quantity, subject } from "./samples.js";
+import { countedMetric, countedWindow, quantity } from "./samples.js";
 
 const timeline = z.object({
-  ends: z.array(z.number()).describe("In the recording's seconds. Neighbouring intervals of a long one are joined."),
+  ends: z
+    .array(z.number())
+    .describe("In the recording's seconds. In a long recording, neighbouring intervals are joined."),
   series: z.array(
     z.object({
       name: z.string(),
@@ -13,7 +15,7 @@ const timeline = z.object({
       sampled: z
         .array(z.number().nullable())
         .optional()
-        .describe("If intervals were joined: single ones, chosen at random and alike for all series"),
+        .describe("If intervals were joined: a random sample of single intervals, the same for all series"),
     }),
   ),
 });
@@ -28,7 +30,7 @@ export const recording = z.object({
   file: z.string(),
   format: z.string(),
   seconds: z.number().positive().nullable(),
-  subjects: z.array(subject),
+  subjects: z.array(countedMetric),
   counts: countedWindow.shape.counts,
   timeline,
   warnings: z.array(z.string()),

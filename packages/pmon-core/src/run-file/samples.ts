@@ -14,7 +14,7 @@ export const threadSpan = z
   .object({
     startNs: z.number().describe("By the thread's own clock, from the sample's first start"),
     endNs: z.number(),
-    work: z.number().positive().describe("Bytes, loads, trips or pages, by the kernel"),
+    work: z.number().positive().describe("Bytes, loads, cache-line transfers or pages, depending on the kernel"),
   })
   .meta({ id: "threadSpan" });
 
@@ -31,11 +31,11 @@ export const pages = z
     bound: z.boolean().describe("Whether the buffer was bound to its NUMA node or nodes"),
     hugeBytes: bytes.nullable(),
     hugeShare: z.number().nullable().describe("The part of the buffer that the system really backed with huge pages"),
-    asked: memoryPlace.optional().describe("Where the memory had to be, unless on each thread's own node"),
+    asked: memoryPlace.optional().describe("The requested NUMA placement. By default, each thread's memory is local."),
     sampled: z
       .array(z.object({ node: id, pages: id }))
       .optional()
-      .describe("Where some of the pages were afterwards, if the system would tell"),
+      .describe("Where some of the pages were afterwards, if Linux reported it"),
   })
   .meta({ id: "pages" });
 
@@ -47,7 +47,7 @@ const count = z
     socket: id.nullable(),
     count: uint64,
     enabledNs: uint64,
-    runningNs: uint64,
+    runningNs: uint64.describe("Less than enabledNs if the counter was multiplexed"),
   })
   .meta({ id: "count" });
 
@@ -70,7 +70,7 @@ export const observedTraffic = z
   .object({ expected: traffic, counted: countedWindow.optional() })
   .meta({ id: "witnessed", description: "The traffic that all samples should have caused, and the counts meanwhile" });
 
-export const subject = z
+export const countedMetric = z
   .object({
     name: z.string(),
     formula: z.string().describe("Over the raw counts, by their event labels"),
@@ -90,4 +90,4 @@ export type CountedWindow = z.infer<typeof countedWindow>;
 export type Expectation = z.infer<typeof expectation>;
 export type Traffic = z.infer<typeof traffic>;
 export type ObservedTraffic = z.infer<typeof observedTraffic>;
-export type CountedMetric = z.infer<typeof subject>;
+export type CountedMetric = z.infer<typeof countedMetric>;

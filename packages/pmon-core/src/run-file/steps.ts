@@ -3,7 +3,7 @@ import { check } from "./checks.js";
 import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
 import { recording } from "./recording.js";
-import { countedWindow, histogram, memoryPlace, pages, subject, threadSpan, observedTraffic } from "./samples.js";
+import { countedMetric, countedWindow, histogram, memoryPlace, pages, threadSpan, observedTraffic } from "./samples.js";
 
 const bandwidthPoint = z.object({
   kernel: z.string(),
@@ -22,7 +22,7 @@ const latencyPoint = z.object({
   sizeBytes: bytes.positive(),
   seed: id,
   pages,
-  chains: id.optional().describe("Independent walks of the cycle, if more than one"),
+  chains: id.optional().describe("Independent pointer chains, if more than one"),
   samples: z.array(threadSpan).min(1),
   traffic: observedTraffic.optional(),
 });
@@ -39,7 +39,11 @@ const nodePair = z.object({ cpuNode: id, memory: memoryPlace, bandwidth: bandwid
 const mix = z.object({ name: z.string(), readShare: z.number().min(0).max(1), nonTemporal: z.boolean() });
 
 const loadedPoint = z.object({
-  offeredBytesPerSecond: z.number().nonnegative().nullable().describe("By all injectors; null is no throttle"),
+  offeredBytesPerSecond: z
+    .number()
+    .nonnegative()
+    .nullable()
+    .describe("The rate limit of all injectors together; null is unthrottled"),
   samples: z.array(z.object({ chase: threadSpan, injectors: z.array(threadSpan) })).min(1),
   batches: histogram,
   traffic: observedTraffic,
@@ -65,12 +69,12 @@ const dmaPoint = z.object({
   pages,
   samples: z.array(threadSpan).min(1),
   requests: histogram,
-  blockLayerBytes: bytes.nullable().describe("What Linux counted in this direction during the samples"),
+  blockLayerBytes: bytes.nullable().describe("What Linux's block layer counted in this direction during the samples"),
   traffic: observedTraffic,
 });
 
 const origin = { experiment: z.string() };
-const subjects = z.array(subject).describe("What was counted beside the kernels");
+const subjects = z.array(countedMetric).describe("The events and metrics that were counted while the kernels ran");
 
 export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("bandwidth"), ...origin, points: z.array(bandwidthPoint).min(1) }),

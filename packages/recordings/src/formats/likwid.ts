@@ -20,7 +20,7 @@ export class LikwidTables implements Format {
   static readonly description = "likwid-perfctr";
   readonly name = "likwid-perfctr";
   #separator = "|";
-  /** The table in hand, and its columns after the labels. */
+  /** The table that is being read, and its columns after the labels. */
   #table: { kind: string; columns: string[] } | undefined;
   #readings: Reading[] = [];
   #seconds: number | undefined;
@@ -69,7 +69,7 @@ export class LikwidTables implements Format {
     if (values.length !== table.columns.length || (isEvent && !/^[A-Z]\w*$/.test(counter))) return false;
     const isSums = table.columns[0]?.toLowerCase() === "sum";
     if (RUNTIME.test(label)) {
-      // The sum is of all threads' times.
+      // The Sum column adds up all threads' times, so it is skipped.
       const times = values.slice(isSums ? 1 : 0).map((cell) => parseLocaleNumber(cell, false) || 0);
       this.#seconds ??= Math.max(...times) || undefined;
     } else if (table.kind === "event") {
@@ -79,7 +79,7 @@ export class LikwidTables implements Format {
         // A dash is a box that this processor does not have.
         if (cell === "-" && box !== null) return;
         if (Number.isNaN(value))
-          this.tally.notes.addCase("cell", `Line ${number}: "${cell}" is no number, so it is taken as not counted.`);
+          this.tally.notes.addCase("cell", `Line ${number}: "${cell}" is not a number, so it is taken as not counted.`);
         const place = isSums ? "" : `CPU${/\d+/.exec(table.columns[index] ?? "")?.[0] ?? ""}`;
         this.#readings.push({
           line: number,

@@ -26,7 +26,7 @@ abstract class Pcm {
     const seconds = this.settings.seconds ?? this.period;
     if (seconds === undefined)
       this.tally.notes.add(
-        "The recording does not give its interval, so pcm's usual second is assumed. Rates hold either way; for totals, give --seconds.",
+        "The recording does not give its interval, so PCM's default of one second is assumed. Rates hold either way; for totals, give --seconds.",
       );
     return seconds ?? 1;
   }
@@ -41,7 +41,7 @@ abstract class Pcm {
       if ((value ?? 0) > lines)
         this.tally.notes.addCase(
           "partial",
-          `Line ${line}: "P. Write" gives ${formatNumber(value ?? 0)} partial writes a second, an impossible rate beside ${formatNumber(lines)} writes in all. That column is not used.`,
+          `Line ${line}: "P. Write" gives ${formatNumber(value ?? 0)} partial writes per second, an impossible rate beside ${formatNumber(lines)} writes in all. That column is not used.`,
         );
     }
     const amounts = rates.filter(({ event }) => event !== PARTIAL_WRITES);
@@ -216,7 +216,7 @@ export class PcmText extends Pcm implements Format {
       if (this.#tellsDramApart && system?.includes("DRAM") === false) return;
       if (channel !== undefined) this.#channels[column] = channel;
       if (Number.isNaN(value))
-        this.tally.notes.addCase("figure", `Line ${number}: "${printed}" is no number, and is left out.`);
+        this.tally.notes.addCase("figure", `Line ${number}: "${printed}" is not a number, and is left out.`);
       else if (system !== undefined) this.#add(rateOf(number, `System ${direction}`, null, "", value));
       else if (node !== undefined) this.#add(rateOf(number, kind, null, `S${node}`, value));
       else

@@ -19,7 +19,7 @@ const ELAPSED = /^[\s>]*(\d+[.,]?\d*)(?: \+- \S+)? seconds (time elapsed|user|sy
 const HEADING = /Performance counter stats for|^#\s+time\s.*\bcounts\b/;
 const UNITS = /^([KMG]i?B|Bytes|B|Joules|msec|[mun]s)$/;
 
-/** perf stat's output for people. */
+/** perf stat's default, human-readable output. */
 export class PerfText implements Format {
   static readonly description = "perf stat, perf iostat";
   name = "perf stat";

@@ -21,7 +21,7 @@ export function splitBox(printed: string): Pick<Reading, "event" | "box"> {
 /** Gathers perf's lines into runs or intervals, whatever their notation. */
 export class PerfWindows {
   #run: Reading[] = [];
-  /** By place. */
+  /** The values of duration_time, by CPU, socket or node. */
   readonly #durations = new Map<string, number>();
   /** Where the run's first counter came again after its duration, as it would in another run. */
   #repeatAt: number | undefined;
@@ -44,7 +44,8 @@ export class PerfWindows {
       return;
     }
     this.#hasIntervals = true;
-    // A counter that lost its turn has a share of 0. With a whole share, it was not even enabled.
+    // A counter that was multiplexed out has a share of 0. With a share of 1, it was never enabled, as the program
+    // slept.
     if (reading.value === null && reading.share === 1) reading.wasIdle = true;
     const current = this.#intervals.at(-1);
     if (current?.time !== time) {
@@ -101,7 +102,7 @@ export class PerfWindows {
     }
   }
 
-  /** A counter's own running time is summed over its boxes, so it never stands in for the run's. */
+  /** perf sums a counter's running time over its boxes, so that time is never used as the run's duration. */
   endRun(elapsedSeconds?: number): void {
     this.#flushIntervals();
     const counted = Math.max(0, ...this.#durations.values()) / 1e9 || undefined;

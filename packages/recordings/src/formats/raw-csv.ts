@@ -59,7 +59,7 @@ export class RawCsv implements Format {
       );
     const value = parseLocaleNumber(cell, true);
     if (!Number.isInteger(value))
-      throw new LineError(line, `"${cell}" is no count. Write whole numbers, or leave the cell empty.`);
+      throw new LineError(line, `"${cell}" is not a count. Write whole numbers, or leave the cell empty.`);
     return Number.isSafeInteger(value) ? BigInt(value) : BigInt(cell.replace(/\D/g, ""));
   }
 
@@ -68,7 +68,8 @@ export class RawCsv implements Format {
     const snapshot = this.#snapshot;
     if (snapshot && time < snapshot.time)
       throw new LineError(line, `The time goes back to ${time}. Sort the rows by time, and import each run by itself.`);
-    if (snapshot && !snapshot.counts.some((one) => one.place === place && one.box === box && one.time !== time)) return;
+    if (snapshot && !snapshot.counts.some((count) => count.place === place && count.box === box && count.time !== time))
+      return;
     if (snapshot) this.#totals.add(snapshot);
     this.#snapshot = { time, counts: [] };
   }

@@ -36,8 +36,8 @@ export class RunningTotals {
         held.flatMap(({ counts }) => counts),
         keyOf,
       ).values(),
-    ].flatMap((own) => {
-      const counts = own.flatMap(({ count }) => (count === null || count === 0n ? [] : count));
+    ].flatMap((history) => {
+      const counts = history.flatMap(({ count }) => (count === null || count === 0n ? [] : count));
       // A column that never changes fits both.
       if (counts.every((count) => count === counts[0])) return [];
       return counts.slice(1).map((count, index) => {
@@ -47,11 +47,11 @@ export class RunningTotals {
     });
     const [rises = 0, falls = 0, stays = 0] = [1, -1, 0].map((sign) => steps.filter((step) => step === sign).length);
     if (rises <= stays || falls > MOST_FALLS * rises) return false;
-    // No interval ends at time 0.
+    // No interval ends at time 0, so a row with that time must hold a running total.
     if (rises >= FEWEST_STEPS || elementAt(held, 0).time === 0) return true;
     throw new LineError(
       held[0]?.counts[0]?.line ?? 1,
-      `Too few rows tell whether these are running totals or differences. Give --counts running or --counts deltas.`,
+      `There are too few rows to tell whether these are running totals or differences. Give --counts running or --counts deltas.`,
     );
   }
 
@@ -61,10 +61,10 @@ export class RunningTotals {
     return before >> (bits - 2n) === 3n && now >> (bits - 2n) === 0n ? bits : undefined;
   }
 
-  #gainOf(one: Snapshot["counts"][number]): Pick<Reading, "value" | "seconds"> | undefined {
-    const { count, line, event, time } = one;
-    if (count === null) return this.#last.has(keyOf(one)) ? undefined : { value: null };
-    const key = keyOf(one);
+  #gainOf(entry: Snapshot["counts"][number]): Pick<Reading, "value" | "seconds"> | undefined {
+    const { count, line, event, time } = entry;
+    if (count === null) return this.#last.has(keyOf(entry)) ? undefined : { value: null };
+    const key = keyOf(entry);
     const before = this.#last.get(key);
     this.#last.set(key, { count, time });
     if (!before) return undefined;
@@ -74,23 +74,23 @@ export class RunningTotals {
     if (bits === undefined)
       this.tally.notes.addCase(
         "reset",
-        `Line ${line}: ${event} falls as no wrap would make it, so it was reset, and this interval is taken as not counted.`,
+        `Line ${line}: ${event} decreases in a way that no wrap explains, so it was reset, and this interval is taken as not counted.`,
       );
     else this.tally.notes.addCase("wrap", `Line ${line}: ${event} wrapped at ${bits} bits, which is allowed for.`);
     return { value: bits === undefined ? null : Number(count + (1n << bits) - before.count), seconds };
   }
 
   #pass({ time, counts }: Snapshot): void {
-    const readings = counts.flatMap((one): Reading | [] => {
+    const readings = counts.flatMap((entry): Reading | [] => {
       const gain = this.#isRunning
-        ? this.#gainOf(one)
-        : { value: one.count === null ? null : Number(one.count), seconds: undefined };
+        ? this.#gainOf(entry)
+        : { value: entry.count === null ? null : Number(entry.count), seconds: undefined };
       return gain
         ? {
-            line: one.line,
-            event: one.event,
-            box: one.box,
-            place: one.place,
+            line: entry.line,
+            event: entry.event,
+            box: entry.box,
+            place: entry.place,
             value: gain.value,
             seconds: gain.seconds,
             unit: "",
@@ -113,7 +113,7 @@ export class RunningTotals {
       this.tally.notes.add(
         "The counts are running totals, so their differences are used. If they are not, give --counts deltas.",
       );
-    // The first difference is as long as the next.
+    // The first interval is taken to be as long as the second.
     else this.#lastTime = first.time - (second ? second.time - first.time : (seconds ?? first.time));
     // Time stamps since 1970 count from the start.
     this.#origin = first.time > 1e8 ? (this.#lastTime ?? first.time) : 0;

@@ -66,11 +66,11 @@ export function rowOf(cells: readonly string[], { separator, headings }: Layout,
   const numberIn = (column: Column, remedy: string): number => {
     const cell = nameIn(column, remedy);
     const isWhole = column !== "seconds";
-    // Where commas part the cells, a lone point is the decimal mark.
+    // Where commas separate the cells, a lone point is the decimal mark.
     const value = parseLocaleNumber(cell, isWhole && !(separator === "," && cell.includes(".")));
     const fault = (text: string): InputError => refusal(`"${cell}" in the column ${column} ${text}. ${remedy}`);
     if (/^[-\u2212]\d/.test(cell)) throw fault("is negative");
-    if (!Number.isFinite(value)) throw fault("is no number");
+    if (!Number.isFinite(value)) throw fault("is not a number");
     if (isWhole && !Number.isInteger(value)) throw fault("has a fraction");
     if (!isWhole && value === 0) throw fault("is zero");
     return value;
@@ -89,7 +89,10 @@ export function rowOf(cells: readonly string[], { separator, headings }: Layout,
     socket: cellIn("socket"),
     count: NOT_COUNTED.test(cellIn("count"))
       ? null
-      : numberIn("count", "Write the counter's raw gain in the run, or leave the cell empty if it was not counted."),
+      : numberIn(
+          "count",
+          "Write the counter's raw increase during the run, or leave the cell empty if it was not counted.",
+        ),
   };
   if (row.load_bytes + row.store_bytes === 0)
     throw refusal(

@@ -61,7 +61,10 @@ export class RunsCsv implements RunsFormat {
     return true;
   }
 
-  /** A count that is cut short is still a number. Many editors write no last line break, so its peers must tell. */
+  /**
+   * A truncated count is still a number, and many editors write no last line break, so it is compared with similar
+   * rows.
+   */
   #checkUnendedRow(last: Row): void {
     const opening = `${this.path}:${last.line}: The file ends in this row's count without a line break`;
     const remedy = "If the row is whole, end it with a line break. If not, remove all rows of its run.";

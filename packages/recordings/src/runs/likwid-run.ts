@@ -39,7 +39,7 @@ const KEEP_ALL = `Save all that ${LIKWID_COMMAND} prints in one file, without -o
 
 export function severalGroups(where: string): InputError {
   return new InputError(
-    `${where}: This run has several event groups. They took turns, so each saw only a part of the traffic. Give likwid-perfctr one -g, and run it again for each group.`,
+    `${where}: This run has several event groups. They were multiplexed, so each saw only a part of the traffic. Give likwid-perfctr one -g, and run it again for each group.`,
   );
 }
 

@@ -44,7 +44,7 @@ function readFile(path: string, notes: Notes): FileRun[] {
     if (line.trim() === "") return;
     seen.text = true;
     if (seen.format) seen.format.take(line, number);
-    else seen.format = candidates.find((one) => one.take(line, number));
+    else seen.format = candidates.find((candidate) => candidate.take(line, number));
   };
   const endsMidLine = [...readLines(path, take, "pmon validate --runs")].some((chunk) => chunk.endsMidLine);
   const { format, text } = seen;
@@ -55,7 +55,7 @@ function readFile(path: string, notes: Notes): FileRun[] {
 function processorOf(found: readonly FoundRun[]): string | null {
   const plain = ({ processor }: FoundRun): string | undefined => processor?.toLowerCase().replace(/\s+/g, " ");
   const [first, ...others] = found.filter(({ processor }) => processor);
-  const other = first && others.find((one) => plain(one) !== plain(first));
+  const other = first && others.find((run) => plain(run) !== plain(first));
   if (other)
     throw new InputError(
       `${first.run.origin} is from "${first.processor ?? ""}", but ${other.run.origin} is from "${other.processor ?? ""}". An event can mean different things on each, so validate each processor's runs by themselves.`,
@@ -68,31 +68,31 @@ function withoutCopies(found: readonly FileRun[], notes: Notes): RecordedRun[] {
   const byContent = new Map<string, FileRun[]>();
   const runs: RecordedRun[] = [];
   const copies: string[] = [];
-  for (const one of found) {
-    const { origin, kernel, seconds, loadBytes, storeBytes, counts } = one.run;
+  for (const fileRun of found) {
+    const { origin, kernel, seconds, loadBytes, storeBytes, counts } = fileRun.run;
     const cells = counts.map(({ event, box, count }) => JSON.stringify([event, box, count])).sort();
     const content = JSON.stringify([kernel, loadBytes, storeBytes, cells]);
     const alike = byContent.get(content) ?? [];
     // A table made from LIKWID's output may hold either of the two times that are printed there.
-    const original = alike.find(({ run, format }) => run.seconds === seconds || format !== one.format);
+    const original = alike.find(({ run, format }) => run.seconds === seconds || format !== fileRun.format);
     if (original) copies.push(`${origin} is identical to ${original.run.origin}`);
     else {
-      byContent.set(content, [...alike, one]);
-      runs.push(one.run);
+      byContent.set(content, [...alike, fileRun]);
+      runs.push(fileRun.run);
     }
   }
   const [first] = copies;
   const inAll = copies.length > 1 ? ` In all, ${copies.length} copies are left out.` : "";
-  if (first !== undefined) notes.add(`${first}, so it is used once: a copy is no repeat.${inAll}`);
+  if (first !== undefined) notes.add(`${first}, so it is used once: a copy is not an independent repeat.${inAll}`);
   return runs;
 }
 
 function dropWrappedCounts({ origin, counts }: RecordedRun, notes: Notes): void {
-  for (const one of counts.filter(({ count }) => count !== null && count >= WRAPPED)) {
-    one.count = null;
+  for (const wrapped of counts.filter(({ count }) => count !== null && count >= WRAPPED)) {
+    wrapped.count = null;
     notes.add(
-      `wrapped ${one.event}`,
-      `${origin}: ${one.event} in ${one.box} is impossibly large, so its counter probably wrapped. Such values are taken as not counted.`,
+      `wrapped ${wrapped.event}`,
+      `${origin}: ${wrapped.event} in ${wrapped.box} is impossibly large, so its counter probably wrapped. Such values are taken as not counted.`,
     );
   }
 }

@@ -8,7 +8,7 @@ export interface RecordedRun {
   /** What the program itself loaded and stored. */
   loadBytes: number;
   storeBytes: number;
-  /** Where the file tells. */
+  /** These two are set where the file gives them. */
   workingSetBytes?: number | undefined;
   threads?: number | undefined;
   /**
@@ -28,7 +28,7 @@ export interface FoundRun {
 /** Reads the runs of one file, line by line. */
 export interface RunsFormat {
   readonly name: string;
-  /** Returns whether the line is surely this format's. It is shown every line until one is. */
+  /** Returns whether the line is certainly in this format. All formats get every line until one returns true. */
   take(line: string, number: number): boolean;
   /** Gives at least one run, or throws. */
   finish(endsMidLine: boolean): FoundRun[];

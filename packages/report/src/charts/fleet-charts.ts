@@ -7,7 +7,9 @@ const BINS = 40;
 const NAMED = 3;
 const [BLUE = "", , GREEN = "", , , RED = "", GREY = ""] = PALETTE;
 
-/** A histogram, whose size does not grow with the fleet. A dot on each bar keeps a lone server visible beside hundreds. */
+/**
+ * A histogram, whose size does not grow with the fleet. A dot on each bar keeps a lone server visible beside hundreds.
+ */
 export function distributionChart({ unit, values, median }: Distribution, outliers: ReadonlySet<string>): TopLevelSpec {
   const numbers = values.map(({ value }) => value);
   const [least, most] = [Math.min(...numbers, 0.95 * median), Math.max(...numbers, 1.05 * median)];
@@ -62,7 +64,7 @@ export function distributionChart({ unit, values, median }: Distribution, outlie
   };
 }
 
-/** Each figure's change, with the changes that noise could give as a band around 0. */
+/** Plots each figure's change from the baseline, over a band that shows the noise. */
 export function changeChart({ differences }: Comparison): TopLevelSpec {
   const widest = 1.15 * Math.max(0.2, ...differences.map(({ change }) => Math.abs(change ?? 0)));
   const rows = differences.flatMap(({ name, unit, change, noise, outcome }) => {

@@ -35,7 +35,7 @@ export function latencyChart(points: readonly LatencyPoint[], levels: readonly L
   const x = {
     field: "size",
     type: "quantitative",
-    title: "Working set",
+    title: "Working set size",
     scale: { type: "log", base: 2, domain: domain.slice(), nice: false },
     axis: {
       values: Array.from({ length: 24 }, (_, power) => 4 ** power).filter(within(...domain)),
@@ -49,7 +49,7 @@ export function latencyChart(points: readonly LatencyPoint[], levels: readonly L
     .filter(within(...range));
   const y = {
     type: "quantitative",
-    title: "Latency (ns a load)",
+    title: "Latency (ns per load)",
     scale: { type: "log", domain: range.slice(), nice: false },
     axis: { values: ticks, format: "~f" },
   } as const;

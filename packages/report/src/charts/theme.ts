@@ -52,17 +52,17 @@ const config: Config = {
 
 export const FRAME = { width: 780, height: 300, config } satisfies Partial<TopLevelSpec>;
 
-/** Shown on hover and read by screen readers. Every row of data carries its own sentence. */
+/** Shown on hover and read by screen readers. Every row of data has a `description` field. */
 export const DESCRIPTION = { description: { field: "description" }, tooltip: { field: "description" } };
 
 /** For a chart that also has a form for phones. */
 export const WIDE_FRAME = { ...FRAME, usermeta: { narrows: true } };
 
-/** It leaves out the labels on the marks, for which there is no room. */
+/** A chart's form for phones, which has no room for the labels on the marks. */
 export function narrowFormOf(spec: TopLevelSpec): TopLevelSpec | undefined {
   if (!spec.usermeta?.narrows || !("layer" in spec)) return undefined;
   const layer = spec.layer.filter(
-    (own) => !("mark" in own && typeof own.mark === "object" && own.mark.type === "text"),
+    (part) => !("mark" in part && typeof part.mark === "object" && part.mark.type === "text"),
   );
   const legend = { ...config.legend, columns: 2 };
   return {

@@ -3,7 +3,7 @@ import { mean } from "simple-statistics";
 import type { TopLevelSpec } from "vega-lite";
 import { DESCRIPTION, WIDE_FRAME } from "./theme.js";
 
-/** In all of the lines together. More would add weight to the page and nothing to the picture. */
+/** The limit for all lines together. More points would only make the page larger. */
 const MOST_POINTS = 800;
 const BYTE_RATE = "bytes/s";
 
@@ -15,17 +15,17 @@ export function formatLevel(value: number, unit: string): string {
   return unit === BYTE_RATE ? formatRate(value) : `${formatNumber(value)} ${unit}`.trim();
 }
 
-/** For lines that share a unit. */
+/** All series must be in `unit`. */
 export function timelineChart({ ends, series }: Timeline, unit: string): TopLevelSpec {
   const stride = Math.ceil((ends.length * series.length) / MOST_POINTS);
   const [divisor, shown] = unit === BYTE_RATE ? [1e9, "GB/s"] : [1, unit];
   const rows = series.flatMap((line) =>
     Array.from({ length: Math.ceil(ends.length / stride) }, (_, index) => {
-      const own = line.values.slice(index * stride, (index + 1) * stride).filter((value) => value !== null);
+      const counted = line.values.slice(index * stride, (index + 1) * stride).filter((value) => value !== null);
       const [name, time = 0, level] = [
         lineName(line),
         ends[Math.min(ends.length, (index + 1) * stride) - 1],
-        own.length > 0 ? mean(own) : null,
+        counted.length > 0 ? mean(counted) : null,
       ];
       const description = `${name} at ${formatNumber(time)} s: ${level === null ? "not counted" : formatLevel(level, unit)}`;
       return { name, time, value: level === null ? null : level / divisor, description };

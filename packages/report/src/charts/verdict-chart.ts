@@ -10,8 +10,8 @@ function axesOf(
   const { unit } = QUANTITIES[quantity];
   if (unit === "ns") {
     return control
-      ? { divisor: 1, across: "Mean of all loads, less the chase's (ns)", up: "Counted, less the chase's (ns)" }
-      : { divisor: 1, across: "The chase's time for a load (ns)", up: "Counted (ns)" };
+      ? { divisor: 1, across: "Mean latency of all loads − chase (ns)", up: "Counted latency − chase (ns)" }
+      : { divisor: 1, across: "Pointer chase (ns per load)", up: "Counted latency (ns)" };
   }
   const inBytes = points.some(({ x }) => x >= 1e9) ? ([1e9, "GB"] as const) : ([1e6, "MB"] as const);
   const [divisor, name] = unit === "bytes" ? inBytes : [1, unit];
@@ -19,7 +19,7 @@ function axesOf(
   return {
     divisor,
     across: control ? `Work (${unit === "bytes" ? name : "pages"})` : `Expected (${name})`,
-    up: `Counted${recorded ? "" : ", less idle"} (${name})`,
+    up: `Counted${recorded ? "" : ", minus idle"} (${name})`,
   };
 }
 

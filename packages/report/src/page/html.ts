@@ -1,6 +1,9 @@
 import type { TopLevelSpec } from "vega-lite";
 
-/** Markup that is safe to put in the page, and charts that are still to be drawn. Anything else is text, and gets escaped. */
+/**
+ * Markup that is safe to put in the page, and charts that are still to be drawn. Anything else is text, and gets
+ * escaped.
+ */
 export class Html {
   readonly parts: readonly (string | TopLevelSpec)[];
 

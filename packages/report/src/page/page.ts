@@ -6,7 +6,7 @@ import { type Content, Html, html, jsonScript } from "./html.js";
 import { STYLE } from "./style.js";
 
 export interface Chart {
-  /** Of its section. */
+  /** The title of the chart's section, which also names its exported files. */
   title: string;
   spec: TopLevelSpec;
   svg: string;
@@ -29,7 +29,7 @@ ${GENERATOR}
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>`);
 const TOOLTIP = new Html(`<div id="tip" hidden></div><script>${TOOLTIP_SCRIPT}</script>`);
-/** It is part of the chart, so that it stays when the chart is exported or cut out. */
+/** This label is part of the chart, so that it stays when the chart is exported or cut out. */
 const SIMULATED = { text: "SIMULATED", anchor: "end", color: "#d55e00", fontSize: 13, fontWeight: 700 } as const;
 
 export function isReport(text: string): boolean {

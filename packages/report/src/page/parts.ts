@@ -26,7 +26,7 @@ export function tiles(headlines: readonly Headline[]): Html {
   return html`<div class="tiles">${each}</div>`;
 }
 
-/** Cells of `prose` wrap, and figures do not. */
+/** The last column of a `prose` table wraps. No cell of a `figures` table does. */
 export function table(
   headings: readonly string[],
   rows: readonly (readonly Content[])[],

@@ -29,8 +29,8 @@ function finding(points: readonly BandwidthPoint[]): string {
 const SATURATED = 0.95;
 
 function saturation(points: readonly BandwidthPoint[]): string {
-  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, own]) => {
-    const rates = own
+  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, kernelPoints]) => {
+    const rates = kernelPoints
       .map((point) => ({ threads: point.cpus.length, rate: bandwidthOf(point).median }))
       .sort((a, b) => a.threads - b.threads);
     const best = Math.max(...rates.map(({ rate }) => rate));
@@ -44,9 +44,11 @@ export function bandwidthSection(points: readonly BandwidthPoint[]): Content {
   const byKernel = [...groupBy(points, ({ kernel }) => kernel).values()];
   const counts = points.map(({ cpus }) => cpus.length);
   // Bars compare kernels, so they keep to the thread counts that all kernels share.
-  const shared = counts.filter((count) => byKernel.every((own) => own.some(({ cpus }) => cpus.length === count)));
+  const shared = counts.filter((count) =>
+    byKernel.every((kernelPoints) => kernelPoints.some(({ cpus }) => cpus.length === count)),
+  );
   const ends = shared.length > 0 ? [Math.min(...shared), Math.max(...shared)] : counts;
-  const curves = byKernel.filter((own) => own.length > 2).flat();
+  const curves = byKernel.filter((kernelPoints) => kernelPoints.length > 2).flat();
   const rows = points.map((point) => {
     const { median, low, high } = bandwidthOf(point);
     const range = `${formatNumber(low / 1e9)} to ${formatNumber(high / 1e9)}`;
@@ -70,7 +72,7 @@ export function bandwidthSection(points: readonly BandwidthPoint[]): Content {
     curves.length > 0 &&
       figure(
         scalingChart(curves),
-        `${saturation(curves)} Threads take one core each, node by node, and then the cores' siblings.`,
+        `${saturation(curves)} Threads take one core each, node by node, and then the cores' SMT siblings.`,
       ),
     folded(
       "All bandwidth figures",

@@ -3,7 +3,7 @@ import { tripOf, tripsByRelation } from "@pmon-bench/analysis";
 import { heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables } from "./figures.js";
+import { stepTables } from "./step-tables.js";
 
 export function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Content {
   const { topology } = run.host;
@@ -20,11 +20,16 @@ export function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Conte
       ? ` It shows ${measured} of ${plural(topology.allowedCpus.length, "CPU")}.`
       : "";
   return [
-    html`<p>A modified line went from one CPU to another in ${parts.join(", ")}.</p>`,
+    html`<p>A modified cache line went from one CPU to another in ${parts.join(", ")}.</p>
+      <p class="soft">
+        Intel MLC's nearest figure is the cache-to-cache HITM latency of <code>--c2c_latency</code>. CPUs of the same
+        core are SMT siblings, a shared cache is the LLC, and a transfer to another socket crosses a UPI, QPI or xGMI
+        link.
+      </p>`,
     cells.length > 1 &&
       figure(
         heatMap(cells, { row: "CPU", column: "CPU", value: "ns" }, 720),
-        `Half of a round trip, for each pair.${sampled}`,
+        `Core-to-core latency: half of a cache line's round trip, for each pair of CPUs.${sampled}`,
       ),
     stepTables(step, run),
   ];

@@ -23,8 +23,8 @@ export function countersSection({ subjects, points, warnings }: Extract<Step, { 
   const notes = [...warnings, ...subjects.flatMap(({ name, caveat }) => (caveat === null ? [] : `${name}: ${caveat}`))];
   return [
     html`<p>
-      Events that do not fit on the counters together each get a pass of the same kernel. Totals are scaled to the time
-      of all passes, and include the rest of the system's traffic.
+      Events that do not fit on the counters together are counted in separate passes of the same kernel, in place of
+      multiplexing. Totals are scaled to the time of all passes, and include the rest of the system's traffic.
     </p>`,
     notes.length > 0 &&
       html`<ul class="soft">

@@ -14,7 +14,7 @@ import { rateMark } from "../charts/bandwidth-charts.js";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables } from "./figures.js";
+import { stepTables } from "./step-tables.js";
 import { observedTrafficTable } from "./observed-traffic.js";
 
 function shapeOf({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string {
@@ -22,13 +22,13 @@ function shapeOf({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string
 }
 
 function finding(points: readonly DmaPoint[]): string {
-  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, own]) => {
-    const figures = own.map(dmaPointOf);
+  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, kernelPoints]) => {
+    const figures = kernelPoints.map(dmaPointOf);
     const [rate, iops] = [
       Math.max(...figures.map(({ bandwidth }) => bandwidth.median)),
-      Math.max(...figures.map((one) => one.iops)),
+      Math.max(...figures.map((transfers) => transfers.iops)),
     ];
-    return `${kernel} reached ${formatRate(rate)} and ${formatNumber(iops)} requests a second`;
+    return `${kernel} reached ${formatRate(rate)} and ${formatNumber(iops)} requests per second`;
   });
   return parts.length > 0 ? `${parts.join("; ")}.` : "No drive moved the data, so there is no figure.";
 }

@@ -26,17 +26,17 @@ function finding(points: readonly LatencyPoint[]): string {
 export function latencySection(points: readonly LatencyPoint[], topology: Topology): Content {
   const { cpu, pages } = elementAt(points, -1);
   const levels = levelsOf(points, topology);
-  const claimed = topology.caches.filter(({ cpus }) => cpus.includes(cpu));
+  const reported = topology.caches.filter(({ cpus }) => cpus.includes(cpu));
   const levelRows = levels.map(({ name, level, nsPerLoad, upToBytes }) => {
-    const claim = claimed.find((cache) => cache.level === level);
+    const reportedCache = reported.find((cache) => cache.level === level);
     return [
       name,
       `${formatNumber(nsPerLoad)} ns`,
       upToBytes === null ? "–" : formatSize(upToBytes),
-      claim ? formatSize(claim.bytes) : "–",
+      reportedCache ? formatSize(reportedCache.bytes) : "–",
     ];
   });
-  const unseen = claimed.filter((cache) => !levels.some(({ level }) => level === cache.level));
+  const unseen = reported.filter((cache) => !levels.some(({ level }) => level === cache.level));
   const unseenRows = unseen.map(({ level, bytes }) => [`L${level}`, "not found in the curve", "–", formatSize(bytes)]);
   const rows = points.map((point) => {
     const { median, low, high } = latencyOf(point);
@@ -48,15 +48,18 @@ export function latencySection(points: readonly LatencyPoint[], topology: Topolo
     ];
   });
   return [
-    html`<p>${finding(points)}</p>`,
+    html`<p>${finding(points)}</p>
+      <p class="soft">
+        Beyond the LLC, this is the idle latency that Intel MLC measures with <code>--idle_latency</code>.
+      </p>`,
     figure(
       latencyChart(points, levels),
       `One thread chases pointers on CPU ${cpu}${pages.asked === undefined ? "" : `, in ${formatMemoryPlace(pages.asked)}`}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
     ),
     table(
-      ["Level", "Latency", "Measured size", "Claimed size"],
+      ["Level", "Latency", "Measured size", "Size in sysfs"],
       levelRows.toSpliced(levels.at(-1)?.name === "Memory" ? -1 : levels.length, 0, ...unseenRows),
     ),
-    folded("All latency figures", table(["Working set", "Order", "ns a load", "Range"], rows)),
+    folded("All latency figures", table(["Working set", "Order", "ns per load", "Range"], rows)),
   ];
 }

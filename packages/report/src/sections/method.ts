@@ -8,11 +8,12 @@ function shellWord(word: string): string {
 const OF_KERNELS = html`<p class="soft">
   Threads are pinned and start together, on memory that was touched beforehand. Each kernel's fastest variant is chosen
   by trial and then measured afresh, and its results are checked. Bandwidth counts the bytes that the program reads and
-  writes, as STREAM does, so it leaves out the reads that ordinary stores cause. GB is 10⁹ bytes and GiB is 2³⁰.
+  writes, as STREAM does, so it leaves out the write-allocate reads (RFOs) that ordinary stores cause. GB is 10⁹ bytes
+  and GiB is 2³⁰.
 </p>`;
 const OF_RECORDINGS = html`<p class="soft">
-  Another tool did the counting. Every figure is worked out again from its counts, and the metrics that it printed are
-  not used. GB is 10⁹ bytes.
+  Another tool did the counting. Every figure is computed from its raw counts, and the metrics that it printed are not
+  used. GB is 10⁹ bytes.
 </p>`;
 
 export function methodSection({ host, command, seconds, memory, toolVersion, source }: Run): Content {

@@ -14,26 +14,26 @@ import { bandwidthOf, latencyOf } from "@pmon-bench/analysis";
 import { heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
-import { stepTables } from "./figures.js";
+import { stepTables } from "./step-tables.js";
 import { observedTrafficTable } from "./observed-traffic.js";
 
 const labelOf = ({ cpuNode, memory }: NodePair): string => `Node ${cpuNode} to ${formatMemoryPlace(memory)}`;
 
 function finding(pairs: readonly NodePair[]): string {
-  const typical = (name: string, own: readonly NodePair[]): string[] => {
-    if (own.length === 0) return [];
-    const rate = median(own.map(({ bandwidth }) => bandwidthOf(bandwidth).median));
+  const typical = (name: string, chosen: readonly NodePair[]): string[] => {
+    if (chosen.length === 0) return [];
+    const rate = median(chosen.map(({ bandwidth }) => bandwidthOf(bandwidth).median));
     return [
-      `${name} gave ${formatRate(rate)} and ${formatNumber(median(own.map(({ latency }) => latencyOf(latency).median)))} ns.`,
+      `${name} gave ${formatRate(rate)} and ${formatNumber(median(chosen.map(({ latency }) => latencyOf(latency).median)))} ns.`,
     ];
   };
   return [
     ...typical(
-      "A node's own memory",
+      "Local memory",
       pairs.filter(({ cpuNode, memory }) => memory === cpuNode),
     ),
     ...typical(
-      "Another node's",
+      "Remote memory",
       pairs.filter(({ cpuNode, memory }) => typeof memory === "number" && memory !== cpuNode),
     ),
     ...typical(
@@ -61,15 +61,19 @@ export function numaSection(step: StepOf<"numa">, run: Run): Content {
   const maps = pairs.length > 1 && [
     figure(
       map("GB/s", ({ bandwidth }) => bandwidthOf(bandwidth).median / 1e9),
-      `${kernel} on ${plural(cpus.length, "thread")} of the node.`,
+      `Bandwidth matrix: ${kernel} on ${plural(cpus.length, "thread")} of the CPU node.`,
     ),
     figure(
       map("ns", ({ latency }) => latencyOf(latency).median),
-      "Idle latency. “all” is interleaved, and * marks a node without CPUs.",
+      "Idle latency matrix. “all” is interleaved, and * marks a node without CPUs, such as CXL memory.",
     ),
   ];
   return [
-    html`<p>${finding(pairs)}</p>`,
+    html`<p>${finding(pairs)}</p>
+      <p class="soft">
+        These correspond to Intel MLC's <code>--bandwidth_matrix</code> and <code>--latency_matrix</code>. With sub-NUMA
+        clustering (SNC, or NPS on AMD) a socket has several nodes, so remote memory may be on the same socket.
+      </p>`,
     maps && html`<div class="pair">${maps}</div>`,
     stepTables(step, run),
     observedTrafficTable(

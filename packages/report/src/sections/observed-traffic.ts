@@ -11,7 +11,7 @@ import { folded, table } from "../page/parts.js";
 
 const TRAFFIC_HEADINGS = ["Quantity", "Socket", "Counted GB/s", "Expected GB/s"];
 
-/** Counted beside expected traffic, on each socket. Without counts there are no rows. */
+/** Each row has one socket's counted and expected traffic. Without counts there are no rows. */
 export function observedTrafficRows(
   traffic: ObservedTraffic | undefined,
   subjects: readonly CountedMetric[],

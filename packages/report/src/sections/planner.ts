@@ -4,7 +4,7 @@ import { PLANNER_SCRIPT } from "../../dist/browser-scripts.js";
 import { type Content, Html, html, jsonScript } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 
-/** As multiples of the idle latency. */
+/** The latency budgets in the table, as multiples of the idle latency. */
 const BUDGETS = [1.1, 1.25, 1.5, 2, 3];
 
 function budgetTable(curves: readonly Curve[], idleNs: number): Content {
@@ -36,14 +36,14 @@ export function plannerSection(run: Run): Content {
     /></label>`;
   return [
     html`<p>
-        How much bandwidth can be used before a load, which takes ${formatNumber(idleNs)} ns when idle, takes longer
-        than your budget?
+        The idle latency is ${formatNumber(idleNs)} ns. How much bandwidth can be used before the loaded latency exceeds
+        your budget?
       </p>
       <form id="planner" hidden>
         ${field("Latency budget (ns)", "latency", question.latencyNs)}
         ${field("Reads (%)", "readShare", Math.round(100 * question.readShare))}
         ${field("One instance (GB/s)", "demand")} ${field("All instances (GB/s)", "total")}
-        ${field("Growth (% a year)", "growth")}
+        ${field("Growth (% per year)", "growth")}
       </form>
       <dl id="answer" aria-live="polite">
         ${describeAnswer(answerQuestion(curves, question)).map(

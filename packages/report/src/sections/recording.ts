@@ -16,12 +16,15 @@ const MOST_CHARTS = 4;
 /** One chart for each unit. */
 function timelines({ ends, series }: Timeline): Content {
   const drawn = series.filter(({ values }) => values.filter((value) => value !== null).length > 1);
-  return [...groupBy(drawn, ({ unit }) => unit)].slice(0, MOST_CHARTS).map(([unit, own]) => {
-    const top = own
+  return [...groupBy(drawn, ({ unit }) => unit)].slice(0, MOST_CHARTS).map(([unit, lines]) => {
+    const top = lines
       .map((line) => ({ line, most: Math.max(...line.values.map((value) => value ?? -Infinity)) }))
       .reduce((a, b) => (b.most > a.most ? b : a));
     const finding = `The highest was ${lineName(top.line)}, with ${formatLevel(top.most, unit)} at ${formatNumber(ends[top.line.values.indexOf(top.most)] ?? 0)} s.`;
-    return figure(timelineChart({ ends, series: own }, unit), `${finding} A gap is an interval that was not counted.`);
+    return figure(
+      timelineChart({ ends, series: lines }, unit),
+      `${finding} A gap is an interval that was not counted.`,
+    );
   });
 }
 

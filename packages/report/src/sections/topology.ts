@@ -24,8 +24,10 @@ export function topologySection(run: Run): Content {
   };
   const sockets = [...groupBy(topology.nodes, ({ id }) => homeOfNode(topology, id).sockets.join(" and "))].map(
     ([name, nodes]) => {
-      const own = topology.caches.filter(({ cpus }) => nodes.some((node) => node.cpus.includes(cpus[0] ?? -1)));
-      const caches = [...groupBy(own, ({ level, bytes }) => `L${level} ${formatSize(bytes)}`)].map(
+      const socketCaches = topology.caches.filter(({ cpus }) =>
+        nodes.some((node) => node.cpus.includes(cpus[0] ?? -1)),
+      );
+      const caches = [...groupBy(socketCaches, ({ level, bytes }) => `L${level} ${formatSize(bytes)}`)].map(
         ([cache, copies]) => `${copies.length} × ${cache}`,
       );
       return html`<div class="socket">
@@ -38,6 +40,6 @@ export function topologySection(run: Run): Content {
   const peak = dimmPeakOf(run);
   return [
     html`<div class="cards">${sockets}</div>`,
-    peak && html`<p>The DIMMs could move ${formatRate(peak.bytesPerSecond)} at most: ${peak.basis}.</p>`,
+    peak && html`<p>The DIMMs' theoretical peak is ${formatRate(peak.bytesPerSecond)}: ${peak.basis}.</p>`,
   ];
 }

@@ -17,23 +17,23 @@ import { badge, figure, folded, table } from "../page/parts.js";
 /** The table has every fit. Charts go to those that decided the verdict, and a pass needs fewer. */
 const MOST_CHARTS = { pass: 2, fail: 4, inconclusive: 2, unsupported: 0 };
 
-/** Each kernel's sum over the sockets, and single sockets only where they tell something else. */
+/** Charts show each kernel's sum over the sockets, and a single socket only if it fails and the sum does not. */
 function chartedKernels({ kernels, verdict: outcome }: Verdict): Verdict["kernels"] {
-  const telling = kernels.filter(({ kernel, socket, verdict, points }) => {
+  const informative = kernels.filter(({ kernel, socket, verdict, points }) => {
     const sum = kernels.find((other) => other.kernel === kernel && other.socket === null);
     return points.length > 0 && (socket === null || !sum || (verdict === "fail" && sum.verdict !== "fail"));
   });
-  return telling
+  return informative
     .toSorted((a, b) => Number(b.verdict === outcome) - Number(a.verdict === outcome))
     .slice(0, MOST_CHARTS[outcome]);
 }
 
 function evidence(check: FormulaSamples, verdict: Verdict): Content {
   const figures: Html[] = [];
-  for (const one of chartedKernels(verdict)) {
-    const caption = html`${one.kernel}${one.socket !== null && `, socket ${one.socket}`}${one.control && ", a control"}${one.fit && `: slope ${formatSlope(one.fit.slope)}, allowed ${formatSlopes(one.allowed)}`}
-    ${badge(one.verdict)}`;
-    figures.push(figure(verdictChart(one, check), caption));
+  for (const kernelVerdict of chartedKernels(verdict)) {
+    const caption = html`${kernelVerdict.kernel}${kernelVerdict.socket !== null && `, socket ${kernelVerdict.socket}`}${kernelVerdict.control && ", a control"}${kernelVerdict.fit && `: slope ${formatSlope(kernelVerdict.fit.slope)}, allowed ${formatSlopes(kernelVerdict.allowed)}`}
+    ${badge(kernelVerdict.verdict)}`;
+    figures.push(figure(verdictChart(kernelVerdict, check), caption));
   }
   const charts = html`<div class="pair">${figures}</div>`;
   const terms = termRows(check);
@@ -67,16 +67,18 @@ export function validationSection(run: Run): Content {
   const parts = [
     checks.map((check) => "metric" in check && subsection(check, run)),
     [...uncounted].map(
-      ([reason, own]) =>
+      ([reason, withReason]) =>
         html`<p class="soft">
-          ${badge("unsupported")} ${own.map(({ name, quantity }) => name ?? quantity).join(", ")}: ${prose(reason)}
+          ${badge("unsupported")} ${withReason.map(({ name, quantity }) => name ?? quantity).join(", ")}:
+          ${prose(reason)}
         </p>`,
     ),
   ];
   const introduction = html`<p>
     ${run.source === "imported" ? "Each point is one recorded run of a kernel." : "Each kernel ran at several amounts of work."}
-    For a correct metric, the count rises with the expected amount at a slope of 1, and stays flat on a control. Dashed
-    lines are the fits, and green wedges hold the allowed slopes.
+    For a correct metric, the count rises with the expected amount at a slope of 1, and stays flat on a control, which
+    is a kernel that should cause none of the quantity. Dashed lines are the fits, and green wedges hold the allowed
+    slopes.
   </p>`;
   return [introduction, parts];
 }

@@ -6,7 +6,7 @@ import type { Series, Tally } from "./tally.js";
 /** A counter that has risen in this many windows in a row, and in every one, is more likely a running total. */
 const SUSPICIOUS_RISES = 8;
 
-export function noteDoubts(all: readonly Series[], used: readonly Series[], tally: Tally): void {
+export function addRecordingWarnings(all: readonly Series[], used: readonly Series[], tally: Tally): void {
   const { notes, platform } = tally;
   const namesOf = (some: readonly Series[]): string => {
     const names = unique(some.map(({ event }) => event));
@@ -39,13 +39,13 @@ export function noteDoubts(all: readonly Series[], used: readonly Series[], tall
     notes.add(`${idle.length} of ${plural(used.length, "counter")} read zero throughout. Their channels may be empty.`);
   if (used.some(({ event }) => /^\w+_\d+\/|_\d+$/.test(event)))
     notes.add("The quantities sum the boxes that were recorded by name. Any others are left out.");
-  for (const [source, own] of groupBy(used, (series) => series.source)) {
-    const why = source && whyPartial(source, unique(own.map(({ part }) => part)));
-    if (why) note(own, why);
+  for (const [source, sourceSeries] of groupBy(used, (series) => series.source)) {
+    const why = source && whyPartial(source, unique(sourceSeries.map(({ part }) => part)));
+    if (why) note(sourceSeries, why);
   }
   for (const { alias, rightConfig, rightScale, text } of platform?.kernelFaults ?? []) {
-    const own = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));
-    const isMendedUpstream = (rightConfig ?? rightScale) !== undefined;
-    note(own, isMendedUpstream ? `perhaps wrong, if an older Linux kernel recorded it. ${text}` : text);
+    const affected = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));
+    const isFixedUpstream = (rightConfig ?? rightScale) !== undefined;
+    note(affected, isFixedUpstream ? `perhaps wrong, if an older Linux kernel recorded it. ${text}` : text);
   }
 }
