@@ -6,23 +6,27 @@ import { scheduleFormula, specOfMetric } from "../src/validation/formulas.ts";
 import { planSampling } from "../src/validation/sampling.ts";
 import { madeUpServer } from "./known-traffic.js";
 
-it("further rounds share the budget by time, so a slow kernel cannot use up a quick one's", async () => {
+/**
+ * Samples a slow kernel S and a quick kernel q, and returns the order of their rounds. `hostSeconds` gives the time that
+ * a round takes on the host's clock, from its estimate.
+ */
+async function orderOfRounds(source, hostSeconds) {
   vi.useFakeTimers({ toFake: ["performance"] });
   onTestFinished(() => vi.useRealTimers());
   const opened = [];
-  // Nothing is counted, so neither verdict is ever settled.
-  const scheduled = (name, roundSeconds) => ({
+  // Nothing is counted, so both verdicts stay inconclusive.
+  const scheduled = (name, seconds) => ({
     check: { quantity: "page.faults", tolerance: 0.01, metric: PROC_FAULTS },
     probes: [
       {
         name,
-        roundSeconds,
-        setUpSeconds: 0,
+        roundSeconds: 0,
+        setUpSeconds: seconds,
         amounts: [1],
         demands: [],
         async open() {
           opened.push(name);
-          vi.advanceTimersByTime(1000 * roundSeconds);
+          vi.advanceTimersByTime(1000 * hostSeconds(seconds));
           return {
             async run(_, observer) {
               observer?.before();
@@ -35,13 +39,27 @@ it("further rounds share the budget by time, so a slow kernel cannot use up a qu
     ],
   });
   const effort = { repeats: 1, idleSeconds: 0, budget: 30 };
-  const machine = { source: "measured", runtime: { sleep: async () => undefined } };
+  const machine = { source, runtime: { sleep: async () => undefined } };
   await planSampling([scheduled("S", 8.5), scheduled("q", 1)], effort, machine).run({ pool: { threads: [] } });
-  // After the first round, the quick one has 8 s before the slow one's turn. A second turn of that no longer fits.
-  expect(opened.join("")).toMatch(/^Sq(q{8}S)q{13}$/);
+  return opened.join("");
+}
+
+// After the first round, q gets 8 s before S has its turn. Another round of S does not fit in what is left of the 30 s.
+const FAIR_ORDER = /^Sq(q{8}S)q{13}$/;
+
+it("further rounds share the budget by time, so a slow kernel cannot use up a quick one's", async () => {
+  expect(await orderOfRounds("measured", (seconds) => seconds)).toMatch(FAIR_ORDER);
 });
 
-it("takes a sample again that a burst of other traffic has struck, and keeps both", async () => {
+it("on a real server the budget is spent by the clock, and not by the estimates", async () => {
+  expect(await orderOfRounds("measured", () => 14)).toBe("SqSq");
+});
+
+it.each([0, 1000])("on the model the budget is spent by the estimates, even if a round takes %i s", async (seconds) => {
+  expect(await orderOfRounds("simulated", () => seconds)).toMatch(FAIR_ORDER);
+});
+
+it("repeats a sample that a burst of other traffic disturbed, and keeps both", async () => {
   const { kernel, machine } = madeUpServer(SERVERS.skx);
   let runs = 0;
   const probe = {

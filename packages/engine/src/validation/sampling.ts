@@ -1,6 +1,7 @@
 import { PROC_FAULTS } from "@pmon-bench/hw-driver";
 import { type FormulaResult, type FormulaSamples, elementAt, groupBy, sumOf } from "@pmon-bench/pmon-core";
 import { judge } from "@pmon-bench/analysis";
+import type { Workbench } from "@pmon-bench/workloads";
 import { dispatchSeconds } from "../runner/estimates.js";
 import type { Measurement } from "../runner/measurement.js";
 import type { Machine } from "../machine.js";
@@ -16,13 +17,15 @@ export interface ProbedFormula extends ScheduledFormula {
 /** Keeps the run file's size in bounds, however large the budget. */
 const MOST_ROUNDS = 50;
 
-/** The tasks of each probe. */
+/** Tasks that share a probe. */
+type ProbeTasks = [Task, ...Task[]];
+
 function byProbe<Item extends { probe: Probe }>(tasks: readonly Item[]): [Item, ...Item[]][] {
   return [...groupBy(tasks, ({ probe }) => probe.name).values()];
 }
 
-/** An estimate, for tasks that share one probe. */
-function roundSeconds(
+/** Estimates the time of one round on a real server, for tasks that share a probe. */
+function estimateRoundSeconds(
   tasks: readonly Pick<Task, "scheduled" | "probe">[],
   { repeats, idleSeconds }: Effort,
   { target }: Machine,
@@ -37,36 +40,61 @@ function roundSeconds(
   return probe.setUpSeconds + warmUp + passes * (repeats * (probe.roundSeconds + dispatch) + 2 * idleSeconds);
 }
 
-/** The kernels that keep a check's verdict inconclusive, and that more samples may settle. */
-function unsettledKernels(check: FormulaSamples, { source }: Machine): string[] {
+/** The kernels that keep a formula's verdict inconclusive, and that more samples may decide. */
+function inconclusiveKernels(check: FormulaSamples, { source }: Machine): string[] {
   const { verdict, kernels } = judge(check, source);
-  return verdict === "inconclusive" ? kernels.flatMap((one) => (one.verdict === "inconclusive" ? one.kernel : [])) : [];
+  return verdict === "inconclusive"
+    ? kernels.filter((result) => result.verdict === "inconclusive").map(({ kernel }) => kernel)
+    : [];
 }
 
-/** How many rounds a probe has had, and how long its last one took. */
-type Rounds = Map<string, { done: number; seconds: number }>;
+/**
+ * Runs rounds and times them. On the model a round is charged its estimated time on a real server, so that the number of
+ * rounds does not depend on the speed or load of the host.
+ */
+class Rounds {
+  readonly #byProbe = new Map<string, { done: number; lastSeconds: number }>();
+  #estimatedSeconds = 0;
 
-/** The kernel that would have had the least time goes next, so slow ones that never settle cannot starve the others. */
-async function sampleFurther(
-  tasks: readonly Task[],
-  rounds: Rounds,
-  run: (own: [Task, ...Task[]]) => Promise<void>,
-  { budget }: Effort,
-  machine: Machine,
-): Promise<void> {
-  const deadline = performance.now() + 1000 * budget;
-  const unsettled = new Map<FormulaSamples, string[]>();
-  for (let sampled = tasks; performance.now() < deadline;) {
-    for (const check of new Set(sampled.map((task) => task.check)))
-      unsettled.set(check, unsettledKernels(check, machine));
-    const room = (deadline - performance.now()) / 1000;
-    const [next] = byProbe(tasks.filter(({ check, probe }) => unsettled.get(check)?.includes(probe.name)))
-      .map((own) => ({ own, done: 0, seconds: 0, ...rounds.get(own[0].probe.name) }))
-      .filter(({ done, seconds }) => done < MOST_ROUNDS && seconds < room)
-      .sort((a, b) => a.done * a.seconds - b.done * b.seconds);
-    if (!next) return;
-    await run(next.own);
-    sampled = next.own;
+  constructor(
+    private readonly bench: Workbench,
+    private readonly effort: Effort,
+    private readonly machine: Machine,
+  ) {}
+
+  #nowSeconds(): number {
+    return this.machine.source === "simulated" ? this.#estimatedSeconds : performance.now() / 1000;
+  }
+
+  #historyOf([{ probe }]: ProbeTasks): { done: number; lastSeconds: number } {
+    return this.#byProbe.get(probe.name) ?? { done: 0, lastSeconds: 0 };
+  }
+
+  async run(tasks: ProbeTasks): Promise<void> {
+    const { bench, effort, machine } = this;
+    const start = this.#nowSeconds();
+    await runRound(tasks, bench, effort, machine);
+    if (machine.source === "simulated") this.#estimatedSeconds += estimateRoundSeconds(tasks, effort, machine);
+    const done = this.#historyOf(tasks).done + 1;
+    this.#byProbe.set(tasks[0].probe.name, { done, lastSeconds: this.#nowSeconds() - start });
+  }
+
+  /** The kernel that has had the least time goes next, so a slow one that stays inconclusive cannot starve the others. */
+  async spendBudget(tasks: readonly Task[]): Promise<void> {
+    const deadline = this.#nowSeconds() + this.effort.budget;
+    const inconclusive = new Map<FormulaSamples, string[]>();
+    for (let sampled = tasks; this.#nowSeconds() < deadline;) {
+      for (const check of new Set(sampled.map((task) => task.check)))
+        inconclusive.set(check, inconclusiveKernels(check, this.machine));
+      const secondsLeft = deadline - this.#nowSeconds();
+      const [next] = byProbe(tasks.filter(({ check, probe }) => inconclusive.get(check)?.includes(probe.name)))
+        .map((group) => ({ group, ...this.#historyOf(group) }))
+        .filter(({ done, lastSeconds }) => done < MOST_ROUNDS && lastSeconds < secondsLeft)
+        .sort((a, b) => a.done * a.lastSeconds - b.done * b.lastSeconds);
+      if (!next) return;
+      await this.run(next.group);
+      sampled = next.group;
+    }
   }
 }
 
@@ -78,7 +106,9 @@ export function planSampling(
   const probed = entries.filter((entry) => "probes" in entry);
   const planned = probed.flatMap((scheduled) => scheduled.probes.map((probe) => ({ scheduled, probe })));
   const probes = byProbe(planned).map(([{ probe }]) => probe);
-  const estimates = new Map(byProbe(planned).map((own) => [own[0].probe.name, roundSeconds(own, effort, machine)]));
+  const estimates = new Map(
+    byProbe(planned).map((group) => [group[0].probe.name, estimateRoundSeconds(group, effort, machine)]),
+  );
   return {
     label: `${probed.length === 1 ? elementAt(probed, 0).check.metric.name : `${probed.length} metrics`} against known traffic`,
     seconds: sumOf([...estimates.values()], (seconds) => seconds),
@@ -98,18 +128,13 @@ export function planSampling(
         tasks.push(...entry.probes.map((probe) => ({ scheduled: entry, check, probe })));
         return check;
       });
-      const rounds: Rounds = new Map();
-      const run = async (own: [Task, ...Task[]]): Promise<void> => {
-        const [{ name }, startMs] = [own[0].probe, performance.now()];
-        await runRound(own, bench, effort, machine);
-        rounds.set(name, { done: (rounds.get(name)?.done ?? 0) + 1, seconds: (performance.now() - startMs) / 1000 });
-      };
-      for (const own of byProbe(tasks)) {
-        const { name } = own[0].probe;
+      const rounds = new Rounds(bench, effort, machine);
+      for (const group of byProbe(tasks)) {
+        const { name } = group[0].probe;
         announce?.(`counting ${name}`, estimates.get(name) ?? 0);
-        await run(own);
+        await rounds.run(group);
       }
-      await sampleFurther(tasks, rounds, run, effort, machine);
+      await rounds.spendBudget(tasks);
       return checks;
     },
   };
