@@ -1,12 +1,12 @@
 /** Ways in which the modelled processor can be made to differ from an E5-2680. Each share lies between 0 and 1. */
 export interface Behaviour {
-  /** Of the stores that replace a whole line: those that skip the write-allocate read. */
+  /** The share of full-line stores that skip the write-allocate read (write-allocate evasion). */
   evadedAllocates: number;
-  /** Of the reads from another socket: those that rewrite their line to update its directory bits. */
+  /** The share of remote reads that write their line back to DRAM to update its directory bits. */
   directoryWrites: number;
-  /** Of the cores' misses: those that also fetch a line that nobody uses. */
+  /** The share of the cores' LLC misses that also prefetch a line that is never used. */
   uselessPrefetches: number;
-  /** Whether a device's writes go into the LLC, and not to DRAM. */
+  /** With DDIO, a device's writes are allocated in the LLC. Without it they go to DRAM. */
   ddio: boolean;
   /** A thrash-resistant LLC evicts most new lines first, and so keeps a part of any set that is swept repeatedly. */
   replacement: "lru" | "thrash-resistant";

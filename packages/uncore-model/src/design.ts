@@ -6,7 +6,7 @@ export const SLICES = 8;
 export const SETS_PER_SLICE = 2048;
 export const WAYS = 20;
 export const LLC_LINES = SLICES * SETS_PER_SLICE * WAYS;
-/** The ways that a device's writes may take. */
+/** The LLC ways in which DDIO may allocate a device's writes. */
 export const DDIO_WAYS = 2;
 export const L1_LINES = 512;
 export const L2_LINES = 4096;
@@ -22,35 +22,36 @@ export const HOME_SHIFT = FRAME_BITS + 6;
 
 export const GIGAHERTZ = { uncore: 2.7, dram: 0.8, qpi: 1, pcu: 0.8 };
 
-/** Typical of the generation. No measurement of this part was found to fit them to. */
+/** Latencies that are typical of Sandy Bridge-EP. They are not fitted to measurements of this processor. */
 export const NS = {
   l1: 1.5,
   l2: 4.5,
-  /** From a core to a slice and back, which no uncore counter sees. */
+  /** The round trip from a core to an LLC slice, which no uncore counter sees. */
   ring: 10,
   lookUp: 5,
   memory: 50,
-  /** Opening a DRAM page, and as much again for closing another first. */
+  /** Activating a DRAM row (tRCD). Precharging another row first (tRP) takes as long again. */
   activate: 13.75,
+  /** What crossing a QPI link adds to a miss. */
   link: 45,
-  /** A DRAM page that lies idle for this long is closed. */
+  /** A DRAM row that is idle for this long is closed. */
   pageTimer: 2000,
-  /** Both links together, for each flit. */
+  /** The time per flit of both QPI links together. */
   flit: 0.25,
-  /** A core's least time for a line of a stream. */
+  /** A streaming core's shortest time per line. */
   issue: 0.75,
-  /** A drive on four PCIe 3.0 lanes, for each line. */
+  /** The time per line of a drive on four PCIe 3.0 lanes. */
   device: 20,
 };
 
-/** Lines that a core's own demand loads can wait for at once. */
+/** A core's line fill buffers, which limit how many of its demand misses are in flight. */
 export const FILL_BUFFERS = 10;
 
-/** Fitted to RRZE-HPC's measurements of a real E5-2680. docs/model.md says which to which. */
+/** Fitted to RRZE-HPC's measurements of a real E5-2680. docs/model.md names the measurement behind each. */
 export const FITTED = {
-  /** Lines that a streaming core has in flight, with its prefetchers. */
+  /** The lines that a streaming core has in flight, including prefetches. */
   streamOverlap: 12.9,
-  /** A socket's channels together, for each line. */
+  /** The time per line of a socket's four channels together. */
   dramReadNs: 1.4,
   dramWriteNs: 1.8,
   /** The mean wait in a queue that is busy half of the time. */

@@ -2,14 +2,14 @@ import { GiB, type Host, LINE_BYTES, UNKNOWN_SETTINGS } from "@pmon-bench/pmon-c
 import { CORES_PER_SOCKET, L1_LINES, L2_LINES, LLC_LINES, SOCKETS } from "./design.js";
 
 const NODE_BYTES = 16 * GiB;
-/** What kernels may map in all. */
+/** The total memory that benchmark kernels may map. */
 export const MOST_MAPPED_BYTES = 14 * GiB;
 
 const sockets = Array.from({ length: SOCKETS }, (_, socket) => ({
   socket,
-  ids: Array.from({ length: CORES_PER_SOCKET }, (_unused, core) => socket * CORES_PER_SOCKET + core),
+  cpuIds: Array.from({ length: CORES_PER_SOCKET }, (_unused, core) => socket * CORES_PER_SOCKET + core),
 }));
-const ids = sockets.flatMap((own) => own.ids);
+const allCpuIds = sockets.flatMap(({ cpuIds }) => cpuIds);
 
 /** The model as a run file describes it. */
 export const MODEL_HOST: Host = {
@@ -20,9 +20,9 @@ export const MODEL_HOST: Host = {
   virtual: false,
   memoryBytes: SOCKETS * NODE_BYTES,
   topology: {
-    cpus: sockets.flatMap(({ socket, ids: own }) => own.map((id) => ({ id, socket, core: id, node: socket }))),
-    allowedCpus: ids,
-    nodes: sockets.map(({ socket, ids: cpus }) => ({
+    cpus: sockets.flatMap(({ socket, cpuIds }) => cpuIds.map((id) => ({ id, socket, core: id, node: socket }))),
+    allowedCpus: allCpuIds,
+    nodes: sockets.map(({ socket, cpuIds: cpus }) => ({
       id: socket,
       cpus,
       memoryBytes: NODE_BYTES,
@@ -30,9 +30,9 @@ export const MODEL_HOST: Host = {
     })),
     allowedNodes: sockets.map(({ socket }) => socket),
     caches: [
-      ...ids.map((id) => ({ level: 1, bytes: L1_LINES * LINE_BYTES, cpus: [id] })),
-      ...ids.map((id) => ({ level: 2, bytes: L2_LINES * LINE_BYTES, cpus: [id] })),
-      ...sockets.map(({ ids: cpus }) => ({ level: 3, bytes: LLC_LINES * LINE_BYTES, cpus })),
+      ...allCpuIds.map((id) => ({ level: 1, bytes: L1_LINES * LINE_BYTES, cpus: [id] })),
+      ...allCpuIds.map((id) => ({ level: 2, bytes: L2_LINES * LINE_BYTES, cpus: [id] })),
+      ...sockets.map(({ cpuIds: cpus }) => ({ level: 3, bytes: LLC_LINES * LINE_BYTES, cpus })),
     ],
   },
   settings: UNKNOWN_SETTINGS,

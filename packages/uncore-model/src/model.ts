@@ -8,7 +8,7 @@ import {
   nominalLayout,
 } from "@pmon-bench/pmon-core";
 import { type Behaviour, E5_2680 } from "./behaviour.js";
-import { type FaultName, behaviourOf, faultsOf } from "./faults.js";
+import { type FaultName, behaviourOf, faultOfBox } from "./faults.js";
 import { Background } from "./hardware/background.js";
 import { type Agent, Simulator, type Progress } from "./hardware/simulator.js";
 import { Hierarchy } from "./hardware/hierarchy.js";
@@ -19,19 +19,19 @@ import { Random } from "./random.js";
 
 export interface ModelOptions {
   seed?: number | undefined;
-  /** Each socket's mean background traffic, in bytes a second. */
+  /** Each socket's mean background traffic, in bytes per second. */
   noise?: number | undefined;
   faults?: readonly FaultName[] | undefined;
   behaviour?: Partial<Behaviour> | undefined;
 }
 
-/** About that of an idle server. */
+/** This is about an idle server's background traffic. */
 const DEFAULT_NOISE = 10e6;
 
 const keyOf = (location: Location, address: number): string =>
   `${location.kind === "msr" ? location.cpu : location.device} ${address}`;
 
-/** It is given addresses and register writes. It knows nothing of kernels, expected traffic or formulas. */
+/** A simulated two-socket E5-2680. It sees only addresses and register writes, never kernels, expected traffic or formulas. */
 export class UncoreModel implements RegisterPort {
   readonly memory: MemoryMap;
   /** The boxes that a driver would find. */
@@ -50,21 +50,22 @@ export class UncoreModel implements RegisterPort {
     this.layout = { ...nominal, boxes: [] };
     for (const box of nominal.boxes) {
       const place = { type: box.type.name, index: box.index, socket: box.socket };
-      const [design, fault] = [BOX_DESIGNS[place.type]?.(place.index), faultsOf(faults, place)];
+      const [design, fault] = [BOX_DESIGNS[place.type]?.(place.index), faultOfBox(faults, place)];
       if (!design || fault.hidden) continue;
-      const own = new PmonBox(design, place, fault);
-      this.#boxes.push(own);
+      const pmonBox = new PmonBox(design, place, fault);
+      this.#boxes.push(pmonBox);
       this.layout.boxes.push(box);
-      for (const [address, register] of own.registers(box.location.kind === "pci"))
+      for (const [address, register] of pmonBox.registers(box.location.kind === "pci"))
         this.#registers.set(keyOf(box.location, address), register);
     }
   }
 
-  /** Time passes only here. With no agents, the server idles. */
+  /** Simulated time passes only in this call. With no agents, the server idles. */
   run(agents: readonly Agent[], durationNs: number): Progress[] {
     const startNs = this.#simulator.nowNs;
     const { tallies } = this.#hierarchy;
     for (const tally of tallies) tally.clear();
+    this.#hierarchy.isCounted = this.#boxes.some((box) => box.isCounting);
     const progress = this.#simulator.run(agents, durationNs);
     for (const box of this.#boxes) box.count(tallies, this.#simulator.nowNs - startNs);
     return progress;
@@ -78,7 +79,9 @@ export class UncoreModel implements RegisterPort {
   #register(location: Location, address: number): Register {
     const register = this.#registers.get(keyOf(location, address));
     if (register) return register;
-    throw new HostError(`Register ${hex(BigInt(address))} is not modelled. docs/model.md lists what is.`);
+    throw new HostError(
+      `Register ${hex(BigInt(address))} is not modelled. docs/model.md lists the modelled boxes and events.`,
+    );
   }
 
   read(location: Location, address: number): bigint {

@@ -1,13 +1,13 @@
-/** A seeded source of numbers, so that a simulation can be repeated. */
+/** A seeded random number generator, so that a simulation can be repeated. */
 export class Random {
-  /** In an array, because a field would hold all 32 bits only as an object on the heap. */
+  /** The state is in a typed array, because V8 may put a 32-bit value in a plain field on the heap. */
   readonly #state = new Int32Array(1);
 
   constructor(seed: number) {
     this.#state[0] = Math.imul(seed + 1, 0x2545f491);
   }
 
-  /** From 0 up to, but not including, 1. */
+  /** Returns a number from 0 up to, but not including, 1. */
   uniform(): number {
     let value = (this.#state[0] = ((this.#state[0] ?? 0) + 0x9e3779b9) | 0);
     value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);

@@ -19,7 +19,7 @@ function bench({ node = 0, noise = 0, seed = 1 } = {}) {
     model,
     write,
     read,
-    /** Touches lines that follow the last call's, or from a given one on. */
+    /** Accesses consecutive lines, starting at `from` or where the last call ended. Returns the time taken. */
     touch(lines, { access = "load", by = { cpu: 0 }, from = next, chains } = {}) {
       next = from;
       const [{ startNs, endNs }] = model.run(
@@ -47,7 +47,7 @@ describe("a counter", () => {
   it("counts only while it is enabled and its box is not frozen", () => {
     const { write, read, touch } = bench();
     const ha = pci(0, "ha");
-    const gains = [
+    const increments = [
       [0xd8, 0x0301],
       [0xd8, ENABLE + 0x0301],
       [0xf4, 0x100],
@@ -59,8 +59,8 @@ describe("a counter", () => {
       touch(100);
       return read(ha, 0xa0) - before;
     });
-    // The freeze bit acts only beside the bit that allows it.
-    expect(gains).toEqual([0, 100, 100, 0, 100]);
+    // The freeze bit acts only together with the freeze-enable bit.
+    expect(increments).toEqual([0, 100, 100, 0, 100]);
   });
 
   it("is reset by the box control, except on the HA and the iMC", () => {
@@ -102,7 +102,7 @@ describe("a counter", () => {
   });
 });
 
-describe("the table of requests", () => {
+describe("the table of requests (TOR)", () => {
   it.each([
     ["all data reads", DRD, 0x0135, 20_000],
     ["the misses", DRD, 0x0335, 10_000],
@@ -113,14 +113,14 @@ describe("the table of requests", () => {
     ["core 3's reads", DRD + 6, 0x80135, 20_000],
     ["no reads of core 0", DRD, 0x80135, 0],
     ["the look-ups that find a line exclusive", 4 << 18, 0x0334, 10_000],
-  ])("selects %s of two passes over remote lines", (_, filter, control, count) => {
+  ])("selects %s in two passes over remote lines", (_, filter, control, count) => {
     const { touch, programSlices, slices } = bench({ node: 1 });
     programSlices(filter, control);
     for (let pass = 0; pass < 2; pass++) touch(10_000, { from: 0, by: { cpu: 3 } });
     expect(slices()).toBe(count);
   });
 
-  it("holds a chase's one miss for most of its time, and obeys threshold, invert and edge", () => {
+  it("is occupied by a chase's single miss most of the time, and obeys threshold, invert and edge", () => {
     const { touch, programSlices, slices } = bench();
     const repeated = 0x0100001f;
     programSlices(DRD, 0x0336, repeated, repeated + (1 << 23), repeated + (1 << 18));
@@ -163,7 +163,7 @@ it("a remote line is one packet of a header and eight data flits, sent by one so
   expect([...received(), ...sent()]).toEqual([8000, 1000, 1000, 0, 8000]);
 });
 
-it("a device's lines pass R2PCIe, and stay out of DRAM only while they fit in two ways of the cache", () => {
+it("a device's lines pass R2PCIe, and stay out of DRAM only while they fit in the LLC's two DDIO ways", () => {
   const { touch, boxes } = bench();
   const [ring, imc] = [boxes(0, "r2pcie", 1, 0x0f09), boxes(0, "imc", 4, 0x0304, 0x0c04)];
   const device = { access: "store", by: { deviceSocket: 0 }, from: 0 };

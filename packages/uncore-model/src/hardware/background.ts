@@ -10,17 +10,17 @@ const BYTES = 512 * MiB;
 const PATTERN: Access[] = ["load", "load", "store"];
 /** One page in ten is on the other socket. */
 const LOCAL_PAGES = 9;
-/** The rate changes after spells of about this long, which is a few samples. */
-const SPELL_NS = 200_000;
+/** The rate changes at random intervals of this mean length, which spans a few samples. */
+const INTERVAL_NS = 200_000;
 
 /**
- * Other programs: random accesses from each socket's last core, at a rate that wanders about its mean. Their lines do not
- * stay in the cache. A simulated sample is far shorter than the cache's turnover, so their write-backs would otherwise
- * come many samples late, which they never do on a real server.
+ * The traffic of other programs: random accesses from each socket's last core, at a rate that varies around its mean.
+ * Their lines are not allocated in the LLC. A simulated sample is far shorter than the LLC's turnover time, so their
+ * write-backs would otherwise come many samples late, which does not happen on a real server.
  */
 export class Background implements BackgroundTraffic {
   readonly runners: Runner[];
-  #spellEndNs = 0;
+  #intervalEndNs = 0;
   readonly #meanStepNs: number;
 
   constructor(
@@ -41,8 +41,8 @@ export class Background implements BackgroundTraffic {
   }
 
   advance(hierarchy: Hierarchy, untilNs: number): void {
-    if (untilNs >= this.#spellEndNs) {
-      this.#spellEndNs = untilNs + this.random.exponential(SPELL_NS);
+    if (untilNs >= this.#intervalEndNs) {
+      this.#intervalEndNs = untilNs + this.random.exponential(INTERVAL_NS);
       for (const runner of this.runners) {
         runner.leastStepNs = this.#meanStepNs / (0.1 + this.random.exponential(0.9));
       }

@@ -69,6 +69,8 @@ export class Hierarchy {
   readonly tallies: readonly tallies.Tally[];
   /** The current wait in each queue, which the simulator updates. */
   readonly waits = new Float64Array(QUEUES);
+  /** While no counter runs, as in most warm-ups, the tallies that are kept for every line are skipped. */
+  isCounted = true;
   /** The current access's time beyond the LLC look-up if nothing queued, and its time in queues. */
   #serviceNs = 0;
   #waitedNs = 0;
@@ -101,7 +103,7 @@ export class Hierarchy {
     countTransaction(by, kind, line);
     const rowNs = NS.activate * dram.access(line, DRAM.reads, by.endNs);
     this.#waitedNs += this.waits[dramQueue(home)] ?? 0;
-    add(tally.dram, dramIndex(channelOf(line), DRAM.readNs), NS.activate + rowNs + this.#waitedNs);
+    if (this.isCounted) add(tally.dram, dramIndex(channelOf(line), DRAM.readNs), NS.activate + rowNs + this.#waitedNs);
     this.#serviceNs = NS.memory + rowNs;
     if (home !== by.socket) this.#crossLink(by, line, home);
   }
@@ -133,7 +135,7 @@ export class Hierarchy {
     const victim = llc.insert(line, state, by.id === DEVICE);
     if (victim === 0) return;
     const victimLine = lineOf(victim);
-    add(tally.victims, victimIndex(sliceOf(victimLine), stateOf(victim), victimLine >>> HOME_SHIFT));
+    if (this.isCounted) add(tally.victims, victimIndex(sliceOf(victimLine), stateOf(victim), victimLine >>> HOME_SHIFT));
     if (stateOf(victim) === MODIFIED) this.#write(by, victimLine, TRANSACTION.write);
   }
 
@@ -176,12 +178,13 @@ export class Hierarchy {
     else if (at < 0) this.#miss(by, socket, request, line);
     else if (by.id !== DEVICE) llc.use(line, at);
     const ns = NS.lookUp + this.#serviceNs;
+    by.usage.unloadedNs += NS.ring + ns;
+    by.stepNs += NS.ring + ns + this.#waitedNs;
+    if (!this.isCounted) return;
     const slice = sliceOf(line);
     const entry = torIndex(slice, request, state, line >>> HOME_SHIFT, by.id);
     add(tally.torInserts, entry);
     add(tally.torNs, entry, ns + this.#waitedNs);
     if (by.id === DEVICE) add(tally.ioLines, slice & 3);
-    by.usage.unloadedNs += NS.ring + ns;
-    by.stepNs += NS.ring + ns + this.#waitedNs;
   }
 }

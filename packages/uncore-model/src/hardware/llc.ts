@@ -1,10 +1,11 @@
 import * as design from "../design.js";
 import type { Random } from "../random.js";
 import { BitSet } from "./bit-set.js";
-import { frameOf } from "./memory-map.js";
+import * as memoryMap from "./memory-map.js";
 import * as protocol from "./protocol.js";
 
 const { DDIO_WAYS, FITTED, LLC_LINES, SETS_PER_SLICE, SLICES, WAYS } = design;
+const { frameOf } = memoryMap;
 const { INVALID } = protocol;
 const SETS = SLICES * SETS_PER_SLICE;
 const LRU_RANK = WAYS - 1;

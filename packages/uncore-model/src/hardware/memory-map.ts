@@ -7,9 +7,9 @@ const { FRAME_BITS, HOME_SHIFT, PAGE_BYTES } = design;
 const FRAME_MASK = 2 ** FRAME_BITS - 1;
 const LINES_PER_PAGE = PAGE_BYTES / LINE_BYTES;
 
-/** Small pages in scattered frames, as an operating system that has run for a while hands them out. */
+/** A mapping of 4 KiB pages to scattered frames, like those from an operating system that has run for a while. */
 export class Region {
-  /** Several take the pages in turn. */
+  /** The NUMA nodes that hold the pages. With several nodes, the pages are interleaved. */
   nodes: readonly number[] = [0];
 
   constructor(

@@ -1,4 +1,4 @@
-// Each socket's memory and each direction of the links is one queue, whose wait is queueNs × busy / (1 − busy).
+// Each socket's DRAM and each direction of the QPI links is one queue, whose wait is queueNs × busy / (1 − busy).
 import * as design from "../design.js";
 
 const { FITTED, QUEUES, SOCKETS } = design;
@@ -6,7 +6,7 @@ const { FITTED, QUEUES, SOCKETS } = design;
 export const dramQueue = (socket: number): number => socket;
 export const linkQueue = (receiver: number): number => SOCKETS + receiver;
 
-/** What an agent's recent steps asked of the system, in all. */
+/** The total demand of an agent's recent steps. */
 export class Usage {
   steps = 0;
   /** The time that its accesses would take if nothing queued. */
@@ -15,7 +15,7 @@ export class Usage {
   readonly visits = new Float64Array(QUEUES);
   readonly busyNs = new Float64Array(QUEUES);
 
-  /** Older steps count for less. */
+  /** Halves every sum, so that older steps weigh less. */
   fade(): void {
     this.steps /= 2;
     this.unloadedNs /= 2;
@@ -26,6 +26,7 @@ export class Usage {
   }
 }
 
+/** An agent as the queues see it. `overlap` is the number of its accesses in flight. */
 export interface Customer {
   usage: Usage;
   overlap: number;
@@ -35,8 +36,8 @@ export interface Customer {
 const SWEEPS = 3;
 const HALVINGS = 16;
 
-/** Little's law gives each customer's rate: the accesses in flight over the time of one. */
-function busyShare(queue: number, customers: readonly Customer[], waits: Float64Array): number {
+/** Returns a queue's utilisation. By Little's law, a customer's rate is its accesses in flight divided by their latency. */
+function utilisation(queue: number, customers: readonly Customer[], waits: Float64Array): number {
   let share = 0;
   for (const { usage, overlap, leastStepNs } of customers) {
     if (usage.busyNs[queue] === 0) continue;
@@ -47,7 +48,7 @@ function busyShare(queue: number, customers: readonly Customer[], waits: Float64
   return share;
 }
 
-/** Sets `waits` to those at which the customers keep each queue just busy enough to cause them. */
+/** Solves for `waits` by bisection, so that each wait matches the utilisation that the customers reach under it. */
 export function balance(customers: readonly Customer[], waits: Float64Array): void {
   const active = customers.filter(({ usage }) => usage.steps > 0);
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
@@ -56,7 +57,7 @@ export function balance(customers: readonly Customer[], waits: Float64Array): vo
       for (let halving = 0; halving < HALVINGS; halving++) {
         const busy = (low + high) / 2;
         waits[queue] = (FITTED.queueNs * busy) / (1 - busy);
-        if (busyShare(queue, active, waits) > busy) low = busy;
+        if (utilisation(queue, active, waits) > busy) low = busy;
         else high = busy;
       }
     }

@@ -50,7 +50,7 @@ export class Runner implements Customer, Progress, Requester {
   readonly #requests: Uint8Array;
   readonly #accesses: core.AccessStream;
   readonly #region: Region;
-  readonly #mostSteps: number;
+  readonly #mostSteps: number = Infinity;
 
   constructor(
     { by, chains, accesses, region, leastStepNs = 0, mostSteps = Infinity }: Agent,
@@ -96,6 +96,8 @@ export class Runner implements Customer, Progress, Requester {
   }
 }
 
+const isRunning = (runner: Runner): boolean => !runner.isDone;
+
 /** Traffic that goes on whatever the agents do. */
 export interface BackgroundTraffic {
   readonly runners: readonly Runner[];
@@ -132,8 +134,7 @@ export class Simulator {
     const runners = agents.map((agent) => new Runner(agent, this.#usageOf(agent), this.nowNs));
     const customers = [...runners, ...this.background.runners];
     const untilNs = this.nowNs + Math.max(1, durationNs);
-    const isOver = (): boolean => this.nowNs >= untilNs || (runners.length > 0 && runners.every(({ isDone }) => isDone));
-    for (let turn = 0; !isOver(); turn++) {
+    for (let turn = 0; this.nowNs < untilNs && (runners.length === 0 || runners.some(isRunning)); turn++) {
       if (turn % TURNS_PER_BALANCE === 0) {
         this.#charge(customers);
         balance(customers, this.hierarchy.waits);

@@ -1,5 +1,5 @@
-// The registers as Intel's guide gives them. They are written out here, and not taken from the catalogue, so that a
-// wrong address or width there shows as a wrong count.
+// The registers as Intel's guide gives them. They are not taken from pmon-core's catalogue, so that a wrong address or
+// width in the catalogue shows as a wrong count.
 import { GIGAHERTZ } from "../design.js";
 import { CBO_EVENTS } from "./cbo-events.js";
 import { type Events, clock } from "./event.js";
@@ -10,7 +10,7 @@ export interface CounterDesign {
   control: number;
   value: number;
   bits: number;
-  /** It counts the box's clock, whatever its control says. */
+  /** A fixed counter counts the box's clock, whatever event its control selects. */
   isFixed?: boolean;
 }
 
@@ -32,7 +32,7 @@ function pciBox(count: number, bits: number, resets: boolean, events: Events): B
   return { counters, boxControl: 0xf4, resets, filters: [], gigahertz: GIGAHERTZ.uncore, events };
 }
 
-/** By the box's name and number. */
+/** For each type of box, the function that gives its design from its index. */
 export const BOX_DESIGNS: Partial<Record<string, (index: number) => BoxDesign>> = {
   UBox: () => ({
     counters: [...msrCounters(2, 0xc10, 0xc16, 44), { control: 0xc08, value: 0xc09, bits: 48, isFixed: true }],

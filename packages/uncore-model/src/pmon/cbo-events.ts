@@ -1,11 +1,11 @@
 import { GIGAHERTZ, SOCKETS } from "../design.js";
 import { DEVICE, EXCLUSIVE, INVALID, MODIFIED, REQUEST, REQUESTERS, REQUESTS, STATES } from "../hardware/protocol.js";
 import { torIndex, victimIndex } from "../hardware/tally.js";
-import { type Activity, type Events, type Question, clock } from "./event.js";
+import { type Activity, type Events, type EventQuery, clock } from "./event.js";
 
-/** In the order of `REQUEST`: DRd, RFO, ItoM, WCiLF, PCIItoM and PCIRdCur. */
+/** The opcodes in the order of `REQUEST`: DRd, RFO, ItoM, WCiLF, PCIItoM and PCIRdCur. */
 const OPCODES = [0x182, 0x180, 0x1c8, 0x18c, 0x19c, 0x19e];
-/** The model's drive always allocates and always snoops, so it truly sends no PCIWiLF, PCINSRd, PCINSWr or PCINSWrF. */
+/** The model's drive always allocates and always snoops, so it sends no PCIWiLF, PCINSRd, PCINSWr or PCINSWrF. */
 const UNSENT_OPCODES = [0x194, 0x1e4, 0x1e5, 0x1e6];
 const DEVICE_THREAD = 0x1e;
 const THREAD_FILTER = 1 << 19;
@@ -15,10 +15,10 @@ const STATE_BITS = { [INVALID]: 1, [EXCLUSIVE]: 4, [MODIFIED]: 8 } as Record<num
 const BY_OPCODE = 0x01;
 const MISSES = 0x02;
 const BY_NODE = 0x40;
-/** The others take in write-backs from the cores, which the model does not time. */
+/** The modelled TOR unit masks. The other masks include the cores' write-backs, which the model leaves out. */
 const TOR_MASKS = [0x01, 0x03, 0x0a, 0x41, 0x43, 0x4a];
 
-function filterOf({ filters: [filter = 0], fault }: Question): {
+function filterOf({ filters: [filter = 0], fault }: EventQuery): {
   tid: number;
   nodes: number;
   states: number;
@@ -28,18 +28,18 @@ function filterOf({ filters: [filter = 0], fault }: Question): {
   return { tid: filter & 0x1f, nodes, states: (filter >>> 18) & 0x1f, opcode: filter >>> 23 };
 }
 
-function sumTor(question: Question, counts: Float64Array, wants: (request: number, state: number) => boolean): number {
-  const { tid, nodes } = filterOf(question);
+function sumTor(query: EventQuery, counts: Float64Array, wants: (request: number, state: number) => boolean): number {
+  const { tid, nodes } = filterOf(query);
   let total = 0;
   for (let request = 0; request < REQUESTS; request++) {
     for (let state = 0; state < STATES; state++) {
       if (!wants(request, state)) continue;
       for (let home = 0; home < SOCKETS; home++) {
-        if (question.umask & BY_NODE && !((nodes >> home) & 1)) continue;
+        if (query.umask & BY_NODE && !((nodes >> home) & 1)) continue;
         for (let requester = 0; requester < REQUESTERS; requester++) {
-          if (question.control & THREAD_FILTER && tid !== (requester === DEVICE ? DEVICE_THREAD : requester << 1))
+          if (query.control & THREAD_FILTER && tid !== (requester === DEVICE ? DEVICE_THREAD : requester << 1))
             continue;
-          total += counts[torIndex(question.index, request, state, home, requester)] ?? 0;
+          total += counts[torIndex(query.index, request, state, home, requester)] ?? 0;
         }
       }
     }
@@ -47,33 +47,33 @@ function sumTor(question: Question, counts: Float64Array, wants: (request: numbe
   return total;
 }
 
-function tor(question: Question, counts: Float64Array): number | undefined {
-  const { umask, fault } = question;
-  const { opcode } = filterOf(question);
+function tor(query: EventQuery, counts: Float64Array): number | undefined {
+  const { umask, fault } = query;
+  const { opcode } = filterOf(query);
   if (!TOR_MASKS.includes(umask) || (umask & BY_OPCODE && ![...OPCODES, ...UNSENT_OPCODES].includes(opcode)))
     return undefined;
   const anyOpcode = !(umask & BY_OPCODE) || fault.ignoredFilter === "opc";
   return sumTor(
-    question,
+    query,
     counts,
     (request, state) => (anyOpcode || OPCODES[request] === opcode) && (!(umask & MISSES) || state === INVALID),
   );
 }
 
-function lookUps(question: Question): Activity | undefined {
-  if ((question.umask & ~BY_NODE) !== 0x03) return undefined;
-  const { states } = filterOf(question);
+function lookUps(query: EventQuery): Activity | undefined {
+  if ((query.umask & ~BY_NODE) !== 0x03) return undefined;
+  const { states } = filterOf(query);
   const wants = (request: number, state: number): boolean =>
     request === REQUEST.read && (states & (STATE_BITS[state] ?? 0)) !== 0;
-  return { total: sumTor(question, question.tally.torInserts, wants) };
+  return { total: sumTor(query, query.tally.torInserts, wants) };
 }
 
-function victims(question: Question): Activity | undefined {
-  const { umask, tally, index } = question;
+function victims(query: EventQuery): Activity | undefined {
+  const { umask, tally, index } = query;
   if ((umask & 7) === 0 || umask & ~(BY_NODE | 7)) return undefined;
   let total = 0;
   for (let home = 0; home < SOCKETS; home++) {
-    if (umask & BY_NODE && !((filterOf(question).nodes >> home) & 1)) continue;
+    if (umask & BY_NODE && !((filterOf(query).nodes >> home) & 1)) continue;
     if (umask & 1) total += tally.victims[victimIndex(index, MODIFIED, home)] ?? 0;
     if (umask & 2) total += tally.victims[victimIndex(index, EXCLUSIVE, home)] ?? 0;
   }
@@ -83,15 +83,15 @@ function victims(question: Question): Activity | undefined {
 export const CBO_EVENTS: Events = {
   0x00: clock,
   0x34: lookUps,
-  0x35(question) {
-    const total = tor(question, question.tally.torInserts);
+  0x35(query) {
+    const total = tor(query, query.tally.torInserts);
     return total === undefined ? undefined : { total };
   },
-  0x36(question) {
-    const ns = tor(question, question.tally.torNs);
+  0x36(query) {
+    const ns = tor(query, query.tally.torNs);
     return ns === undefined
       ? undefined
-      : { total: ns * GIGAHERTZ.uncore, arrivals: tor(question, question.tally.torInserts) };
+      : { total: ns * GIGAHERTZ.uncore, arrivals: tor(query, query.tally.torInserts) };
   },
   0x37: victims,
 };

@@ -3,7 +3,7 @@ import type { Fault } from "../faults.js";
 import { Tally } from "../hardware/tally.js";
 import type { BoxDesign, CounterDesign } from "./box-designs.js";
 import type { Activity } from "./event.js";
-import { gainOf } from "./threshold.js";
+import { incrementOf } from "./threshold.js";
 
 const ENABLE = 1 << 22;
 const RESET_ONE = 1 << 17;
@@ -13,11 +13,11 @@ const RESET_CONTROLS = 1;
 const RESET_COUNTERS = 2;
 const REPEAT_COUNTER_0 = 0x1f;
 const HALF = 2 ** 32;
-const NOTHING = [new Tally(), new Tally()];
+const EMPTY_TALLIES = [new Tally(), new Tally()];
 
 interface Counter extends CounterDesign {
   setting: number;
-  /** With the fraction that has not yet made a whole count. NaN once it has met something that is not modelled. */
+  /** The count includes a fraction. It is NaN once the counter has run with a setting that is not modelled. */
   count: number;
 }
 
@@ -48,8 +48,8 @@ export class PmonBox {
     const control = repeats ? elementAt(this.#counters, 0).setting : setting;
     const written = (control >>> 8) & 0xff;
     const umask = fault.crossedMask ? (written & 0xf0) | ((written & 3) << 2) | ((written >> 2) & 3) : written;
-    const own = fault.crossedSockets ? 1 - place.socket : place.socket;
-    const [tally, peer] = [elementAt(tallies, own), elementAt(tallies, 1 - own)];
+    const socket = fault.crossedSockets ? 1 - place.socket : place.socket;
+    const [tally, peer] = [elementAt(tallies, socket), elementAt(tallies, 1 - socket)];
     const event = this.design.events[(control & 0xff) | (control & EXTENSION ? 0x100 : 0)];
     return event?.({ ...place, umask, control, filters: this.#filters, fault, tally, peer, cycles });
   }
@@ -57,20 +57,27 @@ export class PmonBox {
   #notModelled({ setting }: Counter): HostError {
     const filters = this.#filters.filter(Boolean).map((filter) => `, filter ${hex(BigInt(filter))}`);
     return new HostError(
-      `This is not modelled: ${this.place.type} event ${hex(BigInt(setting & 0xff))}, unit mask ${hex(BigInt((setting >>> 8) & 0xff))}${filters.join("")}. docs/model.md lists what is.`,
+      `This is not modelled: ${this.place.type} event ${hex(BigInt(setting & 0xff))}, unit mask ${hex(BigInt((setting >>> 8) & 0xff))}${filters.join("")}. docs/model.md lists the modelled events.`,
     );
+  }
+
+  /** The counters that are enabled, unless the box is frozen. */
+  get #running(): Counter[] {
+    return (this.#boxControl & FROZEN) === FROZEN ? [] : this.#counters.filter(({ setting }) => setting & ENABLE);
+  }
+
+  get isCounting(): boolean {
+    return this.#running.length > 0;
   }
 
   /** Adds what happened during a run to the counters that are running. */
   count(tallies: readonly Tally[], ns: number): void {
-    if ((this.#boxControl & FROZEN) === FROZEN) return;
     const cycles = ns * this.design.gigahertz;
-    for (const counter of this.#counters) {
-      if (!(counter.setting & ENABLE)) continue;
+    for (const counter of this.#running) {
       const activity = this.#activity(counter, tallies, cycles);
-      const gain = activity ? gainOf(counter.setting, activity, cycles) : NaN;
+      const increment = activity ? incrementOf(counter.setting, activity, cycles) : NaN;
       const factor = counter.isFixed ? 1 : (this.fault.gain ?? 1);
-      counter.count = (counter.count + factor * gain) % 2 ** (this.fault.bits ?? counter.bits);
+      counter.count = (counter.count + factor * increment) % 2 ** (this.fault.bits ?? counter.bits);
     }
   }
 
@@ -79,7 +86,7 @@ export class PmonBox {
       read: () => counter.setting,
       write: (value) => {
         const wanted = { ...counter, setting: (value & ~RESET_ONE) >>> 0 };
-        if (value & ENABLE && !this.#activity(wanted, NOTHING, 0)) throw this.#notModelled(wanted);
+        if (value & ENABLE && !this.#activity(wanted, EMPTY_TALLIES, 0)) throw this.#notModelled(wanted);
         counter.setting = wanted.setting;
         if (value & RESET_ONE) counter.count = 0;
       },
@@ -109,7 +116,7 @@ export class PmonBox {
     }
   }
 
-  /** By address. In PCI configuration space a counter is two registers. */
+  /** Returns the registers with their addresses. In PCI configuration space a counter takes two 32-bit registers. */
   registers(inHalves: boolean): [number, Register][] {
     const { boxControl, filters } = this.design;
     const registers = [

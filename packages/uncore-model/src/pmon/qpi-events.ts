@@ -1,12 +1,12 @@
 import { DATA_FLITS } from "../hardware/protocol.js";
 import { type Tally, packetIndex } from "../hardware/tally.js";
-import { type Events, type Question, byMask, clock } from "./event.js";
+import { type Events, type EventQuery, byMask, clock } from "./event.js";
 
 const CLASS = { homeRequest: 0, homeResponse: 1, noData: 2, snoop: 3, data: 14 };
 const EXCLUSIVE_DATA = 4;
 const FLITS_PER_CYCLE = 2;
 
-/** In the order of `PACKET`: SnpData, RspI, RdData, RdInvOwn, InvItoE, DataC_E_Cmp, WbMtoI, WbIData and Cmp. */
+/** The packets in the order of `PACKET`: SnpData, RspI, RdData, RdInvOwn, InvItoE, DataC_E_Cmp, WbMtoI, WbIData and Cmp. */
 const PACKETS = [
   { messageClass: CLASS.snoop, opcode: 2 },
   { messageClass: CLASS.homeResponse, opcode: 0 },
@@ -28,25 +28,25 @@ function packets(tally: Tally, link: number, wants: (packet: (typeof PACKETS)[nu
 
 /** The three groups of flit events. What one socket sends is what the other receives. */
 function flitEvents(side: "tally" | "peer", codes: readonly [number, number, number]): Events {
-  const of = (question: Question, messageClass?: number): number =>
-    packets(question[side], question.index, (packet) => (messageClass ?? packet.messageClass) === packet.messageClass);
+  const countOf = (query: EventQuery, messageClass?: number): number =>
+    packets(query[side], query.index, (packet) => (messageClass ?? packet.messageClass) === packet.messageClass);
   return {
-    [codes[0]](question: Question) {
-      const [data, headers] = [DATA_FLITS * of(question, CLASS.data), of(question)];
-      return byMask(question.umask, [Math.max(0, FLITS_PER_CYCLE * question.cycles - data - headers), data, headers]);
+    [codes[0]](query: EventQuery) {
+      const [data, headers] = [DATA_FLITS * countOf(query, CLASS.data), countOf(query)];
+      return byMask(query.umask, [Math.max(0, FLITS_PER_CYCLE * query.cycles - data - headers), data, headers]);
     },
-    [codes[1]](question: Question) {
+    [codes[1]](query: EventQuery) {
       const [snoops, requests, responses, lines] = [CLASS.snoop, CLASS.homeRequest, CLASS.homeResponse, CLASS.data].map(
-        (one) => of(question, one),
+        (messageClass) => countOf(query, messageClass),
       ) as [number, number, number, number];
-      return byMask(question.umask, [snoops, requests, responses, DATA_FLITS * lines, lines]);
+      return byMask(query.umask, [snoops, requests, responses, DATA_FLITS * lines, lines]);
     },
     // All of the model's traffic is coherent.
-    [codes[2]]: (question: Question) => byMask(question.umask, [0, of(question, CLASS.noData), 0, 0, 0]),
+    [codes[2]]: (query: EventQuery) => byMask(query.umask, [0, countOf(query, CLASS.noData), 0, 0, 0]),
   };
 }
 
-/** The message class, opcode and destination, and the state that a response grants. */
+/** The modelled bits of the match registers: message class, opcode, destination, and the state that a response grants. */
 const MATCHED_BITS = [0x3ffe0, 0xf0000] as const;
 
 export const QPI_EVENTS: Events = {

@@ -3,7 +3,7 @@ import type { Activity } from "./event.js";
 const EDGE = 1 << 18;
 const INVERT = 1 << 23;
 
-/** The chances of exactly `count`, and of fewer. */
+/** The probabilities of exactly `count`, and of fewer. */
 function poisson(mean: number, count: number): { exactly: number; fewer: number } {
   let [exactly, fewer] = [Math.exp(-mean), 0];
   for (let below = 0; below < count; below++) {
@@ -14,10 +14,10 @@ function poisson(mean: number, count: number): { exactly: number; fewer: number 
 }
 
 /**
- * What a counter gains from an event under its threshold, invert and edge bits. The model has no single cycles, so it
- * takes a queue's length to have a Poisson distribution, and other events to be spread as evenly as they can be.
+ * How much an event adds to a counter under its threshold, invert and edge bits. The model is not cycle-accurate, so it
+ * assumes that a queue's occupancy has a Poisson distribution, and that other events are spread evenly over the cycles.
  */
-export function gainOf(control: number, { total, arrivals }: Activity, cycles: number): number {
+export function incrementOf(control: number, { total, arrivals }: Activity, cycles: number): number {
   const threshold = control >>> 24;
   if (threshold === 0 || cycles === 0) return total;
   const mean = total / cycles;
