@@ -1,9 +1,9 @@
-// Wrong formulas and broken counters, each with the kind of cause that its author had in mind.
+// Wrong formulas and broken counters, each with the cause that the diagnosis should name.
 const tor = (mask, settings) => `TOR_INSERTS.${mask} with:{${settings}}`;
 const reads = (mask, more = "") => `(${tor(mask, `opc=DRd${more}`)} + ${tor(mask, `opc=RFO${more}`)}) * 64`;
 const opcode = (name) => tor("OPCODE", `opc=${name}`);
 
-/** By quantity: the formula, its cause, and for a latency the misses that it claims. */
+/** By quantity: the formula, its cause, a pattern for the explanation, and for a latency the misses that it covers. */
 export const MUTANTS = {
   "dram.read": [
     ["CAS_COUNT.RD * 128", "factor", /high by a factor of 2\./],
@@ -69,7 +69,7 @@ export const MUTANTS = {
   ],
 };
 
-/** The fault, the metric that it strikes, and the cause. */
+/** The fault, a metric that it breaks, the cause, and a pattern for the explanation. */
 export const FAULTY_RUNS = [
   ["dead-channel", "dram.read", "missing-boxes", /3 of 4 channels on socket 1.*uncore_imc_2/],
   ["dead-imc", "dram.write", "dead-counter"],
@@ -86,7 +86,7 @@ export const FAULTY_RUNS = [
   ["no-opcode-filter", "dma.fromHost", "filter"],
 ];
 
-/** Wrong on their face, so they never run. */
+/** Formulas that are rejected before anything runs, each with a pattern for the error. */
 export const REFUSED = [
   ["LLC_LOOKUP.DATA_READ * 64", /state/],
   ["CAS_COUNT.RD with:edge_det * 64", /thresh/],

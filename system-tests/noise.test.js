@@ -1,19 +1,16 @@
+// The sweeps over 200 seeds are in long/.
 import { expect, it } from "vitest";
-import { verdictsUnder } from "./noise-support.js";
+import { ONE_SHORT_ROUND, verdictsUnder } from "./noise-support.js";
 
-// One round of short samples is when chance has most room.
-const BRIEFLY = { seconds: 0.05, budget: 0 };
-
-it("over 200 seeds of five times an idle server's background, at most one correct formula fails, and 95% pass", async () => {
-  const { pass, fail } = await verdictsUnder(50e6, 200, BRIEFLY);
-  expect(fail.length).toBeLessThanOrEqual(1);
-  expect(pass.length).toBeGreaterThanOrEqual(190);
+it("with five times an idle server's background traffic, one short round passes each correct metric", async () => {
+  const { pass } = await verdictsUnder(50e6, 9, ONE_SHORT_ROUND);
+  expect(pass).toHaveLength(9);
 });
 
-it("under heavy background no correct formula fails, and those that the background reaches are inconclusive", async () => {
-  const { pass, fail, inconclusive } = await verdictsUnder(10e9, 18, BRIEFLY);
+it("under heavy background traffic no correct formula fails, and those that it reaches are inconclusive", async () => {
+  const { pass, fail, inconclusive } = await verdictsUnder(10e9, 18, ONE_SHORT_ROUND);
   expect(fail).toEqual([]);
-  // Other programs do no I/O in the model.
+  // The model's background traffic includes no DMA.
   expect(pass.filter(({ metric }) => !metric.startsWith("dma."))).toEqual([]);
   expect(inconclusive).toHaveLength(14);
 });

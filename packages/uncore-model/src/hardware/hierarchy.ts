@@ -135,7 +135,8 @@ export class Hierarchy {
     const victim = llc.insert(line, state, by.id === DEVICE);
     if (victim === 0) return;
     const victimLine = lineOf(victim);
-    if (this.isCounted) add(tally.victims, victimIndex(sliceOf(victimLine), stateOf(victim), victimLine >>> HOME_SHIFT));
+    if (this.isCounted)
+      add(tally.victims, victimIndex(sliceOf(victimLine), stateOf(victim), victimLine >>> HOME_SHIFT));
     if (stateOf(victim) === MODIFIED) this.#write(by, victimLine, TRANSACTION.write);
   }
 

@@ -1,0 +1,8 @@
+import { expect, it } from "vitest";
+import { ONE_SHORT_ROUND, verdictsInParallelUnder } from "../noise-support.js";
+
+it("with one short round and 50 MB/s of background, 95% of correct formulas pass and at most one of 200 fails", async () => {
+  const { pass, fail } = await verdictsInParallelUnder(50e6, 200, ONE_SHORT_ROUND);
+  expect(fail.length).toBeLessThanOrEqual(1);
+  expect(pass.length).toBeGreaterThanOrEqual(190);
+});
