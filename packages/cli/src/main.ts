@@ -1,19 +1,31 @@
+import { inspect } from "node:util";
 import { CommanderError } from "commander";
 import { buildProgram } from "./program.js";
 
-/** Runs `pmon` and returns its exit code. */
-export async function main(args: readonly string[]): Promise<number> {
+/** EX_SOFTWARE of sysexits.h. The codes 1 to 3 would blame the formula, the input or the host. */
+const INTERNAL_ERROR = 70;
+
+// terminal/output.ts loads a table library, which `pmon --help` should not wait for.
+const warn = (text: string): boolean => process.stderr.write(`${text}\n`);
+
+function reportBug(error: unknown): number {
+  warn(`This is a bug in pmon. Please report it with the command and the following:\n${inspect(error)}`);
+  return INTERNAL_ERROR;
+}
+
+/** Sets up what only a process of pmon's own may do: it ends the process on failures outside any command. */
+export function guardProcess(): void {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     // A reader such as `head` may leave early.
     if (error.code === "EPIPE") return;
-    console.error(`Cannot write the output: ${error.message}. Send it somewhere else.`);
+    warn(`Cannot write the output: ${error.message}. Send it somewhere else.`);
     process.exit(3);
   });
-  // Exit code 1 would say that a formula failed, so a fault of ours gives 3.
-  process.on("uncaughtException", (error) => {
-    console.error(error);
-    process.exit(3);
-  });
+  process.on("uncaughtException", (error) => process.exit(reportBug(error)));
+}
+
+/** Runs `pmon` and returns its exit code. */
+export async function main(args: readonly string[]): Promise<number> {
   let exitCode = 0;
   try {
     await buildProgram((code) => (exitCode = code)).parseAsync(args, { from: "user" });
@@ -21,7 +33,8 @@ export async function main(args: readonly string[]): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     const { PmonError } = await import("@pmon-bench/pmon-core");
-    console.error(error instanceof PmonError ? error.message : error);
-    return error instanceof PmonError ? error.exitCode : 3;
+    if (!(error instanceof PmonError)) return reportBug(error);
+    warn(error.message);
+    return error.exitCode;
   }
 }

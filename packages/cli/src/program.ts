@@ -1,15 +1,15 @@
 import { Command, Option } from "commander";
-import type { BenchOptions } from "./bench/request.js";
+import type { BenchFlags } from "./commands/bench.js";
 import type { DoctorOptions } from "./commands/doctor.js";
 import type { EncodeOptions } from "./commands/encode.js";
-import type { FleetOptions } from "./commands/fleet.js";
-import type { ImportOptions } from "./commands/import.js";
+import type { FleetFlags } from "./commands/fleet.js";
+import type { ImportFlags } from "./commands/import.js";
 import type { ListOptions } from "./commands/list.js";
-import type { PlanOptions } from "./commands/plan.js";
-import type { ReportOptions } from "./commands/report.js";
-import type { RunOptions } from "./commands/run.js";
-import type { StatOptions } from "./commands/stat.js";
-import type { ValidateOptions } from "./commands/validate.js";
+import type { PlanFlags } from "./commands/plan.js";
+import type { ReportFlags } from "./commands/report.js";
+import type { RunFlags } from "./commands/run.js";
+import type { StatFlags } from "./commands/stat.js";
+import type { ValidateFlags } from "./commands/validate.js";
 import {
   DIMM_HELP,
   FORCE_HELP,
@@ -34,7 +34,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .showHelpAfterError("Add --help to see the choices.")
     .addHelpText(
       "after",
-      "\nExit codes: 0 done, 1 a formula or a comparison failed, 2 bad input, 3 this host cannot do it.",
+      "\nExit codes: 0 done, 1 a formula or a comparison failed, 2 bad input, 3 this host cannot do it, 70 a bug in pmon.",
     )
     .exitOverride();
 
@@ -52,7 +52,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     )
     .option("--dimm-peak <rate>", DIMM_HELP)
     .option("--also-model", "without uncore counters, also validate the model's, in a second report")
-    .action(async (names: string[], options: RunOptions) =>
+    .action(async (names: string[], options: RunFlags) =>
       setExitCode(await (await import("./commands/run.js")).run(names, options)),
     );
 
@@ -68,7 +68,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--platform <name>", "where --runs were recorded (default: the processor that they name, or any)")
     .option(
       "--tolerance <share>",
-      "such as 3% (default: 2% for DRAM and link bytes, 5% for DMA and latency, 1% for the OS)",
+      "such as 3% (default: 2% for DRAM and UPI, QPI or xGMI bytes, 5% for DMA and latency, 1% for the OS)",
     )
     .option("--budget <time>", "for more samples while a verdict is inconclusive (default: 10s)")
     .option("--seconds <seconds>", "the longest sample, unless a stream takes longer to move 1 GB (default: 0.2)")
@@ -78,7 +78,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--strict", "exit with 3 if any verdict is inconclusive or unsupported")
     .option("--junit <file>", "also write the verdicts as JUnit XML")
     .option("--out <dir>", "also write run.json and report.html there")
-    .action(async (names: string[], options: ValidateOptions) =>
+    .action(async (names: string[], options: ValidateFlags) =>
       setExitCode(await (await import("./commands/validate.js")).validate(names, options)),
     );
 
@@ -87,14 +87,14 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .description("measure one kernel's bandwidth or latency")
     .argument("<kernel>", "see `pmon list kernels`")
     .option("--size <size>", "the total of all arrays, such as 2GB or 32KiB (default: well beyond the caches)")
-    .option("--threads <count>", "a number, cores or all (default: 1)")
+    .option("--threads <count>", "a number, cores (no SMT siblings) or all (default: 1)")
     .option("--seconds <seconds>", "time to measure for; choosing a variant takes twice as long, up to 2 s", "1")
     .option("--cpu-node <node>", "use only this NUMA node's CPUs")
     .option("--mem-node <node>", "bind the memory to this NUMA node, or interleaved (default: each thread's own)")
     .option("--variant <name>", "a variant such as avx2-x2, or an instruction set (default: the fastest by trial)")
     .option("--mode <order>", "for chase: tlb-friendly (the default) or random")
-    .option("--seed <number>", "for chase: which cycle to follow (default: 1)")
-    .option("--chains <count>", "for chase: independent walks at once (default: 1)")
+    .option("--seed <number>", "for chase: the seed of its random order (default: 1)")
+    .option("--chains <count>", "for chase: independent pointer chains at once (default: 1)")
     .option("--cpus <a,b>", "for pingpong: the two CPUs (default: the first two cores)")
     .option(
       "--path <path>",
@@ -106,7 +106,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--engine <name>", "for DMA: io_uring or aio (default: io_uring, unless it is barred)")
     .option("--no-huge-pages", "use small pages")
     .option("--json", JSON_HELP)
-    .action(async (kernel: string, options: BenchOptions) =>
+    .action(async (kernel: string, options: BenchFlags) =>
       (await import("./commands/bench.js")).bench(kernel, options),
     );
 
@@ -117,7 +117,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("-m, --metric <metric>", "a metric, a quantity such as dram.read, or a formula; repeatable", collect)
     .option("-I, --interval <ms>", "also print the counts of each interval")
     .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
-    .option("--per-box", "one row for each box, not the socket's sum")
+    .option("--per-box", "one row for each box, such as each iMC channel, not the socket's sum")
     .addOption(new Option("--per-socket", "one row for each socket (the default)").conflicts("perBox"))
     .addOption(backend())
     .option("--force", FORCE_HELP)
@@ -128,7 +128,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .addOption(new Option("--csv", "print CSV on stdout").conflicts("json"))
     .option("--json", JSON_HELP)
     .passThroughOptions()
-    .action(async (command: string[], options: StatOptions) =>
+    .action(async (command: string[], options: StatFlags) =>
       setExitCode(await (await import("./commands/stat.js")).stat(command, options)),
     );
 
@@ -148,7 +148,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
     .option("--overwrite", "replace an earlier run in the --out folder")
     .option("--json", JSON_HELP)
-    .action(async (file: string, options: ImportOptions) =>
+    .action(async (file: string, options: ImportFlags) =>
       setExitCode(await (await import("./commands/import.js")).importRecording(file, options)),
     );
 
@@ -187,7 +187,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--export <dir>", "also write each chart as Vega-Lite, SVG and CSV, and a summary in Markdown")
     .option("--overwrite", "replace an earlier export")
     .option("--dimm-peak <rate>", DIMM_HELP)
-    .action(async (runs: string[], options: ReportOptions) =>
+    .action(async (runs: string[], options: ReportFlags) =>
       setExitCode(await (await import("./commands/report.js")).report(runs, options)),
     );
 
@@ -204,8 +204,8 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--total <rate>", "or how much traffic in all")
     .option("--growth <share>", "of one instance in a year, such as 30%")
     .option("--json", JSON_HELP)
-    .action(async (runs: string[], options: PlanOptions) =>
-      setExitCode((await import("./commands/plan.js")).plan(runs, options)),
+    .action(async (runs: string[], options: PlanFlags) =>
+      setExitCode(await (await import("./commands/plan.js")).plan(runs, options)),
     );
 
   withBaseline(program.command("fleet"))
@@ -217,7 +217,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--time <time>", "each job's limit", "30m")
     .option("--pmon <program>", "how the nodes call pmon (default: this very program, by its path)")
     .option("--sbatch <option>", "one more option for sbatch, such as --sbatch=--account=ops; repeatable", collect)
-    .action(async (names: string[], options: FleetOptions) =>
+    .action(async (names: string[], options: FleetFlags) =>
       setExitCode(await (await import("./commands/fleet.js")).fleet(names, options)),
     );
 

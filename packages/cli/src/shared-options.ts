@@ -29,7 +29,7 @@ export function withNames(command: Command): Command {
 
 export function withBaseline(command: Command): Command {
   return command
-    .option("--baseline <run>", "the run to hold the others against; a regression gives exit code 1")
+    .option("--baseline <run>", "the run to compare the others with; a regression gives exit code 1")
     .option("--threshold <share>", "the smallest change that matters (default: 10%)")
     .option("--json", JSON_HELP);
 }
@@ -40,7 +40,7 @@ export function onAnyServer(command: Command): Command {
     .addOption(backend())
     .option("--force", FORCE_HELP)
     .option("--seed <number>", "for the model: which background traffic and page frames (default: 1)")
-    .option("--noise <rate>", "for the model: each socket's background traffic in a second (default: 10MB)")
+    .option("--noise <rate>", "for the model: each socket's background traffic per second (default: 10MB)")
     .option("--fault <name>", "for the model: a fault in its counters, from `pmon list faults`; repeatable", collect)
     .option(
       "--traffic-rules <platform>",

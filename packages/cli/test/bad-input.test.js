@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { PMON, pmon } from "../../../test-support/pmon.js";
+import { PMON, pmon, pmonInProcess } from "../../../test-support/pmon.js";
 
 const FILES = {
   "huge.yaml": "steps:\n  - measure: latency\n  - { measure: bandwidth, size: 900TB }\n",
@@ -59,7 +59,7 @@ it.each([
   ["bench dma-to-host --path /dev/null", 2, /no folder, file or block device/],
   ["bench dma-to-host --size 1MiB --block-size 2MiB", 2, /less than one block/],
   ["run --budget soon", 2, /not a time/],
-  ["run --budget 1s", 3, /Raise --budget/],
+  ["run --budget 1s", 3, /Raise the budget/],
   ["stat --backend model -- touch ran", 2, /only pmon's own kernels/],
   ["validate --formula page-faults", 2, /needs --measures/],
   ["validate --backend model PCT_REQUESTS_PAGE_HIT", 2, /claims no quantity.*--measures/],
@@ -70,9 +70,9 @@ it.each([
   ["validate page.faults --junit earlier/run.json", 2, /exists, and is no report/],
   ["validate page.faults --junit missing/out.xml", 3, /its folder does not exist/],
   ["docter", 2, /Did you mean doctor/],
-])("pmon %s gives exit code %d and one message, having done nothing", (line, exitCode, message) => {
+])("pmon %s gives exit code %d and one message, having done nothing", async (line, exitCode, message) => {
   const cwd = folderWith(FILES);
-  const { status, stdout, stderr } = pmon(line.split(" "), { cwd });
+  const { status, stdout, stderr } = await pmonInProcess(line.split(" "), { cwd });
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/\n\s+at |^ *\d+% /m);
   expect([status, stdout]).toEqual([exitCode, ""]);
@@ -83,4 +83,30 @@ it.each([
 it("a full disk on stdout gives exit code 3 and one line", () => {
   const result = spawnSync("sh", ["-c", '"$0" doctor >/dev/full', PMON], { encoding: "utf8" });
   expect(result).toMatchObject({ status: 3, stderr: expect.stringMatching(/^Cannot write the output: ENOSPC.*\n$/) });
+});
+
+it("the program's own exit code is the command's", () => {
+  expect(pmon(["bench", "traid"])).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/^Unknown kernel.*\n$/),
+  });
+});
+
+it.each([
+  [
+    "in a command",
+    "const { stringify } = JSON; JSON.stringify = (value, ...rest) => (rest[1] === 2 ? null.planted : stringify(value, ...rest));",
+  ],
+  ["in a callback", 'process.once("beforeExit", () => null.planted);'],
+])("an internal error %s gives exit code 70, which blames neither the input nor the host", (_, bug) => {
+  const cwd = folderWith({ "bug.cjs": bug });
+  const result = pmon(["list", "platforms", "--json"], {
+    cwd,
+    env: { ...process.env, NODE_OPTIONS: "--require ./bug.cjs" },
+  });
+  expect(result).toMatchObject({
+    status: 70,
+    stderr: expect.stringMatching(/^This is a bug in pmon.*planted.*\n\s+at /s),
+  });
 });

@@ -5,14 +5,12 @@ import { readFileSync, readdirSync, readlinkSync, statSync, statfsSync, truncate
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { PMON, installed, pmon, pmonJson } from "../../../test-support/pmon.js";
+import { PMON, hasDrive, installed, jsonInProcess, pmonInProcess } from "../../../test-support/pmon.js";
 
 const MiB = 2 ** 20;
 const TMPFS = 0x01021994;
 const ON_DRIVE = "/var/tmp";
 const onDrive = (files) => folderWith(files, ON_DRIVE);
-const trial = pmon(["bench", "dma-to-host", "--path", ON_DRIVE, "--size", "1MiB", "--seconds", "0.01", "--json"]);
-const hasDrive = !/lives in memory|no direct I\/O|ignores O_DIRECT|may not use/.test(trial.stderr);
 
 /** A process's open files in a folder, with their open flags. */
 function openIn(pid, folder) {
@@ -43,20 +41,10 @@ async function caughtInTheAct(kernel, path, folder) {
   }
 }
 
-describe.skipIf(!hasDrive)("on this host's drive", () => {
-  it.each(["dma-to-host", "dma-from-host"])("the block layer sees every byte of %s", (kernel) => {
-    const result = pmonJson(
-      "bench",
-      kernel,
-      "--path",
-      onDrive(),
-      "--size",
-      "8MiB",
-      "--block-size",
-      "64k",
-      "--seconds",
-      "0.2",
-    );
+describe.skipIf(!(await hasDrive(ON_DRIVE)))("on this host's drive", () => {
+  it.each(["dma-to-host", "dma-from-host"])("the block layer sees every byte of %s", async (kernel) => {
+    const small = ["--size", "8MiB", "--block-size", "64k", "--seconds", "0.2"];
+    const result = await jsonInProcess(["bench", kernel, "--path", onDrive(), ...small]);
     // Other programs may add to the drive's count, but nothing can take from it.
     expect(result.blockLayerBytes).toBeGreaterThanOrEqual(result.bytes);
     expect(result.iops * 65_536).toBeCloseTo(result.bytesPerSecond);
@@ -78,39 +66,41 @@ describe.skipIf(!hasDrive)("on this host's drive", () => {
     const path = join(folder, "mine");
     const { mtimeMs } = statSync(path);
     expect((await caughtInTheAct("dma-to-host", path, folder)).open).toEqual([{ target: path, writable: false }]);
-    expect(pmon(["bench", "dma-from-host", "--path", path])).toMatchObject({
+    expect(await pmonInProcess(["bench", "dma-from-host", "--path", path])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("never writes to an existing file"),
     });
     expect([readFileSync(path).equals(content), statSync(path).mtimeMs]).toEqual([true, mtimeMs]);
   });
 
-  it("a file with a hole is refused, unless only the part before it is read", () => {
+  it("a file with a hole is refused, unless only the part before it is read", async () => {
     const path = join(onDrive({ sparse: randomBytes(MiB) }), "sparse");
     truncateSync(path, 3 * MiB);
-    expect(pmon(["bench", "dma-to-host", "--path", path])).toMatchObject({
+    expect(await pmonInProcess(["bench", "dma-to-host", "--path", path])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("2 MiB of holes"),
     });
-    expect(pmonJson("bench", "dma-to-host", "--path", path, "--size", "1MiB", "--seconds", "0.02").sizeBytes).toBe(MiB);
+    expect(
+      (await jsonInProcess(["bench", "dma-to-host", "--path", path, "--size", "1MiB", "--seconds", "0.02"])).sizeBytes,
+    ).toBe(MiB);
   });
 
-  it.skipIf(!installed("fallocate"))("a file that was allocated and never written is refused", () => {
+  it.skipIf(!installed("fallocate"))("a file that was allocated and never written is refused", async () => {
     const path = join(onDrive(), "reserved");
     execFileSync("fallocate", ["-l", "2MiB", path]);
-    expect(pmon(["bench", "dma-to-host", "--path", path])).toMatchObject({
+    expect(await pmonInProcess(["bench", "dma-to-host", "--path", path])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("unwritten extents"),
     });
   });
 
-  it("a scratch file that cannot be had is a clear error", () => {
-    expect(pmon(["bench", "dma-to-host", "--path", onDrive(), "--size", "900TB"])).toMatchObject({
+  it("a scratch file that cannot be had is a clear error", async () => {
+    expect(await pmonInProcess(["bench", "dma-to-host", "--path", onDrive(), "--size", "900TB"])).toMatchObject({
       status: 3,
       stderr: expect.stringMatching(/disk is too full.*Free some space/),
     });
     const cwd = onDrive({ "big.yaml": "steps: [{ measure: dma, size: 900TB }]" });
-    expect(pmon(["run", "big.yaml"], { cwd })).toMatchObject({
+    expect(await pmonInProcess(["run", "big.yaml"], { cwd })).toMatchObject({
       status: 3,
       stderr: expect.stringContaining("disk is too full"),
     });
@@ -121,30 +111,10 @@ describe.skipIf(!hasDrive)("on this host's drive", () => {
     );
     expect(limited).toMatchObject({ status: 3, stderr: expect.stringContaining("ulimit -f") });
   });
-
-  it("the byte formula passes on block statistics or is inconclusive, and twice it fails", () => {
-    const formula = ["--formula", "block.sectors_read * 1024", "--measures", "dma.toHost"];
-    const { stdout } = pmon([
-      "validate",
-      "dma.toHost",
-      ...formula,
-      "--path",
-      onDrive(),
-      "--seconds",
-      "0.2",
-      "--size",
-      "64MiB",
-      "--json",
-    ]);
-    expect(JSON.parse(stdout).verdicts).toMatchObject([
-      { metric: "block.BYTES_READ", verdict: expect.stringMatching(/pass|inconclusive/), source: "measured" },
-      { verdict: "fail" },
-    ]);
-  });
 });
 
-it.skipIf(statfsSync("/dev/shm").type !== TMPFS)("tmpfs is refused", () => {
-  expect(pmon(["bench", "dma-to-host", "--path", "/dev/shm"])).toMatchObject({
+it.skipIf(statfsSync("/dev/shm").type !== TMPFS)("tmpfs is refused", async () => {
+  expect(await pmonInProcess(["bench", "dma-to-host", "--path", "/dev/shm"])).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("lives in memory"),
   });

@@ -23,7 +23,8 @@ import { parseExperiment, parseFormulaFile } from "../../engine/src/experiment/p
 import { cellsOf } from "../../recordings/src/cells.ts";
 import { parseExpected, parseMix } from "../../recordings/src/declared.ts";
 import { parseLocaleNumber } from "../../recordings/src/numbers.ts";
-import { parseBlockSize, parseDimmPeak, parseRate, parseTolerance } from "../../engine/src/numbers.ts";
+import { parseBlockSize, parseTolerance } from "../../engine/src/settings/values.ts";
+import { parseDimmPeak, parseRate } from "../src/flags.ts";
 import { imported } from "../../recordings/test/importing.js";
 
 const holds = (arbitraries, check) =>

@@ -16,6 +16,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { type Engine, type KernelRuntime, chooseEngine, nativeRuntime } from "@pmon-bench/workloads";
 import { ensureAddons } from "./addons.js";
+import type { Control } from "./progress.js";
 import type { Target } from "./counting/target.js";
 
 /** A server to measure, which is this host or the model. */
@@ -27,13 +28,17 @@ export interface Machine {
   limits: MemoryLimit[];
   rules: TrafficRules;
   peaks: Platform["peaks"];
+  /** The options of the model, if this is the model. */
+  simulation?: Run["simulation"];
+  /** Aborts the call that this machine was opened for. */
+  signal?: AbortSignal | undefined;
   describe(): Host;
   findStorage(request: StorageRequest): Storage;
   chooseEngine(wanted: Engine | undefined): Engine;
 }
 
-export function hostMachine(target: Target): Machine {
-  ensureAddons();
+export function hostMachine(target: Target, onNotice?: Control["onNotice"]): Machine {
+  ensureAddons(onNotice);
   const { host, backend } = target;
   const { platform } = host;
   return {

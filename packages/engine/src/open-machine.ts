@@ -1,37 +1,81 @@
-import { InputError, chooseName, parseSize } from "@pmon-bench/pmon-core";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { type Host, InputError, chooseName } from "@pmon-bench/pmon-core";
 import { FAULTS, type FaultName } from "@pmon-bench/uncore-model";
-import { type PlatformFlags, choosePlatform, knownPlatforms, openHost } from "./counting/platforms.js";
-import { type BackendFlags, targetOf } from "./counting/target.js";
-import { parseDimmPeak, parseNumber } from "./numbers.js";
-import { modelMachine } from "./simulation/model-machine.js";
+import type { KernelRuntime } from "@pmon-bench/workloads";
+import { choosePlatform, knownPlatforms, openHost } from "./counting/platforms.js";
+import { targetOf } from "./counting/target.js";
+import type { HostOptions } from "./host-options.js";
 import { type Machine, hostMachine } from "./machine.js";
+import type { Control } from "./progress.js";
+import { modelMachine } from "./simulation/model-machine.js";
 
-export interface ServerFlags extends BackendFlags, PlatformFlags {
-  dimmPeak?: string;
-  seed?: string;
-  noise?: string;
-  fault?: string[];
-  trafficRules?: string;
+export interface ModelOptions {
+  /** Chooses the background traffic and the page frames. The default is 1. */
+  seed?: number | undefined;
+  /** Each socket's background traffic in bytes per second. The default is 10 MB/s. */
+  noise?: number | undefined;
+  /** Faults in the model's counters, by the names that `listFaults` gives. */
+  faults?: readonly string[] | undefined;
+  /** A platform whose write-allocate evasion and directory updates the model imitates. */
+  trafficRules?: string | undefined;
 }
 
-/** Nothing falls back to the model: it runs only when it is named. */
-async function serverOf(flags: ServerFlags): Promise<Machine> {
-  const { seed, noise, fault, trafficRules } = flags;
-  if (flags.backend !== "model") {
-    if ((seed ?? noise ?? fault ?? trafficRules) !== undefined)
-      throw new InputError("--seed, --noise, --fault and --traffic-rules are for the model. Add --backend model.");
-    return hostMachine(targetOf(await openHost(flags), flags));
+export interface MachineOptions extends HostOptions {
+  /** Only for the backend "model". */
+  model?: ModelOptions | undefined;
+  /** What all DIMMs together could move. By default it comes from SMBIOS, which only root can read. */
+  dimmPeak?: Host["dimmPeak"];
+}
+
+async function openModel(options: MachineOptions): Promise<Machine> {
+  const { seed, noise, trafficRules } = options.model ?? {};
+  if (!(Number.isInteger(seed ?? 0) && Number.isFinite(noise ?? 0) && Math.min(seed ?? 0, noise ?? 0) >= 0))
+    throw new InputError(
+      "The model's seed must be a whole number, and its noise a number of bytes per second. Neither can be negative.",
+    );
+  const faults = options.model?.faults?.map((name) => chooseName("fault", name, Object.keys(FAULTS) as FaultName[]));
+  const platform = trafficRules === undefined ? undefined : choosePlatform(trafficRules, await knownPlatforms(options));
+  return {
+    ...modelMachine({ seed, noise, faults, rules: platform?.rules }),
+    simulation: { seed, noise, faults: faults?.toSorted(), trafficRules: platform?.name },
+  };
+}
+
+/** Checks the signal before each job of the workers, which is outside any counted window. */
+function abortable({ runtime, source }: Machine, signal: AbortSignal): KernelRuntime {
+  async function check(): Promise<void> {
+    // The model never waits for anything, so a timer that aborts would otherwise not get its turn.
+    if (source === "simulated") await nextTurn();
+    signal.throwIfAborted();
   }
-  return modelMachine({
-    seed: seed === undefined ? undefined : parseNumber("--seed", seed, { least: 0, most: 2 ** 31, whole: true }),
-    noise: noise === undefined ? undefined : noise.trim() === "0" ? 0 : parseSize(noise.replace(/\/s$/i, "")),
-    faults: fault?.map((name) => chooseName("fault", name, Object.keys(FAULTS) as FaultName[])),
-    rules: trafficRules === undefined ? undefined : choosePlatform(trafficRules, await knownPlatforms(flags)).rules,
-  });
+  return {
+    ...runtime,
+    async startPool(cpus) {
+      await check();
+      const pool = await runtime.startPool(cpus);
+      return {
+        threads: pool.threads,
+        run: (call, jobs) => check().then(() => pool.run(call, jobs)),
+        runTogether: (jobs, observer) => check().then(() => pool.runTogether(jobs, observer)),
+        close: () => pool.close(),
+      };
+    },
+  };
 }
 
-export async function openMachine(flags: ServerFlags): Promise<Machine> {
-  const given = flags.dimmPeak === undefined ? {} : { dimmPeak: parseDimmPeak(flags.dimmPeak) };
-  const machine = await serverOf(flags);
-  return { ...machine, describe: () => ({ ...machine.describe(), ...given }) };
+/** Opens this host or the model for one call. Nothing falls back to the model: it runs only when it is named. */
+export async function openMachine(options: MachineOptions & Control): Promise<Machine> {
+  const { backend = "auto", force, model, dimmPeak, signal } = options;
+  signal?.throwIfAborted();
+  if (backend !== "model" && model)
+    throw new InputError('The model\'s options need the backend "model". Choose it, or leave them out.');
+  const machine =
+    backend === "model"
+      ? await openModel(options)
+      : hostMachine(targetOf(await openHost(options), { backend, force }), options.onNotice);
+  return {
+    ...machine,
+    ...(signal && { signal, runtime: abortable(machine, signal) }),
+    describe: () => ({ ...machine.describe(), ...(dimmPeak && { dimmPeak }) }),
+  };
 }

@@ -4,9 +4,9 @@ export interface Progress {
   label: string;
   /** How much of the whole call is done, from 0 to 1. */
   fraction: number;
-  /** How long this piece will take, and how long the whole call will. */
-  seconds: number;
-  totalSeconds: number;
+  /** How long this piece will take, and how long the whole call will. Only calls that measure know these. */
+  seconds?: number;
+  totalSeconds?: number;
 }
 
 /** The options of every call that can take long. */

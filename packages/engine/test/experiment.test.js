@@ -5,8 +5,8 @@ import { z } from "zod";
 import { PROJECT, folderWith } from "../../../test-support/files.js";
 import { loadExperiment } from "../src/experiment/load.ts";
 import { experimentSchema } from "../src/experiment/schema.ts";
-import { sweepSizes } from "../src/runner/latency.ts";
-import { checkMemory, chooseSize } from "../src/runner/sizing.ts";
+import { sweepSizes } from "../src/steps/latency.ts";
+import { checkMemory, chooseSize } from "../src/measuring/sizing.ts";
 
 const load = (content) => loadExperiment(join(folderWith({ "mine.yaml": content }), "mine.yaml"));
 const TEXT = "description: Größe\nsteps:\n  - measure: bandwidth\n    kernels: Triad\n    size: 2 GiB\n";

@@ -1,8 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { pmon, pmonJson } from "../../../test-support/pmon.js";
 import { loadExperiment } from "../src/experiment/load.ts";
-import { planWithin } from "../src/runner/budget.ts";
-import { nextLoad } from "../src/runner/knee.ts";
+import { planWithin } from "../src/experiment/plan.ts";
+import { nextLoad } from "../src/measuring/knee.ts";
 import { modelMachine } from "../src/simulation/model-machine.ts";
 
 const [MiB, GiB] = [2 ** 20, 2 ** 30];
@@ -48,15 +47,8 @@ describe("characterize on 384 CPUs and 8 nodes", () => {
 
   it("fills most of a smaller budget, and refuses one that cannot be met", () => {
     expect(totalOf(plan(600))).toSatisfy((seconds) => seconds > 540 && seconds <= 600);
-    expect(() => plan(30)).toThrow(/even with the shortest samples. Raise --budget/);
+    expect(() => plan(30)).toThrow(/even with the shortest samples. Raise the budget/);
   });
-});
-
-it("a dry run gives the estimate, and on one node says that the remote tests are skipped", () => {
-  const { seconds, steps } = pmonJson("run", "characterize", "--dry-run");
-  expect(seconds).toBeGreaterThan(steps.reduce((sum, step) => sum + step.seconds, 0));
-  const saysSkipped = /remote tests were skipped/.test(pmon(["run", "characterize", "--dry-run"]).stdout);
-  expect(saysSkipped).toBe(pmonJson("doctor").allowedNodes.length === 1);
 });
 
 describe("the next load of a curve", () => {

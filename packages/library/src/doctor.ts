@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { type QpiLink, describeHost, diagnoseDirect, diagnoseOtherCounters, qpiLinksOf } from "@pmon-bench/hw-driver";
 import type { Capability, Host } from "@pmon-bench/pmon-core";
-import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting/index";
+import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting";
 
 export interface DoctorOptions extends PlatformFlags {
   /** A folder that holds a copy of another host's `sys/` and `proc/`. */

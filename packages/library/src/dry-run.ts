@@ -25,7 +25,7 @@ import {
   planOn,
   platformVocabulary,
   targetOf,
-} from "@pmon-bench/engine/counting/index";
+} from "@pmon-bench/engine/counting";
 
 export interface PlanCountersOptions extends PlatformFlags {
   /** With neither events nor metrics, it plans for DRAM traffic. */

@@ -18,7 +18,7 @@ import {
   encodingOf,
   openHost,
   platformVocabulary,
-} from "@pmon-bench/engine/counting/index";
+} from "@pmon-bench/engine/counting";
 
 export interface EncodeOptions extends PlatformFlags {
   /** The platform to encode for, in place of this host's. */

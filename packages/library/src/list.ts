@@ -11,7 +11,7 @@ import {
   metricEntries,
   openHost,
   platformVocabulary,
-} from "@pmon-bench/engine/counting/index";
+} from "@pmon-bench/engine/counting";
 
 export type { DefinedEventEntry, Entry, EventEntry, MetricEntry };
 
@@ -82,7 +82,7 @@ export async function listFaults(options: ListOptions = {}): Promise<Entry[]> {
 }
 
 export async function listExperiments(options: ListOptions = {}): Promise<Entry[]> {
-  const { builtInExperiments, loadExperiment } = await import("@pmon-bench/engine/experiment/load");
+  const { builtInExperiments, loadExperiment } = await import("@pmon-bench/engine");
   const entries = builtInExperiments().map((name) => ({ name, description: loadExperiment(name).description }));
   return matching(entries, options);
 }

@@ -1,44 +1,58 @@
-import { inspectHost } from "@pmon-bench/hw-driver";
-import { InputError, chooseName, parseSize } from "@pmon-bench/pmon-core";
-import { DMA_KERNELS, KERNELS } from "@pmon-bench/workloads";
-import { DMA_BENCHER } from "../bench/dma.js";
-import { CHASE_BENCHER, PINGPONG_BENCHER, STREAM_BENCHER } from "../bench/memory.js";
-import type { BenchOptions, Bencher } from "../bench/request.js";
-import { targetOf } from "@pmon-bench/engine/counting/target";
-import { parseId, parseMemoryPlace, parseNumber } from "@pmon-bench/engine/numbers";
-import { hostMachine } from "@pmon-bench/engine/machine";
-import { print, printJson } from "../terminal/output.js";
+import { StrayOptionError } from "@pmon-bench/engine";
+import {
+  MOST_CHAINS,
+  MOST_QUEUED,
+  parseBlockSize,
+  parseMemoryPlace,
+  parseNumber,
+  parseThreads,
+} from "@pmon-bench/engine/values";
+import * as library from "@pmon-bench/library";
+import { InputError, chooseName } from "@pmon-bench/pmon-core";
+import { CHASE_MODES, DMA_PATTERNS, ENGINES } from "@pmon-bench/workloads";
+import { flagOf, given, parseId, parseSeconds, parseSizeOrAuto } from "../flags.js";
+import { summarizeBench } from "../terminal/bench-summary.js";
+import { print, printJson, warn } from "../terminal/output.js";
 
-const SAMPLES = 9;
-const SHARED_OPTIONS = ["seconds", "cpuNode", "hugePages", "json"];
+export type BenchFlags = Partial<Record<Exclude<keyof library.BenchOptions, "hugePages">, string>> & {
+  hugePages: boolean;
+  json?: boolean;
+};
 
-function bencherOf(kernel: string): Bencher {
-  if (DMA_KERNELS.some(({ name }) => name === kernel)) return DMA_BENCHER;
-  return kernel === "chase" ? CHASE_BENCHER : kernel === "pingpong" ? PINGPONG_BENCHER : STREAM_BENCHER;
+function parseThreadCount(text: string): library.BenchOptions["threads"] {
+  const threads = parseThreads(text);
+  if (threads !== "sweep") return threads;
+  throw new InputError("`pmon bench` measures one thread count. For a sweep, use `pmon run`.");
 }
 
-export async function bench(name: string, options: BenchOptions): Promise<void> {
-  const kernel = chooseName(
-    "kernel",
-    name,
-    KERNELS.map((known) => known.name),
-  );
-  const bencher = bencherOf(kernel);
-  const stray = Object.keys(options).find((key) => ![...SHARED_OPTIONS, ...bencher.options].includes(key));
-  if (stray !== undefined)
-    throw new InputError(
-      `--${stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} does not apply to ${kernel}. Leave it out.`,
-    );
-  const { size = "auto", cpuNode, memNode } = options;
-  const common = {
-    size: size === "auto" ? ("auto" as const) : parseSize(size),
-    seconds: parseNumber("--seconds", options.seconds, { least: 0.001, most: 3600 }),
-    samples: SAMPLES,
-    cpuNode: cpuNode === undefined ? undefined : parseId("--cpu-node", cpuNode),
-    memNode: memNode === undefined ? undefined : parseMemoryPlace(memNode),
+function optionsOf(flags: BenchFlags): library.BenchOptions {
+  const whole = (key: "seed" | "chains" | "queueDepth", least: number, most: number): number | undefined =>
+    given(flags[key], (text) => parseNumber(flagOf(key), text, { least, most, whole: true }));
+  return {
+    size: given(flags.size, parseSizeOrAuto),
+    threads: given(flags.threads, parseThreadCount),
+    seconds: given(flags.seconds, parseSeconds),
+    cpuNode: given(flags.cpuNode, (text) => parseId("--cpu-node", text)),
+    memNode: given(flags.memNode, parseMemoryPlace),
+    hugePages: flags.hugePages,
+    variant: flags.variant,
+    mode: given(flags.mode, (text) => chooseName("mode", text, CHASE_MODES)),
+    seed: whole("seed", 0, Number.MAX_SAFE_INTEGER),
+    chains: whole("chains", 1, MOST_CHAINS),
+    cpus: flags.cpus?.split(",").map((id) => parseId("--cpus", id)),
+    path: flags.path,
+    blockSize: given(flags.blockSize, parseBlockSize),
+    queueDepth: whole("queueDepth", 1, MOST_QUEUED),
+    pattern: given(flags.pattern, (text) => chooseName("pattern", text, DMA_PATTERNS)),
+    engine: given(flags.engine, (text) => chooseName("engine", text, ENGINES)),
   };
-  const machine = hostMachine(targetOf(inspectHost(), { backend: "auto" }));
-  const { text, json } = await bencher.run({ kernel, common, options, machine });
-  if (options.json) printJson({ kernel, ...json, source: "measured" });
-  else print(text);
+}
+
+export async function bench(kernel: string, flags: BenchFlags): Promise<void> {
+  const result = await library.bench(kernel, { ...optionsOf(flags), onNotice: warn }).catch((error: unknown) => {
+    throw error instanceof StrayOptionError ? new StrayOptionError(flagOf(error.option), error.kernel) : error;
+  });
+  if ("warnings" in result) result.warnings.forEach(warn);
+  if (flags.json) printJson(result);
+  else print(summarizeBench(result));
 }

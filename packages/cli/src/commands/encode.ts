@@ -1,4 +1,4 @@
-import { parseNumber } from "@pmon-bench/engine/numbers";
+import { parseNumber } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library/encode";
 import { formatIdList } from "@pmon-bench/pmon-core";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";

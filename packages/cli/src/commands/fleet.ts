@@ -1,21 +1,20 @@
 import { createHash } from "node:crypto";
 import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { builtInExperiments, loadExperiment } from "@pmon-bench/engine";
+import { checkReportTarget, loadRun } from "@pmon-bench/library";
 import { onExit, pendingSignals } from "@pmon-bench/hw-driver";
 import { HostError, InputError, errorMessage, parseDuration, plural } from "@pmon-bench/pmon-core";
-import { isReport } from "@pmon-bench/report";
 import { ensureAddons } from "@pmon-bench/engine/addons";
-import { type SurveyFlags, reportOnRuns, standardOf } from "../comparison/survey.js";
-import { builtInExperiments, loadExperiment } from "@pmon-bench/engine/experiment/load";
-import { findRuns } from "@pmon-bench/library/files/load-runs";
-import { checkReplaceable, checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
-import { writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { type CompareFlags, compareOptionsOf, reportOnRuns } from "../comparison.js";
+import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
+import { writeTextFile } from "@pmon-bench/engine/files";
 import { NodeFolder } from "../fleet/node-folders.js";
 import { cancel, isLive, listJobs, listNodes, submit } from "../fleet/slurm.js";
 import { watchJobs } from "../fleet/watch.js";
 import { warn } from "../terminal/output.js";
 
-export interface FleetOptions extends SurveyFlags {
+export interface FleetFlags extends CompareFlags {
   nodes?: string;
   partition?: string;
   out: string;
@@ -28,10 +27,10 @@ export interface FleetOptions extends SurveyFlags {
 const JOB_SCRIPT = '#!/bin/sh\nexec "$@"\n';
 
 function runCommand(names: readonly string[], pmon: string | undefined): string[] {
-  const own = [process.execPath, realpathSync(process.argv[1] ?? "")];
+  const thisProgram = [process.execPath, realpathSync(process.argv[1] ?? "")];
   const experiments = names.map((name) => (builtInExperiments().includes(name.toLowerCase()) ? name : resolve(name)));
   return [
-    ...(pmon === undefined ? own : [pmon.includes("/") ? resolve(pmon) : pmon]),
+    ...(pmon === undefined ? thisProgram : [pmon.includes("/") ? resolve(pmon) : pmon]),
     "run",
     ...experiments,
     "--resume",
@@ -40,18 +39,20 @@ function runCommand(names: readonly string[], pmon: string | undefined): string[
 }
 
 /** Gives 3 if a node has no result. */
-export async function fleet(names: readonly string[], options: FleetOptions): Promise<number> {
-  if ((options.nodes ?? options.partition) === undefined)
+export async function fleet(names: readonly string[], flags: FleetFlags): Promise<number> {
+  if ((flags.nodes ?? flags.partition) === undefined)
     throw new InputError("Say which servers to measure, with --nodes 'n[1-8]' or --partition NAME.");
   const wanted = JSON.stringify(names.map(loadExperiment));
-  const standard = standardOf(options);
-  const minutes = Math.ceil(parseDuration(options.time) / 60);
-  const nodes = listNodes(options.nodes, options.partition);
-  const out = resolve(options.out);
+  // A bad threshold or baseline must be refused before any job is submitted.
+  compareOptionsOf(flags);
+  if (flags.baseline !== undefined) loadRun(flags.baseline);
+  const minutes = Math.ceil(parseDuration(flags.time) / 60);
+  const nodes = listNodes(flags.nodes, flags.partition);
+  const out = resolve(flags.out);
   const { reportFile, runFile } = pathsIn(out);
   if (existsSync(runFile)) throw new InputError(`${out} holds a single run. Give --out a folder for the fleet.`);
   checkWritableFolder(out, "--out");
-  checkReplaceable(reportFile, isReport, "--out");
+  await checkReportTarget(reportFile);
 
   const all = nodes.map((node) => ({ ...node, folder: new NodeFolder(out, node.name) }));
   const missing = all.filter(({ folder }) => {
@@ -64,10 +65,10 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
   });
   warn(`${plural(all.length, "node")}, ${all.length - missing.length} with a result already.`);
 
-  // Else every node would compile at once.
-  if (missing.length > 0 && options.pmon === undefined) ensureAddons(warn);
+  // Otherwise every node would compile the addons at once.
+  if (missing.length > 0 && flags.pmon === undefined) ensureAddons(warn);
   const script = join(out, ".pmon-job.sh");
-  // By this name, a later call finds the jobs of one that was killed.
+  // If this process is killed, a later call finds its jobs by this name.
   const name = `pmon-${createHash("sha256").update(realpathSync(out)).digest("hex").slice(0, 12)}`;
   const earlier = listJobs(name).filter(isLive);
   const jobs = new Map<string, NodeFolder>();
@@ -90,7 +91,7 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
       try {
         if (!adopted && obstacle !== undefined) throw new HostError(obstacle);
         folder.noteProblem("Its job has not finished, or was cancelled.");
-        const extra = [`--partition=${partition}`, `--time=${minutes}`, ...(options.sbatch ?? [])];
+        const extra = [`--partition=${partition}`, `--time=${minutes}`, ...(flags.sbatch ?? [])];
         jobs.set(
           adopted?.id ??
             submit({
@@ -98,7 +99,7 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
               node,
               logFile: folder.logFile,
               script,
-              command: [...runCommand(names, options.pmon), folder.path],
+              command: [...runCommand(names, flags.pmon), folder.path],
               extra,
             }),
           folder,
@@ -109,13 +110,10 @@ export async function fleet(names: readonly string[], options: FleetOptions): Pr
       }
       await pendingSignals();
     }
-    await watchJobs({ name, jobs, nodes: () => listNodes(undefined, options.partition), settle });
+    await watchJobs({ name, jobs, nodes: () => listNodes(undefined, flags.partition), settle });
   } finally {
     stopGuarding();
   }
   const isWhole = missing.every(({ folder }) => folder.isFinished());
-  return (
-    (await reportOnRuns({ ...standard, ...findRuns([out]), byHost: false, reportFile }, options.json ?? false)) ||
-    (isWhole ? 0 : 3)
-  );
+  return (await reportOnRuns([out], reportFile, flags)) || (isWhole ? 0 : 3);
 }

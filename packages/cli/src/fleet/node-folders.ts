@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { PROBLEM_FILE, loadRun } from "@pmon-bench/library/files/load-runs";
 import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
-import { writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { writeTextFile } from "@pmon-bench/engine/files";
 
 const LAST_WORDS = 300;
 

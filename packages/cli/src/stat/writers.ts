@@ -1,18 +1,9 @@
-import type { Value } from "@pmon-bench/pmon-core";
+import type { Interval, Value } from "@pmon-bench/library";
 import { stringify } from "csv-stringify/sync";
 import { print, printOften } from "../terminal/output.js";
 import { cellsOf, valueTable } from "../terminal/value-table.js";
 
-export interface Interval {
-  /** Seconds from the start of counting to the end of this interval. */
-  time: number;
-  seconds: number;
-  /** The command ended before the interval did. */
-  partial: boolean;
-  values: Value[];
-}
-
-export interface Totals {
+interface Totals {
   seconds: number;
   values: Value[];
   passes: number;
@@ -20,7 +11,7 @@ export interface Totals {
   warnings: string[];
 }
 
-export interface Writer {
+interface Writer {
   interval(interval: Interval): void;
   finish(totals: Totals): void;
 }

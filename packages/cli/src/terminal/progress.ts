@@ -1,4 +1,4 @@
-import type { Control, Progress } from "@pmon-bench/engine/progress";
+import type { Control, Progress } from "@pmon-bench/library";
 import { SingleBar } from "cli-progress";
 import { warn } from "./output.js";
 
@@ -15,7 +15,7 @@ function barDisplay(): { show(progress: Progress): void; stop(): void } {
   let timer: NodeJS.Timeout | undefined;
   let draw = (): void => undefined;
   return {
-    show({ label, fraction, seconds, totalSeconds }) {
+    show({ label, fraction, seconds = 0, totalSeconds = 0 }) {
       const startMs = performance.now();
       const spent = (): number => Math.min(seconds, (performance.now() - startMs) / 1000);
       draw = () => bar.update(fraction + spent() / (totalSeconds || 1), { label });

@@ -1,12 +1,11 @@
-import { type Recording, formatNumber, plural } from "@pmon-bench/pmon-core";
-import { type Verdict, isQuantity, valuesOfRecording } from "@pmon-bench/analysis";
+import { formatNumber, plural } from "@pmon-bench/pmon-core";
+import { isQuantity } from "@pmon-bench/analysis";
+import type { Imported } from "@pmon-bench/library";
 import { valueTable } from "./value-table.js";
 
 const MOST_ROWS = 40;
 
-export function summarizeRecording(recording: Recording, verdicts: readonly Verdict[]): string {
-  const { format, seconds } = recording;
-  const values = valuesOfRecording(recording);
+export function summarizeRecording({ format, seconds, values, verdicts }: Omit<Imported, "run">): string {
   const shown = values.filter((value, index) => index < MOST_ROWS || isQuantity(value));
   return [
     `Imported from ${format}${seconds === null ? "" : `, ${formatNumber(seconds)} s`}`,

@@ -1,8 +1,13 @@
 import { describeUnknown } from "@pmon-bench/pmon-core";
 import type { z } from "zod";
-import { type Guide, parseYaml, respell, valueAt } from "../files/yaml.js";
-import { formulaSchema, formulasSchema } from "./fields.js";
-import { type Experiment, STEP_SCHEMAS, experimentSchema } from "./schema.js";
+import { type Guide, checkObject, parseYaml, respell, valueAt } from "../files/yaml.js";
+import { formulaSchema, formulasSchema } from "../settings/fields.js";
+import { STEP_TYPES } from "../steps/index.js";
+import { type Experiment, experimentSchema } from "./schema.js";
+
+const STEP_KEYS = new Map<unknown, string[]>(
+  STEP_TYPES.map(({ schema: { shape } }) => [shape.measure.value, Object.keys(shape)]),
+);
 
 const FORMULA_KEYS = Object.keys(formulaSchema.shape);
 const FORMULAS_LOOK = 'Write each formula\'s name, and under it "formula:" and "measures:".';
@@ -20,12 +25,10 @@ const EXPERIMENT_GUIDE: Guide = {
   },
   keysAt(path, value) {
     if (path.includes("formulas")) return FORMULA_KEYS;
-    const schema =
-      path.length === 0 ? experimentSchema : STEP_SCHEMAS[valueAt(value, ["measure"]) as keyof typeof STEP_SCHEMAS];
-    return Object.keys(schema.shape);
+    return path.length === 0 ? Object.keys(experimentSchema.shape) : (STEP_KEYS.get(valueAt(value, ["measure"])) ?? []);
   },
   explain(path, value) {
-    const measures = Object.keys(STEP_SCHEMAS);
+    const measures = [...STEP_KEYS.keys()].map(String);
     if (path.at(-1) === "measure") {
       return typeof value === "string"
         ? describeUnknown("measure", value, measures)
@@ -43,6 +46,12 @@ const EXPERIMENT_GUIDE: Guide = {
 export function parseExperiment(text: string, file: string, defaultName: string): Experiment {
   const experiment = parseYaml(text, file, experimentSchema, EXPERIMENT_GUIDE);
   return { ...experiment, name: experiment.name ?? defaultName };
+}
+
+/** Checks a definition that a program made. It may be of any shape, since JavaScript callers have no type checker. */
+export function checkExperiment(definition: unknown): Experiment {
+  const experiment = checkObject(definition, "experiment", experimentSchema, EXPERIMENT_GUIDE);
+  return { ...experiment, name: experiment.name ?? "experiment" };
 }
 
 export function parseFormulaFile(text: string, file: string): z.infer<typeof formulasSchema> {

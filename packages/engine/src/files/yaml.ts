@@ -4,12 +4,12 @@ import type { z } from "zod";
 
 type Path = readonly PropertyKey[];
 
-/** What a kind of file adds to the messages about it. */
+/** What one kind of file adds to the error messages about it. */
 export interface Guide {
   /** The keys that the mapping at a path may have. */
   keysAt(path: Path, value: unknown): string[];
-  explain(path: Path, value: unknown): string | undefined;
-  /** Respells what decides which keys a mapping may have. */
+  explain?(path: Path, value: unknown): string | undefined;
+  /** Runs before the schema, to normalise the spelling of keys that decide which other keys are allowed. */
   prepare?(data: unknown): void;
 }
 
@@ -19,12 +19,12 @@ const MOST_ALIASES = 1000;
 /** Letter case, hyphens and underscores do not tell keys apart. */
 const folded = (key: unknown): string => String(key).toLowerCase().replace(/[-_ ]/g, "");
 
-/** Gives a mapping's keys their own spelling, unless that is there too. Returns whether any changed. */
+/** Renames a mapping's keys to their spelling in `keys`, unless the mapping has that key already. Returns whether any changed. */
 export function respell(mapping: unknown, keys: readonly string[]): boolean {
   if (typeof mapping !== "object" || mapping === null) return false;
   return (
     Object.keys(mapping).filter((written) => {
-      const key = keys.find((own) => folded(own) === folded(written));
+      const key = keys.find((known) => folded(known) === folded(written));
       if (key === undefined || key in mapping) return false;
       return Reflect.set(mapping, key, Reflect.get(mapping, written)) && Reflect.deleteProperty(mapping, written);
     }).length > 0
@@ -74,9 +74,31 @@ function explain(issue: z.core.$ZodIssue, data: unknown, guide: Guide): { path: 
   return {
     path,
     message:
-      guide.explain(path, value) ??
+      guide.explain?.(path, value) ??
       (missing || (issue.code === "custom" ? issue.message : `${key}: ${issue.message}.`)),
   };
+}
+
+function checkData<Value>(
+  data: unknown,
+  schema: z.ZodType<Value>,
+  guide: Guide,
+  failure: (path: Path, message: string) => InputError,
+): Value {
+  guide.prepare?.(data);
+  let result = schema.safeParse(data);
+  const respellAt = ({ code, path }: z.core.$ZodIssue): boolean =>
+    code === "unrecognized_keys" && respell(valueAt(data, path), guide.keysAt(path, valueAt(data, path)));
+  while (!result.success && result.error.issues.filter(respellAt).length > 0) result = schema.safeParse(data);
+  if (result.success) return result.data;
+  // A misspelt key also shows as a missing one, and the misspelling is the more useful message.
+  const { issues } = result.error;
+  const { path, message } = explain(
+    issues.find(({ code }) => code === "unrecognized_keys") ?? elementAt(issues, 0),
+    data,
+    guide,
+  );
+  throw failure(path, message);
 }
 
 /** Errors begin with `file:line`. */
@@ -99,18 +121,17 @@ export function parseYaml<Value>(written: string, file: string, schema: z.ZodTyp
   } catch (error) {
     throw failure(0, `This is not valid YAML: ${errorMessage(error)}.`);
   }
-  guide.prepare?.(data);
-  let result = schema.safeParse(data);
-  const respellAt = ({ code, path }: z.core.$ZodIssue): boolean =>
-    code === "unrecognized_keys" && respell(valueAt(data, path), guide.keysAt(path, valueAt(data, path)));
-  while (!result.success && result.error.issues.filter(respellAt).length > 0) result = schema.safeParse(data);
-  if (result.success) return result.data;
-  // A misspelt key also shows as a missing one, and the spelling is the more useful news.
-  const { issues } = result.error;
-  const { path, message } = explain(
-    issues.find(({ code }) => code === "unrecognized_keys") ?? elementAt(issues, 0),
-    data,
+  return checkData(data, schema, guide, (path, message) => failure(offsetOf(document, path), message));
+}
+
+/** Checks an object from a program as `parseYaml` checks a file. Errors begin with `what` and the place in the object. */
+export function checkObject<Value>(object: unknown, what: string, schema: z.ZodType<Value>, guide: Guide): Value {
+  // Respelling changes the data, so it works on a copy. The copy also lacks the keys whose value is undefined.
+  const copy: unknown = JSON.parse(JSON.stringify(object ?? null));
+  return checkData(
+    copy,
+    schema,
     guide,
+    (path, message) => new InputError(`${[what, ...path.map(String)].join(".")}: ${message}`),
   );
-  throw failure(offsetOf(document, path), message);
 }

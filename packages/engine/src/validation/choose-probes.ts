@@ -7,13 +7,13 @@ import {
   coreCount,
   findStreamKernel,
 } from "@pmon-bench/workloads";
-import type { Settings } from "../experiment/schema.js";
-import { type PlannedDrive, planDrive } from "../runner/drive.js";
-import { Skipped } from "../runner/measurement.js";
+import { type PlannedDrive, planDrive } from "../measuring/drive.js";
+import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import type { ScheduledFormula } from "./formulas.js";
 import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
 import type { Probe } from "./probe.js";
+import type { ValidationSettings } from "./settings.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
 
 /** A socket's cores, and a DRAM node of the next socket. */
@@ -45,7 +45,7 @@ export class ProbeChooser {
   #drive: PlannedDrive | undefined;
 
   constructor(
-    private readonly settings: Settings<"validation">,
+    private readonly settings: ValidationSettings,
     private readonly machine: Machine,
   ) {
     this.#cores = chooseCpus(machine.topology, coreCount(machine.topology));

@@ -10,18 +10,18 @@ import {
   workPerSecond,
 } from "@pmon-bench/pmon-core";
 import { type ChaseLayout, findStreamKernel, layOutChase, layOutStream, takeTurns } from "@pmon-bench/workloads";
-import type { Settings } from "../experiment/schema.js";
-import { warmStream } from "../runner/bandwidth.js";
-import { chaseSetUpSeconds, streamSetUpSeconds } from "../runner/estimates.js";
-import { warmChase } from "../runner/latency.js";
-import { injectorCpus, runLoaded } from "../runner/loaded-latency.js";
-import { Skipped } from "../runner/measurement.js";
+import { warmStream } from "../measuring/stream.js";
+import { chaseSetUpSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
+import { warmChase } from "../measuring/chase.js";
+import { injectorCpus, runLoaded } from "../measuring/loaded-chase.js";
+import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
-import { chooseSize } from "../runner/sizing.js";
+import { chooseSize } from "../measuring/sizing.js";
 import type { Probe } from "./probe.js";
+import type { ValidationSettings } from "./settings.js";
 import { cachedBytes } from "./traffic-probes.js";
 
-type Timing = Pick<Settings<"validation">, "size" | "seconds">;
+type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
 /** The cores of one socket, and the node that the first of them chases in. Without one, it is its own. */
 export interface Chasing {

@@ -11,7 +11,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { disturbedAmong } from "@pmon-bench/analysis";
 import { type Observer, type Workbench, sumTraffic } from "@pmon-bench/workloads";
-import { type TurnCounters, countTurns } from "../runner/counted-window.js";
+import { type TurnCounters, countTurns } from "../measuring/counted-window.js";
 import type { Machine } from "../machine.js";
 import { type Batch, intoBatches, windowFilter } from "./batches.js";
 import type { ScheduledFormula } from "./formulas.js";

@@ -16,12 +16,12 @@ import {
   layOutStream,
   planColdSweep,
 } from "@pmon-bench/workloads";
-import type { Settings } from "../experiment/schema.js";
-import type { PlannedDrive } from "../runner/drive.js";
-import { streamSetUpSeconds } from "../runner/estimates.js";
+import type { PlannedDrive } from "../measuring/drive.js";
+import { streamSetUpSeconds } from "../measuring/estimates.js";
 import type { Machine } from "../machine.js";
-import { chooseSize } from "../runner/sizing.js";
+import { chooseSize } from "../measuring/sizing.js";
 import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
+import type { ValidationSettings } from "./settings.js";
 
 /** More threads would only contend for the address space's lock. */
 const MOST_TOUCH_THREADS = 4;
@@ -30,7 +30,7 @@ const CACHED_SHARE = 1 / 16;
 
 export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 8 } as const;
 
-type Timing = Pick<Settings<"validation">, "size" | "seconds">;
+type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
 /** If the set allows it, the largest sample moves at least this much, so that on a slow host the runtime's own traffic stays a small share. */
 const LEAST_LARGEST_BYTES = 1e9;

@@ -5,16 +5,15 @@ import { type Page, csvRowsOf } from "@pmon-bench/report";
 import type { Digest } from "@pmon-bench/analysis";
 import { stringify } from "csv-stringify/sync";
 import { checkWritableFolder } from "./output-folder.js";
-import { writeTextFile } from "@pmon-bench/engine/files/text-files";
+import { writeTextFile } from "@pmon-bench/engine/files";
 
-export function prepareExportFolder(wanted: string, replace: boolean): string {
+export function prepareExportFolder(wanted: string, replace: boolean): void {
   const folder = resolve(wanted);
   checkWritableFolder(folder, "--export");
   if (!replace && existsSync(folder) && readdirSync(folder).some((name) => /\.(csv|svg|md|vl\.json)$/.test(name)))
     throw new InputError(
       `${folder} has files that an export might replace. Give --export another folder, or add --overwrite.`,
     );
-  return folder;
 }
 
 /** Text that a spreadsheet would take for a formula gets a quote in front. */
@@ -23,8 +22,8 @@ function toCsv(rows: readonly Record<string, unknown>[]): string {
 }
 
 export function exportReport(folder: string, { charts }: Page, markdown: string, runs: readonly Digest[]): void {
-  const figures = runs.flatMap(({ label, hardware, source, figures: own }) =>
-    own.map(({ name, value, unit, samples }) => ({
+  const figures = runs.flatMap(({ label, hardware, source, figures: runFigures }) =>
+    runFigures.map(({ name, value, unit, samples }) => ({
       server: label,
       hardware,
       figure: name,
@@ -35,7 +34,7 @@ export function exportReport(folder: string, { charts }: Page, markdown: string,
       source,
     })),
   );
-  // An earlier export's charts would pass for this one's.
+  // Remove an earlier export's charts, which could otherwise be mistaken for this one's.
   const earlier = readdirSync(folder).flatMap((name) => /^(\d{2,}(-[a-z\d-]*)?)\.vl\.json$/.exec(name)?.[1] ?? []);
   for (const name of earlier.flatMap((stem) => [`${stem}.vl.json`, `${stem}.svg`, `${stem}.csv`, "figures.csv"]))
     rmSync(join(folder, name), { force: true });

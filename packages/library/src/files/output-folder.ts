@@ -1,10 +1,16 @@
 import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { HostError, InputError, MiB, fileFailure } from "@pmon-bench/pmon-core";
-import { cannotWrite, readTextFile } from "@pmon-bench/engine/files/text-files";
+import { cannotWrite, readTextFile } from "@pmon-bench/engine/files";
 
-export const RESULTS_FOLDER = "pmon-results";
 export const LARGEST_OUTPUT_BYTES = 256 * MiB;
+
+export interface OutputOptions {
+  /** A folder for run.json and report.html. Without it, no file is written. */
+  out?: string | undefined;
+  /** Replaces an earlier run in that folder. */
+  overwrite?: boolean | undefined;
+}
 
 export interface OutputPaths {
   runFile: string;
@@ -13,13 +19,6 @@ export interface OutputPaths {
 
 export function pathsIn(folder: string): OutputPaths {
   return { runFile: join(folder, "run.json"), reportFile: join(folder, "report.html") };
-}
-
-function freshFolder(): string {
-  const stem = join(RESULTS_FOLDER, new Date().toISOString().slice(0, 19).replaceAll(":", "-"));
-  let folder = stem;
-  for (let copy = 2; existsSync(folder); copy++) folder = `${stem}_${copy}`;
-  return folder;
 }
 
 /** Node's own recursive mkdir never returns for a path under /proc. */
@@ -41,8 +40,8 @@ export function checkWritableFolder(folder: string, option: string): void {
   }
 }
 
-export function prepareOutputFolder(wanted: string | undefined, replace: boolean): OutputPaths {
-  const folder = resolve(wanted ?? freshFolder());
+export function prepareOutputFolder(wanted: string, replace = false): OutputPaths {
+  const folder = resolve(wanted);
   const paths = pathsIn(folder);
   const earlier = [paths.runFile, paths.reportFile].find((path) => existsSync(path));
   if (earlier !== undefined && !replace) {
@@ -62,7 +61,7 @@ export function checkReplaceable(path: string, isOurs: (text: string) => boolean
   const existing = existsSync(path) ? statSync(path) : undefined;
   if (existing?.isFile() && existing.size > 0 && !isOurs(readTextFile(path, LARGEST_OUTPUT_BYTES)))
     throw new InputError(
-      `${path} exists, and is no report of pmon's. Give ${option} another name, or remove the file.`,
+      `${path} exists, and is no report that pmon wrote. Give ${option} another name, or remove the file.`,
     );
   try {
     if (existing?.isDirectory()) throw new Error("it is a folder");

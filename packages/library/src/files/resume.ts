@@ -1,41 +1,19 @@
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import type { Machine, Plan } from "@pmon-bench/engine";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { loadRun } from "./load-runs.js";
-import { RESULTS_FOLDER, pathsIn } from "./output-folder.js";
-import type { Machine } from "@pmon-bench/engine/machine";
-import type { Plan } from "@pmon-bench/engine/runner/run-experiments";
 
-/** The newest folder that `pmon run` made by itself, and left unfinished. */
-export function latestUnfinished(): string {
-  const folders = existsSync(RESULTS_FOLDER)
-    ? readdirSync(RESULTS_FOLDER)
-        .sort()
-        .map((name) => join(RESULTS_FOLDER, name))
-    : [];
-  const found = folders.findLast(
-    (folder) => existsSync(pathsIn(folder).runFile) && loadRun(folder).unfinished !== undefined,
-  );
-  if (found === undefined)
-    throw new InputError(`There is no unfinished run under ${RESULTS_FOLDER}. Name its folder with --out.`);
-  return found;
-}
-
-function modelFlagsIn(command: readonly string[]): string[] {
-  return [...command.join(" ").matchAll(/--(seed|noise|fault)[ =](\S+)/g)]
-    .map(([, name = "", value = ""]) => `${name} ${value}`)
-    .sort();
-}
+const same = (one: unknown, other: unknown): boolean => JSON.stringify(one) === JSON.stringify(other);
 
 /** The run to carry on with, if one has been begun. One run file never mixes experiments or servers. */
 export function runToResume(runFile: string, plans: readonly Plan[], machine: Machine): Run | undefined {
   if (!existsSync(runFile)) return undefined;
   const run = loadRun(runFile);
-  const same = (one: unknown, other: unknown): boolean => JSON.stringify(one) === JSON.stringify(other);
   const begun = `It was begun with: ${run.command.join(" ")}`;
+  const definitions = run.experiments.map(({ definition }) => definition);
   if (
     !same(
-      run.experiments.map(({ definition }) => definition),
+      definitions,
       plans.map(({ experiment }) => experiment),
     )
   )
@@ -43,20 +21,19 @@ export function runToResume(runFile: string, plans: readonly Plan[], machine: Ma
       `${runFile} is of other experiments or settings. Give the same, or choose another folder. ${begun}`,
     );
   const { name, processor, topology } = machine.describe();
-  const planned = plans
-    .flatMap(({ steps }) => steps)
-    .map(({ measure, skipped }) =>
-      skipped !== undefined ? "skipped" : measure === "command" ? "validation" : measure,
-    );
-  const isSameHost = same(
-    [run.source, run.host.name, run.host.processor.name, run.host.topology.allowedCpus],
-    [machine.source, name, processor.name, topology.allowedCpus],
+  const planned = plans.flatMap(({ steps }) => steps);
+  // Older run files do not record the model's options.
+  const isSameMachine = same(
+    [
+      run.source,
+      run.host.name,
+      run.host.processor.name,
+      run.host.topology.allowedCpus,
+      run.simulation ?? machine.simulation,
+    ],
+    [machine.source, name, processor.name, topology.allowedCpus, machine.simulation],
   );
-  if (
-    !isSameHost ||
-    !same(modelFlagsIn(run.command), modelFlagsIn(process.argv)) ||
-    !run.steps.every(({ type }, index) => type === planned[index])
-  )
+  if (!isSameMachine || !run.steps.every(({ type }, index) => type === planned[index]?.saves))
     throw new InputError(
       `${runFile} was begun on another server, backend or set of CPUs. Resume it there, or start afresh with --overwrite. ${begun}`,
     );

@@ -21,6 +21,11 @@ export const runSchema = z.object({
   seconds: z.number().nonnegative(),
   command: z.array(z.string()),
   host: hostSchema,
+  simulation: z
+    .object({ seed: z.number(), noise: z.number(), faults: z.array(z.string()), trafficRules: z.string() })
+    .partial()
+    .optional()
+    .describe("The options that were given to the model"),
   memory: z.object({ bufferBytes: bytes, peakResidentBytes: bytes }),
   experiments: z.array(z.object({ name: z.string(), definition: z.unknown() })),
   steps: z.array(stepSchema),

@@ -1,0 +1,135 @@
+// `pmon stat` loads this file, so it must not import zod, yaml or piscina, which would add to its start-up time.
+import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
+import { InputError, type Run, type Value, valueReader } from "@pmon-bench/pmon-core";
+import { ensureAddons } from "../addons.js";
+import { orDefaults } from "../counting/offered.js";
+import { openHost } from "../counting/platforms.js";
+import { planOn, targetOf } from "../counting/target.js";
+import type { HostOptions } from "../host-options.js";
+import { takeReading, windowBetween } from "../measuring/counted-window.js";
+import type { Control } from "../progress.js";
+import { type Ticker, tickUntil } from "./ticker.js";
+
+export interface Interval {
+  /** Seconds from the start of counting to the end of this interval. */
+  time: number;
+  seconds: number;
+  /** True for the last interval, which the end of the action cut short. */
+  partial: boolean;
+  values: Value[];
+}
+
+/** With neither events nor metrics, it counts DRAM traffic and page faults, as far as the host can. */
+export interface CountOptions extends HostOptions, Omit<Control, "onProgress"> {
+  events?: readonly string[] | undefined;
+  /** Metrics, quantities such as "dram.read", or formulas. */
+  metrics?: readonly string[] | undefined;
+  /** Whom core and software events count. The default is the calling thread. Uncore events always count the whole system. */
+  scope?: "this thread" | "children" | "system" | undefined;
+  /** Gives one value for each box, such as each iMC channel, in place of the socket's sum. */
+  perBox?: boolean | undefined;
+  /** `onInterval` receives the counts of each interval this long, while the action leaves the event loop free. */
+  intervalMs?: number | undefined;
+  onInterval?: ((interval: Interval) => void) | undefined;
+  /** Also gives the counts as a run, which has this title and a timeline of the intervals. */
+  recordAs?: string | undefined;
+  /** Is called when the counters are open, just before counting starts. */
+  onStart?: (() => void) | undefined;
+}
+
+export interface Counted<Result> {
+  result: Result;
+  seconds: number;
+  values: Value[];
+  warnings: string[];
+}
+
+export interface CountResult<Result> extends Counted<Result> {
+  /** With more than 1, pmon multiplexed the events and scaled their counts. */
+  passes: number;
+  /** Only with `recordAs`. */
+  run?: Run;
+}
+
+const SHORTEST_TURN_MS = 10;
+const LONGEST_TURN_MS = 50;
+
+/** Gives the passes the counters in turn. Where possible, the turns are short enough for every pass to get one in every interval. */
+function multiplexer(counting: Counting, passCount: number, intervalMs = Infinity): Ticker {
+  let turn = 0;
+  return {
+    periodMs: Math.max(SHORTEST_TURN_MS, Math.min(LONGEST_TURN_MS, intervalMs / passCount)),
+    tick: () => counting.select(++turn),
+  };
+}
+
+/** Counts events and metrics while a function runs. An abort closes the counters, but cannot stop the function. */
+export async function count<Result>(
+  action: () => Result | Promise<Result>,
+  options: CountOptions = {},
+): Promise<CountResult<Result>> {
+  const {
+    events = [],
+    metrics = [],
+    backend = "auto",
+    force,
+    scope = "this thread",
+    intervalMs,
+    recordAs,
+    onNotice,
+    signal,
+  } = options;
+  if (intervalMs !== undefined && !(intervalMs >= 1 && intervalMs < 2 ** 30))
+    throw new InputError(`An interval cannot be ${intervalMs} ms. Give 1 ms or more, and less than 12 days.`);
+  if (backend !== "model") ensureAddons(onNotice);
+  const target = targetOf(await openHost(options), { backend, force });
+  const plan = planOn(target, orDefaults({ events, metrics, multiplex: true }, target));
+  const { passCount } = plan;
+  if (passCount > 1 && scope === "this thread")
+    throw new InputError(`These take ${passCount} passes, and the function runs once. Ask for fewer at a time.`);
+  const valuesIn = valueReader(plan.subjects, {
+    perBox: options.perBox,
+    isSteady: true,
+    sockets: socketsOf(target.host),
+  });
+  const recorder = recordAs === undefined ? undefined : new (await import("./recorder.js")).CountRecorder();
+  const counting = new Counting(target.host, plan, { kind: scope }, target);
+  try {
+    const warnings = [...plan.warnings, ...counting.warnings];
+    for (const warning of warnings) onNotice?.(warning);
+    options.onStart?.();
+    // An interrupt during set-up must end the program now, as there is no command yet to pass it to.
+    await pendingSignals();
+    signal?.throwIfAborted();
+    const first = takeReading(counting);
+    let last = first;
+    const endInterval = (partial: boolean): void => {
+      const now = takeReading(counting);
+      if (intervalMs !== undefined) {
+        const window = windowBetween(last, now);
+        const [time, values] = [now.seconds - first.seconds, valuesIn(window)];
+        options.onInterval?.({ time, seconds: window.seconds, partial, values });
+        recorder?.interval(time, window.seconds, values);
+      }
+      last = now;
+    };
+    const tickers = [
+      ...(intervalMs === undefined ? [] : [{ periodMs: intervalMs, tick: () => endInterval(false) }]),
+      ...(passCount > 1 ? [multiplexer(counting, passCount, intervalMs)] : []),
+    ];
+    const result = await tickUntil(Promise.resolve(action()), tickers, signal);
+    endInterval(true);
+
+    const total = windowBetween(first, last);
+    const values = valuesIn(total);
+    if (passCount > 1 && values.some(({ runningShare }) => runningShare === 0))
+      warnings.push(`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`);
+    const run = recorder?.toRun(
+      { file: recordAs ?? "", subjects: plan.subjects, ...total, warnings: [...warnings] },
+      target,
+    );
+    return { result, seconds: total.seconds, values, warnings, passes: passCount, ...(run && { run }) };
+  } finally {
+    counting.close();
+  }
+}

@@ -1,0 +1,80 @@
+import { Counting } from "@pmon-bench/hw-driver";
+import {
+  type CountingPlan,
+  HostError,
+  type Quantity,
+  type CountedMetric,
+  type Traffic,
+  type ObservedTraffic,
+  joinPasses,
+} from "@pmon-bench/pmon-core";
+import { type Observer, sumTraffic } from "@pmon-bench/workloads";
+import { countableQuantities } from "../counting/offered.js";
+import { type Target, planOn, tryCounting } from "../counting/target.js";
+import { countTurns } from "./counted-window.js";
+
+export const DRAM_QUANTITIES: readonly Quantity[] = ["dram.read", "dram.write"];
+
+/** While a kernel runs, counts those of the wanted quantities that the host can count. It always records the expected traffic. */
+export class KernelCounters {
+  readonly #plan: CountingPlan | undefined;
+
+  constructor(
+    private readonly target: Target,
+    wanted: readonly Quantity[],
+  ) {
+    const countable = wanted.length > 0 ? countableQuantities(target) : [];
+    const metrics = wanted.filter((quantity) => countable.includes(quantity) && this.#opens(quantity));
+    this.#plan = metrics.length > 0 ? planOn(target, { events: [], metrics }) : undefined;
+  }
+
+  /** Opening can fail although the platform has the metric: the BIOS may hide a box, and one socket has no remote reads. */
+  #opens(quantity: Quantity): boolean {
+    try {
+      tryCounting(this.target, planOn(this.target, { events: [], metrics: [quantity] }));
+      return true;
+    } catch (error) {
+      if (error instanceof HostError) return false;
+      throw error;
+    }
+  }
+
+  get passes(): number {
+    return this.#plan?.passCount ?? 1;
+  }
+
+  get metrics(): CountedMetric[] {
+    return this.#plan?.subjects ?? [];
+  }
+
+  /** Takes at least `count` samples, and one for each pass that the counters need. */
+  async watch<Sample>(
+    count: number,
+    run: (observer?: Observer) => Promise<Sample>,
+    expect: (sample: Sample) => Traffic,
+  ): Promise<{ samples: Sample[]; traffic: ObservedTraffic }> {
+    const plan = this.#plan;
+    if (!plan) {
+      const samples = [];
+      while (samples.length < count) samples.push(await run());
+      return { samples, traffic: { expected: sumTraffic(samples.map(expect)) } };
+    }
+    const counting = new Counting(this.target.host, plan, { kind: "system" }, this.target);
+    try {
+      const turns = await countTurns(counting, Math.max(count, this.passes), run);
+      const samples = turns.map(({ result }) => result);
+      const counted = joinPasses(turns.map(({ window }) => window));
+      return { samples, traffic: { expected: sumTraffic(samples.map(expect)), counted } };
+    } finally {
+      counting.close();
+    }
+  }
+}
+
+export function joinObservedTraffic(parts: readonly ObservedTraffic[]): ObservedTraffic {
+  const windows = parts.flatMap(({ counted }) => counted ?? []);
+  return {
+    expected: sumTraffic(parts.map(({ expected }) => expected)),
+    counted: windows.length > 0 ? joinPasses(windows) : undefined,
+  };
+}

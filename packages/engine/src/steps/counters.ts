@@ -1,0 +1,132 @@
+import { Counting } from "@pmon-bench/hw-driver";
+import { type CountedKernel, type CountingPlan, type ThreadSpan, elementAt, plural } from "@pmon-bench/pmon-core";
+import {
+  type Demand,
+  type Observer,
+  type Workbench,
+  chooseCpus,
+  findStreamKernel,
+  layOutChase,
+  layOutStream,
+  onNode,
+} from "@pmon-bench/workloads";
+import { orDefaults } from "../counting/offered.js";
+import { planOn, tryCounting } from "../counting/target.js";
+import { z } from "zod";
+import { warmStream } from "../measuring/stream.js";
+import { countTurns } from "../measuring/counted-window.js";
+import { streamSetUpSeconds } from "../measuring/estimates.js";
+import { warmChase } from "../measuring/chase.js";
+import type { Measurement } from "../measuring/measurement.js";
+import type { Machine } from "../machine.js";
+import { chooseSize, threadCounts } from "../measuring/sizing.js";
+import {
+  CHASING,
+  PLACE,
+  STREAM_KERNEL_NAMES,
+  listOf,
+  name,
+  seconds,
+  sizeOrAuto,
+  threads,
+  variant,
+} from "../settings/fields.js";
+import { defineStep, stepPlan } from "./step.js";
+
+const countersSchema = z.strictObject({
+  measure: z.literal("counters"),
+  metrics: listOf(z.string(), []).describe("Metrics, quantities or formulas"),
+  events: listOf(z.string(), []),
+  kernels: listOf(name("kernel", [...STREAM_KERNEL_NAMES, "chase"]), ["load"]),
+  threads: listOf(threads, ["cores"]).describe("The chase always runs on one"),
+  size: sizeOrAuto,
+  seconds: seconds.default(0.25).describe("The length of each pass"),
+  variant,
+  ...CHASING,
+  ...PLACE,
+});
+type CountersSettings = z.output<typeof countersSchema>;
+
+const TUNE_SECONDS = 0.4;
+
+/** A kernel that is ready to run again and again. */
+interface Prepared {
+  run(seconds: number, observer?: Observer): Promise<ThreadSpan[]>;
+  verify(): Promise<void> | void;
+}
+
+interface Kernel {
+  demand: Demand;
+  sizeBytes: number;
+  prepare(bench: Workbench): Promise<Prepared>;
+}
+
+function kernelOf(name: string, threads: number, settings: CountersSettings, machine: Machine): Kernel {
+  const where = { memory: settings.memNode };
+  const cpus = chooseCpus(onNode(machine.topology, settings.cpuNode), threads);
+  const wantedBytes = chooseSize(settings.size, cpus, machine, where);
+  if (name === "chase") {
+    const demand = layOutChase(elementAt(cpus, 0), wantedBytes, settings.mode, settings.seed, where);
+    const prepare = async (bench: Workbench): Promise<Prepared> => {
+      const workload = await warmChase(bench, demand);
+      return {
+        run: async (seconds, observer) => [await workload.run(seconds, observer)],
+        verify: () => workload.verify(),
+      };
+    };
+    return { demand, sizeBytes: demand.bytesPerThread, prepare };
+  }
+  const demand = layOutStream(findStreamKernel(name), cpus, wantedBytes, where);
+  const candidates = machine.runtime.variants(demand.kernel, settings.variant);
+  const prepare = async (bench: Workbench): Promise<Prepared> =>
+    (await warmStream(bench, demand, candidates, TUNE_SECONDS, settings.seconds)).workload;
+  return { demand, sizeBytes: demand.sizeBytes, prepare };
+}
+
+/** Runs each kernel once for each pass of the plan, so that no counter is multiplexed. */
+function planCounters(settings: CountersSettings, plan: CountingPlan, machine: Machine): Measurement<CountedKernel>[] {
+  const { target } = machine;
+  plan.warnings.push(...tryCounting(target, plan));
+  const { passCount } = plan;
+
+  async function count(bench: Workbench, name: string, kernel: Kernel): Promise<CountedKernel> {
+    const workload = await kernel.prepare(bench);
+    const cpus = kernel.demand.cpus.map(({ id }) => id);
+    const threads = bench.pool.threads.filter(({ cpu }) => cpus.includes(cpu));
+    const counting = new Counting(target.host, plan, { kind: "threads", threads }, target);
+    const turns = await countTurns(counting, passCount, (observer) => workload.run(settings.seconds, observer)).finally(
+      () => counting.close(),
+    );
+    await workload.verify();
+    const passes = turns.map(({ window: { seconds, counts }, result }) => ({
+      seconds,
+      counts: counts.filter(({ runningNs }) => runningNs !== "0"),
+      threads: result,
+    }));
+    return { kernel: name, cpus, sizeBytes: kernel.sizeBytes, passes };
+  }
+
+  const counts = threadCounts(settings.threads, onNode(machine.topology, settings.cpuNode));
+  return settings.kernels.flatMap((name) =>
+    (name === "chase" ? [1] : counts).map((threads): Measurement<CountedKernel> => {
+      const kernel = kernelOf(name, threads, settings, machine);
+      return {
+        label: `${name} under counters, ${plural(passCount, "pass")}`,
+        seconds: streamSetUpSeconds(kernel.demand, TUNE_SECONDS) + passCount * settings.seconds,
+        demands: [kernel.demand],
+        run: (bench) => count(bench, name, kernel),
+      };
+    }),
+  );
+}
+
+export const COUNTERS_STEP = defineStep(countersSchema, "counters", (settings, machine) => {
+  const { events, metrics } = settings;
+  const plan = planOn(machine.target, orDefaults({ events, metrics }, machine.target));
+  const { subjects, warnings } = plan;
+  return stepPlan({
+    measurements: planCounters(settings, plan, machine),
+    metrics: subjects,
+    gather: (points) => ({ subjects, warnings, points }),
+  });
+});

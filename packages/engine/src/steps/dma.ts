@@ -1,0 +1,157 @@
+import { blockCounters } from "@pmon-bench/hw-driver";
+import {
+  BLOCK_EVENTS,
+  type DmaPoint,
+  type Drive,
+  KiB,
+  MiB,
+  SECTOR_BYTES,
+  countsBetween,
+  elementAt,
+  mergeHistograms,
+  totalCount,
+} from "@pmon-bench/pmon-core";
+import {
+  DMA_KERNELS,
+  DMA_PATTERNS,
+  type DataFile,
+  type DmaLayout,
+  DmaWorkload,
+  ENGINES,
+  type Workbench,
+  checkMemoryPlace,
+  findDmaKernel,
+  layOutDma,
+} from "@pmon-bench/workloads";
+import { z } from "zod";
+import { type PlannedDrive, planDrive } from "../measuring/drive.js";
+import type { Measurement } from "../measuring/measurement.js";
+import type { Machine } from "../machine.js";
+import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
+import { MOST_QUEUED, parseMemoryPlace } from "../settings/values.js";
+import {
+  PLACE,
+  blockSize,
+  list,
+  listOf,
+  name,
+  parsedBy,
+  path,
+  samples,
+  seconds,
+  sizeOrAuto,
+} from "../settings/fields.js";
+import { defineStep, stepPlan } from "./step.js";
+
+const dmaNames = DMA_KERNELS.map((kernel) => kernel.name);
+const dmaSchema = z.strictObject({
+  measure: z.literal("dma"),
+  kernels: listOf(name("DMA kernel", dmaNames), dmaNames),
+  path,
+  size: sizeOrAuto.describe("Of the scratch file, or how much of the file or device to read"),
+  blockSizes: listOf(blockSize, [4 * KiB, MiB]),
+  queueDepths: listOf(z.int().min(1).max(MOST_QUEUED), [16]),
+  pattern: name("pattern", DMA_PATTERNS).default("random"),
+  engine: name("engine", ENGINES).optional(),
+  cpuNode: PLACE.cpuNode,
+  memNodes: list(parsedBy((text) => (text.toLowerCase() === "all" ? "all" : parseMemoryPlace(text))))
+    .transform((places) => (places.includes("all") ? "all" : places.filter((place) => place !== "all")))
+    .optional()
+    .describe("NUMA nodes for the buffer, interleaved, or all"),
+  seconds: seconds.default(0.5).describe("Measuring time of each point"),
+  samples: samples.default(5),
+});
+type DmaSettings = z.output<typeof dmaSchema>;
+
+/** Setting up a queue and letting it drain. */
+const SAMPLE_OVERHEAD_SECONDS = 0.02;
+
+/** Starts counting one direction's bytes in the block layer, and returns a function that gives the count so far. */
+function watchBlockLayer({ storage: { sectors } }: PlannedDrive, toHost: boolean): () => number | null {
+  if (!sectors) return () => null;
+  const counters = blockCounters([sectors], [toHost ? BLOCK_EVENTS.read : BLOCK_EVENTS.written]);
+  const before = counters.read();
+  return () => Number(totalCount(countsBetween(before, counters.read()))) * SECTOR_BYTES;
+}
+
+export function planDma(
+  settings: Omit<DmaSettings, "measure">,
+  machine: Machine,
+  kernelCounters = new KernelCounters(machine.target, []),
+): Measurement<{ drive: Drive; points: DmaPoint[] }> {
+  const { topology, rules } = machine;
+  const { blockSizes, pattern, samples, seconds, memNodes } = settings;
+  const kernels = settings.kernels.map(findDmaKernel);
+  const places = memNodes === "all" ? topology.allowedNodes : (memNodes ?? [undefined]);
+  for (const place of places) checkMemoryPlace(topology, place);
+  const drive = planDrive(
+    { ...settings, bytes: settings.size, writes: kernels.some(({ toHost }) => !toHost) },
+    machine,
+  );
+  const { engine, cpu } = drive;
+  const layouts = kernels.flatMap((kernel) =>
+    places.flatMap((memory) =>
+      blockSizes.flatMap((blockBytes) =>
+        settings.queueDepths.map((queueDepth) =>
+          layOutDma(kernel, cpu, memory, { engine, pattern, blockBytes, queueDepth }),
+        ),
+      ),
+    ),
+  );
+
+  async function measure(bench: Workbench, layout: DmaLayout, file: DataFile): Promise<DmaPoint> {
+    const { kernel, blockBytes, queueDepth } = layout;
+    const workload = await DmaWorkload.prepare(bench, layout, file);
+    await workload.run(Math.min(seconds / samples, 0.1));
+    const blockLayerBytes = watchBlockLayer(drive, kernel.toHost);
+    const taken = await kernelCounters.watch(
+      samples,
+      (observer) => workload.run(seconds / samples, observer),
+      ({ thread }) => workload.expected(thread, drive.place, rules),
+    );
+    return {
+      kernel: kernel.name,
+      engine,
+      pattern,
+      blockBytes,
+      queueDepth,
+      cpu: cpu.id,
+      blockLayerBytes: blockLayerBytes(),
+      pages: bench.pages(layout),
+      samples: taken.samples.map(({ thread }) => thread),
+      requests: mergeHistograms(taken.samples.map(({ requests }) => requests)),
+      traffic: taken.traffic,
+    };
+  }
+
+  return {
+    label: `DMA through ${drive.storage.describe().path}`,
+    seconds: drive.setUpSeconds + layouts.length * (samples + 1) * (seconds / samples + SAMPLE_OVERHEAD_SECONDS),
+    demands: [...drive.demands, ...layouts],
+    async run(bench) {
+      const file = await drive.open(bench);
+      try {
+        const points = [];
+        for (const layout of layouts) points.push(await measure(bench, layout, file));
+        return { drive: drive.storage.describe(), points };
+      } finally {
+        file.close();
+      }
+    },
+  };
+}
+
+export const DMA_STEP = defineStep(dmaSchema, "dma", (settings, machine) => {
+  const kernelCounters = new KernelCounters(machine.target, [
+    "dma.toHost",
+    "dma.fromHost",
+    ...DRAM_QUANTITIES,
+    "link.data",
+  ]);
+  const { metrics } = kernelCounters;
+  return stepPlan({
+    measurements: [planDma(settings, machine, kernelCounters)],
+    metrics,
+    gather: (results) => ({ subjects: metrics, ...elementAt(results, 0) }),
+  });
+});

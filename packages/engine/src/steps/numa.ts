@@ -1,0 +1,76 @@
+import { type MemoryPlace, type NodePair, elementAt, formatMemoryPlace } from "@pmon-bench/pmon-core";
+import { cpuNodes, findStreamKernel, layOutChase } from "@pmon-bench/workloads";
+import { z } from "zod";
+import { planStream } from "../measuring/stream.js";
+import { planChase } from "../measuring/chase.js";
+import type { Measurement } from "../measuring/measurement.js";
+import type { Machine } from "../machine.js";
+import { chooseSize, chooseTeam } from "../measuring/sizing.js";
+import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
+import { CHASING, STREAMING, id, list, memoryPlace, streamKernel, team } from "../settings/fields.js";
+import { defineStep, stepPlan } from "./step.js";
+
+const numaSchema = z.strictObject({
+  measure: z.literal("numa"),
+  cpuNodes: list(id).optional(),
+  memNodes: list(memoryPlace).optional(),
+  kernel: streamKernel.default("load"),
+  threads: team.describe("On each node"),
+  ...STREAMING,
+  ...CHASING,
+});
+type NumaSettings = z.output<typeof numaSchema>;
+
+function planPair(
+  cpuNode: number,
+  memory: MemoryPlace,
+  settings: NumaSettings,
+  machine: Machine,
+  kernelCounters: KernelCounters,
+): Measurement<NodePair> {
+  const cpus = chooseTeam(machine, cpuNode, settings.threads);
+  const stream = planStream(findStreamKernel(settings.kernel), { cpus, memory }, settings, machine, kernelCounters);
+  const size = chooseSize(settings.size, cpus.slice(0, 1), machine, { memory });
+  const chase = planChase(
+    layOutChase(elementAt(cpus, 0), size, settings.mode, settings.seed, { memory }),
+    settings,
+    machine,
+    kernelCounters,
+  );
+  return {
+    label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`,
+    seconds: stream.seconds + chase.seconds,
+    demands: [...stream.demands, ...chase.demands],
+    run: async (bench) => ({
+      cpuNode,
+      memory,
+      bandwidth: await stream.run(bench),
+      latency: elementAt(await chase.run(bench), 0),
+    }),
+  };
+}
+
+/** Why no memory is remote here, if none is. */
+function whyNoRemote({ topology }: Machine): string | undefined {
+  const nodes = new Set([...topology.allowedNodes, ...cpuNodes(topology)]);
+  if (nodes.size > 1) return undefined;
+  const cause = topology.nodes.length > 1 ? "This process may use only one NUMA node" : "This host has one NUMA node";
+  return `${cause}, so the remote tests were skipped.`;
+}
+
+/** Each node with CPUs against each node with memory (CXL included), and against all of those interleaved. */
+export const NUMA_STEP = defineStep(numaSchema, "numa", (settings, machine) => {
+  const kernelCounters = new KernelCounters(machine.target, [...DRAM_QUANTITIES, "remote.read", "link.data"]);
+  const { metrics } = kernelCounters;
+  const { allowedNodes } = machine.topology;
+  const places = settings.memNodes ?? [...allowedNodes, ...(allowedNodes.length > 1 ? ["interleaved" as const] : [])];
+  const measurements = (settings.cpuNodes ?? cpuNodes(machine.topology)).flatMap((cpuNode) =>
+    places.map((memory) => planPair(cpuNode, memory, settings, machine, kernelCounters)),
+  );
+  return stepPlan({
+    measurements,
+    metrics,
+    partlySkipped: whyNoRemote(machine),
+    gather: (pairs) => ({ subjects: metrics, pairs }),
+  });
+});

@@ -1,0 +1,50 @@
+import { QUANTITY_NAMES, groupBy } from "@pmon-bench/pmon-core";
+import { offeredIdentities } from "../counting/offered.js";
+import { Skipped } from "../measuring/measurement.js";
+import type { Machine } from "../machine.js";
+import { ProbeChooser } from "../validation/choose-probes.js";
+import {
+  type FormulaSpec,
+  type UnsupportedFormula,
+  scheduleFormula,
+  isScheduled,
+  specOfIdentity,
+  specsOfNames,
+  specsOfQuantity,
+} from "../validation/formulas.js";
+import { type ProbedFormula, planSampling } from "../validation/sampling.js";
+import { type ValidationSettings, validationSchema } from "../validation/settings.js";
+import { defineStep, stepPlan } from "./step.js";
+
+/** The formulas that a step names, or every built-in one of the host if it names none. */
+export function specsOf(settings: ValidationSettings, machine: Machine): (FormulaSpec | UnsupportedFormula)[] {
+  const { metrics, formulas } = settings;
+  const namesNothing = settings.quantities.length + metrics.length + formulas.length === 0;
+  const quantities = namesNothing ? QUANTITY_NAMES : settings.quantities;
+  const offered = quantities.flatMap((quantity) => specsOfQuantity(quantity, machine, true));
+  const identities = offeredIdentities(machine.target).filter(({ quantity }) => quantities.includes(quantity));
+  const builtIn = [
+    // A total is only the sum of two others, so its absence is reported only if it was asked for.
+    ...offered.filter((entry) => !(namesNothing && "unsupported" in entry && entry.quantity === "dram.total")),
+    ...specsOfNames(metrics, machine),
+    ...(settings.identities ? identities.map(specOfIdentity) : []),
+  ];
+  const distinct = groupBy(builtIn, (entry) => entry.name ?? ("quantity" in entry && entry.quantity));
+  return [...[...distinct.values()].map(([first]) => first), ...formulas];
+}
+
+export const VALIDATION_STEP = defineStep(validationSchema, "validation", (settings, machine) => {
+  const chooser = new ProbeChooser(settings, machine);
+  const entries = specsOf(settings, machine).map((formulaSpec): ProbedFormula | UnsupportedFormula => {
+    const claim = scheduleFormula(formulaSpec, settings, machine);
+    if (!isScheduled(claim)) return claim;
+    try {
+      return { ...claim, probes: chooser.probesFor(claim) };
+    } catch (error) {
+      if (!(error instanceof Skipped)) throw error;
+      return { quantity: claim.check.quantity, name: claim.check.metric.name, unsupported: error.message };
+    }
+  });
+  const sampling = planSampling(entries, { ...settings, idleSeconds: settings.seconds / 4 }, machine);
+  return stepPlan({ measurements: [sampling], gather: (checks) => ({ checks: checks.flat() }) });
+});

@@ -1,0 +1,105 @@
+import { existsSync } from "node:fs";
+import {
+  type Control,
+  type Experiment,
+  type ExperimentDefinition,
+  type HostOptions,
+  type Machine,
+  type MachineOptions,
+  type Plan,
+  type TimeEstimate,
+  checkExperiment,
+  estimateOf,
+  loadExperiment,
+  openMachine,
+  planWithin,
+  runPlans,
+} from "@pmon-bench/engine";
+import { InputError, type Run } from "@pmon-bench/pmon-core";
+import { type OutputOptions, pathsIn, prepareOutputFolder } from "./files/output-folder.js";
+import { runToResume } from "./files/resume.js";
+import { saveRunFile, writeRun } from "./files/save-run.js";
+
+/** A definition, a built-in experiment's name, or a YAML file's path. */
+export type ExperimentSource = ExperimentDefinition | string;
+
+export interface EstimateOptions extends MachineOptions, Control {
+  /** Seconds. If the experiments would take longer, all their measuring times are cut by one factor. */
+  budget?: number | undefined;
+}
+
+export interface RunStart extends Pick<Run, "source" | "host"> {
+  estimate: TimeEstimate;
+  /** The steps that a resumed run had finished. Undefined for a new run. */
+  finishedSteps: number | undefined;
+}
+
+export interface RunOptions extends EstimateOptions, OutputOptions {
+  /** Runs only the steps that the run in `out` lacks. */
+  resume?: boolean | undefined;
+  /** Is called when everything has been checked, before the first measurement. */
+  onStart?: ((start: RunStart) => void) | undefined;
+  /** Receives the run so far after each step, once that has been saved. */
+  onStep?: ((run: Run) => void) | undefined;
+}
+
+function experimentOf(source: ExperimentSource): Experiment {
+  return typeof source === "string" ? loadExperiment(source) : checkExperiment(source);
+}
+
+async function prepare(
+  sources: ExperimentSource | readonly ExperimentSource[],
+  options: EstimateOptions,
+): Promise<{ machine: Machine; plans: Plan[]; estimate: TimeEstimate }> {
+  const { budget = Infinity } = options;
+  if (!(budget > 0)) throw new InputError(`The budget cannot be ${budget}. Give a number of seconds above 0.`);
+  const experiments = [sources].flat().map(experimentOf);
+  if (experiments.length === 0) throw new InputError('Give at least one experiment, such as "quick".');
+  const machine = await openMachine(options);
+  const { plans, share } = planWithin(experiments, budget, machine);
+  return { machine, plans, estimate: estimateOf(plans, share) };
+}
+
+/** Checks experiments against the machine and estimates their time. It measures nothing. */
+export async function estimate(
+  experiments: ExperimentSource | readonly ExperimentSource[],
+  options: EstimateOptions = {},
+): Promise<TimeEstimate> {
+  return (await prepare(experiments, options)).estimate;
+}
+
+/** Runs experiments. With `out`, the run file is saved after each step, so that an interruption loses only the current step. */
+export async function run(
+  experiments: ExperimentSource | readonly ExperimentSource[],
+  options: RunOptions = {},
+): Promise<Run> {
+  const { out, resume, overwrite, onStep } = options;
+  if (resume && out === undefined) throw new InputError("To resume a run, give its folder as `out`.");
+  const { machine, plans, ...planned } = await prepare(experiments, options);
+  const paths =
+    out === undefined ? undefined : prepareOutputFolder(out, resume ? existsSync(pathsIn(out).runFile) : overwrite);
+  const earlier = resume && paths ? runToResume(paths.runFile, plans, machine) : undefined;
+  options.onStart?.({
+    ...planned,
+    source: machine.source,
+    host: machine.describe(),
+    finishedSteps: earlier?.steps.length,
+  });
+  const result = await runPlans(plans, machine, {
+    earlier,
+    onProgress: options.onProgress,
+    onStep(soFar) {
+      if (paths) saveRunFile(soFar, paths);
+      onStep?.(soFar);
+    },
+    // A failure to save must not hide the failure that ended the run.
+    onFailure: async (soFar) => paths && writeRun(soFar, paths).catch(() => undefined),
+  });
+  if (paths) await writeRun(result, paths);
+  return result;
+}
+
+/** `run` for an experiment whose type is not known, such as parsed JSON. It is checked at run time. */
+export function runExperiment(experiment: string | object, options: HostOptions & Control = {}): Promise<Run> {
+  return run([experiment as ExperimentSource], options);
+}

@@ -1,0 +1,102 @@
+import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
+import { hostCan, installed } from "../../../test-support/pmon.js";
+import { run, verdictsOf } from "../src/index.ts";
+
+const stepWith = (settings) => ({
+  measure: "command",
+  work: [1, 2, 3, 4],
+  traffic: { "page.faults": 1 },
+  budget: 0,
+  ...settings,
+});
+const runStep = (settings, options) => run({ steps: [stepWith(settings)] }, options);
+const failureOf = (...args) =>
+  runStep(...args).then(
+    () => expect.unreachable(),
+    (error) => error,
+  );
+
+async function expectEnded(pid) {
+  const stat = `/proc/${pid}/stat`;
+  await vi.waitFor(() => expect(existsSync(stat) ? readFileSync(stat, "utf8") : ") Z").toContain(") Z"), 10_000);
+}
+
+describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
+  // It touches that many small pages.
+  const TOUCH =
+    "import mmap, sys; n = int(sys.argv[1]); m = mmap.mmap(-1, n * mmap.PAGESIZE, mmap.MAP_PRIVATE); m.madvise(mmap.MADV_NOHUGEPAGE); m[::mmap.PAGESIZE] = b'x' * n";
+  const touching = {
+    command: ["python3", "-S", "-c", TOUCH, "{work}"],
+    work: [10_000, 40_000, 20_000, 30_000],
+    repeats: 4,
+    budget: 60,
+  };
+
+  it.skipIf(!installed("python3"))("is counted and correlated like a kernel", async () => {
+    expect(verdictsOf(await runStep(touching))).toMatchObject([
+      { metric: "page-faults", verdict: "pass", kernels: [{ kernel: "python3" }] },
+    ]);
+    expect(verdictsOf(await runStep({ ...touching, traffic: { "Page.Faults": [1.9, 2.1] } }))).toMatchObject([
+      { verdict: "fail", slope: expect.closeTo(0.5, 1) },
+    ]);
+  });
+
+  it("gets its arguments as they are, and its failure shows its output", async () => {
+    const marker = join(folderWith(), "ran");
+    const error = await failureOf({ command: ["sh", "-c", 'echo "got $0"; exit 7', `$(touch ${marker}); {work}`] });
+    expect([error.name, existsSync(marker)]).toEqual(["HostError", false]);
+    expect(error.message.split("\n")).toEqual([expect.stringContaining("exit code 7"), `got $(touch ${marker}); 1`]);
+  });
+
+  it("is ended when it takes too long, and so is what it started", async () => {
+    const { name, message } = await failureOf({ command: ["sh", "-c", "sleep {work}00 & echo $!; wait"], timeout: 1 });
+    expect([name, message]).toEqual(["HostError", expect.stringMatching(/took more than 1 s.*\n\d+$/)]);
+    await expectEnded(message.split("\n").at(-1));
+  });
+
+  it("is ended when the call is aborted, and so is what it started", async () => {
+    const pidFile = join(folderWith(), "pid");
+    const aborter = new AbortController();
+    const failure = failureOf(
+      { command: ["sh", "-c", 'sleep {work}000 & echo $! >"$0"; wait', pidFile] },
+      { signal: aborter.signal },
+    );
+    const pid = await vi.waitFor(() => /^(\d+)\n/.exec(readFileSync(pidFile, "utf8"))[1], 60_000);
+    aborter.abort(new Error("enough"));
+    expect(await failure).toBe(aborter.signal.reason);
+    await expectEnded(pid);
+  });
+
+  it("that cannot start is a clear error, and the steps before it are saved", async () => {
+    const folder = folderWith({ script: "#!/bin/sh\r\n" });
+    chmodSync(join(folder, "script"), 0o755);
+    const steps = [{ measure: "latency", to: "8KiB" }, stepWith({ command: [join(folder, "script"), "{work}"] })];
+    await expect(run({ steps }, { out: folder })).rejects.toMatchObject({
+      name: "InputError",
+      message: expect.stringContaining("interpreter on its first line"),
+    });
+    expect(readFileSync(join(folder, "report.html"), "utf8")).toMatch(/This run is partial.*cache levels/s);
+  });
+
+  it("cannot name a socket that the host lacks", async () => {
+    expect(await failureOf({ command: ["sleep", "{work}"], socket: 99 })).toMatchObject({
+      name: "HostError",
+      message: expect.stringContaining("no socket 99"),
+    });
+  });
+});
+
+it.each([
+  [{ command: ["no-such-program", "{work}"] }, /Cannot run "no-such-program"/],
+  [{ command: "sleep {work}" }, /steps.0.command: command: Expected a list/],
+  [{ command: ["sleep", "1"] }, /must hold "\{work\}"/],
+  [{ command: ["sleep", "{work}"], work: [1, 2, 2, 3] }, /four or more/],
+  [{ command: ["sleep", "{work}"], traffic: { "dram.raed": 1 } }, /Did you mean "dram.read"/],
+  [{ command: ["sleep", "{work}"], metrics: "block.BYTES_READ" }, /declares none/],
+  [{}, /"command:" is missing/],
+])("%j is refused before anything runs", async (step, message) => {
+  expect(await failureOf(step)).toMatchObject({ name: "InputError", message: expect.stringMatching(message) });
+});
