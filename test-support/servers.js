@@ -43,23 +43,33 @@ export function kernelOf(server) {
   const clock = vi.spyOn(process.hrtime, "bigint").mockImplementation(() => BigInt(sockets[0].ns));
   onTestFinished(() => clock.mockRestore());
   const open = new Map();
+  const isOpen = ({ fd }) => open.has(fd);
   const requests = [];
   const crowded = new Set();
+  // A server may have hundreds of boxes, so no call searches all boxes or all descriptors.
+  const boxOfType = new Map(boxes.map((box) => [box.type, box]));
+  const boxesOnSocket = new Map();
+  for (const { family, cpus } of boxes) {
+    for (const key of cpus.map((cpu) => `${family} ${socketOf(cpu)}`))
+      boxesOnSocket.set(key, (boxesOnSocket.get(key) ?? 0) + 1);
+  }
+  const openOnBox = new Map();
 
   const syscalls = {
     open(request) {
       const { type, cpu, config, config1 } = request;
-      const box = boxes.find((one) => one.type === type);
+      const box = boxOfType.get(type);
       const words = [config, ...(config1 ? [config1] : [])].map((word) => word.toString(16)).join(" ");
       const count = (box ? box.counts[words] : CORE_COUNTS[`${type} ${words}`]) ?? (() => 0);
       const socket = box ? socketOf(cpu) : 0;
-      const peers = boxes.flatMap((one) =>
-        one.family === box?.family ? one.cpus.filter((own) => socketOf(own) === socket) : [],
-      );
-      const value = () => count(sockets[socket]) / (count.inEveryBox || !box ? 1 : peers.length);
+      const peers = count.inEveryBox || !box ? 1 : boxesOnSocket.get(`${box.family} ${socket}`);
+      const value = () => count(sockets[socket]) / peers;
       const fd = requests.push({ ...request, box, words });
-      open.set(fd, { ...request, value, first: value(), sinceNs: sockets[0].ns });
-      const beside = [...open.values()].filter((other) => other.type === type && other.cpu === cpu);
+      const counter = { ...request, fd, value, first: value(), sinceNs: sockets[0].ns, group: [] };
+      open.set(fd, counter);
+      (open.get(request.groupFd) ?? counter).group.push(counter);
+      const beside = [...(openOnBox.get(`${type} ${cpu}`) ?? []).filter(isOpen), counter];
+      openOnBox.set(`${type} ${cpu}`, beside);
       const filters = new Set(beside.map((other) => other.config1).filter(Boolean));
       if (box && (beside.length > (box.counters ?? 4) || (box.sharesFilter && filters.size > 1)))
         crowded.add(box.family);
@@ -67,9 +77,7 @@ export function kernelOf(server) {
     },
     enable: () => 0,
     read(fd, words) {
-      const members = [...open]
-        .filter(([own, { groupFd }]) => own === fd || groupFd === fd)
-        .map(([, member]) => member);
+      const members = open.get(fd).group.filter(isOpen);
       const ns = sockets[0].ns - members[0].sinceNs;
       words.set(
         [members.length, ns, ns, ...members.map(({ value, first }) => Math.round(value() - first))].map(BigInt),

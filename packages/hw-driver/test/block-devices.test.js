@@ -123,7 +123,11 @@ const archive = referenceData("topologies/32em64t-2n8c+dax+nvme+mic+dimms.tar.bz
 
 it.skipIf(!archive)("finds the drives in hwloc's tree of an E5-2680", () => {
   const root = folderWith();
-  execFileSync("tar", ["-xjf", archive, "-C", root, "--strip-components=1"]);
+  // Creating files takes most of the time, and no drive lies under these.
+  const unused = ["devices/system", "usb*", "LNXSYBUS:00/PNP*", "power", "0000:80:02.2"].map(
+    (name) => `--exclude=${name}`,
+  );
+  execFileSync("tar", [...unused, "-xjf", archive, "-C", root, "--strip-components=1"]);
   const files = new SystemFiles(root);
   const under = (name) => disksUnder(files, files.resolve(`sys/class/block/${name}`));
   expect(["nvme0n1p1", "sda", "pmem1"].flatMap(under)).toMatchObject([

@@ -95,7 +95,10 @@ const trees = referenceData("topologies");
 describe.skipIf(!trees)("hwloc's trees of real machines", () => {
   function hostOf(prefix) {
     const folder = folderWith();
+    // Creating files takes most of the time, and the topology needs none of these.
+    const unused = ["pci0000:*", "LNXSYSTM:*", "cpuidle", "power"].map((name) => `--exclude=${name}`);
     execFileSync("tar", [
+      ...unused,
       "-xf",
       join(
         trees,
