@@ -1,8 +1,23 @@
 import { createRequire } from "node:module";
-import { HostError, errorMessage } from "@pmon-bench/pmon-core";
-import type { PerfSyscalls } from "./perf/syscalls.js";
+import { type EventConfig, HostError, errorMessage } from "@pmon-bench/pmon-core";
 
-interface Addon extends Pick<PerfSyscalls, "open" | "enable"> {
+export interface OpenRequest extends EventConfig {
+  type: number;
+  pid: number;
+  cpu: number;
+  groupFd: number;
+  disabled: boolean;
+  readsGroup: boolean;
+  /** Counts the programs that this thread starts, from their exec on. */
+  followsChildren: boolean;
+  excludeUser: boolean;
+  excludeKernel: boolean;
+}
+
+interface Addon {
+  /** Calls perf_event_open, and returns a descriptor or a negative errno. */
+  open(request: OpenRequest): number;
+  enable(fd: number): number;
   /** Returns 0 or a negative errno. The lock ends with the descriptor, however the process ends. */
   tryLock(fd: number): number;
   /** The first of a file's extents within a range, or null if its file system has no map of them. */

@@ -1,4 +1,4 @@
-import type { NamedMetric } from "./formula/look-up.js";
+import type { NamedMetric } from "./metrics.js";
 import { dramMetrics } from "./platforms/definition.js";
 import { imcMetrics } from "./platforms/intel.js";
 

@@ -1,10 +1,11 @@
 import { groupBy, unique } from "./collections.js";
 import { PmonError } from "./errors.js";
 import { compileFormula } from "./formula/compile.js";
-import type { NamedMetric, Vocabulary } from "./formula/look-up.js";
+import type { Vocabulary } from "./formula/look-up.js";
 import { SYSFS_METRICS } from "./host-metrics.js";
-import { type NamedEvent, NamedEvents, namedEvent } from "./perf/named-events.js";
-import { type Pmu, pmuFamily } from "./perf/pmu.js";
+import type { NamedMetric } from "./metrics.js";
+import { NamedEvents, namedEvent } from "./perf/named-events.js";
+import { type NamedEvent, type Pmu, pmuFamily } from "./perf/pmu.js";
 import { type Platform, registerPlatformFor } from "./platforms/index.js";
 import { QUANTITIES } from "./quantities.js";
 import { nominalPmus } from "./uncore/perf-notation.js";

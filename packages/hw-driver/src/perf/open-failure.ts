@@ -1,8 +1,8 @@
 import { getSystemErrorName } from "node:util";
 import { HostError } from "@pmon-bench/pmon-core";
+import type { OpenRequest } from "../addon.js";
 import type { SystemFiles } from "../host/system-files.js";
 import { readParanoid } from "./perf-host.js";
-import type { OpenRequest } from "./syscalls.js";
 
 interface Explanation {
   reason: string;

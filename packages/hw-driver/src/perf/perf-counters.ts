@@ -1,8 +1,9 @@
 import { type Count, type Counters, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
+import type { OpenRequest } from "../addon.js";
 import { isRefusal, openFailure } from "./open-failure.js";
 import type { PerfHost } from "./perf-host.js";
 import { type PlannedCounter, type Scope, planCounters } from "./plan-counters.js";
-import type { OpenRequest, PerfSyscalls } from "./syscalls.js";
+import type { PerfSyscalls } from "./syscalls.js";
 
 /** AMD's drivers accept a group that can never fit, and then it never runs. No box there has fewer than four. */
 const LARGEST_GROUP = 4;

@@ -1,19 +1,5 @@
 import { closeSync, readSync } from "node:fs";
-import type { EventConfig } from "@pmon-bench/pmon-core";
-import { addon } from "../addon.js";
-
-export interface OpenRequest extends EventConfig {
-  type: number;
-  pid: number;
-  cpu: number;
-  groupFd: number;
-  disabled: boolean;
-  readsGroup: boolean;
-  /** Counts the programs that this thread starts, from their exec on. */
-  followsChildren: boolean;
-  excludeUser: boolean;
-  excludeKernel: boolean;
-}
+import { type OpenRequest, addon } from "../addon.js";
 
 /** The kernel's side of perf_event. As in the kernel, a failure is a negative errno. */
 export interface PerfSyscalls {

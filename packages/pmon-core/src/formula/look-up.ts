@@ -1,25 +1,14 @@
 import { BLOCK_EVENTS, BLOCK_METRICS } from "../block-events.js";
 import { unique } from "../collections.js";
 import { InputError, describeUnknown } from "../errors.js";
+import type { NamedMetric } from "../metrics.js";
 import type { NamedEvents } from "../perf/named-events.js";
 import type { Pmu } from "../perf/pmu.js";
 import { type ResolvedEvent, UnknownEventError, eventNames, resolvePerfEvent } from "../perf/resolve-event.js";
-import type { Platform, PlatformMetric } from "../platforms/index.js";
+import type { Platform } from "../platforms/definition.js";
 import { QUANTITY_NAMES } from "../quantities.js";
 import type { Catalogue } from "../uncore/catalogue.js";
-import type { BoxType, EventDefinition, MetricDefinition } from "../uncore/definitions.js";
-
-/** A metric of a platform, of the kernel's aliases, or of Intel's files. */
-export interface NamedMetric extends PlatformMetric, Pick<MetricDefinition, "own" | "published"> {
-  name: string;
-  /** The box whose events its formula names, if it belongs to register definitions. */
-  box?: BoxType;
-  /** Its name without the box. */
-  shortName?: string;
-  unsupported?: string | undefined;
-  /** Whether it was read from Intel's files. */
-  isPublished?: boolean | undefined;
-}
+import type { BoxType, EventDefinition } from "../uncore/definitions.js";
 
 export const CORES_PER_SOCKET = "CORES_PER_SOCKET";
 

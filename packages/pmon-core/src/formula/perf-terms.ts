@@ -1,10 +1,11 @@
 // Settings and checks for the events that are known by their perf_event codes.
 import { HostError } from "../errors.js";
+import type { NamedMetric } from "../metrics.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
 import { checkThreadFilter, kernelFaultsOf } from "../platforms/pmus.js";
 import type { SettingsLog } from "../uncore/build-event.js";
 import { fieldNameOf } from "../uncore/settings.js";
-import type { NamedMetric, Vocabulary } from "./look-up.js";
+import type { Vocabulary } from "./look-up.js";
 import type { Setting } from "./syntax.js";
 
 /** On a platform's or Intel's event, a setting after `with:` is one of Intel's modifiers. */

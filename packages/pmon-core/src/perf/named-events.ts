@@ -2,23 +2,8 @@
 import { groupBy, unique } from "../collections.js";
 import { HostError, InputError } from "../errors.js";
 import { hex } from "./bit-layout.js";
-import { type Pmu, matchPmus } from "./pmu.js";
+import { type NamedEvent, type Pmu, matchPmus } from "./pmu.js";
 import { type ResolvedEvent, resolvePerfEvent } from "./resolve-event.js";
-
-export interface NamedEvent {
-  name: string;
-  /** Such as `uncore_cha`, and `event=0x35,umask=0x21`. */
-  pmu: string;
-  terms: string;
-  description?: string | undefined;
-  /** The counters that it is confined to. */
-  counters?: readonly number[] | undefined;
-  /** The filter that it depends on, as Intel's file names it. */
-  filter?: string | undefined;
-  unsupported?: string | undefined;
-  /** From Intel's own files. */
-  isPublished?: boolean | undefined;
-}
 
 export function namedEvent(name: string, perf: string): NamedEvent {
   const [pmu = "", terms = ""] = perf.split("/");

@@ -6,6 +6,22 @@ export interface EventAlias {
   unit: string | null;
 }
 
+/** An event that a platform or Intel's files name. */
+export interface NamedEvent {
+  name: string;
+  /** Such as `uncore_cha`, and `event=0x35,umask=0x21`. */
+  pmu: string;
+  terms: string;
+  description?: string | undefined;
+  /** The counters that it is confined to. */
+  counters?: readonly number[] | undefined;
+  /** The filter that it depends on, as Intel's file names it. */
+  filter?: string | undefined;
+  unsupported?: string | undefined;
+  /** From Intel's own files. */
+  isPublished?: boolean | undefined;
+}
+
 /** One folder of /sys/bus/event_source/devices. */
 export interface Pmu {
   name: string;

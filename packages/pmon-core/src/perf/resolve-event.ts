@@ -3,8 +3,7 @@ import { HostError, InputError, describeUnknown, suggest } from "../errors.js";
 import { CONFIG_WORDS, type EventConfig, coveredBits, hex, setField } from "./bit-layout.js";
 import { type Term, parsePerfEvent, parseTerms } from "./event-syntax.js";
 import { GENERIC_EVENTS } from "./generic-events.js";
-import type { NamedEvent } from "./named-events.js";
-import { type EventAlias, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
+import { type EventAlias, type NamedEvent, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
 
 /** What to open on one PMU. */
 export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus"> {

@@ -1,7 +1,7 @@
 // Intel's uncore event files.
 import { InputError } from "../errors.js";
 import { hex } from "../perf/bit-layout.js";
-import type { NamedEvent } from "../perf/named-events.js";
+import type { NamedEvent } from "../perf/pmu.js";
 
 type Entry = Partial<Record<string, unknown>>;
 

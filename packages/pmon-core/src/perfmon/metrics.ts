@@ -1,8 +1,9 @@
 // Intel's metric files, in its own format and in perf's, rewritten in pmon's notation.
 import { InputError } from "../errors.js";
 import { SECONDS, SOCKETS } from "../formula/evaluate.js";
-import { CORES_PER_SOCKET, type NamedMetric } from "../formula/look-up.js";
+import { CORES_PER_SOCKET } from "../formula/look-up.js";
 import { parseFormula } from "../formula/parse.js";
+import type { NamedMetric } from "../metrics.js";
 import { entriesIn, textIn } from "./events.js";
 
 type Measured = Pick<NamedMetric, "measures" | "misses" | "unit">;

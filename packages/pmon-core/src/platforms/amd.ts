@@ -1,6 +1,7 @@
 // What AMD's servers have in common.
+import type { PlatformMetric } from "../metrics.js";
 import { hex } from "../perf/bit-layout.js";
-import { type Platform, type PlatformMetric, dramMetrics } from "./definition.js";
+import { type Platform, dramMetrics } from "./definition.js";
 
 export const AMD = {
   vendor: "AuthenticAMD",

@@ -1,4 +1,5 @@
-import type { MissScope, Quantity } from "../quantities.js";
+import type { PlatformMetric } from "../metrics.js";
+import type { Quantity } from "../quantities.js";
 import type { TrafficRules } from "../traffic-rules.js";
 import type { Catalogue } from "../uncore/catalogue.js";
 
@@ -16,22 +17,6 @@ export interface PmuDesign {
   sharesFilter?: boolean | undefined;
   /** The N of `uncore_type_N`, its name under a kernel that is older than the processor. */
   discoveredAs?: number | undefined;
-}
-
-export interface PlatformMetric {
-  formula: string;
-  measures?: Quantity | undefined;
-  misses?: MissScope | undefined;
-  /** It counts this quantity on another kind of box, and serves only to tell a wrong formula from a wrong expectation. */
-  crossChecks?: Quantity | undefined;
-  /** The formula's unit, if it differs from the quantity's. */
-  unit?: string | undefined;
-  description?: string | undefined;
-  caveat?: string | null | undefined;
-  /** An assumption of the formula that no primary source confirms. */
-  unconfirmed?: string | undefined;
-  /** The formula's terms are counted at different ends of a transfer, so only the sum of the sockets can be tested. */
-  sumOnly?: boolean | undefined;
 }
 
 /** A known bug of some Linux versions. It shows in an alias whose bits or scale differ, or in a number of boxes. */

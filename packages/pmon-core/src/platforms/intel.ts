@@ -1,6 +1,7 @@
 // What Intel's servers have in common.
+import type { PlatformMetric } from "../metrics.js";
 import { WIDEST_RULES } from "../traffic-rules.js";
-import { type Platform, type PlatformMetric, dramMetrics } from "./definition.js";
+import { type Platform, dramMetrics } from "./definition.js";
 
 export const INTEL = {
   vendor: "GenuineIntel",

@@ -1,5 +1,5 @@
 import { groupBy } from "../collections.js";
-import type { NamedMetric } from "../formula/look-up.js";
+import type { NamedMetric } from "../metrics.js";
 import type { BoxType, EventDefinition, EventFamily, MetricDefinition, UncoreFacts, UnitMask } from "./definitions.js";
 
 export interface BoxEntry {
