@@ -1,18 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { installed } from "../test-support/pmon.js";
-import { emulatedRate } from "../testbed/config-space.ts";
-import { GUEST_READY, guestRunning } from "./guest-support.js";
-import { near, perfRates, pmonRates } from "./perf-output.js";
+import { GUEST_READY, PCI_EVENTS, eventFlags, guestRunning } from "./guest-support.js";
 
-/** Each event as the guide and as perf write it. The second column owes nothing to our encoder. */
-const PCI_EVENTS = {
-  "HA.REQUESTS.WRITES": "uncore_ha/event=0x01,umask=0x0c/",
-  "iMC.CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x03/",
-  "iMC.CLOCKTICKS": "uncore_imc/event=0xff/",
-  "QPI.RxL_FLITS_G1.DRS_DATA": "uncore_qpi/event=0x102,umask=0x08/",
-  "R2PCIe.RING_BL_USED.CCW_ODD": "uncore_r2pcie/event=0x09,umask=0x08/",
-  "R3QPI.RxR_OCCUPANCY.DRS": "uncore_r3qpi/event=0x13,umask=0x08/",
-};
+/** Events of the MSR boxes, as Intel's guide and as perf write them. perf's form is independent of our encoder. */
 const MSR_EVENTS = {
   "EVENT_MSG.IPI_RCVD with:{thresh=1,edge_det}": "uncore_ubox/event=0x42,umask=4,thresh=1,edge=1/",
   "UBox.CLOCKTICKS": "uncore_ubox/event=0xff/",
@@ -25,112 +14,72 @@ const MSR_EVENTS = {
   "FREQ_BAND1_CYCLES with:band1=20": "uncore_pcu/event=0x0c,filter_band1=20/",
   "POWER_STATE_OCCUPANCY.CORES_C6 with:{thresh=2,occ_invert,occ_edge}": "uncore_pcu/config=0xc200c080/",
 };
-const flags = (events) => events.map((event) => `-e '${event}'`).join(" ");
-const [PCI, MSR] = [PCI_EVENTS, MSR_EVENTS].map((events) => ({
-  ours: flags(Object.keys(events)),
-  perf: flags(Object.values(events)),
-}));
-
-/** What the four emulated channels of each socket count in a second. */
-const channelRates = (control) =>
-  [0, 1].map((socket) => [0, 1, 2, 3].reduce((sum, channel) => sum + emulatedRate(control, socket, channel), 0));
+const MSR_FLAGS = eventFlags(Object.keys(MSR_EVENTS));
 
 const SCRIPT = `
-registers() { for file in /sys/bus/pci/devices/*:{3f,7f}:*/config; do od -An -tx4 -v -j 64 $file; done; }
-traced() {
-  local name=$1 tracing=/sys/kernel/tracing; shift
-  echo 'msr >= 0xc00 && msr < 0xe00' >$tracing/events/msr/write_msr/filter
-  echo >$tracing/trace; echo 1 >$tracing/tracing_on
-  "$@" >/dev/null; echo 0 >$tracing/tracing_on; cat $tracing/trace >$name.trace
-}
-# Starts a direct run, and waits until its command is running.
+start_resident
+tracing=/sys/kernel/tracing
+echo 'msr >= 0xc00 && msr < 0xe00' >$tracing/events/msr/write_msr/filter
+echo 1 >$tracing/events/msr/write_msr/enable
+traced() { local name=$1; shift; echo >$tracing/trace; "$@" >/dev/null; cat $tracing/trace >$name.trace; }
+registers() { od -An -tx4 -v /sys/bus/pci/devices/*:{3f,7f}:*/config; }
+# Starts a direct run in a process of its own, and waits until its command is running.
 start_direct() {
   rm -f /run/child
-  pmon stat --backend direct --json ${PCI.ours} -- sh -c 'echo $$ >/run/child; exec sleep 500' >$1 & pid=$!
-  until [ -s /run/child ] || ! kill -0 $pid; do sleep 0.2; done
+  pmon stat --backend direct --json ${eventFlags(Object.keys(PCI_EVENTS))} \\
+    -- sh -c 'echo $$ >/run/child; exec sleep 500' >$1 & pid=$!
+  until [ -s /run/child ] || ! kill -0 $pid; do pause 0.2; done
 }
 
-pmon doctor --json >doctor.json
-perf stat -a --per-socket -x ';' -o perf.csv ${PCI.perf} -e duration_time sleep 15
-pmon stat --json --backend perf ${PCI.ours} -- sleep 15 >perf.json
-pmon stat --json --backend direct ${PCI.ours} -m dram.read,dram.write -- sleep 15 >direct.json
+resident pmon doctor --json >doctor.json
 
-traced linux perf stat -a -o /dev/null ${MSR.perf} true
-traced perf pmon stat --backend perf ${MSR.ours} -- true
-traced direct pmon stat --backend direct ${MSR.ours} -- true
-traced ninth pmon stat --backend direct -e FREQ_TRANS_CYCLES -- true
-refused ninth pmon stat -e FREQ_TRANS_CYCLES -- true
-refused match pmon stat -e 'ADDR_OPC_MATCH.FILT with:{addr=0,opc=RdData}' -- true
+traced linux perf stat -a -o /dev/null ${eventFlags(Object.values(MSR_EVENTS))} true
+traced perf resident pmon stat --backend perf ${MSR_FLAGS} -- true
+traced direct resident pmon stat --backend direct ${MSR_FLAGS} -- true
+traced ninth resident pmon stat --backend direct -e FREQ_TRANS_CYCLES -- true
+echo 0 >$tracing/events/msr/write_msr/enable
+refused ninth resident pmon stat -e FREQ_TRANS_CYCLES -- true
+refused match resident pmon stat -e 'ADDR_OPC_MATCH.FILT with:{addr=0,opc=RdData}' -- true
 
-for backend in perf direct; do
-  pmon stat --json --backend $backend -e POWER_CKE_CYCLES.RANKx -- sleep 10 >rotated-$backend.json
-done
-echo 'steps: [{ measure: counters, events: POWER_CKE_CYCLES.RANKx, size: 8MiB, threads: 1, seconds: 3, variant: avx-x1 }]' >passes.yaml
-pmon run passes.yaml --backend direct --out . >/dev/null
-
+# Linux's driver leaves values in the registers, which pmon must put back.
+perf stat -a -o /dev/null ${eventFlags(Object.values(PCI_EVENTS))} true
 registers >before.txt
 start_direct interrupted.json
 registers >during.txt
-refused second pmon stat --backend direct --force -e LOCK_CYCLES -- true
+refused second resident pmon stat --backend direct --force -e LOCK_CYCLES -- true
 kill -INT $pid; wait $pid
 registers >after-sigint.txt
 
 start_direct /dev/null
 kill -KILL $pid $(cat /run/child); wait $pid
 registers >after-sigkill.txt
-pmon stat --backend direct -e LOCK_CYCLES -- true >/dev/null 2>cleanup.txt
+resident pmon stat --backend direct -e LOCK_CYCLES -- true >/dev/null 2>cleanup.txt
 registers >after-cleanup.txt
 
-sed -i 's/seconds: 3/seconds: 300/' passes.yaml
-set -m; pmon run passes.yaml --backend direct --out /run/unused 2>/run/progress & pid=$!; set +m
-until [ -s /run/progress ] && registers | grep -q 00400183 || ! kill -0 $pid; do sleep 1; done
+echo 'steps: [{ measure: counters, events: POWER_CKE_CYCLES.RANKx, size: 8MiB, threads: 1, seconds: 300, variant: avx-x1 }]' >endless.yaml
+set -m; pmon run endless.yaml --backend direct --out /run/unused 2>/run/progress & pid=$!; set +m
+channel=$(echo /sys/bus/pci/devices/*:7f:10.5/config)
+until [[ -s /run/progress && $(od -An -tx4 -j $((0xd8)) -N 16 $channel) == *00400183* ]] || ! kill -0 $pid; do
+  pause 2
+done
 registers >during-run.txt
 kill -INT $pid; wait $pid; echo $? >run-sigint.exit
 registers >after-run-sigint.txt
 
-refused busy perf stat -a -o /dev/null -e uncore_imc/cas_count_read/ pmon stat --backend direct -m dram.write -- true
-${installed("pcm-memory") && "PCM_NO_PERF=1 PCM_IGNORE_ARCH_PERFMON=1 pcm-memory 40 -i=1 >pcm.txt 2>pcm.log || cat pcm.log"}
+refused busy perf stat -a -o /dev/null -e uncore_imc/cas_count_read/ \\
+  bash -c 'resident pmon stat --backend direct -m dram.write -- true'
 `;
 
 describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600", () => {
-  const { files, json } = guestRunning(SCRIPT, { tracepoint: "msr:write_msr" });
+  const { files, json } = guestRunning(SCRIPT);
 
-  it("doctor finds every box and each link's speed", () => {
+  it("doctor finds every box and each QPI link's speed", () => {
     const { checks, qpiLinks } = json("doctor.json");
     expect(checks[1].detail).toContain("Socket 1: 1 UBox, 2 CBo, 1 HA, 4 iMC, 1 PCU, 2 QPI, 1 R2PCIe, 2 R3QPI.");
     expect(qpiLinks.map((link) => link.gigatransfersPerSecond)).toEqual([8, 8, 8, 8]);
   });
 
-  it("direct, perf and perf stat agree within 2% a second for all five PCI boxes on both sockets", () => {
-    const theirs = Object.values(PCI_EVENTS).flatMap((event) => perfRates(files["perf.csv"], event));
-    const [perf, direct] = [pmonRates(json("perf.json")), pmonRates(json("direct.json")).slice(0, theirs.length)];
-    const worst = (ours) => Math.max(...ours.map((rate, index) => Math.abs(rate / theirs[index] - 1)));
-    console.log("Largest difference from perf stat: perf backend", worst(perf), "direct backend", worst(direct));
-    expect(theirs).toHaveLength(12);
-    expect(perf).toEqual(near(theirs, 0.02));
-    expect(direct).toEqual(near(theirs, 0.02));
-    expect(direct).toEqual(near(perf, 0.02));
-  });
-
-  it.skipIf(!installed("pcm-memory"))("memory bandwidth agrees with Intel's pcm-memory", () => {
-    const theirs = ["Read", "Write"].flatMap((kind) =>
-      [0, 1].map(
-        (socket) => 1e6 * new RegExp(`NODE ${socket} Mem ${kind} ?\\(MB/s\\) *: *([\\d.]+)`).exec(files["pcm.txt"])[1],
-      ),
-    );
-    const ours = pmonRates(json("direct.json")).slice(-4);
-    console.log("Bytes a second, read and written by socket: pmon", ours, "pcm-memory", theirs);
-    // Under emulation pcm-memory itself reads 1 to 3% above what the devices count, so they are the finer check.
-    expect(ours).toEqual(near(theirs, 0.05));
-    expect(ours).toEqual(
-      near(
-        [0x0304, 0x0c04].flatMap(channelRates).map((rate) => 64 * rate),
-        0.01,
-      ),
-    );
-  });
-
-  /** What each control and filter MSR held while all events ran. Linux moves events about as it adds them one by one. */
+  /** What each control and filter MSR held while all events ran. Linux reassigns counters as it adds each event. */
   function msrWrites(name) {
     const writes = [...files[`${name}.trace`].matchAll(/\[(\d+)\].*write_msr: (\w+), value (\w+)/g)].map(
       ([, cpu, msr, value]) => ({ socket: cpu >> 1, msr, value }),
@@ -157,23 +106,6 @@ describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600",
     expect(files["ninth.txt"]).toMatch(/ninth event bit.*--backend direct.*\n3\n$/);
     expect(files["match.txt"]).toMatch(/ADDRMATCH0.*--backend direct.*\n3\n$/);
     expect(msrWrites("ninth")).toEqual(["0 c30=600000", "1 c30=600000"]);
-  });
-
-  const RANK_RATES = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((rank) => channelRates(0x83 + (0x100 << rank)));
-
-  it.each(["perf", "direct"])("stat rotates eight events through four counters with the %s backend", (backend) => {
-    const result = json(`rotated-${backend}.json`);
-    expect(result.passes).toBe(2);
-    for (const { runningShare } of result.values)
-      expect(runningShare).toSatisfy((share) => share > 0.05 && share < 0.7);
-    expect(pmonRates(result)).toEqual(near(RANK_RATES, 0.1));
-  });
-
-  it("a kernel gets a second pass for them", async () => {
-    const { valuesOfKernel } = await import("@pmon-bench/analysis");
-    const [{ points, subjects }] = json("run.json").steps;
-    expect(points[0].passes).toHaveLength(2);
-    expect(pmonRates(valuesOfKernel(points[0], subjects))).toEqual(near(RANK_RATES, 0.05));
   });
 
   it("SIGINT leaves the registers as found, in stat and in run", () => {

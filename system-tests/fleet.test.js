@@ -1,37 +1,21 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, existsSync, readFileSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { PROJECT, folderWith } from "../test-support/files.js";
+import { PROJECT } from "../test-support/files.js";
 import { PMON, installed, pmon } from "../test-support/pmon.js";
+import { FLEET_ARGS, OUT, runFleet, siteWith } from "./fleet-support.js";
 import { SLURM_READY, slurmRunning } from "./slurm.js";
 
-const EXPERIMENT =
-  "steps: [{ measure: bandwidth, kernels: [load], threads: 1, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }]";
-const OUT = "a b;$(touch ran) %j";
 const WAIT = { timeout: 90_000, interval: 300 };
-
-/** Each program is a shell script that stands in for pmon. */
-function siteWith(programs = {}, files = {}) {
-  const scripts = Object.fromEntries(
-    Object.entries(programs).map(([name, text]) => [name, `#!/bin/sh\n${text}\nexec '${PMON}' "$@"\n`]),
-  );
-  const cwd = folderWith({ "small.yaml": EXPERIMENT, ...scripts, ...files });
-  for (const name of Object.keys(programs)) chmodSync(join(cwd, name), 0o755);
-  return cwd;
-}
 
 describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
   const { env, slurm, idle } = slurmRunning();
-  const ARGS = ["fleet", "small.yaml", "--nodes", "n[1-2]", "--out", OUT, "--json"];
-  function fleet(cwd, ...args) {
-    const { status, stdout, stderr } = pmon([...ARGS, ...args], { cwd, env });
-    return { status, stderr, ...(stdout && JSON.parse(stdout)) };
-  }
+  const fleet = (cwd, ...args) => runFleet(env, cwd, ...args);
   const running = () => slurm("squeue", "-h", "-t", "RUNNING", "-o", "%i").split("\n").filter(Boolean);
 
-  it("a failed node is listed and loses no other's result, and a second call does only that node", () => {
+  it("a failed node is listed, the other's result is kept, and a second call runs only the failed node", () => {
     const cwd = siteWith({ flaky: '[ "$SLURMD_NODENAME" = n2 ] && echo "DIMM on fire" && exit 9' });
     expect(fleet(cwd, "--pmon", "./flaky")).toMatchObject({
       status: 3,
@@ -65,7 +49,7 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
     }
   });
 
-  it("a name that is no node's is refused, and is never run", () => {
+  it("an unknown node name is refused, and is never run", () => {
     const cwd = siteWith();
     expect(fleet(cwd, "--nodes", "n1;touch ran")).toMatchObject({
       status: 2,
@@ -76,7 +60,7 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
 
   it("jobs outlive SIGKILL and are taken over, and Ctrl-C cancels them", async () => {
     const cwd = siteWith({ slow: "exec sleep 300" });
-    const start = () => spawn(PMON, [...ARGS, "--pmon", "./slow"], { cwd, env });
+    const start = () => spawn(PMON, [...FLEET_ARGS, "--pmon", "./slow"], { cwd, env });
     const killed = start();
     await vi.waitFor(() => expect(running()).toHaveLength(2), WAIT);
     const jobs = running();
@@ -91,15 +75,6 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
     second.kill("SIGINT");
     expect(await once(second, "exit")).toEqual([null, "SIGINT"]);
     await idle();
-  });
-
-  it("a job that runs out of time is listed", async () => {
-    const cwd = siteWith({ stuck: '[ "$SLURMD_NODENAME" = n2 ] && exec sleep 600' });
-    expect(fleet(cwd, "--pmon", "./stuck", "--time", "1m")).toMatchObject({
-      status: 3,
-      groups: [{ servers: ["n1"] }],
-      absent: [{ label: "n2", reason: expect.stringContaining("Raise --time") }],
-    });
   });
 });
 

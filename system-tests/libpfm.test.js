@@ -21,7 +21,7 @@ function libpfmEvents() {
 }
 
 describe.skipIf(!existsSync("/usr/include/perfmon/pfmlib.h"))("against libpfm4", () => {
-  // It writes the CBo's filter values as if they were unit masks.
+  // libpfm4 writes the CBo's filter values as if they were unit masks.
   const FILTER_VALUE = /\.(OPC|STATE)_(\w+)/;
 
   // docs/e5-2600.md explains each difference.

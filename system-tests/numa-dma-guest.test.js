@@ -3,36 +3,36 @@ import { installed } from "../test-support/pmon.js";
 import { GUEST_READY, guestRunning } from "./guest-support.js";
 
 const HAS_DISK_TOOLS = ["addpart", "dmsetup", "mkfs.ext4"].every(installed);
-const SMALL = "size: 16MiB, seconds: 0.05, samples: 2, variant: avx-x1";
+const SMALL = "size: 8MiB, seconds: 0.05, samples: 2, variant: avx-x1";
 
 const NUMA = `
-cat >steps.yaml <<END
+start_resident
+cat >whole.yaml <<END
 validate: false
 steps:
   - { measure: numa, ${SMALL} }
-  - { measure: loaded-latency, mixes: 2:1, budget: 0, memNode: 1, ${SMALL} }
-  - { measure: core-to-core, seconds: 0.003, samples: 1, budget: 100 }
   - { measure: dma, kernels: dma-to-host, path: /dev/nvme0n1, memNodes: all, seconds: 0.5 }
 END
-save() { pmon run steps.yaml --out /run/$1 >$1.txt && cp /run/$1/run.json $1.json; }
-save whole
+cat whole.yaml - >cpuset.yaml <<END
+  - { measure: loaded-latency, mixes: 2:1, budget: 0, memNode: 1, ${SMALL} }
+  - { measure: core-to-core, seconds: 0.003, samples: 1, budget: 100 }
+END
+resident measure whole
 
 cgroup=/sys/fs/cgroup/pmon
 echo +cpuset >/sys/fs/cgroup/cgroup.subtree_control; mkdir $cgroup
-confined() { (echo $BASHPID >$cgroup/cgroup.procs; "$@"); }
 echo 1-3 >$cgroup/cpuset.cpus
-confined save cpuset
+echo $RESIDENT >$cgroup/cgroup.procs
+resident measure cpuset
 
 # Linux moves a cgroup's pages when its nodes change.
-confined refused moved pmon bench load --mem-node 0 --size 64MiB --seconds 20 --variant avx-x1 & job=$!
-while kill -0 $job; do
-  grep -qs 'bind:0 .*N0=[0-9]\\{5\\}' $(sed 's|.*|/proc/&/numa_maps|' $cgroup/cgroup.procs) /dev/null && break
-  sleep 0.1
-done
+refused moved resident pmon bench load --mem-node 0 --threads 1 --size 64MiB --seconds 8 --variant avx-x1 & job=$!
+until grep -q 'bind:0 .*N0=[0-9]\\{5\\}' /proc/$RESIDENT/numa_maps || ! kill -0 $job; do pause 1; done
 echo 1 >$cgroup/cpuset.mems; wait $job
-confined refused barred pmon bench chase --mem-node 0
+refused barred resident pmon bench chase --mem-node 0
+echo $RESIDENT >/sys/fs/cgroup/cgroup.procs
 
-refused raw pmon bench dma-from-host --path /dev/nvme0n1
+refused raw resident pmon bench dma-from-host --path /dev/nvme0n1
 cp /sys/block/nvme0n1/stat stat.txt
 `;
 
@@ -49,13 +49,13 @@ done
 echo 65536 >$md/component_size; echo active >$md/array_state
 dmsetup create --noudevsync top --table '0 131072 linear /dev/md0 0'
 mkfs.ext4 -q -b 4096 -E lazy_itable_init=0,lazy_journal_init=0 /dev/dm-0; mkdir /run/disk; mount /dev/dm-0 /run/disk
-pmon bench dma-from-host --path /run/disk --size 8MiB --json >stack.json
-refused full pmon bench dma-from-host --path /run/disk --size 100MiB
+resident pmon bench dma-from-host --path /run/disk --size 8MiB --json >stack.json
+refused full resident pmon bench dma-from-host --path /run/disk --size 100MiB
 ls -A /run/disk >left.txt
 
 # With its data in the journal, ext4 accepts O_DIRECT and uses the page cache all the same.
 umount /run/disk; mount -o data=journal /dev/dm-0 /run/disk
-refused cached pmon bench dma-to-host --path /run/disk --size 8MiB --seconds 0.2
+refused cached resident pmon bench dma-to-host --path /run/disk --size 8MiB --seconds 0.2
 `;
 
 describe.skipIf(!GUEST_READY)("NUMA and DMA in an emulated two-socket server", () => {
@@ -63,7 +63,7 @@ describe.skipIf(!GUEST_READY)("NUMA and DMA in an emulated two-socket server", (
   const stepOf = (run, type) => json(`${run}.json`).steps.find((step) => step.type === type);
   const nodesOf = ({ sampled }) => sampled.map(({ node }) => node);
 
-  it("every pair of nodes runs on its own CPUs, with every sampled page on the node asked for", () => {
+  it("every pair of nodes runs on the CPU node's CPUs, with every sampled page on the node asked for", () => {
     const found = stepOf("whole", "numa").pairs.map(({ cpuNode, memory, bandwidth, latency }) => [
       [cpuNode, memory],
       [bandwidth.cpus, latency.cpu],
@@ -83,7 +83,7 @@ describe.skipIf(!GUEST_READY)("NUMA and DMA in an emulated two-socket server", (
     expect(found).toEqual(expected);
   });
 
-  it("remote traffic is expected at the other socket's memory and on the link, and is counted beside the kernel", () => {
+  it("remote traffic is expected at the other socket's memory and on the QPI link, and is counted beside the kernel", () => {
     const { pairs, subjects } = stepOf("whole", "numa");
     const { expected, counted } = pairs[1].bandwidth.traffic;
     expect(expected).toMatchObject({ "dram.read": [{ socket: 1 }], "link.data": [{ socket: 0, otherEnd: 1 }] });

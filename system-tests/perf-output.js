@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 
-/** Counts a second by socket, from `perf stat -x ';' --per-socket` with `duration_time` among its events. */
+/** Counts per second by socket, from `perf stat -x ';' --per-socket` with `duration_time` among its events. */
 export function perfRates(csv, event) {
   const rows = csv
     .split("\n")

@@ -41,7 +41,7 @@ PartitionName=all Nodes=n[1-2] Default=YES
 `;
 }
 
-/** Starts it before a suite's tests. `env` is for its commands. */
+/** Starts Slurm before a suite's tests. Its commands need the environment `env`. */
 export function slurmRunning() {
   const env = { ...process.env };
   const daemons = [];

@@ -1,11 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
-import { beforeAll, describe, expect, it } from "vitest";
-import { PROJECT } from "../test-support/files.js";
+import { verdictsOf } from "@pmon-bench/analysis";
+import { describe, expect, it } from "vitest";
 import { installed } from "../test-support/pmon.js";
 import { L3 } from "../testbed/machine.ts";
-import { GUEST_READY, guestRunning } from "./guest-support.js";
+import { GUEST_READY, compiledForGuest, guestRunning } from "./guest-support.js";
 
 const TOLERANCE = 0.02;
 // The large buffer is twice the cache, and the small one fits however its pages fall into the sets.
@@ -59,15 +56,22 @@ counted() {
 ${CASES.map((c, index) => `counted ${index} ${c.op} ${c.node} ${1024 * c.mib} ${c.passes} ${c.cpus.join(" ")}`).join("\n")}
 
 # The budget is used only until the verdicts are settled, and is large so that a slow emulator cannot decide them.
-pmon validate --json dram.write --formula 'CAS_COUNT.WR * 64 * 0.94' --formula 'CAS_COUNT.WR * 64 * 1.06' \\
-  --measures dram.write --budget 600 >verdicts.json
+cat >writes.yaml <<END
+validate: false
+steps:
+  - measure: validation
+    metrics: dram.write
+    formulas:
+      low: { formula: CAS_COUNT.WR * 64 * 0.94, measures: dram.write }
+      high: { formula: CAS_COUNT.WR * 64 * 1.06, measures: dram.write }
+    identities: false
+    # The step adds update on remote memory. These two write every byte, so background traffic matters least to them.
+    kernels: store-nt
+    budget: 600
+END
+start_resident
+resident measure writes
 `;
-
-function compileOracle() {
-  const [source, folder] = [join(import.meta.dirname, "known-traffic.c"), join(PROJECT, ".cache")];
-  mkdirSync(folder, { recursive: true });
-  execFileSync("cc", ["-O2", "-Wall", "-Wextra", "-Werror", source, "-o", join(folder, "known-traffic")]);
-}
 
 /** An event's count in each box of a socket. */
 function boxCounts(csv, name, socket) {
@@ -76,14 +80,14 @@ function boxCounts(csv, name, socket) {
 }
 
 describe.skipIf(!GUEST_READY || !["cc", "c++"].every(installed))("in a guest whose counters follow its traffic", () => {
-  beforeAll(compileOracle);
+  compiledForGuest("known-traffic");
   const { files, json } = guestRunning(SCRIPT, { traffic: true });
 
   it("the modelled cache is the L3 that CPUID reports", () =>
     expect(files["l3.txt"]).toBe(`${L3.bytes / 1024}K\n${L3.ways}\n`));
 
   it("pmon passes the built-in formula for writes, and fails those that are 6% off", () =>
-    expect(json("verdicts.json").verdicts).toMatchObject([
+    expect(verdictsOf(json("writes.json"))).toMatchObject([
       { metric: "iMC.MEM_BW_WRITES", verdict: "pass" },
       { verdict: "fail", error: expect.closeTo(-0.06, 1.7) },
       { verdict: "fail", error: expect.closeTo(0.06, 1.7) },

@@ -10,14 +10,14 @@ const COUNTERS = [
   { value: 0xd0, control: 0xf0 },
 ];
 
-/** What a counter with this control word would have counted up to some moment, had it always been running. */
+/** Returns the count, at the time of the snapshot, of a counter that has always run with this control word. */
 export type Snapshot = (control: number) => number;
 
 /** Takes a snapshot of one box. */
 export type CountSource = () => Snapshot;
 
 /**
- * Counts a second for an enabled counter. No traffic is involved: the rate only tells which event was selected, on
+ * Counts per second for an enabled counter. No traffic is involved: the rate only tells which event was selected, on
  * which socket and in which box.
  */
 export function emulatedRate(control: number, socket: number, boxIndex: number): number {

@@ -13,7 +13,6 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
-import { patchingArguments, patchingPreamble } from "./code-patching.js";
 import { ConfigSpace, steadyCounts } from "./config-space.js";
 import { debianKernel } from "./debian-kernel.js";
 import { EXCHANGE, buildInitramfs } from "./initramfs.js";
@@ -26,8 +25,6 @@ import { UNCORE_FUNCTIONS } from "./uncore-functions.js";
 export interface GuestOptions {
   /** Makes the counters follow the guest's own loads and stores instead of time. It needs `c++`, and slows the guest. */
   traffic?: boolean;
-  /** Such as `msr:write_msr`. It is on from boot, and the script starts and stops recording through `tracing_on`. */
-  tracepoint?: string;
 }
 
 export interface GuestResult {
@@ -44,17 +41,24 @@ const FIRST_FD = 3;
 
 const DRIVE_BYTES = 512 * 2 ** 20;
 
-function qemuArguments(
-  image: string,
-  initramfs: string,
-  exchange: string,
-  drive: string,
-  { tracepoint }: GuestOptions,
-): string[] {
+const KERNEL_ARGUMENTS = [
+  "console=ttyS0 quiet panic=-1",
+  // A guest that has locked up ends with a backtrace after twice this time, which no slow host should reach.
+  "softlockup_panic=1 softlockup_all_cpu_backtrace=1 watchdog_thresh=60",
+  // These checks compare timers, and would take a pause of the host for faulty hardware.
+  "no_timer_check tsc=reliable",
+  // QEMU reuses translated code only at the same virtual address, so ASLR would have it translate libc for each process.
+  "norandmaps",
+  "mitigations=off init_on_alloc=0 cryptomgr.notests audit=0",
+];
+
+function qemuArguments(image: string, initramfs: string, exchange: string, drive: string): string[] {
   const options: [string, string][] = [
     ["machine", "q35"],
-    ["accel", "tcg,thread=multi"],
-    // Linux loads no uncore driver on a CPU that admits to a hypervisor.
+    // Linux patches its code through a temporary int3 whenever a static key changes. With a thread for each CPU, QEMU
+    // can keep a translation of that int3 after it is gone, and the guest then panics. The plugin also needs one thread.
+    ["accel", "tcg,thread=single"],
+    // Linux loads no uncore driver on a CPU whose CPUID reports a hypervisor.
     ["cpu", "SandyBridge,model=45,-hypervisor"],
     ["smp", `sockets=${SOCKETS.length},cores=${CORES_PER_SOCKET},threads=1`],
     ["m", `${(SOCKETS.length * NODE_BYTES) / 2 ** 30}G`],
@@ -63,14 +67,14 @@ function qemuArguments(
     ["serial", "stdio"],
     ["kernel", image],
     ["initrd", initramfs],
-    ["append", ["console=ttyS0 quiet panic=-1 mitigations=off", ...patchingArguments(tracepoint)].join(" ")],
+    ["append", KERNEL_ARGUMENTS.join(" ")],
     ["virtfs", "local,mount_tag=host,path=/,readonly=on,security_model=none,multidevs=remap"],
     ["virtfs", `local,mount_tag=exchange,path=${exchange.replaceAll(",", ",,")},security_model=none`],
   ];
   for (const socket of SOCKETS) {
     const firstCpu = CORES_PER_SOCKET * socket;
     options.push(
-      // Proxy devices insist on memory that could be shared with them.
+      // Proxy devices require guest memory that can be shared with another process.
       ["object", `memory-backend-memfd,id=memory${socket},size=${NODE_BYTES / 2 ** 30}G,share=on`],
       ["numa", `node,nodeid=${socket},memdev=memory${socket},cpus=${firstCpu}-${firstCpu + CORES_PER_SOCKET - 1}`],
       // Behind an expander and a bridge there is no legacy interrupt routing, which would need KVM.
@@ -136,12 +140,12 @@ export async function runInGuest(
     const exports = Object.entries({ PATH, PROJECT, HOME: "/run", TMPDIR: "/run" }).map(
       ([name, value]) => `export ${name}='${value.replaceAll("'", "'\\''")}'`,
     );
-    const lines = [...exports, ...patchingPreamble(options.tracepoint), `cd ${EXCHANGE}`, script, ""];
+    const lines = [...exports, `cd ${EXCHANGE}`, script, ""];
     writeFileSync(join(exchange, "script"), lines.join("\n"));
     const drive = join(work, "drive");
     writeFileSync(drive, "");
     truncateSync(drive, DRIVE_BYTES);
-    const args = qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive, options);
+    const args = qemuArguments(kernel.image, buildInitramfs(kernel, work), exchange, drive);
     const log = await boot(args, timeoutSeconds, options.traffic ? buildTrafficPlugin(work) : undefined);
     const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
     const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));

@@ -6,7 +6,7 @@ import type { Kernel } from "./debian-kernel.js";
 const BUSYBOX = "/bin/busybox";
 const MODULES = [
   ...["virtio_pci", "9pnet_virtio", "9p", "msr", "intel_uncore"],
-  // The drive, and what tests put on it. Checksums are loaded by name at run time, so nothing lists them as needs.
+  // The drive, and what tests put on it. Checksums are loaded by name at run time, so no module lists them as dependencies.
   ...["crct10dif_generic", "crc64_rocksoft_generic", "crc32c_generic", "nvme", "ext4", "dm_mod", "raid1"],
 ];
 

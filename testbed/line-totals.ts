@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { CHANNELS, SOCKETS } from "./machine.js";
 
-/** One way in which a 64-byte line moves between a socket's cache and a channel of its home socket's DRAM. */
+/** A path of a 64-byte line between the requesting socket's LLC and a DRAM channel of the line's home socket. */
 export interface Route {
   requester: number;
   direction: "read" | "write";

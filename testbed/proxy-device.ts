@@ -19,14 +19,14 @@ function reply(value: number): Buffer {
 function answer(space: ConfigSpace, command: number, body: Buffer): number | undefined {
   if (command === READ_CONFIG) return space.read(body.readUInt32LE(0), body.readInt32LE(8));
   if (command === WRITE_CONFIG) space.write(body.readUInt32LE(0), body.readInt32LE(8), body.readUInt32LE(4));
-  // Notices about guest memory and interrupts want no answer.
+  // QEMU expects no reply to its messages about guest memory and interrupts.
   return command === WRITE_CONFIG || command === RESET ? 0 : undefined;
 }
 
 /** Serves one `x-pci-proxy-dev` over its socket. */
 export function serveProxyDevice(channel: Duplex, space: ConfigSpace): void {
   let pending = Buffer.alloc(0);
-  // QEMU resets the connection as it exits. Its exit code tells whether that was in order.
+  // QEMU resets the connection whenever it exits, so that is no error.
   channel.on("error", () => undefined);
   channel.on("data", (chunk: Buffer) => {
     pending = Buffer.concat([pending, chunk]);

@@ -15,7 +15,7 @@ const onChannel =
   (route, socket, index) =>
     atHome(direction)(route, socket, index) && route.channel === index;
 
-// Neighbouring lines take different links, as they take different channels.
+// Neighbouring lines take different QPI links, as they take different channels.
 const crossesLink = (route: Route, link: number): boolean =>
   route.requester !== route.home && route.channel % 2 === link;
 const sender = (route: Route): number => (route.direction === "read" ? route.home : route.requester);
@@ -38,7 +38,7 @@ const EVENTS: readonly { kind: BoxKind; name: string; code: number; umask: numbe
   { kind: "QPI", name: "RxL_FLITS_G1.DRS_DATA", code: 0x102, umask: 0x08, sees: received, perLine: FLITS_PER_LINE },
 ];
 
-/** With a threshold, inversion or edge detection a counter counts cycles, of which the plugin knows nothing. */
+/** With a threshold, inversion or edge detection a counter counts cycles, which the plugin does not model. */
 const COUNTS_CYCLES = 0xff84_0000;
 
 /** Counts that follow the totals in the plugin's file. An event that is not in the table stays at 0. */

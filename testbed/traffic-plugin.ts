@@ -17,7 +17,7 @@ function compile(library: string): void {
   ]);
 }
 
-/** Loads the plugin into an empty machine, so that a QEMU that does not fit is not mistaken for a failed boot. */
+/** Loads the plugin into an empty machine, so that an incompatible QEMU is not mistaken for a failed boot. */
 function checkLoads(qemuArguments: readonly string[]): void {
   const args = ["-machine", "none", "-display", "none", "-monitor", "stdio", ...qemuArguments];
   const { status, stderr, error } = spawnSync("qemu-system-x86_64", args, { input: "quit\n", encoding: "utf8" });

@@ -2,9 +2,10 @@ export type BoxKind = "QPI" | "HA" | "iMC" | "R2PCIe" | "R3QPI";
 
 export interface Box {
   kind: BoxKind;
-  /** Tells apart the boxes of one kind. */
+  /** The box's number among those of its kind on a socket. */
   index: number;
   bits: number;
+  /** Whether the box control register has reset bits. */
   resets: boolean;
 }
 
@@ -33,7 +34,7 @@ const box = (
 export const NODE_MAP_DEVICE = 0x3ce0;
 export const LINK_DEVICES = [0x3c80, 0x3c90];
 
-/** Written down apart from the product's own tables, so that a mistake there cannot hide behind the same one here. */
+/** This table is independent of the product's tables, so that the tests can find a mistake in those. */
 export const UNCORE_FUNCTIONS: readonly FunctionSpec[] = [
   // QPI: link status, counters, match and mask.
   { slot: "8.0", deviceId: 0x3c80 },

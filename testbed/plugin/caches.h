@@ -2,10 +2,6 @@
 // A modified line reaches the other socket through DRAM: its owner writes it back and the requester reads it.
 #pragma once
 
-#include <sched.h>
-
-#include <atomic>
-
 #include "dram.h"
 
 class Caches {
@@ -14,17 +10,15 @@ class Caches {
 
   enum class Newest { kOtherLine, kShared, kModified };
 
-  // Using a set's newest line again changes nothing, unless it is a store to a shared line. So callers can ask this,
-  // which takes no lock, and skip most accesses without losing any miss or write-back.
+  // Using a set's newest line again changes nothing, unless it is a store to a shared line. A caller that checks this
+  // first can skip most accesses without losing any miss or write-back.
   Newest StateIfNewest(unsigned socket, Line line) const {
     const Entry entry = sets_[IndexOf(line)][socket].At(0);
     return entry == Modified(line) ? Newest::kModified : entry == Shared(line) ? Newest::kShared : Newest::kOtherLine;
   }
 
   void Access(unsigned socket, Line line, bool store) {
-    const unsigned index = IndexOf(line);
-    const Lock lock(busy_[index]);
-    Set& set = sets_[index][socket];
+    Set& set = sets_[IndexOf(line)][socket];
     unsigned way = set.Find(line);
     const bool hit = way != kAbsent, owned = hit && IsModified(set.At(way));
     if (store ? !owned : !hit) Snoop(1 - socket, line, store);
@@ -38,9 +32,7 @@ class Caches {
 
   // Writes a line past the caches. A modified copy is merged into this write, and so causes none of its own.
   void WriteAround(unsigned socket, Line line) {
-    const unsigned index = IndexOf(line);
-    const Lock lock(busy_[index]);
-    for (Set& set : sets_[index]) {
+    for (Set& set : sets_[IndexOf(line)]) {
       if (const unsigned way = set.Find(line); way != kAbsent) set.Remove(way);
     }
     dram_->Write(socket, line);
@@ -59,8 +51,8 @@ class Caches {
   // The ways are in order of last use, with the empty ones at the end.
   class alignas(64) Set {
    public:
-    Entry At(unsigned way) const { return ways_[way].load(std::memory_order_relaxed); }
-    void Put(unsigned way, Entry entry) { ways_[way].store(entry, std::memory_order_relaxed); }
+    Entry At(unsigned way) const { return ways_[way]; }
+    void Put(unsigned way, Entry entry) { ways_[way] = entry; }
 
     unsigned Find(Line line) const {
       unsigned way = 0;
@@ -79,19 +71,7 @@ class Caches {
     }
 
    private:
-    std::atomic<Entry> ways_[kWays];
-  };
-
-  class Lock {
-   public:
-    explicit Lock(std::atomic<bool>& busy) : busy_(busy) {
-      // The guest may have more CPUs than the host, so the holder may be waiting for this one.
-      while (busy_.exchange(true, std::memory_order_acquire)) sched_yield();
-    }
-    ~Lock() { busy_.store(false, std::memory_order_release); }
-
-   private:
-    std::atomic<bool>& busy_;
+    Entry ways_[kWays];
   };
 
   // The skew keeps arrays that are aligned alike out of each other's sets, as the real cache's hash does.
@@ -111,6 +91,4 @@ class Caches {
 
   Dram* dram_;
   Set sets_[kSets][2];
-  // One lock covers the sets of the same index in both sockets, which is all that an access can change.
-  std::atomic<bool> busy_[kSets];
 };

@@ -1,12 +1,11 @@
-// Where a line lives, and the totals of the lines moved. The capitalised sizes are defined by ../traffic-plugin.ts.
+// Maps addresses to cache lines, and totals the lines moved. ../traffic-plugin.ts defines the capitalised sizes.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 
 constexpr unsigned kLineBytes = 64;
 
-// A line's number, counted through node 0 and on through node 1.
+// Lines are numbered from the start of node 0 to the end of node 1.
 using Line = uint32_t;
 constexpr Line kNoLine = ~Line{0};
 constexpr Line kLinesPerNode = NODE_BYTES / kLineBytes;
@@ -21,7 +20,7 @@ inline Line LineAt(uint64_t physical_address) {
   return in_high_memory ? (physical_address - (kHoleEnd - kHoleStart)) / kLineBytes : kNoLine;
 }
 
-// This lies in a shared file, which ../line-totals.ts reads.
+// This object is mapped from a file, which ../line-totals.ts reads.
 class Dram {
  public:
   void Read(unsigned requester, Line line) { Count(requester, 0, line); }
@@ -29,9 +28,9 @@ class Dram {
 
  private:
   void Count(unsigned requester, unsigned direction, Line line) {
-    lines_[requester][direction][line / kLinesPerNode][line % CHANNELS].fetch_add(1, std::memory_order_relaxed);
+    lines_[requester][direction][line / kLinesPerNode][line % CHANNELS]++;
   }
 
   // The indices are the requesting socket, the direction, the home socket and the channel.
-  std::atomic<uint64_t> lines_[2][2][2][CHANNELS];
+  uint64_t lines_[2][2][2][CHANNELS];
 };

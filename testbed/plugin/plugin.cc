@@ -1,11 +1,11 @@
 // A QEMU plugin that passes the guest's loads and stores through a model of the caches, and totals the DRAM traffic.
 // QEMU does not show it instruction fetches, page walks, prefetches, DMA or clflush.
+// It takes no locks, so QEMU must run all CPUs on one thread.
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cstdio>
 #include <string_view>
 
@@ -19,8 +19,7 @@ namespace {
 
 Caches caches;
 
-// Only the core's own thread uses this.
-struct alignas(64) Core {
+struct Core {
   explicit Core(unsigned cpu) : socket(cpu / CORES_PER_SOCKET), combiner(caches, socket) {}
 
   const unsigned socket;
@@ -92,9 +91,9 @@ void Instrument(QemuInstruction* instruction) {
 }
 
 void OnTranslate(uint64_t, QemuBlock* block) {
-  // Following the firmware and the kernel's decompressor would double the time to boot. They have finished for good
-  // once code runs in the upper half of the address space.
-  static std::atomic<bool> kernel_started;
+  // Following the firmware would only slow the boot. It has finished once code runs in the upper half of the address
+  // space.
+  static bool kernel_started;
   if (qemu_plugin_tb_vaddr(block) >> 63) kernel_started = true;
   if (!kernel_started) return;
   const size_t instructions = qemu_plugin_tb_n_insns(block);

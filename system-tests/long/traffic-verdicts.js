@@ -14,26 +14,23 @@ const WRONG = Object.entries(BUILT_IN).flatMap(([metric, measures]) =>
   FACTORS.map((factor) => [`${metric} * ${factor}`, { formula: `${metric} * ${factor}`, measures }]),
 );
 
-const SCRIPT = `
+/** A guest uses one host core, so each backend has a test file of its own. */
+export function describeVerdicts(backend) {
+  describe.skipIf(!GUEST_READY || !installed("c++"))("in a guest whose counters follow its traffic", () => {
+    const script = `
 echo '${JSON.stringify(Object.fromEntries(WRONG))}' >wrong.json
-validate() { pmon validate --json --backend $1 --budget 600 ${Object.keys(BUILT_IN).join(" ")} wrong.json >$1.json; }
-time validate perf
-time validate direct
+pmon validate --json --backend ${backend} --budget 600 ${Object.keys(BUILT_IN).join(" ")} wrong.json >verdicts.json
 `;
+    const { json } = guestRunning(script, { traffic: true });
 
-describe.skipIf(!GUEST_READY || !installed("c++"))("in a guest whose counters follow its traffic", () => {
-  const { json } = guestRunning(SCRIPT, { traffic: true });
-
-  it.each(["perf", "direct"])(
-    "through %s, the DRAM and link formulas pass, and those 3 or 6 percent off fail",
-    (backend) => {
-      const { verdicts } = json(`${backend}.json`);
+    it(`with the ${backend} backend, the DRAM and QPI formulas pass, and those 3% or 6% off fail`, () => {
+      const { verdicts } = json("verdicts.json");
       const right = verdicts.slice(0, Object.keys(BUILT_IN).length);
       console.log(right.map(({ metric, reason }) => `${metric}: ${reason}`).join("\n"));
       expect(verdicts.map(({ metric, verdict }) => [metric, verdict])).toEqual([
         ...Object.keys(BUILT_IN).map((metric) => [metric, "pass"]),
         ...WRONG.map(([metric]) => [metric, "fail"]),
       ]);
-    },
-  );
-});
+    });
+  });
+}

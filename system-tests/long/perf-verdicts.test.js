@@ -1,0 +1,3 @@
+import { describeVerdicts } from "./traffic-verdicts.js";
+
+describeVerdicts("perf");
