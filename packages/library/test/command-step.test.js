@@ -1,8 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
-import { hostCan, installed } from "../../../test-support/pmon.js";
+import { hostCan } from "../../../test-support/pmon.js";
 import { run, verdictsOf } from "../src/index.ts";
 
 const stepWith = (settings) => ({
@@ -28,16 +29,18 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
   // It touches that many small pages.
   const TOUCH =
     "import mmap, sys; n = int(sys.argv[1]); m = mmap.mmap(-1, n * mmap.PAGESIZE, mmap.MAP_PRIVATE); m.madvise(mmap.MADV_NOHUGEPAGE); m[::mmap.PAGESIZE] = b'x' * n";
+  // A version manager's python3 is a script, whose own page faults vary from run to run.
+  const python = spawnSync("python3", ["-c", "import sys; print(sys.executable, end='')"], { encoding: "utf8" }).stdout;
   const touching = {
-    command: ["python3", "-S", "-c", TOUCH, "{work}"],
+    name: "toucher",
+    command: [python, "-S", "-c", TOUCH, "{work}"],
     work: [10_000, 40_000, 20_000, 30_000],
-    repeats: 4,
     budget: 60,
   };
 
-  it.skipIf(!installed("python3"))("is counted and correlated like a kernel", async () => {
+  it.skipIf(!python)("is counted and correlated like a kernel", async () => {
     expect(verdictsOf(await runStep(touching))).toMatchObject([
-      { metric: "page-faults", verdict: "pass", kernels: [{ kernel: "python3" }] },
+      { metric: "page-faults", verdict: "pass", kernels: [{ kernel: "toucher" }] },
     ]);
     expect(verdictsOf(await runStep({ ...touching, traffic: { "Page.Faults": [1.9, 2.1] } }))).toMatchObject([
       { verdict: "fail", slope: expect.closeTo(0.5, 1) },

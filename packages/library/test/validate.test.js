@@ -70,7 +70,7 @@ describe("on the model", () => {
       return kernels.map(({ points }) => points.length);
     };
     expect(new Set(await pointsWith(0))).toEqual(new Set([10]));
-    expect(Math.max(...(await pointsWith(10)))).toBeGreaterThan(10);
+    expect(Math.max(...(await pointsWith(2)))).toBeGreaterThan(10);
     expect((await onModel({ metrics: ["dma.toHost"], budget: 3600 }))[0].kernels[0].points).toHaveLength(10);
   });
 });

@@ -62,3 +62,12 @@ it("keeps the page of a thousand servers under a megabyte", async () => {
   }));
   expect((await drawFleet(surveyFleet(runs, undefined, 0.1))).html.length).toBeLessThan(1e6);
 });
+
+it("draws a run the same way each time, with ids that are unique and that every reference finds", async () => {
+  const [page, again] = await Promise.all([renderReport(sampleRun()), renderReport(sampleRun())]);
+  expect(again).toBe(page);
+  const ids = [...page.matchAll(/ id="([^"]+)"/g)].map(([, id]) => id);
+  const references = [...page.matchAll(/url\(#([^)]+)\)/g)].map(([, id]) => id);
+  expect([new Set(ids).size, references.length > 0]).toEqual([ids.length, true]);
+  expect(ids).toEqual(expect.arrayContaining(references));
+});

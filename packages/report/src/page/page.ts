@@ -52,11 +52,14 @@ export async function drawPage(
         continue;
       }
       const spec = isSimulated ? { ...part, title: SIMULATED } : part;
-      const svg = await drawChart(spec);
+      const id = `chart-${charts.length + 1}`;
+      const svg = await drawChart(spec, id);
       charts.push({ title: heading, spec, svg });
       const narrow = narrowFormOf(spec);
       drawn.push(
-        narrow ? `<div class="chart both">${svg}${await drawChart(narrow)}</div>` : `<div class="chart">${svg}</div>`,
+        narrow
+          ? `<div class="chart both">${svg}${await drawChart(narrow, `${id}-narrow`)}</div>`
+          : `<div class="chart">${svg}</div>`,
         jsonScript("vega-lite", spec),
       );
     }
