@@ -16,4 +16,4 @@ export { modelMachine } from "./simulation/model-machine.js";
 export type { FormulaSpec } from "./validation/formulas.js";
 export { type FormulaDefinition, type ValidationOptions, checkValidationOptions } from "./validation/options.js";
 export { otherAmounts } from "./validation/probe.js";
-export { checkShape, inOwnUnit } from "./validation/shape.js";
+export { checkShape, inBaseUnit } from "./validation/shape.js";

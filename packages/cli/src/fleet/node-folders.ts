@@ -6,7 +6,7 @@ import { PROBLEM_FILE, loadRun } from "@pmon-bench/library/files/load-runs";
 import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
 import { writeTextFile } from "@pmon-bench/engine/files";
 
-const LAST_WORDS = 300;
+const LOG_TAIL_CHARACTERS = 300;
 
 export class NodeFolder {
   readonly path: string;
@@ -40,9 +40,9 @@ export class NodeFolder {
     }
   }
 
-  lastWords(): string {
+  logTail(): string {
     return existsSync(this.logFile)
-      ? readFileSync(this.logFile, "utf8").trim().slice(-LAST_WORDS).replace(/\s+/g, " ")
+      ? readFileSync(this.logFile, "utf8").trim().slice(-LOG_TAIL_CHARACTERS).replace(/\s+/g, " ")
       : "";
   }
 

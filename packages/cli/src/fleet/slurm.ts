@@ -53,8 +53,9 @@ export function listNodes(list: string | undefined, partition: string | undefine
     ...(partition === undefined ? [] : [`--partition=${partition}`]),
   ]).map((line) => line.split("|"));
   const known = new Map(
-    [...groupBy(rows, ([name = ""]) => name)].map(([name, own]) => {
-      const [, home = "", state = "", ...reason] = own.find((row) => row[1]?.endsWith("*")) ?? own[0];
+    [...groupBy(rows, ([name = ""]) => name)].map(([name, partitionRows]) => {
+      const [, home = "", state = "", ...reason] =
+        partitionRows.find((row) => row[1]?.endsWith("*")) ?? partitionRows[0];
       const obstacle = UNUSABLE.test(state)
         ? `Slurm has it as ${state}${reason.join("|") === "none" ? "" : `: ${reason.join("|")}`}.`
         : undefined;

@@ -9,11 +9,11 @@ export interface Watch {
   /** By job id. Jobs leave it as they end. */
   jobs: Map<string, NodeFolder>;
   nodes(): Node[];
-  /** Is given each node's problem, or nothing if it has its run. */
+  /** Receives each node's problem, or nothing if it has its run. */
   settle(folder: NodeFolder, problem: string | undefined): void;
 }
 
-/** Each look is a request to the controller, so they grow rarer. */
+/** Each poll is a request to slurmctld, so the pause between polls grows. */
 const POLL_SECONDS = { first: 0.5, longest: 10, growth: 1.3 };
 /** A controller may be restarting, and a network file system may show a new file late. */
 const PATIENCE_SECONDS = { controller: 600, files: 60 };
@@ -25,7 +25,7 @@ function problemOf(job: Job | undefined, folder: NodeFolder): string {
       : job?.state === "COMPLETED" || !job
         ? "The job left no run. Check that the folder is on a file system that the nodes share."
         : `The job ended as ${job.state}.`;
-  return `${ending} ${folder.lastWords()}`.trim();
+  return `${ending} ${folder.logTail()}`.trim();
 }
 
 /** Returns when every job has ended. A node that is drained while its job waits is given up. */

@@ -26,7 +26,7 @@ export function startChild([program = "", ...args]: readonly string[], keepStdou
     new InputError(`Cannot run "${program}": ${fileFailure(error)}. Check the name and PATH.`);
   let child: ChildProcess | undefined;
   const passOn = (signal: NodeJS.Signals): void => {
-    // A terminal's Ctrl-C has reached the command already, and many programs take a second as "do not save".
+    // A terminal's Ctrl-C has reached the command already, and many programs take a second SIGINT to mean "exit without saving".
     if (signal !== "SIGINT" || !inForeground()) child?.kill(signal);
   };
   const stopListening = (): void => PASSED_ON.forEach((signal) => process.off(signal, passOn));

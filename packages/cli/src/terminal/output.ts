@@ -5,7 +5,7 @@ export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
-/** For lines that come many times a second. It skips the stream's bookkeeping, and leaves it only what must wait or fail. */
+/** For lines that come many times per second. It writes directly, and hands the stream only what could not be written at once. */
 export function printOften(text: string): void {
   const line = `${text}\n`;
   let written = 0;

@@ -28,10 +28,10 @@ import { SIMULATED_NOTE, listVerdicts } from "./verdict-summary.js";
 
 function bandwidthTable(points: readonly BandwidthPoint[]): string {
   const counts = unique(points.map(({ cpus }) => cpus.length)).sort((a, b) => a - b);
-  const rows = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, own]) => [
+  const rows = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, kernelPoints]) => [
     kernel,
     ...counts.map((count) => {
-      const point = own.find(({ cpus }) => cpus.length === count);
+      const point = kernelPoints.find(({ cpus }) => cpus.length === count);
       return point ? (bandwidthOf(point).median / 1e9).toFixed(1) : "";
     }),
   ]);

@@ -35,8 +35,8 @@ export function listVerdicts(run: Run, detailed: boolean): string {
       ({ unsupported }) => unsupported,
     ),
   ].map(
-    ([reason, own]) =>
-      `unsupported: ${own.map(({ name, quantity }) => name ?? quantity).join(", ")}\n${indent(reason)}`,
+    ([reason, results]) =>
+      `unsupported: ${results.map(({ name, quantity }) => name ?? quantity).join(", ")}\n${indent(reason)}`,
   );
   return [...counted, ...uncounted].join("\n").trimEnd();
 }

@@ -34,8 +34,8 @@ export function planExperiment(experiment: Experiment, machine: Machine): Plan {
   const steps = [...asked, ...(implied ? planStep(implied, machine) : [])];
   const measurements = steps.flatMap((step) => step.measurements);
   const demands = measurements.flatMap((measurement) => measurement.demands);
-  const ownBytes = measurements.reduce((most, measurement) => Math.max(most, measurement.ownBytes ?? 0), 0);
-  checkMemory(demands, ownBytes, machine);
+  const extraBytes = measurements.reduce((most, measurement) => Math.max(most, measurement.extraBytes ?? 0), 0);
+  checkMemory(demands, extraBytes, machine);
   return {
     experiment,
     steps,

@@ -21,7 +21,7 @@ export function windowBetween(before: Reading, after: Reading): CountedWindow {
 /** Counters that may have several passes to choose from. */
 export type TurnCounters = Counters & { select?(turn: number): void };
 
-/** Runs something again and again, each time under the next pass. It tells an observer when it starts and ends. */
+/** Calls `run` once for each turn, with the next pass on the counters. `run` tells the observer when to read them. */
 export async function countTurns<Result>(
   counters: TurnCounters,
   turns: number,

@@ -24,7 +24,7 @@ export interface PlannedDrive {
   storage: Storage;
   engine: Engine;
   cpu: Cpu;
-  /** For its expected traffic. */
+  /** Where the drive is attached, which decides its expected traffic. */
   place: { socket: number | null; disks: number };
   demands: Demand[];
   setUpSeconds: number;
@@ -32,13 +32,13 @@ export interface PlannedDrive {
   open(bench: Workbench): Promise<DataFile & { close(): void }>;
 }
 
-type Wish = Omit<StorageRequest, "path"> & {
+type DriveRequest = Omit<StorageRequest, "path"> & {
   path?: string | undefined;
   engine?: Engine | undefined;
   cpuNode?: number | undefined;
 };
 
-function locate({ path, engine, ...request }: Wish, machine: Machine): { storage: Storage; engine: Engine } {
+function locate({ path, engine, ...request }: DriveRequest, machine: Machine): { storage: Storage; engine: Engine } {
   const at = (where: string): ReturnType<typeof locate> => ({
     storage: machine.findStorage({ ...request, path: where }),
     engine: machine.chooseEngine(engine),
@@ -62,16 +62,16 @@ function locate({ path, engine, ...request }: Wish, machine: Machine): { storage
   throw new Skipped(elementAt(reasons, 0).message);
 }
 
-export function planDrive(wish: Wish, machine: Machine): PlannedDrive {
+export function planDrive(wanted: DriveRequest, machine: Machine): PlannedDrive {
   const { topology } = machine;
-  const { storage, engine } = locate(wish, machine);
+  const { storage, engine } = locate(wanted, machine);
   const { kind, path, bytes, disks } = storage.describe();
   const nodes = unique(disks.flatMap(({ functions }) => functions.map(({ node }) => node)));
   const node = nodes.length === 1 ? (nodes[0] ?? undefined) : undefined;
   const sockets =
     node === undefined ? unique(topology.cpus.map(({ socket }) => socket)) : homeOfNode(topology, node).sockets;
-  const nearby = cpuNodes(topology).find((own) => own === node);
-  const cpu = elementAt(chooseCpus(onNode(topology, wish.cpuNode ?? nearby), 1), 0);
+  const nearby = cpuNodes(topology).find((cpuNode) => cpuNode === node);
+  const cpu = elementAt(chooseCpus(onNode(topology, wanted.cpuNode ?? nearby), 1), 0);
   const shape = { engine, pattern: "sequential", blockBytes: MiB, queueDepth: 4 } as const;
   const fill = kind === "scratch" ? layOutDma(findDmaKernel("dma-from-host"), cpu, undefined, shape) : undefined;
   return {

@@ -5,7 +5,7 @@ import { type Demand, bytesByPlace } from "@pmon-bench/workloads";
 const FILL_AND_CHECK_BYTES_PER_SECOND = 3e9;
 const LINK_BYTES_PER_SECOND = 4e9;
 const TOUCH_BYTES_PER_SECOND = 1e9;
-/** Beyond this many threads, memory or the address space's lock limits setting up. */
+/** Beyond this many threads, memory or the kernel's mmap lock limits setting up. */
 const USEFUL_THREADS = 8;
 const WORKER_START_SECONDS = 0.02;
 /** Handing one job to one worker and taking its result, which the main thread does for each in turn. */
@@ -26,13 +26,13 @@ export function streamSetUpSeconds({ cpus, bytesPerThread }: Demand, tuneSeconds
 }
 
 export function chaseSetUpSeconds({ bytesPerThread }: Demand): number {
-  // Two rounds of the cycle, at about a nanosecond a byte.
+  // Two rounds of the cycle, at about 1 ns per byte.
   return bytesPerThread / LINK_BYTES_PER_SECOND + Math.min(LONGEST_WARM_UP_SECONDS, 0.005 + bytesPerThread * 2e-9);
 }
 
 export function workbenchSeconds(demands: readonly Demand[]): number {
   const workers = unique(demands.flatMap(({ cpus }) => cpus)).length;
-  const bytes = sumOf([...bytesByPlace(demands).values()], (own) => own);
+  const bytes = sumOf([...bytesByPlace(demands).values()], (placeBytes) => placeBytes);
   return (
     workers * WORKER_START_SECONDS + bytes / TOUCH_BYTES_PER_SECOND / Math.min(Math.max(1, workers), USEFUL_THREADS)
   );

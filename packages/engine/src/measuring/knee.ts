@@ -15,7 +15,7 @@ const LEAST_RISE = 0.5;
 /** A step in latency counts for more than one in bandwidth, which draws the points to the knee. */
 const LATENCY_WEIGHT = 2;
 
-/** The load that halves the longest stretch of the curve as it would be drawn, unless all are as short as is useful. */
+/** The load at the middle of the curve's longest segment. Undefined once all points are too close to tell apart. */
 export function nextLoad(points: readonly CurvePoint[]): number | undefined {
   const sorted = points.toSorted((a, b) => a.offered - b.offered);
   const latencies = sorted.map(({ nsPerLoad }) => nsPerLoad);

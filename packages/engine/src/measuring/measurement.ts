@@ -6,14 +6,14 @@ export interface Measurement<Result> {
   label: string;
   /** An estimate of its time. */
   seconds: number;
-  /** Further time that it takes only if it has to. */
+  /** Time that it adds only while verdicts are inconclusive. */
   reserveSeconds?: number;
   demands: Demand[];
   /** Memory that it maps for itself, beside the workbench's buffers. */
-  ownBytes?: number;
-  /** One that has many parts can tell which it is at. */
+  extraBytes?: number;
+  /** A long measurement calls `announce` as it starts each of its parts. */
   run(bench: Workbench, announce?: (label: string, seconds: number) => void): Promise<Result>;
 }
 
-/** Something that this host has no means for. An experiment notes it and goes on. */
+/** This host cannot run the step. An experiment records the reason and goes on. */
 export class Skipped extends HostError {}

@@ -58,7 +58,7 @@ interface Sizing {
 }
 
 /**
- * A working set that the caches cannot hold: eight times their claimed size, and at least 1 GiB. The workloads take no
+ * A working set that the caches cannot hold: eight times the size that sysfs reports, and at least 1 GiB. The workloads take no
  * more than half of the memory that the workers leave, so that the buffers of all nodes fit together.
  */
 export function chooseSize(

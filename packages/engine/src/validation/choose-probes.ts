@@ -38,7 +38,7 @@ function crossingsOf(cores: readonly Cpu[], { topology }: Machine): Crossing[] {
 const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
   typeof kernel === "string" ? findStreamKernel(kernel) : kernel;
 
-/** Picks the kernels that can test a claim, and the controls on which it must stay still. */
+/** Picks the kernels that can test a formula, and the controls, under which the formula must stay near zero. */
 export class ProbeChooser {
   readonly #cores: Cpu[];
   readonly #crossings: Crossing[];
@@ -56,12 +56,12 @@ export class ProbeChooser {
     return kernels.map((kernel) => streamProbe(kernelOf(kernel), { cpus: this.#cores }, this.settings, this.machine));
   }
 
-  /** Where whole-line stores may evade their reads, only this kernel shows whether a formula counts those. */
+  /** With write-allocate evasion, only a partial-line store shows whether a formula counts the reads for ownership (RFOs). */
   get #allocating(): StreamKernel[] {
     return this.machine.rules.writeAllocate === "always" ? [] : [STORE_WORD];
   }
 
-  /** From the first socket, or from every one. */
+  /** Remote traffic from the first socket, or from as many as `sockets` says. */
   #remote(kernel: string | StreamKernel, sockets = 1): Probe[] {
     return this.#crossings
       .slice(0, sockets)
@@ -76,8 +76,8 @@ export class ProbeChooser {
 
   #dma({ check: { quantity }, plan }: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
-    const wish = { path: settings.path, bytes: "auto", writes: false, blockSizes: [DMA_PROBE.blockBytes] } as const;
-    const drive = (this.#drive ??= planDrive(wish, machine));
+    const request = { path: settings.path, bytes: "auto", writes: false, blockSizes: [DMA_PROBE.blockBytes] } as const;
+    const drive = (this.#drive ??= planDrive(request, machine));
     const { path, kind, disks } = drive.storage.describe();
     if (plan?.blockEvents.length) {
       if (!drive.storage.sectors) throw new Skipped(`Linux keeps no block statistics for ${path}.`);

@@ -21,7 +21,7 @@ import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
 import type { Machine } from "../machine.js";
 import { crossChecksFor } from "./cross-checks.js";
 import { inNanoseconds, quantityOf } from "./meaning.js";
-import { checkShape, inOwnUnit } from "./shape.js";
+import { checkShape, inBaseUnit } from "./shape.js";
 
 /** What a user or a platform says a formula measures. */
 export interface FormulaSpec {
@@ -117,7 +117,7 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
   const { name, measures: quantity, misses, sumOnly, against } = formulaSpec;
   if (splitFormulaList(formulaSpec.formula).length !== 1)
     throw new InputError(`"${formulaSpec.formula}" is not one formula. Give each formula by itself.`);
-  const scaled = inOwnUnit(formulaSpec.formula, formulaSpec.unit, quantity);
+  const scaled = inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity);
   const text =
     quantity === "miss.latency" && formulaSpec.unit === undefined
       ? inNanoseconds(scaled, vocabularyOf(target))

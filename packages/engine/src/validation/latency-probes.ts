@@ -1,4 +1,4 @@
-// A latency has no amounts of work. Its probes change the conditions, and expect the chase's own time for a load.
+// A latency does not grow with the amount of work. So these probes change the conditions, and expect the chase's ns per load.
 import {
   type Cpu,
   type ThreadSpan,
@@ -23,7 +23,7 @@ import { cachedBytes } from "./traffic-probes.js";
 
 type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
-/** The cores of one socket, and the node that the first of them chases in. Without one, it is its own. */
+/** The cores of one socket. The first runs the chase, on the NUMA node `memory` or else on its local node. */
 export interface Chasing {
   cpus: Cpu[];
   memory?: number | undefined;
@@ -46,7 +46,7 @@ function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic 
   const ns = CHAINS * nsPerLoad(thread);
   const { socket } = elementAt(cpus, 0);
   return {
-    "miss.latency": [{ socket, term: "the chase's time for a load", low: ns * (1 - unseen), nominal: ns, high: ns }],
+    "miss.latency": [{ socket, term: "the chase's ns per load", low: ns * (1 - unseen), nominal: ns, high: ns }],
   };
 }
 
@@ -123,7 +123,7 @@ export function loadProbe(chasing: Chasing, timing: Timing, machine: Machine): P
 /** A second core makes loads that the metric should ignore, with more and more of them in flight. */
 function companionProbe(
   label: Pick<Probe, "name" | "role">,
-  own: ChaseLayout,
+  measured: ChaseLayout,
   other: ChaseLayout,
   timing: Timing,
 ): Probe {
@@ -131,13 +131,13 @@ function companionProbe(
     ...label,
     amounts: COMPANION_CHAINS,
     roundSeconds: COMPANION_CHAINS.length * timing.seconds,
-    setUpSeconds: 2 * chaseSetUpSeconds(own),
-    demands: [own, other],
+    setUpSeconds: 2 * chaseSetUpSeconds(measured),
+    demands: [measured, other],
     async open(bench) {
-      const [chase, companion] = [await warmChase(bench, own), await warmChase(bench, other)];
+      const [chase, companion] = [await warmChase(bench, measured), await warmChase(bench, other)];
       return {
         async run(chains, observer) {
-          // While it rests, the chase pushes its lines out of the cache.
+          // While the companion is idle, the chase evicts its lines from the LLC, so it first loads them again.
           if (label.role === "cached" && chains > 0) await companion.run(timing.seconds * REFILL_SHARE);
           const turns = [
             chase.turn(timing.seconds, { chains: CHAINS }),
@@ -146,25 +146,30 @@ function companionProbe(
           const [thread, beside] = (await takeTurns<{ thread: ThreadSpan }[]>(bench.pool, turns, observer)).map(
             (turn) => turn.thread,
           ) as [ThreadSpan, ThreadSpan?];
-          // Each chain waits all the time.
+          // Each chain always has one load outstanding, so its waiting time is the thread's whole time.
           const waitedNs =
             CHAINS * (thread.endNs - thread.startNs) + (beside ? chains * (beside.endNs - beside.startNs) : 0);
           return {
             threads: [thread],
-            expected: timeOf(thread, own),
+            expected: timeOf(thread, measured),
             unfilteredNs: waitedNs / (thread.work + (beside?.work ?? 0)),
           };
         },
-        verify: () => [chase, companion].forEach((one) => one.verify()),
+        verify: () => [chase, companion].forEach((workload) => workload.verify()),
       };
     },
   };
 }
 
 export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, machine: Machine): Probe {
-  const own = chaseOf(chasing, timing, machine);
-  const other = chaseOf({ ...ignored, cpus: injectorCpus(elementAt(own.cpus, 0), ignored.cpus) }, timing, machine);
-  return companionProbe({ name: `${whereOf(chasing)} chase beside ${whereOf(ignored)} misses` }, own, other, timing);
+  const measured = chaseOf(chasing, timing, machine);
+  const other = chaseOf({ ...ignored, cpus: injectorCpus(elementAt(measured.cpus, 0), ignored.cpus) }, timing, machine);
+  return companionProbe(
+    { name: `${whereOf(chasing)} chase beside ${whereOf(ignored)} misses` },
+    measured,
+    other,
+    timing,
+  );
 }
 
 export function hitProbes(chasing: Chasing, timing: Timing, machine: Machine): Probe[] {

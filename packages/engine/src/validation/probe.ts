@@ -11,7 +11,7 @@ export interface Observation {
   unfilteredNs?: number;
 }
 
-/** The usual amount of each other quantity, by which a formula that follows one of them is recognised. */
+/** The expected amount of every other quantity. The diagnosis uses it to recognise a formula that measures one of those. */
 export function otherAmounts(traffic: Traffic, quantity: Quantity): Sample["others"] {
   const others = Object.entries(traffic).filter(([name]) => name !== quantity);
   return Object.fromEntries(others.map(([name, terms]) => [name, sumOf(terms, ({ nominal }) => nominal)]));
@@ -24,19 +24,19 @@ export interface OpenProbe {
   close?(): void;
 }
 
-/** Traffic of known size that a metric is tried against. Equal names mean equal probes. */
+/** A kernel with known traffic that formulas are tested against. Formulas share the samples of probes with the same name. */
 export interface Probe {
   name: string;
   role?: Series["role"];
   amounts: readonly number[];
-  /** Its samples end by their work and may be very short, so their time says little about their traffic. */
+  /** Its samples end after a fixed amount of work and may be very short, so their duration says little about their traffic. */
   endsByWork?: boolean;
   /** Estimates, for getting ready and for one sample of each amount. */
   setUpSeconds: number;
   roundSeconds: number;
   demands: Demand[];
-  ownBytes?: number;
-  /** Whom events that follow tasks count, if not the workers. */
+  extraBytes?: number;
+  /** Which tasks the per-task events count. The default is the workers. */
   scope?: Scope;
   sectors?: CountingOptions["sectors"];
   open(bench: Workbench): Promise<OpenProbe>;

@@ -9,7 +9,7 @@ const POLL_SECONDS = 0.005;
 const MOST_POLLS = 400;
 
 let collect: NodeJS.GCFunction | undefined = globalThis.gc;
-/** A program that calls pmon may have threads that never rest. Waiting for those in vain once is enough. */
+/** A program that calls pmon may have threads that are always busy. After one wait times out, pmon stops waiting. */
 let isWorthWaiting = true;
 
 /** The flag acts on new contexts only, so the program's own globals stay as they are. */
@@ -33,7 +33,7 @@ export async function settleRuntime({ threads }: Pool, runtime: KernelRuntime): 
   }
 }
 
-/** A first reading brings the code that reads back into the caches, from which the kernel has pushed it. */
+/** Reads the counters once more beforehand. The kernel has evicted the code that reads them, and its misses would be counted. */
 export function quietly(observer: Observer, counters: Counters): Observer {
   return {
     isQuiet: true,

@@ -1,4 +1,4 @@
-// One round of samples of one kernel, for all the claims that it tests.
+// One round of samples of one kernel, for all the formulas that it tests.
 import { Counting, threadFaultCounters } from "@pmon-bench/hw-driver";
 import {
   type FormulaSamples,
@@ -42,7 +42,7 @@ interface Take {
 
 function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbed }: Take): Sample {
   const traffic = sumTraffic(results.map(({ expected }) => expected));
-  // The passes' traffic adds up, and their latency does not.
+  // Traffic is summed over the passes, and a latency is averaged over them.
   const parts = quantity === "miss.latency" ? results.length : 1;
   return {
     ...window,
@@ -68,7 +68,7 @@ function openCounters({ plan }: Batch<Task>, probe: Probe, bench: Workbench, { t
   });
 }
 
-/** The host is counted idle before and after each kernel, so that a background that comes and goes is seen. */
+/** The host is counted idle before and after each kernel, to catch background traffic that comes and goes. */
 async function sampleBatch(
   batch: Batch<Task>,
   opened: OpenProbe,
@@ -77,7 +77,7 @@ async function sampleBatch(
   machine: Machine,
 ): Promise<void> {
   const { probe } = elementAt(batch.members, 0);
-  const checks = batch.members.map(({ check }) => ({ check, own: windowFilter(check) }));
+  const checks = batch.members.map(({ check }) => ({ check, filter: windowFilter(check) }));
   const counters = openCounters(batch, probe, bench, machine);
   const count = <Result>(run: (observer: Observer) => Promise<Result>): ReturnType<typeof countTurns<Result>> =>
     countTurns(counters, batch.plan?.passCount ?? 1, async (observer) => {
@@ -92,7 +92,7 @@ async function sampleBatch(
       observer.after();
     });
     const window = joinPasses(turns.map((turn) => turn.window));
-    for (const { check, own } of checks) check.idle.push(own(window));
+    for (const { check, filter } of checks) check.idle.push(filter(window));
   };
   const take = async (amount: number): Promise<Take> => {
     const turns = await count((observer) => opened.run(amount, observer));
@@ -108,14 +108,14 @@ async function sampleBatch(
     };
   };
   const takes: Take[] = [];
-  const samplesFor = ({ check, own }: (typeof checks)[number]): Sample[] =>
-    takes.map((one) => sampleOf(check.quantity, own(one.window), one));
+  const samplesFor = ({ check, filter }: (typeof checks)[number]): Sample[] =>
+    takes.map((taken) => sampleOf(check.quantity, filter(taken.window), taken));
   try {
     await countIdle();
     for (let repeat = 0; repeat < effort.repeats; repeat++)
       for (const amount of probe.amounts) takes.push(await take(amount));
-    const struck = probe.endsByWork ? checks.flatMap((one) => disturbedAmong(samplesFor(one), one.check)) : [];
-    // The checks may blame different samples, and then none of them can be believed.
+    const struck = probe.endsByWork ? checks.flatMap((member) => disturbedAmong(samplesFor(member), member.check)) : [];
+    // If the formulas mark too many different samples as disturbed, the cause is general noise, and none is taken again.
     for (const index of new Set(struck).size <= effort.repeats ? new Set(struck) : []) {
       const first = elementAt(takes, index);
       first.disturbed = true;
@@ -125,11 +125,11 @@ async function sampleBatch(
   } finally {
     counters.close();
   }
-  for (const one of checks) {
-    const { series } = one.check;
-    const own = series.find(({ kernel }) => kernel === probe.name);
-    if (own) own.samples.push(...samplesFor(one));
-    else series.push({ kernel: probe.name, role: probe.role, samples: samplesFor(one) });
+  for (const member of checks) {
+    const { series } = member.check;
+    const earlier = series.find(({ kernel }) => kernel === probe.name);
+    if (earlier) earlier.samples.push(...samplesFor(member));
+    else series.push({ kernel: probe.name, role: probe.role, samples: samplesFor(member) });
   }
 }
 

@@ -114,7 +114,7 @@ export function planSampling(
     seconds: sumOf([...estimates.values()], (seconds) => seconds),
     reserveSeconds: probed.length > 0 ? effort.budget : 0,
     demands: probes.flatMap(({ demands }) => demands),
-    ownBytes: Math.max(0, ...probes.map(({ ownBytes }) => ownBytes ?? 0)),
+    extraBytes: Math.max(0, ...probes.map(({ extraBytes }) => extraBytes ?? 0)),
     async run(bench, announce) {
       const tasks: Task[] = [];
       const checks = entries.map((entry): FormulaResult => {

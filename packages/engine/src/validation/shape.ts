@@ -1,4 +1,4 @@
-// Whether a formula can be its quantity at all, told from how it answers to made-up counts.
+// Checks that a formula has the right form for its quantity, by evaluating it on made-up counts.
 import {
   InputError,
   QUANTITIES,
@@ -11,31 +11,31 @@ import {
   parseSize,
 } from "@pmon-bench/pmon-core";
 
-/** No unit puts a count further than this from its quantity. */
+/** No real unit needs a larger factor between a count and its quantity. */
 const LARGEST_FACTOR = 1e15;
 const TIMES = { ns: 1, us: 1e3, µs: 1e3 } as Partial<Record<string, number>>;
 
-/** A formula in a unit such as MB/s, rewritten to give the quantity's total in its own unit. */
-export function inOwnUnit(formula: string, unit: string | undefined, quantity: Quantity): string {
-  const own = QUANTITIES[quantity].unit;
-  const [, amount = "", perSecond] = /^\s*(.*?)\s*(\/\s*s(?:ec(?:ond)?)?)?\s*$/i.exec(unit ?? own) ?? [];
+/** A formula in a unit such as MB/s, rewritten to give the quantity's total in bytes, ns or events. */
+export function inBaseUnit(formula: string, unit: string | undefined, quantity: Quantity): string {
+  const baseUnit = QUANTITIES[quantity].unit;
+  const [, amount = "", perSecond] = /^\s*(.*?)\s*(\/\s*s(?:ec(?:ond)?)?)?\s*$/i.exec(unit ?? baseUnit) ?? [];
   const bytes = /^([kmgt]i?)?b(?:ytes?)?$/i.exec(amount);
   const factor =
-    amount === own
+    amount === baseUnit
       ? 1
-      : own === "bytes" && bytes
+      : baseUnit === "bytes" && bytes
         ? parseSize(`1${bytes[1] ?? ""}B`)
-        : own === "ns"
+        : baseUnit === "ns"
           ? TIMES[amount]
           : undefined;
-  if (factor === undefined || (perSecond && own === "ns"))
+  if (factor === undefined || (perSecond && baseUnit === "ns"))
     throw new InputError(
-      `"${unit ?? ""}" is no unit of ${quantity}. Write ${own === "bytes" ? "bytes, or one such as MiB or GB/s" : own}.`,
+      `"${unit ?? ""}" is no unit of ${quantity}. Write ${baseUnit === "bytes" ? "bytes, or one such as MiB or GB/s" : baseUnit}.`,
     );
   return factor === 1 && !perSecond ? formula : `(${formula}) * ${factor}${perSecond ? ` * ${SECONDS}` : ""}`;
 }
 
-/** In a window twice as long, a total doubles and a latency stays. `saved` is over raw counts. */
+/** In a window twice as long, a total doubles and a latency stays. `saved` is the formula in terms of raw counts. */
 export function checkShape(name: string, saved: string, quantity: Quantity): void {
   const expression = parseFormula(saved);
   const names = namesIn(expression);

@@ -23,7 +23,7 @@ import { chooseSize } from "../measuring/sizing.js";
 import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
 import type { ValidationSettings } from "./settings.js";
 
-/** More threads would only contend for the address space's lock. */
+/** More threads would only contend for the kernel's mmap lock. */
 const MOST_TOUCH_THREADS = 4;
 /** A set that is to stay cached is this much smaller than the caches. */
 const CACHED_SHARE = 1 / 16;
@@ -77,7 +77,7 @@ export function streamProbe(
   };
 }
 
-/** A set that misses a core's own caches and fits the shared one, where the system claims such a one. */
+/** The size of a set that misses a core's private caches and fits the LLC. Undefined if sysfs reports no such LLC. */
 export function cachedBytes({ id }: Cpu, { topology }: Machine): number | undefined {
   const bytes = CACHED_SHARE * cacheBytes(topology, [id]);
   const inner = topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2);
@@ -137,7 +137,7 @@ export function touchProbes({ topology }: Machine): Probe[] {
     setUpSeconds: 0.1,
     roundSeconds: 0.3,
     demands: [{ cpus, bytesPerThread: 0 }],
-    ownBytes: TOUCH_BYTES,
+    extraBytes: TOUCH_BYTES,
     open(bench) {
       const workload = new TouchWorkload(bench.pool, cpus);
       return Promise.resolve({

@@ -43,21 +43,21 @@ export function overRecordedEvents(text: string, events: readonly string[]): str
   });
 }
 
-/** Events for lines read and written, on the memory controllers and on the boxes in front of them. */
+/** Events for lines read and written: on the iMC, on the CHA, and on the HA, M2M or B2CMI. */
 const DRAM_EVENTS = [
   [/^(unc_m_)?cas_count_rd$/, /^(unc_m_)?cas_count_wr$/],
   [/^(unc_cha_)?imc_reads_count_normal$/, /^(unc_cha_)?imc_writes_count_full$/],
   [/^(unc_(h|m2m|b2cmi)_)?imc_reads_(normal|all)$/, /^(unc_(h|m2m|b2cmi)_)?imc_writes_all$/],
 ] as const;
 
-/** Those of the recorded events that are known to count a DRAM quantity. Fewer than two cannot vouch for each other. */
+/** Those of the recorded events that are known to count a DRAM quantity. A cross-check takes at least two kinds of box. */
 export function recordedCrossChecks(measures: Quantity, events: readonly string[]): CrossCheck[] {
   const found = DRAM_EVENTS.flatMap(([reads, writes]) => {
     const wanted = measures === "dram.read" ? [reads] : measures === "dram.write" ? [writes] : [reads, writes];
     const names = wanted.flatMap((pattern) => events.find((event) => pattern.test(plainName(event))) ?? []);
     if (names.length < wanted.length) return [];
     const name = names.join(" + ");
-    return { name, formula: `(${names.map((one) => `"${one}"`).join(" + ")}) * 64`, measures, box: name };
+    return { name, formula: `(${names.map((event) => `"${event}"`).join(" + ")}) * 64`, measures, box: name };
   });
   return found.length > 1 ? found : [];
 }

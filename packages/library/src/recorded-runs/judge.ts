@@ -20,7 +20,7 @@ import {
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
-import { type FormulaSpec, checkShape, inOwnUnit, otherAmounts, runPreamble } from "@pmon-bench/engine";
+import { type FormulaSpec, checkShape, inBaseUnit, otherAmounts, runPreamble } from "@pmon-bench/engine";
 import { recordedTraffic } from "@pmon-bench/workloads";
 import { type RecordedRun, readRuns, recordedHost } from "@pmon-bench/recordings";
 import { overRecordedEvents, recordedCrossChecks } from "./formula.js";
@@ -31,13 +31,13 @@ const SAME_MIX = 0.05;
 
 type KnownRun = RecordedRun & { traffic: Traffic };
 
-/** A box that some runs lack is not counted there, since the sum of the others would pass for the whole. */
+/** In a run that lacks some of an event's boxes, the event is not counted, since the other boxes' sum would look like the total. */
 function countsOf(run: RecordedRun, events: readonly string[], mostBoxes: ReadonlyMap<string, number>): Count[] {
   const enabledNs = String(Math.max(1, Math.round(run.seconds * 1e9)));
   return events.flatMap((event) => {
-    const own = run.counts.filter((count) => eventLabel(count.event) === event);
-    const isWhole = own.length === mostBoxes.get(event);
-    return own.map(({ box, count }) => ({
+    const boxCounts = run.counts.filter((count) => eventLabel(count.event) === event);
+    const isWhole = boxCounts.length === mostBoxes.get(event);
+    return boxCounts.map(({ box, count }) => ({
       event,
       pmu: box,
       cpu: null,
@@ -103,16 +103,19 @@ function checkOf(
       `Recorded runs tell only what a kernel loaded and stored, so they cannot test ${quantity}. Choose from: ${JUDGED.join(", ")}.`,
     );
   const recorded = [...mostBoxes.keys()];
-  const formula = overRecordedEvents(inOwnUnit(formulaSpec.formula, formulaSpec.unit, quantity), recorded);
-  const own = eventsIn(parseFormula(formula));
-  if (own.length === 0) throw new InputError(`"${name}" counts nothing. Put a recorded event in it.`);
+  const formula = overRecordedEvents(inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity), recorded);
+  const formulaEvents = eventsIn(parseFormula(formula));
+  if (formulaEvents.length === 0) throw new InputError(`"${name}" counts nothing. Put a recorded event in it.`);
   checkShape(name, formula, quantity);
   const usable = runs.filter(({ counts }) =>
-    own.every((event) => counts.some((count) => eventLabel(count.event) === event)),
+    formulaEvents.every((event) => counts.some((count) => eventLabel(count.event) === event)),
   );
   checkMixes(name, usable, rules);
   const crossChecks = recordedCrossChecks(quantity, recorded);
-  const events = unique([...own, ...crossChecks.flatMap((one) => eventsIn(parseFormula(one.formula)))]);
+  const events = unique([
+    ...formulaEvents,
+    ...crossChecks.flatMap((crossCheck) => eventsIn(parseFormula(crossCheck.formula))),
+  ]);
   return {
     quantity,
     metric: { name, formula, measures: quantity, caveat: formulaSpec.caveat ?? null },
@@ -130,8 +133,8 @@ function checkOf(
 function boxesByEvent(runs: readonly RecordedRun[]): Map<string, number> {
   const most = new Map<string, number>();
   for (const { counts } of runs)
-    for (const [event, own] of groupBy(counts, (count) => eventLabel(count.event)))
-      most.set(event, Math.max(most.get(event) ?? 0, own.length));
+    for (const [event, boxCounts] of groupBy(counts, (count) => eventLabel(count.event)))
+      most.set(event, Math.max(most.get(event) ?? 0, boxCounts.length));
   return most;
 }
 
