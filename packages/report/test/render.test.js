@@ -18,6 +18,8 @@ it("states the figures that the samples give, and their source", async () => {
   expect(page).toContain("load was still rising at 4 threads");
   expect(page).toContain("simulated");
   expect(page).not.toMatch(/NaN|undefined|Uncore counters/);
+  // The topology section shows the caches, so the method section leaves them out.
+  expect(page.match(/1 × L3 20 MiB/g)).toHaveLength(1);
 });
 
 it("says that uncore counters are absent, and why", async () => {

@@ -24,7 +24,7 @@ export function barChart(marks: readonly Mark<string>[], titles: { x: string | n
   const color = colorOf(marks);
   return {
     ...WIDE_FRAME,
-    width: marks.length > 8 ? WIDE_FRAME.width : 540,
+    width: marks.length > 8 ? WIDE_FRAME.width : Math.min(540, 90 * Math.max(3, marks.length)),
     data: { values: marks.map((mark) => ({ ...mark, label: formatNumber(mark.y) })) },
     encoding: {
       x: {
@@ -37,7 +37,7 @@ export function barChart(marks: readonly Mark<string>[], titles: { x: string | n
     },
     layer: [
       {
-        mark: { type: "bar", cornerRadiusEnd: 2, width: { band: Math.min(1, marks.length / 6) } },
+        mark: { type: "bar", cornerRadiusEnd: 2 },
         encoding: { y: { field: "y", ...y }, color, ...DESCRIPTION },
       },
       {

@@ -26,8 +26,7 @@ section { margin-top: 20px; padding: 20px 24px; }
 .card { padding: 14px 16px; font-size: 14px; }
 .card h2 { font-size: 16px; }
 .card dl { gap: 6px 12px; }
-.card dd { min-width: 0; }
-.name { display: inline-block; max-width: 100%; overflow-x: auto; white-space: nowrap; vertical-align: top; }
+.name { display: inline-block; }
 .socket { padding: 10px 14px; border: 1px solid var(--line); border-radius: 8px; font-size: 14px; }
 .socket h3 { margin: 0 0 6px; }
 .nodes { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 8px; }

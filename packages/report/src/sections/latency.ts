@@ -57,7 +57,7 @@ export function latencySection(points: readonly LatencyPoint[], topology: Topolo
       `One thread chases pointers on CPU ${cpu}${pages.asked === undefined ? "" : `, in ${formatMemoryPlace(pages.asked)}`}; page size: ${formatPages(pages)}. Grey bands are the levels found in the curve.`,
     ),
     table(
-      ["Level", "Latency", "Measured size", "Size in sysfs"],
+      ["Level", "Latency", "Measured size", "Reported size"],
       levelRows.toSpliced(levels.at(-1)?.name === "Memory" ? -1 : levels.length, 0, ...unseenRows),
     ),
     folded("All latency figures", table(["Working set", "Order", "ns per load", "Range"], rows)),

@@ -21,7 +21,7 @@ export function methodSection({ host, command, seconds, memory, toolVersion, sou
   const facts = [
     ...(isImported
       ? [["Platform", findPlatform(host.platform)?.title ?? host.platform ?? "not known"]]
-      : hostFacts(host).filter(([label]) => !/^(Node|Claimed|Topology)/.test(label))),
+      : hostFacts(host).filter(([label]) => !/^(Node|Reported caches|Topology)/.test(label))),
     ["To repeat it", html`<code>${command.map(shellWord).join(" ")}</code>`],
     [
       "Run",

@@ -10,6 +10,7 @@ function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
   const byOutcome = groupBy(verdicts, ({ verdict }) => verdict);
   const rows = ORDER.map((outcome) => {
     const names = unique((byOutcome.get(outcome) ?? []).map(({ metric }) => metric));
+    // Each name is an inline block, so a formula wraps only if it is wider than the whole card.
     const shown = names
       .slice(0, MOST_NAMES)
       .map((name, index, all) => html`<span class="name">${name}${index < all.length - 1 && ","}</span> `);
