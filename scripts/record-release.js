@@ -16,7 +16,9 @@ const INPUTS = {
     Object.entries({ ...twoSocketFiles(), ...memoryChannelFiles(0) }).map(([path, text]) => [`host/${path}`, text]),
   ),
   "perf.csv": [1, 2, 3]
-    .flatMap((second) => ["RD", "WR"].map((kind) => `${second}.000000000,50000000,,UNC_M_CAS_COUNT.${kind},1000000000,100.00,,\n`))
+    .flatMap((second) =>
+      ["RD", "WR"].map((kind) => `${second}.000000000,50000000,,UNC_M_CAS_COUNT.${kind},1000000000,100.00,,\n`),
+    )
     .join(""),
   "model.yaml": `validate: false
 steps:

@@ -1,12 +1,13 @@
 // Holds this pmon to what each release offered. scripts/record-release.js wrote the fixtures, so never edit them.
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { loadExperiment } from "@pmon-bench/engine";
 import * as library from "@pmon-bench/library";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { describeCommands, fieldsOf } from "../../../test-support/interface.js";
-import { pmon } from "../../../test-support/pmon.js";
+import { pmon, pmonInProcess } from "../../../test-support/pmon.js";
 import { buildProgram } from "../dist/program.js";
 
 const RELEASES = join(import.meta.dirname, "fixtures", "releases");
@@ -33,19 +34,18 @@ describe.each(readdirSync(RELEASES))("release %s", (release) => {
     expect(parseRun(runs[path], path)).toEqual(JSON.parse(runs[path])),
   );
 
-  it("its experiment files open, with all of their steps", async () => {
-    const paths = filesIn("experiments").map((path) => join(RELEASES, release, path));
-    const { stdout, stderr, status } = await pmon(["run", ...paths, "--backend", "model", "--dry-run", "--json"]);
-    expect(status, stderr).toBe(0);
-    const written = paths.flatMap((path) => readFileSync(path, "utf8").match(/\bmeasure:/g) ?? []);
-    expect(JSON.parse(stdout).steps.length).toBeGreaterThanOrEqual(written.length);
+  it.each(filesIn("experiments"))("%s opens, with all of its steps", (path) => {
+    const written = [...read(path).matchAll(/\bmeasure: ([\w-]+)/g)].map(([, measure]) => measure);
+    expect(loadExperiment(join(RELEASES, release, path)).steps.map(({ measure }) => measure)).toEqual(written);
   });
 
   it.each(released.calls.map((recorded) => [recorded.call, recorded]))(
     "pmon %s keeps its exit code and JSON fields",
     async (call, { status, fields }) => {
       const [command, ...args] = call.split(" ");
-      const result = await pmon([command, "--json", ...args], { cwd: folderWith({ ...released.inputs, ...runs }) });
+      // Counting a child command takes over the process's signals and streams.
+      const start = args.includes("--") ? pmon : pmonInProcess;
+      const result = await start([command, "--json", ...args], { cwd: folderWith({ ...released.inputs, ...runs }) });
       expect(result.status, result.stderr).toBe(status);
       const current = new Set(fieldsOf(JSON.parse(result.stdout)));
       expect(fields.filter((field) => !current.has(field))).toEqual([]);
