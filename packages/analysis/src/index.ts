@@ -12,7 +12,8 @@ export { loadedPointOf, loadsOf } from "./loaded.js";
 export { bandwidthSets, fastest, latencySteps, levelsOf } from "./points.js";
 export { isQuantity, valuesOfRecording } from "./recording.js";
 export { type Spread, bandwidthOf, latencyOf, spreadOf } from "./spread.js";
-export { type Table, linesInFlight, tablesOf } from "./tables.js";
+export { linesInFlight, tablesOf } from "./tables.js";
+export type { Table } from "./table.js";
 
 // Verdicts on formulas.
 export { verdictsOfRecording } from "./verdict/declared.js";
@@ -20,7 +21,8 @@ export { disturbedAmong } from "./verdict/disturbances.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
 export { type KernelVerdict, type Outcome, formatSlope, formatSlopes } from "./verdict/kernel-verdict.js";
 export { TERM_HEADINGS, termRows } from "./verdict/terms.js";
-export { type Verdict, checksOf, judge, verdictsOf } from "./verdict/verdicts.js";
+export { checksOf, judge, verdictsOf } from "./verdict/verdicts.js";
+export type { Verdict } from "./verdict/verdict.js";
 
 // Capacity planning from loaded-latency curves.
 export { type Capacity, type Curve, type Question, answerQuestion } from "./capacity/answer.js";

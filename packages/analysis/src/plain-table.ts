@@ -1,5 +1,5 @@
 import { formatNumber, unique } from "@pmon-bench/pmon-core";
-import type { Table } from "./tables.js";
+import type { Table } from "./table.js";
 
 function cellOf(value: unknown): string | undefined {
   if (typeof value === "number") return Number.isInteger(value) ? String(value) : formatNumber(value);

@@ -19,14 +19,7 @@ import { loadsOf } from "./loaded.js";
 import { plainTable } from "./plain-table.js";
 import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
 import { countedRate } from "./observed-traffic.js";
-
-export interface Table {
-  title: string;
-  headings: string[];
-  rows: string[][];
-  /** The table is too long for the terminal's summary. */
-  isDetail?: boolean;
-}
+import type { Table } from "./table.js";
 
 const giga = (bytesPerSecond: number): string => formatNumber(bytesPerSecond / 1e9);
 const rangeOf = ({ low, high }: Spread, format = formatNumber): string => `${format(low)} to ${format(high)}`;

@@ -1,5 +1,4 @@
 import { InputError } from "@pmon-bench/pmon-core";
-import type { Tally } from "./tally.js";
 
 /** One counter's increase in one window, which is an interval or a whole run. */
 export interface Reading {
@@ -33,12 +32,6 @@ export interface Format {
   /** Returns whether the line is certainly in this format. All formats get every line until one returns true. */
   take(line: string, number: number): boolean;
   finish(): void;
-}
-
-export interface FormatClass {
-  /** How the format is listed to a user whose file is in none of them. */
-  readonly description: string;
-  new (tally: Tally, settings: ImportSettings): Format;
 }
 
 /** Bad input on one line. The importer puts the file's path and the line number before the message. */

@@ -1,7 +1,6 @@
 // Workers load this module too, and there may be hundreds of them, so it imports only types from pmon's packages.
 import { createRequire } from "node:module";
-import type { Histogram } from "@pmon-bench/pmon-core";
-import type { Engine } from "./dma/engines.js";
+import type { DmaPoint, Histogram } from "@pmon-bench/pmon-core";
 import type { OperationName } from "./kernels.js";
 import type { Pace } from "./stream/pace.js";
 
@@ -65,7 +64,7 @@ export interface Rally {
 export interface Transfer {
   region: number;
   offset: number;
-  engine: Engine;
+  engine: DmaPoint["engine"];
   fd: number;
   toHost: boolean;
   blockBytes: number;
@@ -104,7 +103,7 @@ interface Addon extends WorkerCalls {
   bind(request: { region: number; nodes: readonly number[] }): number;
   locate(request: { region: number; offsets: readonly number[] }): Int32Array | null;
   currentCpu(): number;
-  probeEngine(request: { engine: Engine }): number;
+  probeEngine(request: { engine: DmaPoint["engine"] }): number;
   discard(request: { region: number }): number;
   address(request: { region: number }): bigint;
   readLinks(request: Cycle): Uint32Array;

@@ -1,6 +1,7 @@
 export type { NativeSpan, WorkerCalls } from "./addon.js";
 export { chaseAccesses, streamAccesses, transferAccesses } from "./addresses.js";
-export { CHASE_MODES, type ChaseLayout, ChaseWorkload, layOutChase } from "./chase/chase-workload.js";
+export { CHASE_MODES, ChaseWorkload, layOutChase } from "./chase/chase-workload.js";
+export type { ChaseLayout } from "./chase/layout.js";
 export { DMA_PATTERNS, type DataFile, type DmaLayout, DmaWorkload, layOutDma } from "./dma/dma-workload.js";
 export { ENGINES, type Engine, chooseEngine } from "./dma/engines.js";
 export {

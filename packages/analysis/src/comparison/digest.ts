@@ -18,7 +18,8 @@ import { findingsOf } from "../findings.js";
 import { loadsOf } from "../loaded.js";
 import { reachesMemory } from "../points.js";
 import { type Spread, bandwidthOf, latencyOf } from "../spread.js";
-import { type Verdict, verdictsOf } from "../verdict/verdicts.js";
+import { verdictsOf } from "../verdict/verdicts.js";
+import type { Verdict } from "../verdict/verdict.js";
 
 export interface Figure {
   /** Figures of different runs are matched by this name. */

@@ -1,8 +1,8 @@
 // What the page, the terminal and Markdown all say about several runs.
 import { formatNumber, plural } from "@pmon-bench/pmon-core";
-import type { Table } from "../tables.js";
 import type { Comparison, Difference } from "./compare.js";
 import { FEWEST_FOR_OUTLIERS, type Fleet, type Outlier } from "./fleet.js";
+import type { Table } from "../table.js";
 
 const NAMED = 3;
 

@@ -14,25 +14,7 @@ import { median } from "simple-statistics";
 import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
 import { type KernelVerdict, narrowest, trueSlope, widthOf } from "./kernel-verdict.js";
 import { nominalOf, formulaCountsOf, workOf } from "./readings.js";
-
-export interface Cause {
-  kind:
-    | "factor"
-    | "missing-boxes"
-    | "unit-prefix"
-    | "half-of-total"
-    | "swapped"
-    | "filter"
-    | "dead-counter"
-    | "extra-traffic"
-    | "partial"
-    | "wrong-socket"
-    | "beyond-peak"
-    | "out-of-bounds"
-    | "boxes-disagree"
-    | "unknown";
-  text: string;
-}
+import type { Cause } from "./cause.js";
 
 /** Below this share of the busiest box, or of the expected traffic, a count is only background. */
 const SILENT = 0.02;

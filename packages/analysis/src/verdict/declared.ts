@@ -13,7 +13,7 @@ import { describeFactor } from "./factors.js";
 import { formatSlope, formatSlopes } from "./kernel-verdict.js";
 import { describeError, describeResolution } from "./reasons.js";
 import { resolutionOf } from "./resolution.js";
-import type { Verdict } from "./verdicts.js";
+import type { Verdict } from "./verdict.js";
 
 const ONE_POINT = "This rests on one point, so it cannot tell a wrong formula from other traffic or a fixed overhead.";
 

@@ -9,7 +9,7 @@ import {
   formatNumber,
   unique,
 } from "@pmon-bench/pmon-core";
-import type { Cause } from "./causes.js";
+import type { Cause } from "./cause.js";
 
 /** How near a slope must be to be taken for a known one. */
 export const NEAR = 0.08;

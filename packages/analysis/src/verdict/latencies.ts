@@ -12,9 +12,9 @@ import {
   totalCount,
 } from "@pmon-bench/pmon-core";
 import { mean } from "simple-statistics";
-import type { Cause } from "./causes.js";
 import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
 import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./readings.js";
+import type { Cause } from "./cause.js";
 
 /** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
 const CLEAN_SHARE = 0.1;

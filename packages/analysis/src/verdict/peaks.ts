@@ -1,6 +1,6 @@
 import { type FormulaSamples, formatRate } from "@pmon-bench/pmon-core";
-import type { Cause } from "./causes.js";
 import { countedSockets, onSocket, readerOf, samplesOf } from "./readings.js";
+import type { Cause } from "./cause.js";
 
 /** Allows for the imprecise timing of a window's two counter readings. */
 const SLACK = 1.05;

@@ -1,8 +1,8 @@
-import type { FormulaResult, FormulaSamples, Quantity, Run } from "@pmon-bench/pmon-core";
+import type { FormulaResult, FormulaSamples, Run } from "@pmon-bench/pmon-core";
 import { judgeAmounts, judgeIdentity } from "./amounts.js";
-import { type Cause, causeOf } from "./causes.js";
+import { causeOf } from "./causes.js";
 import { verdictsOfRecording } from "./declared.js";
-import { type KernelVerdict, type Outcome, type Range, labelOf, trueSlope } from "./kernel-verdict.js";
+import { type KernelVerdict, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
 import { beyondPeak } from "./peaks.js";
 import { isNarrow, whyNotPinned } from "./pinning.js";
@@ -17,32 +17,8 @@ import {
   describeResolution,
 } from "./reasons.js";
 import { resolutionOfKernels } from "./resolution.js";
-
-export interface Verdict {
-  metric: string;
-  quantity: Quantity;
-  verdict: Outcome;
-  /**
-   * Counted over expected, and its interval, for the kernel that decided the verdict or else the first that is no
-   * control.
-   */
-  slope: number | null;
-  interval: Range | null;
-  /** How far off the formula is: -0.083 is 8.3% low. Null where a control or a bound decided the verdict. */
-  error: number | null;
-  /** The smallest error, in either direction, that would have failed a formula on these samples. */
-  resolution: number | null;
-  source: Run["source"];
-  reason: string;
-  /** Null unless the verdict is a failure. */
-  cause: Cause | null;
-  /**
-   * Set where the verdict is inconclusive because independent counters agree with each other, and not with the
-   * expectation.
-   */
-  suspect?: "expectation";
-  kernels: KernelVerdict[];
-}
+import type { Cause } from "./cause.js";
+import type { Verdict } from "./verdict.js";
 
 function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
   if (check.quantity === "miss.latency") return judgeLatencies(check);

@@ -19,6 +19,7 @@ import { chaseTraffic } from "../traffic/kernel-traffic.js";
 import type { Homes } from "../traffic/routes.js";
 import type { Workbench } from "../workbench.js";
 import { type Observer, type Turn, takeTurns, toNs, toThreadSpans } from "../workers/pool.js";
+import type { ChaseLayout } from "./layout.js";
 
 export const CHASE_MODES: readonly ChaseMode[] = ["tlb-friendly", "random"];
 
@@ -27,11 +28,6 @@ const WINDOW_BYTES = 256 * KiB;
 /** With fewer laps, adjacent-line prefetches would hide latency. With more, too few loads would share each TLB miss. */
 const LAPS = 4;
 const GRANULE_BYTES = LAPS * LINE_BYTES;
-
-export interface ChaseLayout extends Demand {
-  mode: ChaseMode;
-  seed: number;
-}
 
 export function layOutChase(
   cpu: Cpu,

@@ -9,7 +9,6 @@ import {
   elementAt,
   sumOf,
 } from "@pmon-bench/pmon-core";
-import type { ChaseLayout } from "../chase/chase-workload.js";
 import { type DmaKernel, OPERATIONS } from "../kernels.js";
 import type { Demand } from "../memory/demand.js";
 import type { StreamLayout } from "../stream/layout.js";
@@ -27,6 +26,7 @@ import {
   routesOf,
   threadTraffic,
 } from "./routes.js";
+import type { ChaseLayout } from "../chase/layout.js";
 
 /**
  * If a write-combining buffer is flushed before it is full, the memory controller makes an underfill read of the line.

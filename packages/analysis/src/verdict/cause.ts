@@ -1,0 +1,18 @@
+export interface Cause {
+  kind:
+    | "factor"
+    | "missing-boxes"
+    | "unit-prefix"
+    | "half-of-total"
+    | "swapped"
+    | "filter"
+    | "dead-counter"
+    | "extra-traffic"
+    | "partial"
+    | "wrong-socket"
+    | "beyond-peak"
+    | "out-of-bounds"
+    | "boxes-disagree"
+    | "unknown";
+  text: string;
+}

@@ -1,0 +1,7 @@
+import type { ChaseMode } from "@pmon-bench/pmon-core";
+import type { Demand } from "../memory/demand.js";
+
+export interface ChaseLayout extends Demand {
+  mode: ChaseMode;
+  seed: number;
+}
