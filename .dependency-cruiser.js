@@ -19,7 +19,12 @@ const MAY_IMPORT = {
 
 const WITHOUT_IO = ["pmon-core", "uncore-model", "analysis", "report"];
 
+/** turbo.json keeps these packages' test results when only a package above them changes. */
+const TESTED_ALONE = ["pmon-core", "hw-driver", "uncore-model", "analysis", "recordings", "report"];
+
 const anyOf = (names) => `^packages/(${names.join("|")})/`;
+const sourcesOf = (names) => `${anyOf(names)}(src|browser)/`;
+const ALL = Object.keys(MAY_IMPORT);
 const rule = (name, comment, from, to, rest) => ({ name, comment, severity: "error", from, to, ...rest });
 
 export default {
@@ -28,29 +33,37 @@ export default {
       rule(
         "import-direction",
         `Of our packages, ${name} may import: ${allowed.join(", ") || "none"}.`,
-        { path: anyOf([name]) },
+        { path: sourcesOf([name]) },
         { path: "^packages/", pathNot: anyOf([name, ...allowed]) },
+      ),
+    ),
+    ...TESTED_ALONE.map((name) =>
+      rule(
+        "test-outside-its-cache-key",
+        `A change in that package would not run ${name}'s tests again. Move the test to the higher package.`,
+        { path: `${anyOf([name])}test/` },
+        { path: "^packages/", pathNot: anyOf([name, ...MAY_IMPORT[name]]), reachable: true },
       ),
     ),
     rule(
       "unlisted-package",
       "Add the new package to MAY_IMPORT.",
-      { pathNot: anyOf(Object.keys(MAY_IMPORT)) },
+      { path: "^packages/", pathNot: anyOf(ALL) },
       { path: "^packages/" },
     ),
     rule(
       "relative-import-across-packages",
       "Import another package by its name.",
-      { path: "^packages/([^/]+)/" },
+      { path: sourcesOf(ALL) },
       { dependencyTypes: ["local"], dependencyTypesNot: ["aliased-workspace"], pathNot: "^packages/$1/" },
     ),
     rule(
       "terminal-outside-cli",
       "Only cli knows a terminal. Other packages report through callbacks and results.",
-      { pathNot: anyOf(["cli"]) },
+      { path: sourcesOf(ALL), pathNot: anyOf(["cli"]) },
       { path: ["(^|node_modules/)(commander|cli-progress|cli-table3)(/|$)", "^(node:)?(tty|readline)(/|$)"] },
     ),
-    rule("no-io", "This package does no I/O.", { path: anyOf(WITHOUT_IO) }, { dependencyTypes: ["core"] }),
+    rule("no-io", "This package does no I/O.", { path: sourcesOf(WITHOUT_IO) }, { dependencyTypes: ["core"] }),
     rule("file-cycle", "Move what both files need into a third.", {}, { circular: true }),
     rule(
       "folder-cycle",
@@ -64,6 +77,7 @@ export default {
   options: {
     // Imports of types count too.
     tsPreCompilationDeps: true,
+    exclude: { path: "/test/fixtures/" },
     doNotFollow: { path: "(^|/)(node_modules|dist)/" },
     enhancedResolveOptions: { exportsFields: ["exports"], conditionNames: ["import", "node", "default"] },
     skipAnalysisNotInRules: true,

@@ -21,7 +21,7 @@ function checkImports(sources) {
   for (const name of PACKAGES) symlinkSync(`../../packages/${name}`, join(cwd, "node_modules/@pmon-bench", name));
   const { status, stdout } = spawnSync(
     join(PROJECT, "node_modules/.bin/depcruise"),
-    ["--config", join(PROJECT, ".dependency-cruiser.js"), ...PACKAGES.map((name) => `packages/${name}/src`)],
+    ["--config", join(PROJECT, ".dependency-cruiser.js"), "packages"],
     { cwd, encoding: "utf8", env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: "0" } },
   );
   return { status, broken: [...stdout.matchAll(/error ([\w-]+): packages\/(\S+)/g)].map(([, rule, file]) => `${rule} ${file}`) };
@@ -40,6 +40,7 @@ it("each kind of wrong import fails", () => {
   const { status, broken } = checkImports({
     "analysis/src/upward.ts": 'import type { Plan } from "@pmon-bench/engine";',
     "analysis/src/io.ts": 'import "node:fs";',
+    "analysis/test/upward.test.js": 'import "@pmon-bench/engine";',
     "engine/src/flags.ts": 'import "commander";',
     "engine/src/tty.ts": 'import "node:tty";',
     "engine/src/relative.ts": 'import "../../analysis/src/index.js";',
@@ -51,6 +52,7 @@ it("each kind of wrong import fails", () => {
     "relative-import-across-packages engine/src/relative.ts",
     "terminal-outside-cli engine/src/flags.ts",
     "terminal-outside-cli engine/src/tty.ts",
+    "test-outside-its-cache-key analysis/test/upward.test.js",
   ]);
 });
 
