@@ -10,9 +10,11 @@ export default {
   // The binaries are the host's programs, and subpaths are loaded through createRequire, which knip does not follow.
   exclude: ["binaries", "subpaths"],
   ignore: ["**/test/fixtures/**"],
+  // Declaration files must be able to name the types that other exports are made of.
+  ignoreExportsUsedInFile: { interface: true, type: true },
   workspaces: {
     ".": {
-      entry: ["scripts/*.js", "bench/schedule-once.js", "system-tests/{typed-program.ts,noise-seeds.js,thrash-resistant.js}", `*/${TESTS}`],
+      entry: ["scripts/*.js", "bench/schedule-once.js", "system-tests/{typed-program.ts,resident.js}", `*/${TESTS}`],
       // The root lists the dependencies of the bundled workspaces, and install.test.js checks that list.
       ignoreDependencies: [...Object.keys(dependencies), "turbo", "@pmon-bench/.*"],
     },

@@ -24,7 +24,10 @@ function checkImports(sources) {
     ["--config", join(PROJECT, ".dependency-cruiser.js"), "packages"],
     { cwd, encoding: "utf8", env: { ...process.env, NO_COLOR: "1", FORCE_COLOR: "0" } },
   );
-  return { status, broken: [...stdout.matchAll(/error ([\w-]+): packages\/(\S+)/g)].map(([, rule, file]) => `${rule} ${file}`) };
+  return {
+    status,
+    broken: [...stdout.matchAll(/error ([\w-]+): packages\/(\S+)/g)].map(([, rule, file]) => `${rule} ${file}`),
+  };
 }
 
 it("imports that follow the design pass", () =>

@@ -76,9 +76,3 @@ export const SMALL_EXPERIMENT = `steps:
   - { measure: validation, quantities: dram.read, size: 8MiB, seconds: 0.02, budget: 0 }
   - { measure: validation, quantities: page.faults, budget: 60 }
 `;
-
-export function validateOnModel(...args) {
-  const { status, stdout, stderr } = pmon(["validate", "--backend", "model", "--json", ...args]);
-  if (stdout === "") throw new Error(`pmon validate gave exit code ${status}: ${stderr}`);
-  return { status, ...JSON.parse(stdout) };
-}

@@ -11,7 +11,7 @@ export { SystemFiles } from "./host/system-files.js";
 export { diagnoseOtherCounters, diagnoseUncore } from "./perf/diagnose.js";
 export { OpenError } from "./perf/open-failure.js";
 export { PerfCounters } from "./perf/perf-counters.js";
-export { type PerfHost, hostVocabulary, inspectHost, platformOf, socketsOf } from "./perf/perf-host.js";
+export { type PerfHost, hostVocabulary, inspectHost, socketsOf } from "./perf/perf-host.js";
 export type { Scope } from "./perf/plan-counters.js";
 export { blockCounters } from "./storage/block-statistics.js";
 export { FullDiskError, type Storage, type StorageRequest, findStorage } from "./storage/storage.js";

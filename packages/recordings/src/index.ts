@@ -1,5 +1,5 @@
 export { parseExpected, parseMix } from "./declared.js";
-export { type ImportOptions, type ImportedRun, importRecording } from "./import-recording.js";
+export { type ImportOptions, importRecording } from "./import-recording.js";
 export { recordedHost } from "./recorded-host.js";
 export { type RecordedRun, readRuns } from "./runs/read-runs.js";
 export { plainName } from "./sources.js";

@@ -10,4 +10,4 @@ export {
 } from "./entries.js";
 export { defaultDram, orDefaults } from "./offered.js";
 export { type PlatformFlags, choosePlatform, knownPlatforms, openHost, platformVocabulary } from "./platforms.js";
-export { type BackendFlags, type Target, planOn, targetOf, tryCounting, uncoreOf } from "./target.js";
+export { type BackendFlags, type Target, planOn, targetOf } from "./target.js";

@@ -16,7 +16,6 @@ import { z } from "zod";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import {
-  type FormulaSpec,
   type UnsupportedFormula,
   scheduleFormula,
   isScheduled,
@@ -29,6 +28,7 @@ import { planSampling } from "../validation/sampling.js";
 import { checkedBy, id, list, parsedBy, seconds, type Size } from "../settings/fields.js";
 import { JUDGING } from "../validation/settings.js";
 import { defineStep, stepPlan } from "./step.js";
+import type { FormulaSpec } from "../validation/formula-spec.js";
 
 const WORK_PLACEHOLDER = "{work}";
 

@@ -4,7 +4,6 @@ import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { ProbeChooser } from "../validation/choose-probes.js";
 import {
-  type FormulaSpec,
   type UnsupportedFormula,
   scheduleFormula,
   isScheduled,
@@ -15,6 +14,7 @@ import {
 import { type ProbedFormula, planSampling } from "../validation/sampling.js";
 import { type ValidationSettings, validationSchema } from "../validation/settings.js";
 import { defineStep, stepPlan } from "./step.js";
+import type { FormulaSpec } from "../validation/formula-spec.js";
 
 /** The formulas that a step names, or every built-in one of the host if it names none. */
 export function specsOf(settings: ValidationSettings, machine: Machine): (FormulaSpec | UnsupportedFormula)[] {

@@ -7,7 +7,6 @@ import {
   HostError,
   type Identity,
   InputError,
-  type MissScope,
   QUANTITIES,
   QUANTITY_NAMES,
   type Quantity,
@@ -22,21 +21,7 @@ import type { Machine } from "../machine.js";
 import { crossChecksFor } from "./cross-checks.js";
 import { inNanoseconds, quantityOf } from "./meaning.js";
 import { checkShape, inBaseUnit } from "./shape.js";
-
-/** What a user or a platform says a formula measures. */
-export interface FormulaSpec {
-  name: string;
-  formula: string;
-  measures: Quantity;
-  misses?: MissScope | undefined;
-  /** If not the quantity's own. */
-  unit?: string | undefined;
-  caveat?: string | null | undefined;
-  sumOnly?: boolean | undefined;
-  tolerance?: number | undefined;
-  /** Another formula that it must equal, in place of the expected traffic. */
-  against?: Identity | undefined;
-}
+import type { FormulaSpec } from "./formula-spec.js";
 
 /** A formula that this host can count. */
 export interface ScheduledFormula {

@@ -10,7 +10,7 @@ import {
   uncoreEventsOf,
   unique,
 } from "@pmon-bench/pmon-core";
-import type { FormulaSpec } from "./formulas.js";
+import type { FormulaSpec } from "./formula-spec.js";
 
 /** A metric's quantity is known even on a host that lacks its events, so that its verdict can be `unsupported`. */
 function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {

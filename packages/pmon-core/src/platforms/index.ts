@@ -19,7 +19,7 @@ import { zen3 } from "./zen3.js";
 import { zen4 } from "./zen4.js";
 import { zen5 } from "./zen5.js";
 
-export type { KernelFault, Platform, PmuDesign } from "./definition.js";
+export type { Platform } from "./definition.js";
 
 export const PLATFORMS: readonly Platform[] = [
   snbep,
