@@ -43,6 +43,8 @@ refused match resident pmon stat -e 'ADDR_OPC_MATCH.FILT with:{addr=0,opc=RdData
 
 # Linux's driver leaves values in the registers, which pmon must put back.
 perf stat -a -o /dev/null ${eventFlags(Object.values(PCI_EVENTS))} true
+# It also sets the reset bits of the HA's and iMCs' box controls. The emulated boxes keep those, and pmon clears them.
+resident pmon stat --backend direct ${eventFlags(Object.keys(PCI_EVENTS))} -- true >/dev/null
 registers >before.txt
 start_direct interrupted.json
 registers >during.txt
