@@ -13,7 +13,9 @@ export function describeCommands(program) {
     arguments: command.registeredArguments.map(({ required, variadic }) => ({ required, variadic })),
     flags: Object.fromEntries(command.options.map((option) => [option.long, describeFlag(option)])),
   });
-  return Object.fromEntries([program, ...program.commands].map((command) => [command.name(), describeCommand(command)]));
+  return Object.fromEntries(
+    [program, ...program.commands].map((command) => [command.name(), describeCommand(command)]),
+  );
 }
 
 /** Every field of a JSON document with its type, such as ".values[].socket: number". */

@@ -1,7 +1,1 @@
-export {
-  type CountOptions,
-  type CountResult,
-  type Counted,
-  type Interval,
-  count,
-} from "@pmon-bench/engine/count";
+export { type CountOptions, type CountResult, type Counted, type Interval, count } from "@pmon-bench/engine/count";
