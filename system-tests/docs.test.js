@@ -7,7 +7,7 @@ import { expect, it } from "vitest";
 import { loadedStep, sampleRun } from "../test-support/runs.js";
 import { PAGES, examplesIn } from "../test-support/docs.js";
 import { PROJECT, folderWith } from "../test-support/files.js";
-import { PMON, SMALL_EXPERIMENT, pmon } from "../test-support/pmon.js";
+import { PMON, SMALL_EXPERIMENT, pmonInProcess } from "../test-support/pmon.js";
 
 const CURVE = [
   [0, 80],
@@ -20,6 +20,7 @@ const RECORDING = Array.from({ length: 60 }, (_, index) =>
 )
   .flat()
   .join("");
+const BRIEFLY = ["--seconds", "0.01", "--budget", "0"];
 const FILES = {
   ...Object.fromEntries(
     ["lab", "server", "before", "after", "new-server", "golden", "pmon-fleet/n1"].map((name) => [
@@ -42,31 +43,76 @@ const FILES = {
   "slurm.conf": "",
 };
 
-const commands = PAGES.flatMap((page) =>
-  examplesIn(page, "sh")
-    // Those that need a checkout of Intel's files are in its own tests.
-    .filter((block) => !block.includes("PMON_PERFMON"))
-    .flatMap((block) => block.replaceAll("\\\n", " ").split("\n"))
-    .filter((line) => /^(zcat .*)?pmon /.test(line))
-    .map((line) => [page, line.replace(/\s+#.*/, "")]),
+/** Each command of the `console` blocks, with the output that the page shows for it. */
+const sessions = PAGES.flatMap((page) =>
+  examplesIn(page, "console")
+    .flatMap((block) => block.replaceAll("\\\n", " ").split(/^\$ /m).slice(1))
+    .map((text) => [page, .../(.*)\n([^]*)/.exec(text).slice(1)]),
+);
+/** These give the same output on any host. */
+const isRepeatable = (line) => /^pmon (validate .*--backend model|(list|encode) .*--platform)/.test(line);
+
+const commands = [
+  ...PAGES.flatMap((page) =>
+    examplesIn(page, "sh")
+      // Those that need a checkout of Intel's files are in its own tests.
+      .filter((block) => !block.includes("PMON_PERFMON"))
+      .flatMap((block) => block.replaceAll("\\\n", " ").split("\n"))
+      .map((line) => [page, line.replace(/\s+#.*/, "")]),
+  ),
+  ...sessions.filter(([, line]) => !isRepeatable(line)),
+].filter(
+  ([, line], index, all) => /^(zcat .*)?pmon /.test(line) && index === all.findIndex(([, other]) => other === line),
 );
 
-it.each(commands)("%s: %s", (_, line) => {
+function runLine(line, cwd) {
+  const env = { ...process.env, PATH: `${dirname(PMON)}:${process.env.PATH}`, SLURM_CONF: join(cwd, "slurm.conf") };
+  return spawnSync("sh", ["-c", line], { cwd, env, encoding: "utf8", maxBuffer: 1 << 26 });
+}
+
+it.each(commands)("%s: %s", async (_, line) => {
   const cwd = folderWith(FILES, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
-  if (line.includes("--workload")) pmon(["import", "perf.txt", "--out", "job"], { cwd });
-  // Other tests make whole runs. Here they are only planned, and drives are the test's own folder.
-  const command = line.replace(/^pmon run\b.*/, "$& --dry-run").replace(/--path \S+/, "--path .");
-  const env = { ...process.env, PATH: `${dirname(PMON)}:${process.env.PATH}`, SLURM_CONF: join(cwd, "slurm.conf") };
-  const { status, stderr } = spawnSync("sh", ["-c", command], { cwd, env, encoding: "utf8", maxBuffer: 1 << 26 });
+  if (line.includes("--workload")) await pmonInProcess(["import", "perf.txt", "--out", "job"], { cwd });
+  // Other tests measure in earnest. Here runs are only planned, samples are short, and drives are the test's own folder.
+  const command = line
+    .replace(/^pmon run\b.*/, "$& --dry-run")
+    .replace(/^pmon bench/, "$& --seconds 0.01")
+    .replace(/^pmon validate(?!.*--runs)/, `$& ${BRIEFLY.join(" ")}`)
+    .replace(/--path \S+/, "--path .");
+  const { status, stderr } = runLine(command, cwd);
   // An example may show a failure, or need hardware that this host lacks. It may not be bad input.
   expect([0, 1, 3], stderr).toContain(status);
   expect(stderr).not.toMatch(/\n\s+at /);
 });
 
+it.each(sessions.filter(([, line]) => isRepeatable(line)))("%s: %s prints what the page shows", (_, line, shown) => {
+  const words = (text) => text.trim().replace(/\s+/g, " ");
+  const { stdout } = runLine(line, folderWith());
+  for (const part of shown.split(/^\.\.\.$/m)) expect(words(stdout)).toContain(words(part));
+});
+
+it("the table of other tools' commands names only events and metrics that a current Xeon has", async () => {
+  const table = readFileSync(join(PROJECT, "docs/equivalents.md"), "utf8");
+  const lines = [...table.matchAll(/`pmon stat ([^`]* -- [^`]*)`/g)].map(([, args]) => args);
+  expect(lines.length).toBeGreaterThan(5);
+  // Only a host knows the kernel's aliases.
+  for (const line of lines.filter((args) => !args.includes("cas_count_read"))) {
+    const { status, stderr } = await pmonInProcess(["stat", "--dry-run", "--platform", "spr", ...line.split(" ")]);
+    expect(status, stderr).toBe(0);
+  }
+});
+
+it("the library's example of progress stops where it aborts", () => {
+  const example = examplesIn("docs/library.md", "js")[1];
+  const options = { cwd: PROJECT, input: example, encoding: "utf8" };
+  const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module"], options);
+  expect(stdout, stderr).toMatch(/^0% touching the buffers\n(\d+% load .*\n)+\d+% (?!load).*\nAborted\n$/);
+});
+
 it.each(PAGES.flatMap((page) => examplesIn(page, "yaml").map((text, index) => [page, index, text])))(
   "%s: YAML %d is accepted",
-  (_, __, text) => {
+  async (_, __, text) => {
     const isStep = /^- /.test(text);
     const cwd = folderWith({ "example.yaml": isStep ? `steps:\n${text}` : text, stream: "#!/bin/sh\n" });
     chmodSync(join(cwd, "stream"), 0o755);
@@ -75,8 +121,8 @@ it.each(PAGES.flatMap((page) => examplesIn(page, "yaml").map((text, index) => [p
         ? ["run", "example.yaml", "--dry-run", "--backend", "model"]
         : /^extends:/m.test(text)
           ? ["list", "platforms", "--platform-file", "example.yaml"]
-          : ["validate", "example.yaml", "--backend", "model"];
-    const { status, stderr } = pmon(args, { cwd });
+          : ["validate", "example.yaml", "--backend", "model", ...BRIEFLY];
+    const { status, stderr } = await pmonInProcess(args, { cwd });
     expect([0, 1], stderr).toContain(status);
   },
 );
