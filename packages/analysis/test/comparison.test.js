@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { digestOf, surveyFleet } from "../src/index.ts";
+import { differenceTable, digestOf, surveyFleet } from "../src/index.ts";
 import { noisy, normals } from "../../../test-support/digests.js";
 import { atSpeed, sampleRun } from "../../../test-support/runs.js";
 
@@ -69,4 +69,16 @@ it("a fleet's outliers are the slow and the short of memory, each among its own 
     ["Xeon", ["n7", "n8"]],
     ["Older", []],
   ]);
+});
+
+it("shows noise as a percentage, unless it is unknown or too wide to mean anything", () => {
+  const differences = [0.05, null, 2e13].map((noise) => ({
+    name: "load",
+    unit: "ns",
+    baseline: 1,
+    value: 1,
+    change: 0,
+    noise,
+  }));
+  expect(differenceTable({ differences }).rows.map((row) => row[4])).toEqual(["±5%", "not known", "over ±1,000%"]);
 });

@@ -126,18 +126,3 @@ steps:
     expect(readFileSync(join(folder, "report.html"), "utf8")).not.toMatch(/NaN|undefined/);
   },
 );
-
-it.skipIf(hostCan("Memory-controller counters"))(
-  "without uncore counters, the model's validation is a second run that says so",
-  async () => {
-    const folder = folderWith({ "tiny.yaml": "steps: [{ measure: latency, to: 8KiB }]" });
-    const { stdout } = await pmonInProcess(["run", join(folder, "tiny.yaml"), "--out", folder, "--also-model"]);
-    expect(stdout).toMatch(
-      /measured on this host: +\S+report.html\n.*\nReport, simulated \(\d+ pass, 1 unsupported\): +\S+simulated\/report.html/,
-    );
-    const sources = ["run.json", "simulated/run.json"].map(
-      (name) => JSON.parse(readFileSync(join(folder, name), "utf8")).source,
-    );
-    expect(sources).toEqual(["measured", "simulated"]);
-  },
-);

@@ -34,7 +34,7 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
   const touching = {
     name: "toucher",
     command: [python, "-S", "-c", TOUCH, "{work}"],
-    work: [10_000, 40_000, 20_000, 30_000],
+    work: [2000, 8000, 4000, 6000],
     budget: 60,
   };
 

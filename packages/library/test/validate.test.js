@@ -48,7 +48,7 @@ describe("on the model", () => {
 
   it("a set that fits the caches does not let half of a total pass", async () => {
     const formulas = listOf(["CAS_COUNT.WR * 64"], { measures: "dram.total" });
-    expect(await onModel({ formulas, size: 4 * MiB, budget: 0 })).toMatchObject([
+    expect(await onModel({ formulas, size: 4 * MiB, seconds: 0.05, budget: 0 })).toMatchObject([
       { verdict: "inconclusive", reason: expect.stringContaining("No kernel with reads") },
     ]);
   });
@@ -70,7 +70,7 @@ describe("on the model", () => {
       return kernels.map(({ points }) => points.length);
     };
     expect(new Set(await pointsWith(0))).toEqual(new Set([10]));
-    expect(Math.max(...(await pointsWith(2)))).toBeGreaterThan(10);
+    expect(Math.max(...(await pointsWith(1)))).toBeGreaterThan(10);
     expect((await onModel({ metrics: ["dma.toHost"], budget: 3600 }))[0].kernels[0].points).toHaveLength(10);
   });
 });

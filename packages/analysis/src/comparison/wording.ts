@@ -45,6 +45,12 @@ function describeOutlier({ figures }: Outlier): string {
   );
 }
 
+/** An interval from two or three figures can be astronomically wide, and its digits say nothing. */
+function formatNoise(noise: number | null): string {
+  if (noise === null) return "not known";
+  return noise > 10 ? "over ±1,000%" : `±${formatNumber(100 * noise)}%`;
+}
+
 export function differenceTable({ label, differences }: Comparison): Table {
   const amount = (value: number | null, unit: string): string =>
     value === null ? "" : `${formatNumber(value)} ${unit}`;
@@ -56,7 +62,7 @@ export function differenceTable({ label, differences }: Comparison): Table {
       amount(baseline, unit),
       amount(value, unit),
       change === null ? "" : formatChange(change),
-      change === null ? "" : noise === null ? "not known" : `±${formatNumber(100 * noise)}%`,
+      change === null ? "" : formatNoise(noise),
       outcome,
     ]),
   };

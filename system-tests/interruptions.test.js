@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
-import { folderWith } from "../../../test-support/files.js";
-import { PMON, installed, pmon, pmonInProcess } from "../../../test-support/pmon.js";
+import { folderWith } from "../test-support/files.js";
+import { PMON, installed, pmon, pmonInProcess } from "../test-support/pmon.js";
 
 const experiment = (seconds) => `steps:
   - { measure: latency, modes: random, to: 8KiB, seconds: 0.005 }

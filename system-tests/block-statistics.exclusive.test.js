@@ -2,9 +2,9 @@
 import { spawn } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { folderWith } from "../../../test-support/files.js";
-import { hasDrive, hostCan } from "../../../test-support/pmon.js";
-import { validate } from "../src/index.ts";
+import { folderWith } from "../test-support/files.js";
+import { hasDrive, hostCan } from "../test-support/pmon.js";
+import { validate } from "@pmon-bench/library";
 
 const ON_DRIVE = "/var/tmp";
 const size = 64 * 2 ** 20;
