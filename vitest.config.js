@@ -21,13 +21,19 @@ export default defineConfig({
     // Node loads built packages itself, which is faster than transforming them, and so is the code that results.
     server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
     projects: [
-      ...suite("unit", "{packages/*,bench,testbed,scripts}/test/**", 0, {
-        testTimeout: 300_000,
-        hookTimeout: 300_000,
-        // A worker keeps the built packages and their dependencies loaded from one file to the next.
-        isolate: false,
-        setupFiles: ["test-support/fresh-modules.js"],
-      }),
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          include: ["{packages/*,bench}/test/**/*.test.js"],
+          maxWorkers: availableParallelism(),
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+          // A worker keeps the built packages and their dependencies loaded from one file to the next.
+          isolate: false,
+          setupFiles: ["test-support/fresh-modules.js"],
+        },
+      },
       ...suite("system", "system-tests", 1, { testTimeout: 900_000, hookTimeout: 900_000 }),
       ...suite("long", "system-tests/long", 2, { testTimeout: 3_600_000, hookTimeout: 3_600_000 }),
     ],

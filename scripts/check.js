@@ -6,12 +6,11 @@ import { join, resolve } from "node:path";
 import { ROOT, runTasks } from "./turbo.js";
 
 const byCpu = `--concurrency=${availableParallelism()}`;
-/** A stage starts when the one before it has ended. */
-const STAGES = {
+const TASKS = {
   // Each vitest has a worker for every CPU. A second one uses the CPUs that the first leaves idle.
-  test: [["test", "test:root", "--concurrency=2"], ["test:exclusive"]],
-  lint: [["lint", "lint:root", "lint:project", byCpu]],
-  typecheck: [["typecheck", "typecheck:root", byCpu]],
+  test: ["test", "test:root", "--concurrency=2"],
+  lint: ["lint", "lint:root", "lint:project", byCpu],
+  typecheck: ["typecheck", "typecheck:root", byCpu],
 };
 
 const textOf = (path) => (existsSync(path) ? readFileSync(path, "utf8") : null);
@@ -44,5 +43,4 @@ function hashSurroundings() {
 
 const [check, ...turboArguments] = process.argv.slice(2);
 const env = check === "test" ? { PMON_TEST_SURROUNDINGS: hashSurroundings() } : {};
-for (const stage of STAGES[check])
-  runTasks([...stage, "--continue=dependencies-successful", "--log-order=grouped", ...turboArguments], { env });
+runTasks([...TASKS[check], "--continue=dependencies-successful", "--log-order=grouped", ...turboArguments], { env });

@@ -43,6 +43,7 @@ refused match resident pmon stat -e 'ADDR_OPC_MATCH.FILT with:{addr=0,opc=RdData
 
 # Linux's driver leaves values in the registers, which pmon must put back.
 perf stat -a -o /dev/null ${eventFlags(Object.values(PCI_EVENTS))} true
+registers >linux.txt
 # It also sets the reset bits of the HA's and iMCs' box controls. The emulated boxes keep those, and pmon clears them.
 resident pmon stat --backend direct ${eventFlags(Object.keys(PCI_EVENTS))} -- true >/dev/null
 registers >before.txt
@@ -108,6 +109,17 @@ describe.skipIf(!GUEST_READY)("both backends in an emulated two-socket E5-2600",
     expect(files["ninth.txt"]).toMatch(/ninth event bit.*--backend direct.*\n3\n$/);
     expect(files["match.txt"]).toMatch(/ADDRMATCH0.*--backend direct.*\n3\n$/);
     expect(msrWrites("ninth")).toEqual(["0 c30=600000", "1 c30=600000"]);
+  });
+
+  it("a direct run puts back the events that Linux's driver left in the control registers", () => {
+    // Each function has 64 words of configuration space, and its four controls start at 0xd8.
+    const controlsIn = (name) =>
+      files[name]
+        .trim()
+        .split(/\s+/)
+        .filter((_, index) => index % 64 >= 54 && index % 64 < 58);
+    expect(new Set(controlsIn("linux.txt")).size).toBeGreaterThan(2);
+    expect(controlsIn("before.txt")).toEqual(controlsIn("linux.txt"));
   });
 
   it("SIGINT leaves the registers as found, in stat and in run", () => {

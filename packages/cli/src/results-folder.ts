@@ -1,16 +1,26 @@
 // The folders under pmon-results, which commands use when --out is not given.
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { cannotWrite } from "@pmon-bench/engine/files";
 import { loadRun, pathsIn } from "@pmon-bench/library";
-import { InputError } from "@pmon-bench/pmon-core";
+import { checkWritableFolder } from "@pmon-bench/library/files/output-folder";
+import { InputError, errorCode } from "@pmon-bench/pmon-core";
 
 const RESULTS_FOLDER = "pmon-results";
 
+/** Makes a folder that is named for the time. Making it is the claim, so two runs that start together never share one. */
 export function freshFolder(): string {
   const stem = join(RESULTS_FOLDER, new Date().toISOString().slice(0, 19).replaceAll(":", "-"));
-  let folder = stem;
-  for (let copy = 2; existsSync(folder); copy++) folder = `${stem}_${copy}`;
-  return folder;
+  checkWritableFolder(resolve(RESULTS_FOLDER), "--out");
+  for (let copy = 1; ; copy++) {
+    const folder = copy === 1 ? stem : `${stem}_${copy}`;
+    try {
+      mkdirSync(folder);
+      return folder;
+    } catch (error) {
+      if (errorCode(error) !== "EEXIST") throw cannotWrite(folder, error, "--out");
+    }
+  }
 }
 
 /** The newest folder that `pmon run` made by itself, and left unfinished. */

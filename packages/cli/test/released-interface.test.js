@@ -39,6 +39,23 @@ describe.each(readdirSync(RELEASES))("release %s", (release) => {
     expect(loadExperiment(join(RELEASES, release, path)).steps.map(({ measure }) => measure)).toEqual(written);
   });
 
+  it("its unfinished run is resumed with the same experiment, but not with other options for the model", async () => {
+    const whole = JSON.parse(runs["runs/model.json"]);
+    const steps = whole.steps.slice(0, -1);
+    const cwd = folderWith({
+      "model.yaml": read("experiments/model.yaml"),
+      "out/run.json": JSON.stringify({ ...whole, steps, unfinished: "Cut." }),
+    });
+    const resume = (...flags) =>
+      pmonInProcess(["run", "model.yaml", "--backend", "model", "--out", "out", "--resume", ...flags], { cwd });
+    expect(await resume("--seed", "7")).toMatchObject({ status: 2, stderr: expect.stringContaining("another server") });
+    expect(await resume()).toMatchObject({ stderr: expect.stringContaining("had been done already") });
+    expect(library.loadRun(join(cwd, "out")).steps).toEqual([
+      ...steps,
+      expect.objectContaining({ type: whole.steps.at(-1).type }),
+    ]);
+  });
+
   it.each(released.calls.map((recorded) => [recorded.call, recorded]))(
     "pmon %s keeps its exit code and JSON fields",
     async (call, { status, fields }) => {

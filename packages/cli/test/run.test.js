@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { parseRun } from "@pmon-bench/pmon-core/run-file";
 import { coreCount } from "@pmon-bench/workloads";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { twoSocketFiles } from "../../../test-support/hosts.js";
 import { SMALL_EXPERIMENT, hostCan, jsonInProcess, pmonInProcess } from "../../../test-support/pmon.js";
@@ -126,3 +126,12 @@ steps:
     expect(readFileSync(join(folder, "report.html"), "utf8")).not.toMatch(/NaN|undefined/);
   },
 );
+
+it("a run never takes the folder of another that started in the same second and has saved nothing yet", async () => {
+  vi.useFakeTimers({ toFake: ["Date"], now: new Date("2030-01-02T03:04:05Z") });
+  onTestFinished(() => vi.useRealTimers());
+  const other = "pmon-results/2030-01-02T03-04-05";
+  const cwd = folderWith({ "tiny.yaml": "steps: [{ measure: latency, to: 8KiB }]", [`${other}/.claimed`]: "" });
+  const { runFile } = await jsonInProcess(["run", "tiny.yaml", "--backend", "model"], { cwd });
+  expect([runFile, readdirSync(join(cwd, other))]).toEqual([join(cwd, `${other}_2/run.json`), [".claimed"]]);
+});

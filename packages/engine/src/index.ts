@@ -6,6 +6,7 @@ export { checkExperiment, parseExperiment, parseFormulaFile } from "./experiment
 export { type Plan, type TimeEstimate, estimateOf, planExperiment, planWithin } from "./experiment/plan.js";
 export { runPlans } from "./experiment/run.js";
 export type { Experiment, ExperimentDefinition, StepDefinition } from "./experiment/schema.js";
+export { OptionError } from "./files/yaml.js";
 export type { HostOptions } from "./host-options.js";
 export type { Machine } from "./machine.js";
 export { type MachineOptions, type ModelOptions, openMachine } from "./open-machine.js";

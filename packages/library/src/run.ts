@@ -34,7 +34,9 @@ export interface RunStart extends Pick<Run, "source" | "host"> {
   finishedSteps: number | undefined;
 }
 
-export interface RunOptions extends EstimateOptions, OutputOptions {
+export interface RunOptions extends EstimateOptions, Omit<OutputOptions, "out"> {
+  /** A folder for run.json and report.html, or a function that names one after the experiments have been checked. */
+  out?: string | (() => string) | undefined;
   /** Runs only the steps that the run in `out` lacks. */
   resume?: boolean | undefined;
   /** Is called when everything has been checked, before the first measurement. */
@@ -73,9 +75,10 @@ export async function run(
   experiments: ExperimentSource | readonly ExperimentSource[],
   options: RunOptions = {},
 ): Promise<Run> {
-  const { out, resume, overwrite, onStep } = options;
-  if (resume && out === undefined) throw new InputError("To resume a run, give its folder as `out`.");
+  const { resume, overwrite, onStep } = options;
+  if (resume && options.out === undefined) throw new InputError("To resume a run, give its folder as `out`.");
   const { machine, plans, ...planned } = await prepare(experiments, options);
+  const out = typeof options.out === "function" ? options.out() : options.out;
   const paths =
     out === undefined ? undefined : prepareOutputFolder(out, resume ? existsSync(pathsIn(out).runFile) : overwrite);
   const earlier = resume && paths ? runToResume(paths.runFile, plans, machine) : undefined;

@@ -71,7 +71,7 @@ describe("on the model", () => {
     };
     expect(new Set(await pointsWith(0))).toEqual(new Set([10]));
     expect(Math.max(...(await pointsWith(1)))).toBeGreaterThan(10);
-    expect((await onModel({ metrics: ["dma.toHost"], budget: 3600 }))[0].kernels[0].points).toHaveLength(10);
+    expect((await onModel({ metrics: "dma.toHost", budget: 3600 }))[0].kernels[0].points).toHaveLength(10);
   });
 });
 
@@ -103,6 +103,7 @@ it.each([
     /^options.formulas.mine.measures: .*Did you mean "dram.read"/,
   ],
   [{ formulas: [{ name: "mine", formula: "X", mesures: "dram.read" }] }, /Did you mean "measures"/],
+  [{ backend: "modle" }, /Did you mean "model"/],
   [{ model: { seed: 2 } }, /need the backend "model"/],
   [{ backend: "model", model: { noise: -1 } }, /negative/],
 ])("refuses %j", async (options, message) => {

@@ -1,4 +1,3 @@
-import { StrayOptionError } from "@pmon-bench/engine";
 import {
   MOST_CHAINS,
   MOST_QUEUED,
@@ -11,6 +10,7 @@ import * as library from "@pmon-bench/library";
 import { InputError, chooseName } from "@pmon-bench/pmon-core";
 import { CHASE_MODES, DMA_PATTERNS, ENGINES } from "@pmon-bench/workloads";
 import { flagOf, given, parseId, parseSeconds, parseSizeOrAuto } from "../flags.js";
+import { rethrowForFlags } from "../option-errors.js";
 import { summarizeBench } from "../terminal/bench-summary.js";
 import { print, printJson, warn } from "../terminal/output.js";
 
@@ -49,9 +49,7 @@ function optionsOf(flags: BenchFlags): library.BenchOptions {
 }
 
 export async function bench(kernel: string, flags: BenchFlags): Promise<void> {
-  const result = await library.bench(kernel, { ...optionsOf(flags), onNotice: warn }).catch((error: unknown) => {
-    throw error instanceof StrayOptionError ? new StrayOptionError(flagOf(error.option), error.kernel) : error;
-  });
+  const result = await library.bench(kernel, { ...optionsOf(flags), onNotice: warn }).catch(rethrowForFlags);
   if ("warnings" in result) result.warnings.forEach(warn);
   if (flags.json) printJson(result);
   else print(summarizeBench(result));

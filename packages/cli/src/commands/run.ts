@@ -39,13 +39,13 @@ function describeEstimate(estimate: library.TimeEstimate): string {
 }
 
 /** Shows the run's progress. If it fails or is interrupted, this says which steps were saved. */
-async function measure(names: readonly string[], options: library.RunOptions & { out: string }): Promise<Run> {
+async function measure(names: readonly string[], options: library.RunOptions & { out: () => string }): Promise<Run> {
   let kept = 0;
   let stopListening: (() => void) | undefined;
   const tell = (): void => {
     if (kept > 0)
       warn(
-        `\nKept ${plural(kept, "step")} in ${library.pathsIn(options.out).runFile}. \`pmon report\` draws them, and the same command with --resume does the rest.`,
+        `\nKept ${plural(kept, "step")} in ${library.pathsIn(options.out()).runFile}. \`pmon report\` draws them, and the same command with --resume does the rest.`,
       );
   };
   const onStart = (start: library.RunStart): void => {
@@ -86,16 +86,19 @@ export async function run(names: readonly string[], flags: RunFlags): Promise<nu
     else print(describeEstimate(estimate));
     return 0;
   }
-  const out = resolve(flags.out ?? (resume ? latestUnfinished() : freshFolder()));
-  const [paths, modelOut] = [library.pathsIn(out), join(out, "simulated")];
+  // A new folder is made only once the experiments have been checked.
+  let folder: string | undefined;
+  const out = (): string => (folder ??= resolve(flags.out ?? (resume ? latestUnfinished() : freshFolder())));
+  const modelOut = (): string => join(out(), "simulated");
   const wantsModel = ({ host }: Pick<Run, "host">): boolean => Boolean(flags.alsoModel) && !host.uncore.available;
   const onStart = (start: library.RunStart): void => {
-    if (wantsModel(start)) prepareOutputFolder(modelOut, resume ? existsSync(paths.runFile) : overwrite);
+    if (wantsModel(start))
+      prepareOutputFolder(modelOut(), resume ? existsSync(library.pathsIn(out()).runFile) : overwrite);
   };
   const result = await measure(names, { ...options, out, overwrite, resume, onStart });
-  const simulated = wantsModel(result) ? await validateOnModel(modelOut) : undefined;
+  const simulated = wantsModel(result) ? await validateOnModel(modelOut()) : undefined;
 
-  const verdicts = library.verdictsOf(result);
+  const [verdicts, paths] = [library.verdictsOf(result), library.pathsIn(out())];
   if (flags.json) printJson({ verdicts, ...paths, simulated });
   else {
     const rows = [

@@ -6,6 +6,7 @@ import { checkReplaceable } from "@pmon-bench/library/files/output-folder";
 import { InputError, MISS_SCOPES, QUANTITY_NAMES, chooseName, parseDuration } from "@pmon-bench/pmon-core";
 import { flagOf, given, parseSeconds, parseSizeOrAuto } from "../flags.js";
 import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
+import { rethrowForFlags } from "../option-errors.js";
 import { formatJunit, isJunit } from "../terminal/junit.js";
 import { print, printJson, warn } from "../terminal/output.js";
 import { withProgress } from "../terminal/progress.js";
@@ -99,9 +100,9 @@ function validateLive(names: readonly string[], flags: ValidateFlags): Promise<l
 /** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */
 export async function validate(names: readonly string[], flags: ValidateFlags): Promise<number> {
   if (flags.junit !== undefined) checkReplaceable(flags.junit, isJunit, "--junit");
-  const { verdicts, run } = await (flags.runs
-    ? validateRecorded(names, flags.runs, flags)
-    : validateLive(names, flags));
+  const { verdicts, run } = await (
+    flags.runs ? validateRecorded(names, flags.runs, flags) : validateLive(names, flags)
+  ).catch(rethrowForFlags);
   const paths = given(flags.out, (out) => library.pathsIn(resolve(out)));
   const warnings = run.steps.flatMap((step) => (step.type === "validation" ? (step.warnings ?? []) : []));
   warnings.forEach(warn);

@@ -18,6 +18,7 @@ import {
   QUANTITY_NAMES,
   type Vocabulary,
   isPerfEvent,
+  chooseName,
   planCounting,
   pmuFamily,
   registerVocabulary,
@@ -37,7 +38,8 @@ export interface Target extends CountingOptions {
 }
 
 /** `auto` means perf, because the direct backend writes registers and must be asked for by name. */
-export function targetOf(host: PerfHost, { backend, force = false }: BackendFlags): Target {
+export function targetOf(host: PerfHost, { backend: wanted, force = false }: BackendFlags): Target {
+  const backend = chooseName("backend", wanted, ["auto", "perf", "direct", "model"] as const);
   if (backend === "model")
     throw new InputError(
       "The model sees only pmon's own kernels, and no other program. Use it with `pmon validate` or `pmon run`.",

@@ -124,14 +124,19 @@ export function parseYaml<Value>(written: string, file: string, schema: z.ZodTyp
   return checkData(data, schema, guide, (path, message) => failure(offsetOf(document, path), message));
 }
 
+/** A wrong value in an object from a program. The message begins with its place, and `problem` is the rest. */
+export class OptionError extends InputError {
+  constructor(
+    path: Path,
+    readonly problem: string,
+  ) {
+    super(`${path.map(String).join(".")}: ${problem}`);
+  }
+}
+
 /** Checks an object from a program as `parseYaml` checks a file. Errors begin with `what` and the place in the object. */
 export function checkObject<Value>(object: unknown, what: string, schema: z.ZodType<Value>, guide: Guide): Value {
   // Respelling changes the data, so it works on a copy. The copy also lacks the keys whose value is undefined.
   const copy: unknown = JSON.parse(JSON.stringify(object ?? null));
-  return checkData(
-    copy,
-    schema,
-    guide,
-    (path, message) => new InputError(`${[what, ...path.map(String)].join(".")}: ${message}`),
-  );
+  return checkData(copy, schema, guide, (path, problem) => new OptionError([what, ...path], problem));
 }

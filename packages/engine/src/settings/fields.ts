@@ -70,7 +70,7 @@ export const id = z.int().nonnegative();
 export const memoryPlace = parsedBy(parseMemoryPlace);
 export const path = z
   .string()
-  .min(1)
+  .min(1, "It cannot be empty")
   .optional()
   .describe("A folder for a scratch file, or a file or block device to read");
 export const quantity = name("quantity", QUANTITY_NAMES);
@@ -97,7 +97,7 @@ export const STREAMING = {
 export const CHASING = { mode: name("mode", CHASE_MODES).default("tlb-friendly"), seed: id.default(1) };
 
 export const formulaSchema = z.strictObject({
-  formula: z.string().min(1),
+  formula: z.string().min(1, "It cannot be empty"),
   measures: quantity,
   misses: name("kind of miss", MISS_SCOPES).optional().describe("For a latency: whose misses it covers"),
   tolerance: tolerance.optional(),

@@ -44,7 +44,7 @@ export function checkValidationOptions({
   path,
 }: ValidationOptions): ValidationSettings {
   const schema = validationSchema.extend({
-    metrics: z.array(z.string()).default([]),
+    metrics: z.array(z.string()),
     formulas: (Array.isArray(formulas)
       ? z.array(formulaSchema.extend({ name: z.string() }))
       : formulasSchema
@@ -52,7 +52,16 @@ export function checkValidationOptions({
     budget: z.number().nonnegative().optional(),
   });
   const defaults = validationSchema.parse({ measure: "validation" });
-  const options = { measure: "validation", metrics, formulas, tolerance, budget, seconds, size, path };
+  const options = {
+    measure: "validation",
+    metrics: [metrics ?? []].flat(),
+    formulas,
+    tolerance,
+    budget,
+    seconds,
+    size,
+    path,
+  };
   return {
     ...defaults,
     ...checkObject(options, "options", schema, { keysAt: () => Object.keys(formulaSchema.shape) }),

@@ -5,6 +5,19 @@ import { loadRun } from "./load-runs.js";
 
 const same = (one: unknown, other: unknown): boolean => JSON.stringify(one) === JSON.stringify(other);
 
+function modelFlagsIn(command: readonly string[]): string[] {
+  return [...command.join(" ").matchAll(/--(seed|noise|fault|traffic-rules)[ =](\S+)/g)]
+    .map(([, name = "", value = ""]) => `${name} ${value}`)
+    .sort();
+}
+
+/** A run file without `simulation` has the model's options only in its command line. */
+function hasSameModel(run: Run, { simulation }: Machine): boolean {
+  if (run.simulation ?? !simulation) return same(run.simulation, simulation);
+  const flags = modelFlagsIn(run.command);
+  return flags.length === 0 ? same(simulation, {}) : same(flags, modelFlagsIn(process.argv));
+}
+
 /** The run to carry on with, if one has been begun. One run file never mixes experiments or servers. */
 export function runToResume(runFile: string, plans: readonly Plan[], machine: Machine): Run | undefined {
   if (!existsSync(runFile)) return undefined;
@@ -22,18 +35,15 @@ export function runToResume(runFile: string, plans: readonly Plan[], machine: Ma
     );
   const { name, processor, topology } = machine.describe();
   const planned = plans.flatMap(({ steps }) => steps);
-  // Older run files do not record the model's options.
   const isSameMachine = same(
-    [
-      run.source,
-      run.host.name,
-      run.host.processor.name,
-      run.host.topology.allowedCpus,
-      run.simulation ?? machine.simulation,
-    ],
-    [machine.source, name, processor.name, topology.allowedCpus, machine.simulation],
+    [run.source, run.host.name, run.host.processor.name, run.host.topology.allowedCpus],
+    [machine.source, name, processor.name, topology.allowedCpus],
   );
-  if (!isSameMachine || !run.steps.every(({ type }, index) => type === planned[index]?.saves))
+  if (
+    !isSameMachine ||
+    !hasSameModel(run, machine) ||
+    !run.steps.every(({ type }, index) => type === planned[index]?.saves)
+  )
     throw new InputError(
       `${runFile} was begun on another server, backend or set of CPUs. Resume it there, or start afresh with --overwrite. ${begun}`,
     );
