@@ -74,9 +74,10 @@ it.each(commands)("%s: %s", async (_, line) => {
   const cwd = folderWith(FILES, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
   if (line.includes("--workload")) await pmonInProcess(["import", "perf.txt", "--out", "job"], { cwd });
-  // Other tests measure in earnest. Here runs are only planned, samples are short, and drives are the test's own folder.
+  // Other tests measure in earnest. Here runs are only planned, samples are short and small, and drives are the test's own folder.
   const command = line
     .replace(/^pmon run\b.*/, "$& --dry-run")
+    .replace(/(?<=--size \d+)G/, "M")
     .replace(/^pmon bench/, "$& --seconds 0.01")
     .replace(/^pmon validate(?!.*--runs)/, `$& ${BRIEFLY.join(" ")}`)
     .replace(/--path \S+/, "--path .");
@@ -135,11 +136,10 @@ it.each(PAGES)("%s links only to what exists", (page) => {
         .replace(/[^\w -]/g, "")
         .replaceAll(" ", "-"),
     );
-  const broken = [...readFileSync(join(PROJECT, page), "utf8").matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].filter(
-    ([, file, anchor]) => {
-      const path = file ? join(PROJECT, dirname(page), file) : join(PROJECT, page);
-      return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
-    },
-  );
+  const prose = readFileSync(join(PROJECT, page), "utf8").replace(/```.*?```/gs, "");
+  const broken = [...prose.matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+    const path = file ? join(PROJECT, dirname(page), file) : join(PROJECT, page);
+    return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
+  });
   expect(broken.map(([link]) => link)).toEqual([]);
 });

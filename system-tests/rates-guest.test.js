@@ -1,4 +1,5 @@
 // The emulated counters rise with the host's clock, so a delay in starting or reading them is an error in a rate.
+// The windows are long enough for that error to stay near a tenth of the tolerance on a busy host.
 import { valuesOfKernel } from "@pmon-bench/analysis";
 import { describe, expect, it } from "vitest";
 import { emulatedRate } from "../testbed/config-space.ts";
