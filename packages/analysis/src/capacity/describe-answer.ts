@@ -27,9 +27,9 @@ export function describeAnswer(answer: Capacity | { refusal: string }): [label: 
   const { usable, limit, headroom, latencyNsAtDemand, instances, servers, years } = answer;
   const rows: [string, string | false | undefined][] = [
     ["Usable bandwidth", `${formatRateEstimate(usable)}, ${LIMITS[limit]}`],
-    ["Headroom", headroom && formatRateEstimate(headroom)],
+    ["Headroom with one instance", headroom && formatRateEstimate(headroom)],
     [
-      "Latency at that demand",
+      "Latency with one instance",
       latencyNsAtDemand !== undefined &&
         (latencyNsAtDemand === null
           ? "not known: the demand lies beyond what was measured"
@@ -41,7 +41,10 @@ export function describeAnswer(answer: Capacity | { refusal: string }): [label: 
       servers &&
         (servers.value === null ? "no number will do, as the workload does not fit on one" : formatEstimate(servers)),
     ],
-    ["Headroom runs out", years && (years.high === 0 ? "it has already" : `in ${formatEstimate(years, " years")}`)],
+    [
+      "One instance outgrows it",
+      years && (years.high === 0 ? "it has already" : `in ${formatEstimate(years, " years")}`),
+    ],
   ];
   return rows.flatMap(([label, text]) => (text ? [[label, text] as [string, string]] : []));
 }

@@ -73,7 +73,7 @@ export function describeLoneCounter(
 ): string | undefined {
   if (!quantity.startsWith("dram.") || against || crossChecks.length > 1 || Math.abs(error) > MOST_HOST_ERROR)
     return undefined;
-  return "No second kind of box was counted, which could have ruled out the host.";
+  return "No second kind of box (uncore PMU) was counted, so the host cannot be ruled out as the cause.";
 }
 
 /** Under a tolerance as wide as DMA's, a small error can only be pointed out. */

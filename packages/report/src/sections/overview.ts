@@ -44,7 +44,7 @@ function trouble(run: Run): Html {
   const shown = Math.max(1, 3 - findings.length);
   return html`<div class="card">
     <h2>What looks wrong?</h2>
-    ${findings.length > 0 ? list(findings) : html`<p>This run found no hardware problem.</p>`}
+    ${findings.length > 0 ? list(findings) : html`<p>Nothing in this run's data points to a hardware problem.</p>`}
     ${cautions.length > 0 && html`<div class="soft">${list(cautions.slice(0, shown))}</div>`}
     ${cautions.length > shown && folded(`${cautions.length - shown} more to keep in mind`, list(cautions.slice(shown)))}
   </div>`;
