@@ -20,6 +20,7 @@ export const GUEST_READY =
  * - `start_resident` starts resident.js, whose process id is then in $RESIDENT. If it dies, the script ends.
  * - `resident pmon ARGUMENT...` runs a pmon command in that process. Plain `pmon` starts a process of its own.
  * - `resident measure NAME [BACKEND]` runs the experiment NAME.yaml there, and saves the run as NAME.json.
+ * - `resident with-moved-pages CPUSET.MEMS ARGUMENT...` runs a pmon command there, and moves its pages meanwhile.
  */
 const FUNCTIONS = `
 mkdir /run/bin; ln -s "$BUNDLE/pmon.js" /run/bin/pmon; PATH=/run/bin:$PATH

@@ -25,10 +25,7 @@ echo 1-3 >$cgroup/cpuset.cpus
 echo $RESIDENT >$cgroup/cgroup.procs
 resident measure cpuset
 
-# Linux moves a cgroup's pages when its nodes change.
-refused moved resident pmon bench load --mem-node 0 --threads 1 --size 64MiB --seconds 8 --variant avx-x1 & job=$!
-until grep -q 'bind:0 .*N0=[0-9]\\{5\\}' /proc/$RESIDENT/numa_maps || ! kill -0 $job; do pause 1; done
-echo 1 >$cgroup/cpuset.mems; wait $job
+refused moved resident with-moved-pages $cgroup/cpuset.mems bench load --mem-node 0 --threads 1 --size 64MiB --seconds 4 --variant avx-x1
 refused barred resident pmon bench chase --mem-node 0
 echo $RESIDENT >/sys/fs/cgroup/cgroup.procs
 

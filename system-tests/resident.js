@@ -10,11 +10,23 @@ async function measure([name, backend = "auto"]) {
   return 0;
 }
 
-// Each call of `main` adds listeners.
-for (const emitter of [process, process.stdout]) emitter.setMaxListeners(0);
+/**
+ * Runs a command, and changes the cpuset's memory to node 1 once a large buffer is on node 0. Linux then moves the pages.
+ * This happens synchronously on pmon's main thread, so the command cannot end first, however slow the emulator is.
+ */
+function withMovedPages([cpusetMems, ...args]) {
+  const timer = setInterval(() => {
+    if (!/bind:0 .*N0=\d{5}/.test(readFileSync("/proc/self/numa_maps", "utf8"))) return;
+    clearInterval(timer);
+    writeFileSync(cpusetMems, "1");
+  }, 1000);
+  return main(args).finally(() => clearInterval(timer));
+}
+
+const COMMANDS = { pmon: main, measure, "with-moved-pages": withMovedPages };
 
 for (;;) {
   const [command, ...args] = readFileSync("/run/request", "utf8").split("\0").slice(0, -1);
-  const exitCode = await (command === "measure" ? measure(args) : main(args));
+  const exitCode = await COMMANDS[command](args);
   writeFileSync("/run/reply", `${exitCode}\n`);
 }
