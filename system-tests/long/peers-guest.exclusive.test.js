@@ -4,7 +4,7 @@ import { GUEST_READY, guestRunning } from "../guest-support.js";
 import { near, pmonRates } from "../perf-output.js";
 import { germanLocale, itImports, record } from "../perf-recordings.js";
 
-/** ../rates-guest.exclusive.test.js has the plain format, and CSV with intervals. */
+/** ../rates-guest.test.js has the plain format, and CSV with intervals. */
 const FORMATS = {
   csv: "-x,",
   "semicolons-intervals": "-x';' -I 1000 -A",
