@@ -28,7 +28,7 @@ export const L3 = l3Pmu({
 export const NEW_PMUS: Platform["pmus"] = {
   amd_df: { formats: { event: "config:0-7,32-37", umask: "config:8-15,24-27" }, counters: 16 },
   amd_l3: L3,
-  amd_umc: { formats: { event: "config:0-7", rdwrmask: "config:8-9" } },
+  amd_umc: { formats: { event: "config:0-7", rdwrmask: "config:8-9" }, sinceLinux: "6.7" },
 };
 
 /** The data fabric (DF) has an event for each channel, xGMI link or root complex, 0x40 apart. This sums them, under each unit mask. */

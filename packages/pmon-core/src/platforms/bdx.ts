@@ -6,6 +6,7 @@ export const bdx: Platform = {
   name: "bdx",
   title: "Xeon E5-2600 v4 (Broadwell-EP)",
   codeName: "Broadwell",
+  sinceLinux: "4.5",
   models: [0x4f],
   peaks: dramPeak(102.4, "the four memory links of a Xeon E7 v4"),
   pmus: ringPmus({ filter_tid: "config1:0-5", filter_state: "config1:17-23" }),

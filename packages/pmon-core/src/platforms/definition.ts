@@ -17,6 +17,8 @@ export interface PmuDesign {
   sharesFilter?: boolean | undefined;
   /** The N of `uncore_type_N`, its name under a kernel that is older than the processor. */
   discoveredAs?: number | undefined;
+  /** The first mainline Linux that has this box, where that is later than the platform's. */
+  sinceLinux?: string | undefined;
 }
 
 /** A known bug of some Linux versions. It shows in an alias whose bits or scale differ, or in a number of boxes. */
@@ -41,6 +43,8 @@ export interface Platform {
   steppings?: Range | undefined;
   /** Arm vendors share core designs, so only a PMU's name tells their servers apart. */
   pmuPrefix?: string | undefined;
+  /** The first mainline Linux whose uncore driver supports it, such as "6.8". Distributions backport to older ones. */
+  sinceLinux?: string | undefined;
   rules: TrafficRules;
   /** The traffic rules that no primary source confirms. */
   unconfirmedRules?: readonly (keyof TrafficRules)[] | undefined;

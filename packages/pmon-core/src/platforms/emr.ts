@@ -6,6 +6,7 @@ export const emr: Platform = {
   name: "emr",
   title: "Xeon Scalable (Emerald Rapids)",
   codeName: "Emerald Rapids",
+  sinceLinux: "6.2",
   models: [0xcf],
   peaks: dramPeak(358.4, "eight DDR5-5600 channels"),
 };

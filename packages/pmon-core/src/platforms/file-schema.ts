@@ -9,6 +9,9 @@ const id = z.int().nonnegative();
 const range = z.tuple([id, id]);
 const quantity = z.enum(QUANTITY_NAMES);
 const name = z.string().regex(/^[A-Za-z_][\w.]*$/, "Use letters, digits, _ and . for a name");
+// YAML would read 5.10 as the number 5.1.
+const VERSION_HINT = 'Write a version in quotes, such as "6.10"';
+const linuxVersion = z.string(VERSION_HINT).regex(/^\d+\.\d+$/, VERSION_HINT);
 
 const rules = z.strictObject({
   writeAllocate: z.enum(["always", "sometimes", "seldom"]).optional(),
@@ -25,6 +28,7 @@ const pmu = z.strictObject({
   onlyOn: z.record(z.string(), z.array(id).min(1)).optional(),
   sharesFilter: z.boolean().optional(),
   discoveredAs: id.optional(),
+  sinceLinux: linuxVersion.optional(),
 });
 
 const metric = z.strictObject({
@@ -48,6 +52,7 @@ const file = z.strictObject({
   models: z.array(z.union([id, range])).optional(),
   steppings: range.optional(),
   pmuPrefix: z.string().min(1).optional(),
+  sinceLinux: linuxVersion.optional(),
   rules: rules.optional(),
   peaks: z
     .partialRecord(quantity, z.strictObject({ bytesPerSecond: z.number().positive(), basis: z.string() }))

@@ -21,6 +21,7 @@ export const gnr: Platform = {
   name: "gnr",
   title: "Xeon 6 (Granite Rapids)",
   codeName: "Granite Rapids",
+  sinceLinux: "6.8",
   models: [0xad, 0xae],
   rules: WIDEST_RULES,
   peaks: dramPeak(844.8, "twelve MRDIMM-8800 channels"),

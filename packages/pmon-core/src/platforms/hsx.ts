@@ -6,6 +6,7 @@ export const hsx: Platform = {
   name: "hsx",
   title: "Xeon E5-2600 v3 (Haswell-EP)",
   codeName: "Haswell",
+  sinceLinux: "3.18",
   models: [0x3f],
   peaks: dramPeak(102.4, "the four memory links of a Xeon E7 v3"),
   pmus: ringPmus({ filter_tid: "config1:0-5", filter_state: "config1:17-23" }),

@@ -23,6 +23,7 @@ export const icx: Platform = {
   name: "icx",
   title: "Xeon Scalable (Ice Lake-SP)",
   codeName: "Ice Lake",
+  sinceLinux: "5.8",
   models: [0x6a, 0x6c],
   // SpecI2M can spare a store its read.
   rules: WIDEST_RULES,

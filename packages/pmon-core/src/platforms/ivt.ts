@@ -6,6 +6,7 @@ export const ivt: Platform = {
   name: "ivt",
   title: "Xeon E5-2600 v2 (Ivy Bridge-EP)",
   codeName: "Ivy Bridge",
+  sinceLinux: "3.10",
   models: [0x3e],
   peaks: dramPeak(85.4, "the four memory links of a Xeon E7 v2"),
   pmus: ringPmus({ filter_tid: "config1:0-4", filter_state: "config1:17-22" }, { 0x35: [0, 1] }),

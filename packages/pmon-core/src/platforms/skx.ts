@@ -32,6 +32,7 @@ export const skx: Platform = {
   name: "skx",
   title: "Xeon Scalable (Skylake-SP)",
   codeName: "Skylake",
+  sinceLinux: "4.9",
   models: [0x55],
   steppings: [0, 4],
   peaks: dramPeak(128, "six DDR4-2666 channels"),

@@ -10,6 +10,7 @@ export const snbep: Platform = {
   name: "snbep",
   title: "Xeon E5-2600 (Sandy Bridge-EP)",
   codeName: "Sandy Bridge",
+  sinceLinux: "3.6",
   models: [0x2d],
   rules: { ...INTEL.rules, directoryWrites: false },
   catalogue: SNBEP,

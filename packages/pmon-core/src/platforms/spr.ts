@@ -18,6 +18,7 @@ export const spr: Platform = {
   name: "spr",
   title: "Xeon Scalable (Sapphire Rapids)",
   codeName: "Sapphire Rapids",
+  sinceLinux: "5.15",
   models: [0x8f],
   rules: WIDEST_RULES,
   peaks: dramPeak(307.2, "eight DDR5-4800 channels"),

@@ -6,6 +6,7 @@ export const zen2: Platform = {
   name: "zen2",
   title: "EPYC 7002 (Zen 2)",
   codeName: "Zen 2",
+  sinceLinux: "4.11",
   family: 0x17,
   models: [0x31],
   peaks: dramPeak(204.8, "eight DDR4-3200 channels"),

@@ -6,6 +6,7 @@ export const zen3: Platform = {
   name: "zen3",
   title: "EPYC 7003 (Zen 3)",
   codeName: "Zen 3",
+  sinceLinux: "5.7",
   family: 0x19,
   models: [0x01],
   peaks: dramPeak(204.8, "eight DDR4-3200 channels"),

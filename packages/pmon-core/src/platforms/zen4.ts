@@ -8,6 +8,7 @@ export const zen4: Platform = {
   name: "zen4",
   title: "EPYC 9004 (Zen 4)",
   codeName: "Zen 4",
+  sinceLinux: "6.0",
   family: 0x19,
   models: [
     [0x10, 0x1f],

@@ -11,6 +11,7 @@ export const zen5: Platform = {
   name: "zen5",
   title: "EPYC 9005 (Zen 5)",
   codeName: "Zen 5",
+  sinceLinux: "6.0",
   family: 0x1a,
   models: [0x02, 0x11],
   peaks: dramPeak(614.4, "twelve DDR5-6400 channels"),
