@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, symlinkSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { SystemFiles } from "../src/index.ts";
 import { blockFolder, disksUnder } from "../src/storage/block-devices.ts";
-import { allDiskSources, blockCounters, sourceFor } from "../src/storage/block-statistics.ts";
+import { allDiskSources, blockCounters, silentDiskWarnings, sourceFor } from "../src/storage/block-statistics.ts";
 import { mountOf } from "../src/storage/mounts.ts";
 
 const PORT = "sys/devices/pci0000:80/0000:80:03.0";
@@ -23,7 +23,7 @@ const linkOf = (folder, which, speed, width) => ({
   [`${folder}/${which}_link_width`]: width,
 });
 
-function host(changes = {}) {
+function host(changes = {}, moreLinks = {}) {
   const root = folderWith({
     ...Object.fromEntries(
       Object.values(FOLDERS).map((folder, index) => [`${folder}/stat`, statOf(100 + index, 200 + index)]),
@@ -47,6 +47,7 @@ function host(changes = {}) {
     [`${FOLDERS.md0}/slaves/sda2`]: `${FOLDERS.sda}/sda2`,
     [`${FOLDERS.md0}/slaves/nvme0n1`]: FOLDERS.nvme0n1,
     [`${dirname(FOLDERS.nvme0n1)}/nvme0`]: `${NVME}/nvme/nvme0`,
+    ...moreLinks,
   };
   for (const [link, target] of Object.entries(links)) {
     mkdirSync(join(root, dirname(link)), { recursive: true });
@@ -91,14 +92,83 @@ it("reads a partition's own statistics, or the process's where the drive keeps n
   ]);
 });
 
-it("counts each byte of the whole host once, and refuses a disk that counts nothing", () => {
+it("counts each byte of the whole host once", () => {
   const counts = blockCounters(allDiskSources(host()), ["block.sectors_written"]).read();
   expect(counts.map(({ pmu, count }) => [pmu, count])).toEqual([
     ["nvme0n1", "200"],
     ["sda", "201"],
     ["vda", "202"],
   ]);
-  expect(() => allDiskSources(host({ [`${FOLDERS.vda}/queue/iostats`]: 0 }))).toThrow(/vda keeps no statistics/);
+});
+
+const switchedOff = (...folders) => Object.fromEntries(folders.map((folder) => [`${folder}/queue/iostats`, 0]));
+
+it("leaves out a disk that counts nothing and names it, and refuses only if no disk counts", () => {
+  const files = host(switchedOff(FOLDERS.vda));
+  expect(allDiskSources(files).map(({ name }) => name)).toEqual(["nvme0n1", "sda"]);
+  expect(silentDiskWarnings(files)).toEqual([
+    expect.stringMatching(/vda .* `echo 1 \| sudo tee \/sys\/block\/vda\/queue\/iostats`/),
+  ]);
+  expect(() => allDiskSources(host(switchedOff(FOLDERS.vda, FOLDERS.sda, FOLDERS.nvme0n1)))).toThrow(
+    /Cannot count block events: nvme0n1 .* sda .* vda /,
+  );
+});
+
+describe("a multipath NVMe namespace", () => {
+  const [SECOND, THIRD] = ["sys/devices/pci0000:c0/0000:c1:00.0", "sys/devices/pci0000:00/0000:01:00.0"];
+  const PATHS = { nvme0c0n1: `${NVME}/nvme/nvme0/nvme0c0n1`, nvme0c1n1: `${SECOND}/nvme/nvme1/nvme0c1n1` };
+  const PARTITION = `${FOLDERS.nvme0n1}/nvme0n1p1`;
+  /** Two controllers on node 1 lead to the namespace. A third, on node 0, leads only to another. */
+  const multipath = (changes) =>
+    host(
+      {
+        [`${PATHS.nvme0c0n1}/stat`]: statOf(30, 3),
+        [`${PATHS.nvme0c1n1}/stat`]: statOf(40, 4),
+        ...Object.fromEntries(Object.values(PATHS).map((path) => [`${path}/hidden`, 1])),
+        [`${SECOND}/numa_node`]: 1,
+        [`${THIRD}/numa_node`]: 0,
+        [`${THIRD}/nvme/nvme2/nvme0c2n11/stat`]: statOf(500, 500),
+        [`${PARTITION}/partition`]: 1,
+        [`${PARTITION}/stat`]: statOf(0, 0),
+        ...changes,
+      },
+      {
+        ...Object.fromEntries(Object.entries(PATHS).map(([name, path]) => [`sys/block/${name}`, path])),
+        [`${dirname(FOLDERS.nvme0n1)}/nvme1`]: dirname(PATHS.nvme0c1n1),
+        [`${dirname(FOLDERS.nvme0n1)}/nvme2`]: `${THIRD}/nvme/nvme2`,
+      },
+    );
+  const head = (read, written, iostats) => ({
+    [`${FOLDERS.nvme0n1}/stat`]: statOf(read, written),
+    [`${FOLDERS.nvme0n1}/queue/iostats`]: iostats,
+  });
+
+  it.each([
+    ["only its paths count, as in Linux 6.1", head(0, 0, 0)],
+    ["iostats has been switched on there to no effect", head(0, 0, 1)],
+    ["it counts too, as in Linux 6.12", head(70, 7, 1)],
+    ["its own count has been switched off", head(16, 0, 0)],
+    ["its paths' counts have been switched off", { ...head(70, 7, 1), ...switchedOff(...Object.values(PATHS)) }],
+  ])("is counted once when %s", (_, changes) => {
+    const files = multipath(changes);
+    const drives = allDiskSources(files).filter(({ name }) => name.startsWith("nvme"));
+    expect(drives.map((source) => [source.name, ...source.read()])).toEqual([["nvme0n1", "70", "7"]]);
+    expect(sourceFor(files, PARTITION).read()).toEqual(["70", "7"]);
+    expect(silentDiskWarnings(files)).toEqual([]);
+  });
+
+  it("names the path's switch, not its own, when a path counts nothing", () => {
+    expect(silentDiskWarnings(multipath({ ...head(0, 0, 0), ...switchedOff(PATHS.nvme0c1n1) }))).toEqual([
+      expect.stringContaining("tee /sys/block/nvme0c1n1/queue/iostats`"),
+    ]);
+  });
+
+  it("lies on the NUMA node of the controllers that lead to it", () => {
+    expect(disksUnder(multipath(), PARTITION)[0].functions).toMatchObject([
+      { address: "0000:81:00.0", node: 1 },
+      { address: "0000:c1:00.0", node: 1 },
+    ]);
+  });
 });
 
 it("finds the mount that a path is on", () => {

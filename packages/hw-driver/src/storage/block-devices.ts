@@ -24,6 +24,28 @@ function linksIn(files: SystemFiles, folder: string, pattern = /./): string[] {
     .flatMap((name) => files.resolve(join(folder, name)) ?? []);
 }
 
+/** With NVMe multipath, a namespace hangs off its subsystem, which links to the controllers. */
+export function isMultipath(disk: string): boolean {
+  return disk.includes("/nvme-subsystem/");
+}
+
+function controllersOf(files: SystemFiles, namespace: string): string[] {
+  return linksIn(files, dirname(namespace), /^nvme\d+$/);
+}
+
+/** The hidden devices through which a multipath namespace does its I/O: nvme0c1n2 leads to nvme0n2 through controller 1. */
+export function pathFolders(files: SystemFiles, namespace: string): string[] {
+  const pattern = new RegExp(`^${basename(namespace).replace(/n\d+$/, "c\\d+$&")}$`);
+  return controllersOf(files, namespace).flatMap((controller) => linksIn(files, controller, pattern));
+}
+
+/** The folders that lie under a disk's PCI functions. A subsystem may have controllers that do not reach this namespace. */
+function attachments(files: SystemFiles, disk: string): string[] {
+  if (!isMultipath(disk)) return [disk];
+  const paths = pathFolders(files, disk);
+  return paths.length > 0 ? paths : controllersOf(files, disk);
+}
+
 /** device-mapper and md list what they are built on as `slaves`. */
 function lowestFolders(files: SystemFiles, folder: string): string[] {
   const disk = wholeDisk(files, folder);
@@ -58,9 +80,7 @@ function readFunction(files: SystemFiles, folder: string): DriveFunction {
 }
 
 function readDisk(files: SystemFiles, folder: string): Disk {
-  // With NVMe multipath, a namespace hangs off its subsystem, which links to the controllers.
-  const controllers = folder.includes("/nvme-subsystem/") ? linksIn(files, dirname(folder), /^nvme\d+$/) : [folder];
-  const functions = unique(controllers.flatMap((path) => functionFolder(path) ?? []));
+  const functions = unique(attachments(files, folder).flatMap((path) => functionFolder(path) ?? []));
   const isEmulated = (path: string): boolean =>
     ["vendor", "subsystem_vendor"].some((name) => HYPERVISOR_VENDORS.includes(files.number(join(path, name)) ?? 0));
   return {
@@ -75,7 +95,7 @@ export function disksUnder(files: SystemFiles, folder: string): Disk[] {
   return unique(lowestFolders(files, folder)).map((path) => readDisk(files, path));
 }
 
-/** The folders of all disks that are built on no other, so that no byte is counted twice. */
+/** The folders of all disks that are built on no other, without their hidden paths, so that no byte is counted twice. */
 export function allDiskFolders(files: SystemFiles): string[] {
   return linksIn(files, "sys/block").filter(
     (folder) => !folder.includes("/virtual/block/") && files.number(join(folder, "hidden")) !== 1,

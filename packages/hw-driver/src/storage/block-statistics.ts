@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import { BLOCK_EVENTS, type Count, type Counters, HostError, SECTOR_BYTES } from "@pmon-bench/pmon-core";
 import type { SystemFiles } from "../host/system-files.js";
-import { allDiskFolders, wholeDisk } from "./block-devices.js";
+import { allDiskFolders, isMultipath, pathFolders, wholeDisk } from "./block-devices.js";
 
 /** Where to read how many sectors have been read and written. */
 export interface SectorSource {
@@ -9,12 +9,24 @@ export interface SectorSource {
   read(): [read: string | undefined, written: string | undefined];
 }
 
-function deviceSource(files: SystemFiles, folder: string): SectorSource {
+const STAT_FIELDS = { read: 2, written: 6 };
+
+function statOf(files: SystemFiles, folder: string): string[] {
+  return files.text(join(folder, "stat"))?.split(/\s+/) ?? [];
+}
+
+/** The sum of some devices' statistics, under the name of the one that they serve. */
+function deviceSource(files: SystemFiles, folder: string, counting: readonly string[]): SectorSource {
   return {
     name: basename(folder),
     read() {
-      const fields = files.text(join(folder, "stat"))?.split(/\s+/);
-      return [fields?.[2], fields?.[6]];
+      const stats = counting.map((device) => statOf(files, device));
+      const total = (field: number): string | undefined => {
+        const counts = stats.flatMap((stat) => stat[field] ?? []);
+        if (counts.length < stats.length) return undefined;
+        return String(counts.reduce((sum, count) => sum + BigInt(count), 0n));
+      };
+      return [total(STAT_FIELDS.read), total(STAT_FIELDS.written)];
     },
   };
 }
@@ -31,32 +43,67 @@ function processSource(files: SystemFiles): SectorSource {
   };
 }
 
+/** Linux reads a disk's partition table when it appears, so one that shows no reads does not count them. */
+function hasCounted(files: SystemFiles, folder: string): boolean {
+  return (statOf(files, folder)[STAT_FIELDS.read] ?? "0") !== "0";
+}
+
 /** With iostats off, a device's statistics do not advance. */
+function isSwitchedOff(files: SystemFiles, folder: string): boolean {
+  return files.number(join(wholeDisk(files, folder), "queue/iostats")) === 0;
+}
+
 function keepsStatistics(files: SystemFiles, folder: string): boolean {
-  const disk = wholeDisk(files, folder);
   // Stacked devices that always count show iostats as 0 on older kernels.
-  const stacked = files.list(join(disk, "slaves")).length > 0 || disk.includes("/nvme-subsystem/");
-  const counted = deviceSource(files, folder).read()[0] ?? "0";
-  return stacked
-    ? counted !== "0"
-    : files.number(join(disk, "queue/iostats")) !== 0 && files.text(join(folder, "stat")) !== undefined;
+  if (files.list(join(wholeDisk(files, folder), "slaves")).length > 0) return hasCounted(files, folder);
+  return !isSwitchedOff(files, folder) && statOf(files, folder).length > STAT_FIELDS.written;
+}
+
+/**
+ * The devices whose statistics hold a device's I/O exactly once. Up to Linux 6.1 only the paths of a multipath namespace
+ * count. Later the namespace counts too, and outlives any path. Its partitions never count.
+ */
+function countingFolders(files: SystemFiles, folder: string): string[] {
+  const disk = wholeDisk(files, folder);
+  if (!isMultipath(disk)) return [folder];
+  return hasCounted(files, disk) && !isSwitchedOff(files, disk) ? [disk] : pathFolders(files, disk);
+}
+
+function ownSource(files: SystemFiles, folder: string): SectorSource | undefined {
+  const counting = countingFolders(files, folder);
+  const counts = counting.length > 0 && counting.every((device) => keepsStatistics(files, device));
+  return counts ? deviceSource(files, folder, counting) : undefined;
 }
 
 /** A device's own statistics, or failing those what Linux has sent to any device for this process. */
 export function sourceFor(files: SystemFiles, folder: string | undefined): SectorSource | undefined {
-  if (folder !== undefined && keepsStatistics(files, folder)) return deviceSource(files, folder);
-  return processSource(files).read()[0] === undefined ? undefined : processSource(files);
+  const own = folder === undefined ? undefined : ownSource(files, folder);
+  return own ?? (processSource(files).read()[0] === undefined ? undefined : processSource(files));
 }
 
+function whySilent(files: SystemFiles, disk: string): string {
+  const switches = countingFolders(files, disk)
+    .filter((device) => isSwitchedOff(files, device))
+    .map((device) => `/sys/block/${basename(device)}/queue/iostats`);
+  return switches.length > 0
+    ? `${basename(disk)} has its I/O statistics switched off. Run \`echo 1 | sudo tee ${switches.join(" ")}\`.`
+    : `${basename(disk)} shows no I/O statistics. Check that it is connected, and that /sys/block is readable.`;
+}
+
+/** One warning for each disk that `allDiskSources` leaves out. */
+export function silentDiskWarnings(files: SystemFiles): string[] {
+  return allDiskFolders(files)
+    .filter((disk) => !ownSource(files, disk))
+    .map((disk) => `Block events leave out one disk: ${whySilent(files, disk)}`);
+}
+
+/** The disks that keep statistics. */
 export function allDiskSources(files: SystemFiles): SectorSource[] {
-  const folders = allDiskFolders(files);
-  const silent = folders.find((folder) => !keepsStatistics(files, folder));
-  if (folders.length === 0) throw new HostError("Cannot count block events: /sys/block lists no disk. Mount sysfs.");
-  if (silent !== undefined)
-    throw new HostError(
-      `Cannot count block events: ${basename(silent)} keeps no statistics. Write 1 to /${silent}/queue/iostats.`,
-    );
-  return folders.map((folder) => deviceSource(files, folder));
+  const disks = allDiskFolders(files);
+  if (disks.length === 0) throw new HostError("Cannot count block events: /sys/block lists no disk. Mount sysfs.");
+  const sources = disks.flatMap((disk) => ownSource(files, disk) ?? []);
+  if (sources.length > 0) return sources;
+  throw new HostError(`Cannot count block events: ${disks.map((disk) => whySilent(files, disk)).join(" ")}`);
 }
 
 export function blockCounters(
