@@ -25,7 +25,10 @@ export function specsOf(settings: ValidationSettings, machine: Machine): (Formul
   const identities = offeredIdentities(machine.target).filter(({ quantity }) => quantities.includes(quantity));
   const builtIn = [
     // A total is only the sum of two others, so its absence is reported only if it was asked for.
-    ...offered.filter((entry) => !(namesNothing && "unsupported" in entry && entry.quantity === "dram.total")),
+    ...offered.filter(
+      (entry) =>
+        !(namesNothing && "unsupported" in entry && entry.quantity === "dram.total" && entry.name === undefined),
+    ),
     ...specsOfNames(metrics, machine),
     ...(settings.identities ? identities.map(specOfIdentity) : []),
   ];

@@ -57,6 +57,10 @@ const counted = z.object({
     .optional()
     .describe("The theoretical peak bandwidth of one socket"),
   mostBoxes: id.optional().describe("How many of the metric's boxes a socket can have"),
+  uncountedSockets: z
+    .array(id)
+    .optional()
+    .describe("Sockets that have none of the boxes which the formula needs. It is judged on the others."),
   idle: z.array(countedWindow),
   series: z.array(series).min(1),
 });

@@ -40,6 +40,7 @@ const capability = z.object({
   available: z.boolean(),
   detail: z.string(),
   remedy: z.string().nullable(),
+  warnings: z.array(z.string()).optional().describe("Where the sockets' numbers of boxes differ"),
 });
 
 export const hostSchema = z.object({
@@ -63,6 +64,10 @@ export const hostSchema = z.object({
   }),
   pmus: z.array(z.string()),
   uncore: capability.describe("Whether memory-controller counters can be used, and why not"),
+  unsupportedMetrics: z
+    .array(capability)
+    .optional()
+    .describe("The platform's metrics that this host cannot count, grouped by cause"),
 });
 
 export type Processor = z.infer<typeof processor>;
