@@ -51,6 +51,12 @@ export function blockLayerProblem(point: DmaPoint): { text: string; void: boolea
     : { text: `${finding}, so the drive had other work too, or the file system changes the amount.`, void: false };
 }
 
+/** Such as "io_uring with a registered buffer". */
+export function describeEngine({ engine, pinning }: Pick<DmaPoint, "engine" | "pinning">): string {
+  if (pinning === undefined) return engine;
+  return `${engine} with ${pinning === "registered" ? "a registered buffer" : "the buffer pinned per request"}`;
+}
+
 const formatLink = ({ gigatransfersPerSecond, lanes }: PciLink): string =>
   `${formatNumber(gigatransfersPerSecond)} GT/s ×${lanes}`;
 

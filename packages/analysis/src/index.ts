@@ -5,7 +5,7 @@ export { channelTrafficOf } from "./channels.js";
 export { tripOf, tripsByRelation } from "./core-to-core.js";
 export { valuesOfKernel } from "./counted-kernels.js";
 export { dimmPeakOf } from "./dimm-peak.js";
-export { type Transfers, blockLayerProblem, describeDrive, dmaPointOf, driveWarnings } from "./dma.js";
+export { type Transfers, blockLayerProblem, describeDrive, describeEngine, dmaPointOf, driveWarnings } from "./dma.js";
 export { findingsOf } from "./findings.js";
 export { type Headline, headlinesOf } from "./headlines.js";
 export { loadedPointOf, loadsOf } from "./loaded.js";

@@ -133,9 +133,22 @@ function parallelismTable(step: StepOf<"parallelism">): Table {
 }
 
 function dmaTable({ points, drive }: StepOf<"dma">): Table {
+  const showsPinning = points.some(({ pinning }) => pinning === "per-request");
   return {
     title: `DMA. ${describeDrive(drive)}`,
-    headings: ["Kernel", "Block", "Depth", "Buffer", "GB/s", "IOPS", "p50 µs", "p99 µs", "p99.9 µs", "Block layer"],
+    headings: [
+      "Kernel",
+      "Block",
+      "Depth",
+      "Buffer",
+      "GB/s",
+      "IOPS",
+      "p50 µs",
+      "p99 µs",
+      "p99.9 µs",
+      "Block layer",
+      ...(showsPinning ? ["Pinning"] : []),
+    ],
     rows: points.map((point) => {
       const { bandwidth, iops, latencyNs, blockLayerShare } = dmaPointOf(point);
       const { asked, sampled } = point.pages;
@@ -149,6 +162,7 @@ function dmaTable({ points, drive }: StepOf<"dma">): Table {
           : formatMemoryPlace(asked),
         ...figures.map((figure) => (blockLayerProblem(point)?.void ? "void" : formatNumber(figure))),
         blockLayerShare === null ? "not counted" : `${(100 * blockLayerShare).toFixed(2)}%`,
+        ...(showsPinning ? [point.pinning ?? "not known"] : []),
       ];
     }),
   };

@@ -238,12 +238,15 @@ Napi::Value TransferBlocks(Info info) {
                           args.Flag("shuffled"),
                           args.Whole("position"),
                           args.Whole("durationNs"),
-                          args.Whole("mostBlocks")};
+                          args.Whole("mostBlocks"),
+                          args.Flag("mayRegister")};
   Span span;
   Histogram latencies;
-  const int error = RunTransfer(transfer, span, latencies);
+  bool registered;
+  const int error = RunTransfer(transfer, span, latencies, registered);
   Napi::Object result = SpanObject(args.env, span, latencies);
   result["errno"] = error;
+  result["registered"] = registered;
   return result;
 }
 

@@ -21,6 +21,8 @@ class AioQueue {
 
   int Open() { return syscall(SYS_io_setup, unsigned(transfer_.depth), &context_) == 0 ? 0 : -errno; }
 
+  bool IsRegistered() const { return false; }
+
   int Submit(uint64_t slot, uint64_t offset) {
     iocb* request = &requests_[slot];
     request->aio_data = slot;

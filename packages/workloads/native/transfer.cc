@@ -25,9 +25,10 @@ uint64_t OffsetAt(const Transfer& transfer, uint64_t position) {
 // Requests go to the kernel one by one. It would merge neighbours in a batch, and the device would idle while one
 // forms.
 template <class Queue>
-int Run(const Transfer& transfer, Span& span, Histogram& latencies) {
+int Run(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered) {
   Queue queue(transfer);
   int error = queue.Open();
+  registered = queue.IsRegistered();
   std::vector<uint64_t> started_ns(transfer.depth), free_slots(transfer.depth);
   std::iota(free_slots.begin(), free_slots.end(), 0);
   const auto done = [&](uint64_t slot, int64_t result) {
@@ -57,14 +58,15 @@ int Run(const Transfer& transfer, Span& span, Histogram& latencies) {
 
 }  // namespace
 
-int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies) {
-  return (transfer.engine == Engine::kUring ? Run<UringQueue> : Run<AioQueue>)(transfer, span, latencies);
+int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered) {
+  return (transfer.engine == Engine::kUring ? Run<UringQueue> : Run<AioQueue>)(transfer, span, latencies, registered);
 }
 
 int ProbeEngine(Engine engine) {
   Span span;
   Histogram latencies;
-  return RunTransfer({engine, -1, true, nullptr, 0, 1, 1, false, 0, 0, 0}, span, latencies);
+  bool registered;
+  return RunTransfer({engine, -1, true, nullptr, 0, 1, 1, false, 0, 0, 0, false}, span, latencies, registered);
 }
 
 void Scramble(char* buffer, uint64_t bytes) {

@@ -24,10 +24,12 @@ struct Transfer {
   // No request starts after this time, or beyond this number.
   uint64_t duration_ns;
   uint64_t most_blocks;
+  // Whether io_uring may pin the buffer for the long term, which makes Linux migrate it out of ZONE_MOVABLE.
+  bool may_register;
 };
 
-// Returns 0 or a negative errno. The span's work is in blocks.
-int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies);
+// Returns 0 or a negative errno. The span's work is in blocks. `registered` tells how the buffer was pinned.
+int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered);
 
 // Returns 0 if this process may use the engine, or a negative errno.
 int ProbeEngine(Engine engine);

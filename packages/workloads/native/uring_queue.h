@@ -40,9 +40,11 @@ class UringQueue {
     }
     // Pinning the buffer once saves pinning it for each request. `ulimit -l` may forbid it, which only costs time.
     const iovec whole{transfer_.buffer, transfer_.depth * transfer_.block_bytes};
-    pinned_ = syscall(SYS_io_uring_register, fd_, IORING_REGISTER_BUFFERS, &whole, 1) == 0;
+    pinned_ = transfer_.may_register && syscall(SYS_io_uring_register, fd_, IORING_REGISTER_BUFFERS, &whole, 1) == 0;
     return 0;
   }
+
+  bool IsRegistered() const { return pinned_; }
 
   int Submit(uint64_t slot, uint64_t offset) {
     unsigned* const tail = Word(submissions_, ring_.sq_off.tail);

@@ -17,6 +17,8 @@ export interface NativeSpan {
   histogram?: Histogram;
   /** The status of a DMA transfer: 0 or a negative errno. */
   errno?: number;
+  /** Whether a DMA transfer's buffer was registered with io_uring. */
+  registered?: boolean;
 }
 
 export interface Slice {
@@ -74,6 +76,7 @@ export interface Transfer {
   position: number;
   durationNs: number;
   mostBlocks: number;
+  mayRegister: boolean;
 }
 
 /** The calls that workers run. native/addon.cc implements them. */

@@ -3,6 +3,7 @@ import { HostError, errorMessage } from "@pmon-bench/pmon-core";
 import { addon } from "./addon.js";
 import type { KernelRuntime } from "./runtime.js";
 import { hugeBytesIn, hugePageBytes, mapRegion } from "./memory/region.js";
+import { readMovableNodes } from "./memory/zones.js";
 import { candidateVariants } from "./stream/variants.js";
 import { PinnedPool } from "./workers/pinned-pool.js";
 import { LONGEST_QUIET_SECONDS } from "./workers/pool.js";
@@ -20,6 +21,7 @@ export function nativeRuntime(): KernelRuntime {
   return {
     pageBytes: addon().pageBytes,
     hugePageBytes: hugePageBytes(),
+    movableNodes: readMovableNodes(),
     hasMemoryPolicy: addon().hasMemoryPolicy,
     variants: candidateVariants,
     map: mapRegion,

@@ -6,6 +6,8 @@ import type { Pool } from "./workers/pool.js";
 export interface KernelRuntime {
   readonly pageBytes: number;
   readonly hugePageBytes: number | null;
+  /** The nodes with memory in ZONE_MOVABLE, as CXL memory is by default. Null if that is not known. */
+  readonly movableNodes: readonly number[] | null;
   /** Whether a tool such as numactl has chosen where this process's memory goes. */
   readonly hasMemoryPolicy: boolean;
   /** The variants worth timing when tuning, or those that `wanted` names. */

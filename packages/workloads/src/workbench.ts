@@ -11,16 +11,9 @@ import {
 } from "@pmon-bench/pmon-core";
 import type { Slice } from "./addon.js";
 import type { KernelRuntime } from "./runtime.js";
-import {
-  type Demand,
-  type Place,
-  SLICE_ALIGNMENT,
-  bytesByPlace,
-  placeOf,
-  reachOf,
-  sliceBytes,
-} from "./memory/demand.js";
+import { type Demand, type Place, bytesByPlace, placeOf, reachOf, sliceBytes } from "./memory/demand.js";
 import { checkPages, sampleOffsets, tallyNodes } from "./memory/page-check.js";
+import { pageBytesFor } from "./memory/page-size.js";
 import { nativeRuntime } from "./native-runtime.js";
 import type { Homes } from "./traffic/routes.js";
 import type { Pool } from "./workers/pool.js";
@@ -28,6 +21,8 @@ import type { Pool } from "./workers/pool.js";
 interface Buffer {
   region: number;
   bytes: number;
+  /** The largest pages that it may have. */
+  pageBytes: number;
   /** Empty if it is not bound. */
   nodes: readonly number[];
 }
@@ -62,7 +57,9 @@ export class Workbench {
     try {
       for (const [place, bytes] of bytesByPlace(demands)) {
         if (bytes === 0) continue;
-        const buffer: Buffer = { region: runtime.map(bytes, hugePages), bytes, nodes: [] };
+        const pageBytes = pageBytesFor(place, hugePages, runtime);
+        const region = runtime.map(bytes, pageBytes > runtime.pageBytes);
+        const buffer: Buffer = { region, bytes, pageBytes, nodes: [] };
         bench.#buffers.set(place, buffer);
         buffer.nodes = bench.#bind(
           buffer.region,
@@ -94,11 +91,12 @@ export class Workbench {
     const touch = (places: readonly [Place, Buffer][]): Promise<unknown> =>
       this.pool.run(
         "touch",
-        places.flatMap(([place, { region, bytes }]) => {
+        places.flatMap(([place, { region, bytes, pageBytes }]) => {
           const local = cpus.filter(({ node }) => node === place);
           const touchers = local.length > 0 ? local : cpus;
+          // Threads that fault on one huge page together would each allocate and clear one.
           const edge = (index: number): number =>
-            Math.floor(((bytes / SLICE_ALIGNMENT) * index) / touchers.length) * SLICE_ALIGNMENT;
+            Math.min(bytes, Math.floor((Math.ceil(bytes / pageBytes) * index) / touchers.length) * pageBytes);
           return touchers.map(({ id }, index) => ({
             cpu: id,
             request: { region, offset: edge(index), bytes: edge(index + 1) - edge(index) },
@@ -138,9 +136,9 @@ export class Workbench {
       const found = this.runtime.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
       return { cpu, buffer: this.#bufferOf(demand, cpu), found: [...(found ?? [])] };
     });
-    for (const [{ nodes }, sharers] of groupBy(threads, ({ buffer }) => buffer)) {
+    for (const [{ nodes, pageBytes }, sharers] of groupBy(threads, ({ buffer }) => buffer)) {
       const found = sharers.flatMap((thread) => thread.found);
-      if (nodes.length > 0 && found.length > 0) checkPages(found, nodes, demand.bytesPerThread);
+      if (nodes.length > 0 && found.length > 0) checkPages(found, nodes, demand.bytesPerThread, pageBytes);
     }
     return threads;
   }
@@ -155,6 +153,13 @@ export class Workbench {
         ? tally.map(({ node, pages }) => ({ node, share: pages / total }))
         : [{ node: cpu.node, share: 1 }];
     });
+  }
+
+  /** Whether a long-term pin leaves pages on these nodes. Linux first migrates any that are in ZONE_MOVABLE. */
+  canPin(homes: Homes): boolean {
+    const { movableNodes } = this.runtime;
+    if (movableNodes === null) return this.topology.nodes.length <= 1;
+    return !homes.some(({ node }) => node !== null && movableNodes.includes(node));
   }
 
   /** Checks and describes the pages behind a demand. */

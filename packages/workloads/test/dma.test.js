@@ -4,7 +4,16 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { addon } from "../src/addon.ts";
-import { DmaWorkload, ENGINES, chooseEngine, findDmaKernel, layOutDma } from "../src/index.ts";
+import {
+  DmaWorkload,
+  ENGINES,
+  Workbench,
+  chooseEngine,
+  findDmaKernel,
+  layOutDma,
+  nativeRuntime,
+} from "../src/index.ts";
+import { parseMovableNodes } from "../src/memory/zones.ts";
 import { CPUS, openBench, readSlice } from "./support.js";
 
 const BLOCK = 4096;
@@ -70,4 +79,29 @@ it("takes AIO where io_uring is barred, unless io_uring was asked for", () => {
   const barred = (engine) => (engine === "io_uring" ? -1 : 0);
   expect([chooseEngine(undefined, () => 0), chooseEngine(undefined, barred)]).toEqual(["io_uring", "aio"]);
   expect(() => chooseEngine("io_uring", barred)).toThrow(/may not use io_uring \(EPERM\)/);
+});
+
+it("finds the nodes whose movable zone has pages", () => {
+  const zone = (node, name, pages) =>
+    `Node ${node}, zone ${name.padStart(8)}\n  pages free     0\n        spanned  99\n        present  ${pages}\n`;
+  const zones = [zone(0, "Movable", 0), zone(0, "Device", 7), zone(1, "Normal", 9), zone(12, "Movable", 64)];
+  expect(parseMovableNodes(zones.join(""))).toEqual([12]);
+});
+
+it.skipIf(addon().probeEngine({ engine: "io_uring" }) !== 0).each([
+  ["ordinary memory", 0, [1], "registered"],
+  ["a movable node", 1, [1], "per-request"],
+  ["a node whose zones are hidden", 0, null, "per-request"],
+])("a buffer on %s is pinned accordingly", async (_, memory, movableNodes, pinning) => {
+  const io = { engine: "io_uring", pattern: "random", blockBytes: BLOCK, queueDepth: 1 };
+  const layout = layOutDma(findDmaKernel("dma-to-host"), CPUS[0], memory, io);
+  const runtime = { ...nativeRuntime(), movableNodes, bind: () => 0, locate: () => null };
+  const bench = await Workbench.open({ nodes: [{ id: 0 }, { id: 1 }], allowedNodes: [0, 1] }, [layout], false, runtime);
+  onTestFinished(() => bench.close());
+  const content = randomBytes(BLOCK);
+  const fd = openSync(join(folderWith({ data: content }), "data"), "r");
+  onTestFinished(() => closeSync(fd));
+  const workload = await DmaWorkload.prepare(bench, layout, { name: "data", fd, bytes: BLOCK });
+  await workload.runWhole();
+  expect([workload.pinning, readSlice(bench.slices(layout)[0], BLOCK).equals(content)]).toEqual([pinning, true]);
 });

@@ -22,12 +22,13 @@ describe("sampled pages", () => {
 
   it.each([2, 3, 4, 8, 16])("show a true interleave of %d nodes as even, with small and with huge pages", (count) => {
     const nodes = Array.from({ length: count }, (_, node) => node);
-    for (const pageBytes of [4096, 2 * MiB])
+    for (const pageBytes of [4096, 65536, 2 * MiB, 32 * MiB, 512 * MiB])
       expect(() =>
         checkPages(
           pagesOf(pageBytes, (page) => page % count),
           nodes,
           1024 * MiB,
+          pageBytes,
         ),
       ).not.toThrow();
   });
@@ -37,7 +38,47 @@ describe("sampled pages", () => {
     ["an interleave that spilled over", [0, 1], (page) => (page < 300 ? page % 2 : 1), /node 0 holds/],
     ["a swapped-out half", [0], (page) => (page < 256 ? -2 : 0), /swapped out/],
   ])("expose %s", (_, nodes, nodeOf, message) => {
-    expect(() => checkPages(pagesOf(2 * MiB, nodeOf), nodes, 1024 * MiB)).toThrow(message);
+    expect(() => checkPages(pagesOf(2 * MiB, nodeOf), nodes, 1024 * MiB, 2 * MiB)).toThrow(message);
+  });
+});
+
+describe("with pages of 64 KiB and huge pages of 512 MiB, on four nodes", () => {
+  const nodes = [0, 1, 2, 3];
+  const cpus = Array.from({ length: 6 }, (_, id) => ({ id, socket: 0, core: id, node: 0 }));
+
+  /** Places pages as Linux does: whole, and in turn on the nodes of the policy. */
+  async function open(demand) {
+    const [regions, touched] = [[], []];
+    const runtime = {
+      pageBytes: 65536,
+      hugePageBytes: 512 * MiB,
+      map: (_, huge) => regions.push({ pageBytes: huge ? 512 * MiB : 65536 }) - 1,
+      bind: (region, policy) => ((regions[region].policy = policy), 0),
+      locate(region, offsets) {
+        const { policy, pageBytes } = regions[region];
+        return Int32Array.from(offsets, (offset) => policy[Math.floor(offset / pageBytes) % policy.length]);
+      },
+      hugeBytesIn: () => null,
+      startPool: () => ({ run: (_, jobs) => touched.push(...jobs.map(({ request }) => request)) }),
+    };
+    return { bench: await Workbench.open({ allowedNodes: nodes }, [demand], true, runtime), touched };
+  }
+
+  it("an interleaved buffer lies on every node", async () => {
+    const demand = { cpus: cpus.slice(0, 1), bytesPerThread: 1024 * MiB, memory: "interleaved" };
+    const { sampled } = (await open(demand)).bench.pages(demand);
+    expect(sampled.map(({ node, pages }) => [node, Math.round((4 * pages) / 1024)])).toEqual(
+      nodes.map((node) => [node, 1]),
+    );
+  });
+
+  it("each huge page is first touched by one thread, and the rest of the buffer too", async () => {
+    const { touched } = await open({ cpus, bytesPerThread: 200 * MiB });
+    expect(touched.filter(({ bytes }) => bytes > 0).map(({ offset, bytes }) => [offset / MiB, bytes / MiB])).toEqual([
+      [0, 512],
+      [512, 512],
+      [1024, 176],
+    ]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { describeDrive, spreadOf } from "@pmon-bench/analysis";
+import { describeDrive, describeEngine, spreadOf } from "@pmon-bench/analysis";
 import type { BenchResult, DmaResult } from "@pmon-bench/library";
 import {
   type Pages,
@@ -25,6 +25,7 @@ function describeTransfers({
   blockBytes,
   pattern,
   engine,
+  pinning,
   bytes,
   blockLayerBytes,
   drive,
@@ -35,7 +36,7 @@ function describeTransfers({
   const counted = blockLayerBytes === null ? "" : `, and ${formatSize(blockLayerBytes)} by the block layer's count`;
   return [
     `Request latency in µs: ${percentiles.join(", ")}`,
-    `${queueDepth} × ${formatSize(blockBytes)} in ${pattern} order through ${engine}; ${formatSize(bytes)} moved${counted}`,
+    `${queueDepth} × ${formatSize(blockBytes)} in ${pattern} order through ${describeEngine({ engine, pinning })}; ${formatSize(bytes)} moved${counted}`,
     describeDrive(drive),
   ].join("\n");
 }

@@ -79,7 +79,7 @@ const benchDma: Bencher<DmaResult> = async (settings, machine, measure) => {
   const { drive, points } = await measure(planDma({ ...settings, ...sweep }, machine));
   const point = elementAt(points, 0);
   const warnings = dmaWarnings(drive, point);
-  const { engine, pattern, blockBytes, cpu, pages, blockLayerBytes } = point;
+  const { engine, pinning, pattern, blockBytes, cpu, pages, blockLayerBytes } = point;
   const {
     bandwidth: { median: bytesPerSecond, samples },
     iops,
@@ -94,6 +94,7 @@ const benchDma: Bencher<DmaResult> = async (settings, machine, measure) => {
     bytes,
     blockLayerBytes,
     engine,
+    pinning,
     pattern,
     blockBytes,
     queueDepth,

@@ -33,7 +33,7 @@ export interface DmaResult
   extends
     KernelResult,
     Pick<Transfers, "iops" | "latencyNs" | "bytes">,
-    Pick<DmaPoint, "blockLayerBytes" | "engine" | "pattern" | "blockBytes" | "queueDepth" | "pages"> {
+    Pick<DmaPoint, "blockLayerBytes" | "engine" | "pinning" | "pattern" | "blockBytes" | "queueDepth" | "pages"> {
   bytesPerSecond: number;
   sizeBytes: number;
   drive: Drive;

@@ -18,6 +18,7 @@ function simulatedRuntime(model: UncoreModel): KernelRuntime {
   return {
     pageBytes: 4 * KiB,
     hugePageBytes: null,
+    movableNodes: [],
     hasMemoryPolicy: false,
     variants: () => [{ name: "simulated", isa: "avx", streams: 1, prefetch: "none" }],
     map: (bytes) => regions.push(model.memory.map(bytes)) - 1,

@@ -112,6 +112,7 @@ export function planDma(
     return {
       kernel: kernel.name,
       engine,
+      pinning: workload.pinning,
       pattern,
       blockBytes,
       queueDepth,

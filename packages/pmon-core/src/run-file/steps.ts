@@ -62,6 +62,10 @@ const cpuPair = z.object({ cpus: z.tuple([id, id]), samples: z.array(threadSpan)
 const dmaPoint = z.object({
   kernel: z.enum(["dma-to-host", "dma-from-host"]),
   engine: z.enum(["io_uring", "aio"]),
+  pinning: z
+    .enum(["registered", "per-request"])
+    .optional()
+    .describe("Whether the buffer was pinned once, by registering it with io_uring, or for each request"),
   pattern: z.enum(["random", "sequential"]),
   blockBytes: bytes.positive(),
   queueDepth: id,

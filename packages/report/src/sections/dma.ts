@@ -9,7 +9,7 @@ import {
   groupBy,
   unique,
 } from "@pmon-bench/pmon-core";
-import { blockLayerProblem, describeDrive, dmaPointOf } from "@pmon-bench/analysis";
+import { blockLayerProblem, describeDrive, describeEngine, dmaPointOf } from "@pmon-bench/analysis";
 import { rateMark } from "../charts/bandwidth-charts.js";
 import { barChart } from "../charts/series-charts.js";
 import { type Content, html } from "../page/html.js";
@@ -41,7 +41,7 @@ export function dmaSection(step: StepOf<"dma">, run: Run): Content {
     ...rateMark(`${point.kernel}, ${shapeOf(point)}`, dmaPointOf(point).bandwidth),
   }));
   const method = unique(
-    points.map(({ pattern, engine }) => `Direct transfers in ${pattern} order through ${engine}.`),
+    points.map((point) => `Direct transfers in ${point.pattern} order through ${describeEngine(point)}.`),
   ).join(" ");
   return [
     html`<p>${finding(points)}</p>

@@ -23,7 +23,7 @@ import type { ChaseLayout } from "./layout.js";
 
 export const CHASE_MODES: readonly ChaseMode[] = ["tlb-friendly", "random"];
 
-/** A window is 64 pages of 4 KiB, which even a first-level TLB covers. */
+/** A window is at most 64 pages, whatever their size, which even a first-level TLB covers. */
 const WINDOW_BYTES = 256 * KiB;
 /** With fewer laps, adjacent-line prefetches would hide latency. With more, too few loads would share each TLB miss. */
 const LAPS = 4;

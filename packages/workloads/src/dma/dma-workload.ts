@@ -56,6 +56,7 @@ function transferError(code: string, { kernel, blockBytes, queueDepth }: DmaLayo
 /** One thread keeps a queue of O_DIRECT transfers full, which the drive serves by DMA. */
 export class DmaWorkload {
   #position = 0;
+  #pinning: DmaPoint["pinning"];
 
   private constructor(
     private readonly bench: Workbench,
@@ -85,12 +86,19 @@ export class DmaWorkload {
       fileBlocks: Math.floor(file.bytes / blockBytes),
       shuffled: pattern === "random",
       position: this.#position,
+      mayRegister: bench.canPin(this.homes),
       ...limits,
     };
     const span = elementAt(await bench.pool.runTogether([{ call: "transfer", cpu, request }], observer), 0);
     if (span.errno) throw transferError(getSystemErrorName(span.errno), layout, file);
     this.#position += span.work;
+    if (span.registered !== undefined) this.#pinning = span.registered ? "registered" : "per-request";
     return span;
+  }
+
+  /** How the last transfer pinned the buffer. The model pins nothing. */
+  get pinning(): DmaPoint["pinning"] {
+    return this.#pinning;
   }
 
   /** Moves every block of the file once. */

@@ -13,7 +13,10 @@ export interface Demand {
 /** A NUMA node or the interleave of all, each with one buffer. Null stands for an unknown node. */
 export type Place = MemoryPlace | null;
 
-/** Slices are aligned so that no two threads share a huge page. */
+/**
+ * A multiple of every base page size. Threads may share a larger huge page, since a buffer is on one node throughout: a
+ * huge page of 512 MiB for each of a hundred threads would take more memory than the measurement needs.
+ */
 export const SLICE_ALIGNMENT = 2 * MiB;
 
 export function placeOf({ memory }: Demand, { node }: Cpu): Place {

@@ -1,5 +1,4 @@
 import { HostError, formatIdList, groupBy, plural } from "@pmon-bench/pmon-core";
-import { SLICE_ALIGNMENT } from "./demand.js";
 
 const FEWEST_SAMPLES = 1024;
 const FEWEST_SAMPLES_PER_SLICE = 16;
@@ -24,8 +23,11 @@ export function tallyNodes(found: readonly number[]): { node: number; pages: num
     .sort((a, b) => a.node - b.node);
 }
 
-/** Refuses pages that are not on the nodes that they were bound to, or not shared evenly between several. */
-export function checkPages(found: readonly number[], nodes: readonly number[], bytes: number): void {
+/**
+ * Refuses pages that are not on the nodes that they were bound to, or not shared evenly between several. A slice of
+ * `bytes` can be uneven by one page.
+ */
+export function checkPages(found: readonly number[], nodes: readonly number[], bytes: number, pageBytes: number): void {
   const asked = `${nodes.length > 1 ? "nodes" : "node"} ${formatIdList(nodes)}`;
   const misplaced = (finding: string, remedy: string): HostError =>
     new HostError(`Memory that was bound to ${asked} is not in place, so the result is invalid: ${finding}. ${remedy}`);
@@ -41,7 +43,7 @@ export function checkPages(found: readonly number[], nodes: readonly number[], b
     );
   }
   const even = 1 / nodes.length;
-  const margin = STANDARD_ERRORS * Math.sqrt((even * (1 - even)) / found.length) + SLICE_ALIGNMENT / bytes;
+  const margin = STANDARD_ERRORS * Math.sqrt((even * (1 - even)) / found.length) + pageBytes / bytes;
   for (const node of nodes) {
     const pages = tally.find((entry) => entry.node === node)?.pages ?? 0;
     if (Math.abs(pages / (found.length - absent) - even) > margin)

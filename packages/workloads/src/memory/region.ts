@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, MiB, formatSize } from "@pmon-bench/pmon-core";
+import { HostError, formatSize } from "@pmon-bench/pmon-core";
 import { addon } from "../addon.js";
 
 const HUGE_PAGE_SIZE = "/sys/kernel/mm/transparent_hugepage/hpage_pmd_size";
@@ -11,7 +11,7 @@ export function hugePageBytes(): number | null {
 
 /** Maps untouched memory and returns the region's number. */
 export function mapRegion(bytes: number, hugePages: boolean): number {
-  const region = addon().map({ bytes, alignment: hugePageBytes() ?? 2 * MiB, hugePages });
+  const region = addon().map({ bytes, alignment: hugePageBytes() ?? addon().pageBytes, hugePages });
   if (region < 0) {
     throw new HostError(
       `Cannot map ${formatSize(bytes)} (${getSystemErrorName(region)}). ` +
