@@ -1,14 +1,26 @@
 // A sysfs tree and a kernel for one of the servers in the tables.
+import { constants } from "node:os";
 import { vi, onTestFinished } from "vitest";
 import { folderWith } from "./files.js";
 import { pmuFiles, twoSocketFiles } from "./hosts.js";
-import { CORE_COUNTS } from "./server-tables.js";
+import { CORE_COUNTS, SERVERS } from "./server-tables.js";
 
 const socketOf = (cpu) => (cpu % 4) >> 1;
 const KINDS =
   "ns read write remoteAsked remoteServed sent received toHost fromHost localMisses remoteMisses localWaitNs remoteWaitNs";
 
-/** Each PMU with the CPUs of its cpumask. */
+/** A server of the tables with changes to its PMUs, of which null removes one. */
+export function altered(name, changes, rest = {}) {
+  const { cpu, pmus } = SERVERS[name];
+  const kept = Object.keys({ ...pmus, ...changes }).filter((family) => changes[family] !== null);
+  return {
+    cpu,
+    pmus: Object.fromEntries(kept.map((family) => [family, { ...pmus[family], ...changes[family] }])),
+    ...rest,
+  };
+}
+
+/** Each PMU with the CPUs on which it has a box. A design's `absent` gives, by socket, the numbers of the boxes that it lacks. */
 export function boxesOf({ pmus }) {
   return Object.entries(pmus)
     .flatMap(([family, { numbers = [0, 1], ...design }]) =>
@@ -16,24 +28,30 @@ export function boxesOf({ pmus }) {
         ...design,
         family,
         name: number === null ? family : `${family}_${number}`,
-        cpus: design.onOneSocket ? [index < numbers.length / 2 ? 0 : 2] : design.cpumask ? [0, 1, 2, 3] : [0, 2],
+        cpus: (design.onOneSocket
+          ? [index < numbers.length / 2 ? 0 : 2]
+          : design.cpumask
+            ? [0, 1, 2, 3]
+            : [0, 2]
+        ).filter((cpu) => !design.absent?.[socketOf(cpu)]?.includes(number)),
       })),
     )
     .map((box, index) => ({ ...box, type: 20 + index }));
 }
 
+/** With `oneCpumask`, every PMU claims both sockets, as under Linux 6.1. `files` adds to the tree. */
 export function rootOf(server) {
   const [vendor, family, model, stepping] = server.cpu;
   const files = boxesOf(server).map(({ name, type, cpus, formats, aliases = {} }) =>
     pmuFiles(name, {
       type,
-      cpumask: cpus.join(),
+      cpumask: server.oneCpumask ? "0,2" : cpus.join(),
       ...Object.fromEntries(Object.entries(formats).map(([field, layout]) => [`format/${field}`, layout])),
       ...Object.fromEntries(Object.entries(aliases).map(([alias, text]) => [`events/${alias}`, text])),
     }),
   );
   const cpuinfo = `vendor_id\t: ${vendor}\ncpu family\t: ${family}\nmodel\t\t: ${model}\nstepping\t: ${stepping}\n`;
-  return folderWith(Object.assign(twoSocketFiles(), { "proc/cpuinfo": cpuinfo }, ...files));
+  return folderWith(Object.assign(twoSocketFiles(), { "proc/cpuinfo": cpuinfo }, ...files, server.files));
 }
 
 /** Time passes only in `cause`. As on real boxes, a code that means nothing opens and counts 0. */
@@ -60,6 +78,7 @@ export function kernelOf(server) {
       const { type, cpu, config, config1 } = request;
       const box = boxOfType.get(type);
       const words = [config, ...(config1 ? [config1] : [])].map((word) => word.toString(16)).join(" ");
+      if (box && (!box.cpus.includes(cpu) || box.rejects?.includes(words))) return -constants.errno.EINVAL;
       const count = (box ? box.counts[words] : CORE_COUNTS[`${type} ${words}`]) ?? (() => 0);
       const socket = box ? socketOf(cpu) : 0;
       const peers = count.inEveryBox || !box ? 1 : boxesOnSocket.get(`${box.family} ${socket}`);
@@ -79,6 +98,10 @@ export function kernelOf(server) {
     read(fd, words) {
       const members = open.get(fd).group.filter(isOpen);
       const ns = sockets[0].ns - members[0].sinceNs;
+      if (!members[0].readsGroup) {
+        words.set([Math.round(members[0].value() - members[0].first), ns, ns].map(BigInt));
+        return 24;
+      }
       words.set(
         [members.length, ns, ns, ...members.map(({ value, first }) => Math.round(value() - first))].map(BigInt),
       );

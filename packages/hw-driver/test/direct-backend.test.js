@@ -166,7 +166,9 @@ describe("the direct backend", () => {
 
   it("warns of a socket that has only some of its boxes", () => {
     const { warnings } = open(hostWith({ hide: ["7f:10.4"] }).host, ["CAS_COUNT.RD", "REQUESTS.READS"]);
-    expect(warnings).toEqual([expect.stringMatching(/^Socket 0 has 1 of 2 iMC boxes/)]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/channels differ: socket 0 has 1 iMC channel and socket 1 has 2\./),
+    ]);
   });
 
   it("loses no signal that arrives while it is writing registers", () => {

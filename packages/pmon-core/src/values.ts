@@ -1,8 +1,9 @@
-import { byName, elementAt, groupBy, sumOf } from "./collections.js";
+import { byName, elementAt, groupBy, sumOf, unique } from "./collections.js";
 import { runningShare, totalCount } from "./counts.js";
 import { evaluateCounts, eventsIn } from "./formula/evaluate.js";
 import { parseFormula } from "./formula/parse.js";
 import type { Expression } from "./formula/syntax.js";
+import { pmuFamily } from "./perf/pmu.js";
 import type { Count, CountedWindow, CountedMetric } from "./run-file/index.js";
 import { MiB, formatFixed, formatNumber, formatRate, groupDigits } from "./units.js";
 
@@ -13,6 +14,8 @@ export interface Value {
   box?: string;
   /** Null if a counter never ran, a box is absent, or the formula divided by zero. */
   value: number | null;
+  /** Why the value is null, if the socket or the whole host lacks the counters. */
+  reason?: string;
   unit: string;
   /** An event's count before its scale, exact to 64 bits. */
   count?: string | null;
@@ -34,12 +37,12 @@ type RowReader = (window: CountedWindow) => Value;
 function rowReader(
   metric: CountedMetric,
   expression: Expression,
-  place: Pick<Value, "socket" | "box">,
+  place: Pick<Value, "socket" | "box" | "reason">,
   group: readonly Count[],
   layout: ReadonlyMap<Count, number>,
 ): RowReader {
   const { name, unit, scale, isEvent } = metric;
-  const { socket, box } = place;
+  const { socket, box, reason } = place;
   const indexes = group.map((count) => layout.get(count) ?? -1);
   const isWhole = hasAll(eventsIn(expression), group);
   const isLoneEvent = isEvent && expression.kind === "name";
@@ -59,6 +62,7 @@ function rowReader(
       runningShare: isWhole ? runningShare(used) : 0,
     };
     if (box !== undefined) row.box = box;
+    if (reason !== undefined) row.reason = reason;
     if (isEvent) row.count = total?.toString() ?? null;
     return row;
   };
@@ -66,6 +70,13 @@ function rowReader(
 
 function hasAll(events: readonly string[], group: readonly Count[]): boolean {
   return events.every((event) => group.some((count) => count.event === event));
+}
+
+/** Names the boxes that other sockets count an event on, and that a socket lacks. */
+function whyAbsent(socket: number | null, events: readonly string[], used: readonly Count[]): string | undefined {
+  const absent = events.find((event) => !used.some((count) => count.event === event && count.socket === socket));
+  const [pmu, other] = unique(used.filter(({ event }) => event === absent).map((count) => count.pmu));
+  return pmu && `Socket ${String(socket)} has no ${other === undefined ? pmu : pmuFamily(pmu)}.`;
 }
 
 /** Makes the function that turns a window's counts into one row for each metric and socket, or for each box. */
@@ -90,10 +101,14 @@ export function valueReader(
         box: byBox ? group[0].pmu : undefined,
         group,
       }));
-      const absent = placed && !byBox ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
+      const absent = placed ? sockets.filter((socket) => !rows.some((other) => other.socket === socket)) : [];
       return [...rows, ...absent.map((socket) => ({ socket, box: undefined, group: [] }))]
         .sort((a, b) => (a.socket ?? 0) - (b.socket ?? 0) || byName(a.box ?? "", b.box ?? ""))
-        .map((row) => rowReader(metric, expression, row, row.group, layout));
+        .map((row) => {
+          const isOfHost = row.socket !== null && sockets.includes(row.socket);
+          const reason = isOfHost ? whyAbsent(row.socket, events, used) : undefined;
+          return rowReader(metric, expression, { ...row, reason }, row.group, layout);
+        });
     });
   };
   let rows: RowReader[] | undefined;

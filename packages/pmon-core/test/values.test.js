@@ -21,7 +21,15 @@ it("sums a socket's boxes, scales once, and gives null where a counter never ran
   expect(valueReader([subject], { sockets: [0, 1, 2] })({ counts, seconds: 1 })).toEqual([
     { name: "reads", socket: 0, value: 3, unit: "MiB", count: "49152", runningShare: 0.5 },
     { name: "reads", socket: 1, value: null, unit: "MiB", count: null, runningShare: 0 },
-    { name: "reads", socket: 2, value: null, unit: "MiB", count: null, runningShare: 0 },
+    {
+      name: "reads",
+      socket: 2,
+      value: null,
+      reason: "Socket 2 has no imc.",
+      unit: "MiB",
+      count: null,
+      runningShare: 0,
+    },
   ]);
 });
 

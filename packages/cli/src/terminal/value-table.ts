@@ -4,7 +4,7 @@ import { formatTable } from "./output.js";
 export function cellsOf(value: Value, seconds: number | null): string[] {
   const place = `${value.socket === null ? "–" : `S${value.socket}`}${value.box ? ` ${value.box}` : ""}`;
   const share = value.runningShare < 0.9995 ? `counted ${formatNumber(100 * value.runningShare)}% of the time` : "";
-  return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), share];
+  return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), value.reason ?? share];
 }
 
 export function valueTable(values: readonly Value[], seconds: number | null): string {

@@ -1,15 +1,4 @@
-import {
-  type BoxType,
-  type Count,
-  type Counters,
-  HostError,
-  type NodeIds,
-  type Pass,
-  type UncoreEvent,
-  groupBy,
-  pmuFamily,
-  unique,
-} from "@pmon-bench/pmon-core";
+import { type Counters, HostError, type NodeIds, type Pass, type UncoreEvent } from "@pmon-bench/pmon-core";
 
 export type BackendName = "perf" | "direct";
 
@@ -41,22 +30,4 @@ export function unreachableFilters({ key, definition: { box } }: UncoreEvent): H
     `Cannot count ${key}: the ${box.name} filter registers are out of reach, so it would count other packets. ` +
       "They need PCI function 6 of each port, with extended configuration space. Look in the BIOS for a performance-monitoring option.",
   );
-}
-
-/** Warns of a socket whose total covers only some boxes. Unpopulated memory channels are normal if all sockets have as many. */
-export function partialBoxWarnings(counts: readonly Count[], types: readonly BoxType[]): string[] {
-  return types.flatMap((type) => {
-    const ofType = counts.filter(({ pmu }) => pmuFamily(pmu) === type.pmu);
-    const found = [...groupBy(ofType, ({ socket }) => socket)].map(([socket, local]) => ({
-      socket,
-      boxes: unique(local.map(({ pmu }) => pmu)).length,
-    }));
-    const expected = type.alwaysAll ? type.mostPerSocket : Math.max(...found.map(({ boxes }) => boxes));
-    return found
-      .filter(({ boxes }) => boxes < expected)
-      .map(
-        ({ socket, boxes }) =>
-          `Socket ${String(socket)} has ${boxes} of ${expected} ${type.name} boxes. If the BIOS hides the others, its totals are too low.`,
-      );
-  });
 }

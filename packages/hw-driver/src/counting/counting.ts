@@ -11,15 +11,18 @@ import {
   isPerfEvent,
   lanesOf,
   registerPlatformFor,
+  unique,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
+import { familyOf, isPlacedBySocket } from "../perf/box-kinds.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
 import { PerfBackend } from "../perf/perf-backend.js";
 import { PerfCounters } from "../perf/perf-counters.js";
 import type { PerfHost } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
+import { type BoxCensus, censusOf, socketsWithout, unevenBoxWarnings } from "../perf/uneven-boxes.js";
 import { type SectorSource, allDiskSources, blockCounters } from "../storage/block-statistics.js";
-import { type BackendName, type UncoreBackend, partialBoxWarnings } from "./backend.js";
+import { type BackendName, type UncoreBackend } from "./backend.js";
 import { type SimulatedUncore, portBackend } from "./port-backend.js";
 
 export interface CountingOptions {
@@ -53,6 +56,8 @@ function openBackend(
 /** All the counters of a plan, running. */
 export class Counting implements Counters {
   readonly warnings: string[] = [];
+  /** The sockets that have none of some kind of box that the plan needs. */
+  readonly uncountedSockets: number[];
   readonly nowNs: () => bigint;
   readonly #parts: Counters[] = [];
   readonly #backend: UncoreBackend | undefined;
@@ -65,15 +70,31 @@ export class Counting implements Counters {
         this.#parts.push(blockCounters(options.sectors ? [options.sectors] : allDiskSources(host.files), blockEvents));
       this.#startLanes(lanesOf(plan, isPerfEvent), (pass) => this.#startPerfEvents(host, pass, scope));
       const lanes = lanesOf(plan, hasRegisters);
-      if (lanes.length === 0) return;
-      const backend = (this.#backend = openBackend(host, lanes.flat(), options));
-      this.warnings.push(...backend.warnings);
-      this.#startLanes(lanes, (pass) => backend.start(pass));
-      this.warnings.push(...partialBoxWarnings(this.read(), registerPlatformFor(host.platform).catalogue.boxes));
+      if (lanes.length > 0) {
+        const backend = (this.#backend = openBackend(host, lanes.flat(), options));
+        this.warnings.push(...backend.warnings);
+        this.#startLanes(lanes, (pass) => backend.start(pass));
+      }
+      const censuses = this.#takeCensus(host, plan);
+      this.warnings.push(...unevenBoxWarnings(censuses, host));
+      this.uncountedSockets = unique(censuses.filter(({ family }) => isPlacedBySocket(family)).flatMap(socketsWithout));
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  /** An event that names one box of several says nothing about the others. */
+  #takeCensus(host: PerfHost, { events }: CountingPlan): BoxCensus[] {
+    const families = host.pmus.map(({ name }) => familyOf(name, host));
+    const whole = events.flatMap((event) => {
+      if (!isPerfEvent(event)) return event.definition.box.pmu;
+      const family = familyOf(elementAt(event.boxes, 0).pmu, host);
+      return !event.followsTasks && event.boxes.length === families.filter((other) => other === family).length
+        ? family
+        : [];
+    });
+    return whole.length === 0 ? [] : censusOf(this.read(), host).filter(({ family }) => whole.includes(family));
   }
 
   #startLanes<Event>(lanes: readonly Pass<Event>[][], start: (pass: Pass<Event>) => Counters): void {

@@ -3,6 +3,7 @@ import { HostError } from "@pmon-bench/pmon-core";
 import type { OpenRequest } from "../addon.js";
 import type { SystemFiles } from "../host/system-files.js";
 import { readParanoid } from "./perf-host.js";
+import type { PerfSyscalls } from "./syscalls.js";
 
 interface Explanation {
   reason: string;
@@ -28,6 +29,18 @@ const CAP_PERFMON = 38n;
 
 export function isRefusal(result: number): boolean {
   return result < 0 && ["EACCES", "EPERM"].includes(getSystemErrorName(result));
+}
+
+/**
+ * Older Intel drivers give all PMUs one cpumask, so only EINVAL shows that a socket lacks a box. Every box with general
+ * counters takes event 0. The counter is never enabled.
+ */
+export function lacksBox(syscalls: PerfSyscalls, type: number, cpu: number): boolean {
+  const event = { type, config: 0n, config1: 0n, config2: 0n, excludeUser: false, excludeKernel: false };
+  const alone = { groupFd: -1, disabled: true, readsGroup: false, followsChildren: false };
+  const result = syscalls.open({ ...event, ...alone, pid: -1, cpu });
+  if (result >= 0) syscalls.close(result);
+  return result < 0 && getSystemErrorName(result) === "EINVAL";
 }
 
 function explainRefusal(files: SystemFiles, request: OpenRequest, code: string): Explanation {

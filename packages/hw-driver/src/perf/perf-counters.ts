@@ -1,6 +1,6 @@
 import { type Count, type Counters, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
 import type { OpenRequest } from "../addon.js";
-import { isRefusal, openFailure } from "./open-failure.js";
+import { OpenError, isRefusal, lacksBox, openFailure } from "./open-failure.js";
 import type { PerfHost } from "./perf-host.js";
 import { type PlannedCounter, type Scope, planCounters } from "./plan-counters.js";
 import type { PerfSyscalls } from "./syscalls.js";
@@ -12,6 +12,11 @@ const LARGEST_GROUP = 4;
 interface Group {
   members: PlannedCounter[];
   fds: number[];
+}
+
+interface Rejection {
+  counter: PlannedCounter;
+  error: OpenError;
 }
 
 export class PerfCounters implements Counters {
@@ -33,10 +38,12 @@ export class PerfCounters implements Counters {
     this.#syscalls = host.syscalls;
     const planned = planCounters(events, scope, host.topology);
     try {
+      const rejections: Rejection[] = [];
       for (const together of groupBy(planned, ({ box, target }) => `${box.pmu} ${target.pid} ${target.cpu}`).values()) {
-        this.#openGroups(together);
+        rejections.push(...this.#openGroups(together));
         this.#anchor(elementAt(together, 0));
       }
+      this.#checkAbsent(rejections);
       for (const group of this.#groups) this.#start(group);
     } catch (error) {
       this.close();
@@ -73,7 +80,8 @@ export class PerfCounters implements Counters {
   }
 
   /** A counter that its group has no room for leads a new one, and the kernel then multiplexes the groups. */
-  #openGroups(counters: readonly PlannedCounter[]): void {
+  #openGroups(counters: readonly PlannedCounter[]): Rejection[] {
+    const rejections: Rejection[] = [];
     let group: Group | undefined;
     for (const counter of counters) {
       const open = group && group.fds.length < LARGEST_GROUP && !counter.target.followsChildren ? group : undefined;
@@ -81,10 +89,36 @@ export class PerfCounters implements Counters {
       if (open && fd >= 0) {
         open.members.push(counter);
         open.fds.push(fd);
-      } else {
+        continue;
+      }
+      try {
         group = { members: [counter], fds: [this.#openLeader(counter)] };
         this.#groups.push(group);
+      } catch (error) {
+        if (!(error instanceof OpenError && error.code === "EINVAL" && counter.box.cpumask)) throw error;
+        rejections.push({ counter, error });
       }
+    }
+    return rejections;
+  }
+
+  /**
+   * EINVAL means a bad encoding, or that the socket lacks the box. The box is absent if its PMU took the same event on
+   * another CPU, or if it takes no event at all while another PMU took this one.
+   */
+  #checkAbsent(rejections: readonly Rejection[]): void {
+    const opened = groupBy(
+      this.#groups.flatMap(({ members }) => members),
+      ({ event }) => event.name,
+    );
+    for (const {
+      counter: { event, box, target },
+      error,
+    } of rejections) {
+      const elsewhere = opened.get(event.name);
+      if (!elsewhere) throw error;
+      if (!elsewhere.some((other) => other.box.pmu === box.pmu) && !lacksBox(this.#syscalls, box.type, target.cpu))
+        throw error;
     }
   }
 

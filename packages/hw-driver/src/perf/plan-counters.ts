@@ -46,7 +46,8 @@ export function planCounters(events: readonly ResolvedEvent[], scope: Scope, top
       }
       // The kernel redirects any other CPU to the one in the cpumask, so opening on all would multiply the count.
       const cpus = box.cpumask ?? box.cpus ?? [...sockets.keys()];
-      if (cpus.length === 0)
+      // A driver may list a PMU for a box that no socket has.
+      if (event.boxes.every(({ cpumask, cpus }) => (cpumask ?? cpus)?.length === 0))
         throw new HostError(`${box.pmu} has no online CPU to count on. Bring a CPU of its socket online.`);
       return cpus.map((cpu) => ({ event, box, target: { pid: -1, cpu, followsChildren: false }, ...at(cpu) }));
     }),
