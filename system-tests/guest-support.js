@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { beforeAll } from "vitest";
 import { PROJECT } from "../test-support/files.js";
 import { installed } from "../test-support/pmon.js";
-import { emulatedRate } from "../testbed/config-space.ts";
+import { emulatedRate } from "../testbed/steady-counts.ts";
 import { runInGuest } from "../testbed/guest.ts";
 import { bundleForGuest } from "./guest-bundle.js";
 

@@ -2,7 +2,7 @@
 // The windows are long enough for that error to stay near a tenth of the tolerance on a busy host.
 import { valuesOfKernel } from "@pmon-bench/analysis";
 import { describe, expect, it } from "vitest";
-import { emulatedRate } from "../testbed/config-space.ts";
+import { emulatedRate } from "../testbed/steady-counts.ts";
 import { DRAM_RATES, GUEST_READY, PCI_EVENTS, channelRates, eventFlags, guestRunning } from "./guest-support.js";
 import { near, perfRates, pmonRates } from "./perf-output.js";
 import { germanLocale, itImports, record } from "./perf-recordings.js";

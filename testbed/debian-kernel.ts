@@ -1,45 +1,27 @@
 import { execFileSync } from "node:child_process";
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, readFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { cachedFolder, linuxDependencies, unpackPackages } from "./debian-packages.js";
 
-const CACHE = join(import.meta.dirname, "..", ".cache");
+/** Debian 12 has both. */
+export const LINUX_VERSIONS = ["6.1", "6.12"] as const;
+export type LinuxVersion = (typeof LINUX_VERSIONS)[number];
 
 export interface Kernel {
+  version: LinuxVersion;
+  /** As `uname -r` prints it. */
+  release: string;
   image: string;
   /** The files of these modules and of their dependencies, in loading order. */
   modules(names: readonly string[]): string[];
 }
 
-/** Unpacks Debian's current kernel package into the cache. Nothing is installed on the host. */
-function unpack(): string {
-  const folder = join(CACHE, "guest-kernel");
-  if (existsSync(folder)) return folder;
-  mkdirSync(CACHE, { recursive: true });
-  const work = mkdtempSync(join(CACHE, "download-"));
-  try {
-    const run = (program: string, ...args: string[]): string =>
-      execFileSync(program, args, { cwd: work, encoding: "utf8", stdio: "pipe" });
-    const name = /linux-image-\d\S*/.exec(run("apt-cache", "depends", "linux-image-amd64"))?.[0];
-    if (name === undefined) throw new Error("apt knows no linux-image-amd64. Run `apt-get update` on a Debian host.");
-    run("apt-get", "download", name);
-    run("dpkg-deb", "--extract", ...readdirSync(work), "root");
-    renameSync(join(work, "root"), folder);
-  } catch (error) {
-    // Another test file may have filled the cache meanwhile.
-    if (!existsSync(folder)) throw error;
-  } finally {
-    rmSync(work, { recursive: true });
-  }
-  return folder;
+/** Debian's current package of a version. */
+function imagePackage(version: LinuxVersion): string {
+  const images = linuxDependencies("linux-image-amd64", `linux-image-${version}-amd64`);
+  const name = images.find((image) => image.startsWith(`linux-image-${version}.`));
+  if (name === undefined) throw new Error(`apt knows no Linux ${version}. Run \`apt-get update\` on a Debian 12 host.`);
+  return name;
 }
 
 /** The file appears whole or not at all, since several guests may start at once. */
@@ -64,8 +46,8 @@ function uncompressed(bzImage: string): string {
   return elf;
 }
 
-export function debianKernel(): Kernel {
-  const folder = unpack();
+export function debianKernel(version: LinuxVersion): Kernel {
+  const folder = cachedFolder(`linux-image-${version}`, (draft) => unpackPackages([imagePackage(version)], draft));
   const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).map((file) => join(folder, file));
   const image = files.find((file) => basename(file).startsWith("vmlinuz-"));
   if (image === undefined) throw new Error(`${folder} holds no kernel. Delete it and try again.`);
@@ -76,10 +58,15 @@ export function debianKernel(): Kernel {
     // A module without a file is built in.
     const file = byName.get(key(name));
     if (file === undefined) return [];
-    // From Debian 13 on, modules are compressed.
+    // Debian's newer kernels have compressed modules.
     if (!existsSync(file)) decompress(readFileSync(`${file}.xz`), file);
     const dependencies = /depends=([\w,-]*)/.exec(readFileSync(file, "latin1"))?.[1]?.split(",") ?? [];
     return [...dependencies.flatMap(withDependencies), file];
   };
-  return { image: uncompressed(image), modules: (names) => [...new Set(names.flatMap(withDependencies))] };
+  return {
+    version,
+    release: basename(image).slice("vmlinuz-".length),
+    image: uncompressed(image),
+    modules: (names) => [...new Set(names.flatMap(withDependencies))],
+  };
 }

@@ -2,10 +2,12 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Kernel } from "./debian-kernel.js";
+import { amdUncoreModule, windowModule } from "./kernel-modules.js";
+import type { Server } from "./servers/server.js";
 
 const BUSYBOX = "/bin/busybox";
 const MODULES = [
-  ...["virtio_pci", "9pnet_virtio", "9p", "msr", "intel_uncore"],
+  ...["virtio_pci", "9pnet_virtio", "9p", "msr"],
   // The drive, and what tests put on it. Checksums are loaded by name at run time, so no module lists them as dependencies.
   ...["crct10dif_generic", "crc64_rocksoft_generic", "crc32c_generic", "nvme", "ext4", "dm_mod", "raid1"],
 ];
@@ -35,10 +37,14 @@ poweroff -f
 }
 
 /** Builds a boot archive that mounts the host read-only, runs the exchange folder's script, and powers off. */
-export function buildInitramfs(kernel: Kernel, workFolder: string): string {
+export function buildInitramfs(kernel: Kernel, server: Server, workFolder: string): string {
   const root = join(workFolder, "initramfs");
   mkdirSync(root);
-  const modules = kernel.modules(MODULES);
+  const modules = [
+    ...kernel.modules(MODULES),
+    ...(server.servedBy === "window" ? [windowModule(kernel)] : []),
+    ...(server.driver === "amd_uncore" ? [amdUncoreModule(kernel)] : kernel.modules([server.driver])),
+  ];
   for (const file of [BUSYBOX, ...modules]) copyFileSync(file, join(root, basename(file)));
   writeFileSync(join(root, "init"), initScript(modules), { mode: 0o755 });
   const input = readdirSync(root).join("\n");

@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { CHANNELS, CORES_PER_SOCKET, L3, NODE_BYTES } from "./machine.js";
+import { CORES_PER_SOCKET, L3, NODE_BYTES } from "./machine.js";
 
 export interface TrafficPlugin {
   qemuArguments: string[];
@@ -9,7 +9,7 @@ export interface TrafficPlugin {
 }
 
 function compile(library: string): void {
-  const sizes = { CHANNELS, CORES_PER_SOCKET, NODE_BYTES, L3_BYTES: L3.bytes, L3_WAYS: L3.ways };
+  const sizes = { CORES_PER_SOCKET, NODE_BYTES, L3_BYTES: L3.bytes, L3_WAYS: L3.ways };
   execFileSync("c++", [
     ...["-std=c++17", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-fno-plt", "-fvisibility-inlines-hidden"],
     ...Object.entries(sizes).map(([name, value]) => `-D${name}=${value}`),

@@ -10,7 +10,7 @@ using Line = uint32_t;
 constexpr Line kNoLine = ~Line{0};
 constexpr Line kLinesPerNode = NODE_BYTES / kLineBytes;
 
-// Returns kNoLine for firmware and video memory.
+// Returns kNoLine for firmware, video memory and a node without CPUs.
 inline Line LineAt(uint64_t physical_address) {
   // A q35 machine of this size has 2 GiB below the PCI hole, and the rest from 4 GiB up.
   constexpr uint64_t kHoleStart = 2ull << 30, kHoleEnd = 4ull << 30;
@@ -28,9 +28,9 @@ class Dram {
 
  private:
   void Count(unsigned requester, unsigned direction, Line line) {
-    lines_[requester][direction][line / kLinesPerNode][line % CHANNELS]++;
+    lines_[requester][direction][line / kLinesPerNode]++;
   }
 
-  // The indices are the requesting socket, the direction, the home socket and the channel.
-  uint64_t lines_[2][2][2][CHANNELS];
+  // The indices are the requesting socket, the direction and the home socket.
+  uint64_t lines_[2][2][2];
 };
