@@ -1,5 +1,12 @@
 // DRAM traffic by memory channel.
-import { type CountedWindow, type Run, type CountedMetric, joinPasses, valueReader } from "@pmon-bench/pmon-core";
+import {
+  type CountedWindow,
+  type Run,
+  type CountedMetric,
+  joinPasses,
+  valueReader,
+  withoutUnusedSlots,
+} from "@pmon-bench/pmon-core";
 import { checksOf } from "./verdict/verdicts.js";
 
 export interface Channel {
@@ -14,7 +21,8 @@ interface ChannelTraffic {
   channels: Channel[];
 }
 
-const IS_CHANNEL = /imc|umc|drw|channel_|MBOX/i;
+/** A kernel that is older than an Intel processor calls its iMC type 6. */
+const IS_CHANNEL = /imc|umc|drw|ddrc|dmc620|channel_|MBOX|^uncore_type_6_/i;
 const WANTED = ["dram.total", "dram.read"];
 
 function channelsIn(
@@ -62,5 +70,8 @@ export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
       seconds: step.seconds,
     });
   });
-  return [...ofSteps, ...ofChecks][0];
+  const [traffic] = [...ofSteps, ...ofChecks];
+  if (!traffic) return undefined;
+  const totals = traffic.channels.map((channel) => ({ ...channel, total: channel.bytesPerSecond, channel }));
+  return { ...traffic, channels: withoutUnusedSlots(totals, run.host).map(({ channel }) => channel) };
 }

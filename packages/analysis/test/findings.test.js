@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { findingsOf } from "../src/index.ts";
+import { channelTrafficOf, findingsOf } from "../src/index.ts";
 import { atSpeed, sampleRun } from "../../../test-support/runs.js";
 
 const count = (event, socket, box, value) => ({
@@ -29,6 +29,31 @@ it("names an idle and a lopsided channel, with their traffic", () => {
     { kind: "lopsided-channel", text: expect.stringMatching(/uncore_imc_3 of socket 0 moved 20 GB\/s.* 10 GB\/s/) },
     { kind: "idle-channel", text: expect.stringMatching(/uncore_imc_1 of socket 1.*failed DIMM/) },
   ]);
+});
+
+// Linux's driver has three slots for each of Ice Lake's controllers, of which any two are active.
+const ICE_LAKE = [9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 0];
+const ICE_LAKE_D = [9, 9, 0, 9, 9, 0, 0, 0, 0, 0, 0, 0];
+const E5 = { name: "Intel(R) Xeon(R) CPU E5-2680 v4" };
+
+it.each([
+  ["a healthy Ice Lake", "icx", {}, ICE_LAKE, 8, []],
+  ["one that uses a third slot", "icx", {}, ICE_LAKE.with(3, 0).with(5, 9), 8, []],
+  ["one with a dead channel", "icx", {}, ICE_LAKE.with(4, 0), 8, ["uncore_imc_4"]],
+  ["one with a dead controller", "icx", {}, ICE_LAKE_D.with(6, 9).with(7, 9), 8, ["uncore_imc_9, uncore_imc_10"]],
+  ["one under a kernel with 8 slots", "icx", {}, [9, 9, 0, 9, 9, 9, 9, 9], 8, ["uncore_imc_2"]],
+  ["a recording of one that names no platform", null, {}, ICE_LAKE, 8, []],
+  ["the same with a dead channel", null, {}, ICE_LAKE.with(0, 0), 8, ["uncore_imc_0"]],
+  ["a healthy Ice Lake-D", "icx", { model: 0x6c }, ICE_LAKE_D, 4, []],
+  ["one with a dead channel", "icx", { model: 0x6c }, ICE_LAKE_D.with(1, 0), 4, ["uncore_imc_1"]],
+  ["a Granite Rapids with 8 DIMMs", "gnr", {}, ICE_LAKE, 12, [[2, 5, 8, 11].map((n) => `uncore_imc_${n}`).join(", ")]],
+  ["a Xeon E5 with 5 PMUs", "bdx", E5, [9, 9, 9, 9, 0], 4, []],
+  ["a Xeon E7 with an idle channel", "bdx", { name: "Xeon E7-8890 v4" }, [9, 9, 9, 9, 0], 5, ["uncore_imc_4"]],
+])("%s (%s) has only its real channels judged", (_, platform, processor, rates, channels, idle) => {
+  const run = withChannels(rates);
+  run.host = { ...run.host, platform, processor: { ...run.host.processor, name: null, ...processor } };
+  expect(channelTrafficOf(run).channels).toHaveLength(channels);
+  expect(findingsOf(run).map(({ text }) => /^Idle: (.*) of socket 0/.exec(text)?.[1])).toEqual(idle);
 });
 
 it.each([

@@ -31,6 +31,7 @@ export * from "./perf/named-events.js";
 export { readPerfmonEvents } from "./perfmon/events.js";
 export * from "./perfmon/mapfile.js";
 export * from "./perfmon/metrics.js";
+export { type KnownHost, withoutUnusedSlots } from "./platforms/channel-slots.js";
 export * from "./platforms/index.js";
 export { nameDiscovered, standInPmus } from "./platforms/pmus.js";
 export * from "./quantities.js";

@@ -1,6 +1,7 @@
 // What the pattern of a failure says about its cause.
 import {
   type FormulaSamples,
+  type KnownHost,
   type Quantity,
   type Sample,
   byName,
@@ -9,6 +10,7 @@ import {
   sumOf,
   totalCount,
   unique,
+  withoutUnusedSlots,
 } from "@pmon-bench/pmon-core";
 import { median } from "simple-statistics";
 import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
@@ -109,17 +111,19 @@ function mixUpOf({ quantity }: FormulaSamples, sums: Sums): Cause | undefined {
 }
 
 /** Finds a socket that reads low by just the share of its boxes that are absent or counted nothing. */
-function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]): Cause | undefined {
+function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[], host?: KnownHost): Cause | undefined {
   const counts = formulaCountsOf(check);
-  const boxes = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((boxCounts) => ({
-    ...boxCounts[0],
+  const listed = [...groupBy(counts, ({ socket, pmu }) => `${String(socket)} ${pmu}`).values()].map((boxCounts) => ({
+    socket: boxCounts[0].socket,
+    box: boxCounts[0].pmu,
     total: sumOf(boxCounts, (count) => Number(totalCount([count]))),
   }));
+  const boxes = withoutUnusedSlots(listed, host);
   const busiest = Math.max(...boxes.map(({ total }) => total));
   for (const [socket, socketBoxes] of groupBy(boxes, (box) => box.socket)) {
     const silent = socketBoxes
       .filter(({ total }) => total < SILENT * busiest)
-      .map(({ pmu }) => pmu)
+      .map(({ box }) => box)
       .sort(byName);
     const live = socketBoxes.length - silent.length;
     const slopes = kernels.flatMap((judged) =>
@@ -133,7 +137,7 @@ function missingBoxes(check: FormulaSamples, kernels: readonly KernelVerdict[]):
       silent.length > 0
         ? `A dead counter: ${silent.join(" and ")} counted nothing.`
         : "The others are hidden, perhaps by the BIOS, or left out of the formula.";
-    const noun = /imc|umc|mbox/i.test(socketBoxes[0].pmu) ? "channels" : "boxes";
+    const noun = /imc|umc|mbox|^uncore_type_6_/i.test(socketBoxes[0].box) ? "channels" : "boxes";
     return {
       kind: "missing-boxes",
       text: `It sees ${live} of ${all} ${noun}${socket === null ? "" : ` on socket ${socket}`}. ${others}`,
@@ -203,6 +207,7 @@ export function causeOf(
   check: FormulaSamples,
   kernels: readonly KernelVerdict[],
   violation: Cause | undefined,
+  host?: KnownHost,
 ): Diagnosis {
   if (check.against) {
     const text = `The two kinds of box disagree. Validate ${check.against.name} by itself to tell which is wrong.`;
@@ -213,7 +218,7 @@ export function causeOf(
   const measuring = sums.filter(({ control }) => !control);
   const hasSumFailed = sums.some(({ verdict }) => verdict === "fail");
   const found =
-    missingBoxes(check, kernels) ??
+    missingBoxes(check, kernels, host) ??
     (hasSumFailed ? mixUpOf(check, sums) : undefined) ??
     commonFactor(check, sums) ??
     failedControl(check, sums) ??

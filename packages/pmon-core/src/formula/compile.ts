@@ -139,7 +139,7 @@ class Compiler {
   /** The names for how many sockets, boxes or cores there are. */
   #census(name: string, around: Surroundings, at: number): TermTree | undefined {
     if (name === SOCKETS) return { kind: "sockets" };
-    const { coresPerSocket } = this.vocabulary;
+    const { coresPerSocket, platform } = this.vocabulary;
     if (name === CORES_PER_SOCKET) {
       if (coresPerSocket === undefined)
         this.log.warnings.push(`${name} is known only on the host. Here 1 stands for it.`);
@@ -148,7 +148,10 @@ class Compiler {
     const counted = eventInBoxes(name);
     if (counted === undefined) return undefined;
     const term = this.#name({ kind: "name", name: counted, at }, around);
-    if (term.kind === "event" && isPerfEvent(term.event)) return { ...term, kind: "boxes" };
+    if (term.kind === "event" && isPerfEvent(term.event)) {
+      const activeOnly = term.event.pmu === "uncore_imc" && platform?.channelSlots !== undefined;
+      return { ...term, kind: "boxes", activeOnly };
+    }
     throw formulaError(
       { text: this.text, at },
       "BOXES takes one event, and none that has a register definition. Write the number of boxes.",

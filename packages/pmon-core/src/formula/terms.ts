@@ -22,6 +22,8 @@ export function isPerfEvent(event: CountedEvent): event is PerfEvent {
 export interface EventTerm {
   kind: "event" | "boxes";
   event: CountedEvent;
+  /** The driver lists boxes that do not exist, so only those that counted something are numbered. */
+  activeOnly?: boolean;
   at: number;
 }
 

@@ -6,7 +6,7 @@ import { GENERIC_EVENTS } from "./generic-events.js";
 import { type EventAlias, type NamedEvent, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
 
 /** What to open on one PMU. */
-export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus"> {
+export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus" | "isSocketUnknown"> {
   pmu: string;
 }
 
@@ -45,7 +45,8 @@ export class UnknownEventError extends InputError {}
 const NO_BITS: EventConfig = { config: 0n, config1: 0n, config2: 0n };
 const LIST_HINT = "`pmon list events` shows what this host offers.";
 /** PMUs that other hosts have, so that naming one is no spelling mistake. */
-const KNOWN_ELSEWHERE = /^(uncore_|amd_|arm_|nvidia_|(imc|cha|cbox|ha|qpi|upi|iio|pcu|power|cpu|msr)(_\d+)?$)/i;
+const KNOWN_ELSEWHERE =
+  /^(uncore_|amd_|arm_|nvidia_|hisi_|ali_drw|ampere_|(imc|cha|cbox|ha|qpi|upi|iio|pcu|power|cpu|msr)(_\d+)?$)/i;
 
 function findKey(record: Record<string, unknown>, key: string): string | undefined {
   return Object.keys(record).find((candidate) => candidate.toLowerCase() === key.toLowerCase());
@@ -100,7 +101,8 @@ function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
     .filter((term) => !explicit.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
   const config = [...inherited, ...explicit].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
   checkKept(pmu, config);
-  return { pmu: pmu.name, type: pmu.type, cpumask: pmu.cpumask, cpus: pmu.cpus, ...config };
+  const { name, type, cpumask, cpus, isSocketUnknown } = pmu;
+  return { pmu: name, type, cpumask, cpus, ...(isSocketUnknown && { isSocketUnknown }), ...config };
 }
 
 /** Every event that has a name on this host. */

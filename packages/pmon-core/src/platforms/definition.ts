@@ -9,6 +9,8 @@ export type Range = readonly [first: number, last: number];
 export interface PmuDesign {
   /** For encoding where the platform is not at hand. On the host itself, sysfs decides. */
   formats: Record<string, string>;
+  /** The terms of the kernel's aliases that the metrics use, for encoding where the platform is not at hand. */
+  aliases?: Record<string, string> | undefined;
   /** How many general counters a box has. The default is 4. */
   counters?: number | undefined;
   /** The counters that some event codes are confined to. */
@@ -30,6 +32,21 @@ export interface KernelFault {
   rightScale?: number | undefined;
   wrongBoxCount?: number | undefined;
   text: string;
+}
+
+/** A driver that lists more iMC PMUs than the processor has channels. The PMUs without a channel always read 0. */
+export interface ChannelSlots {
+  /** It holds only for these models, or only for processors whose name has this text. */
+  models?: readonly number[];
+  nameIncludes?: string;
+  /** The most PMUs that the driver lists. They fall into groups of `perGroup`, of which `channels` are channels. */
+  listed: number;
+  perGroup: number;
+  channels: number;
+  /** The place in a group that is unused on most parts. */
+  usuallyUnused?: number;
+  /** Whether a part may lack whole groups. */
+  lacksGroups?: boolean;
 }
 
 export interface Platform {
@@ -58,6 +75,8 @@ export interface Platform {
   /** A quantity's name stands for its first metric that the host can count. */
   metrics?: Record<string, PlatformMetric> | undefined;
   kernelFaults?: readonly KernelFault[] | undefined;
+  /** The first that fits the processor holds. */
+  channelSlots?: readonly ChannelSlots[] | undefined;
 }
 
 export function dramPeak(gigabytesPerSecond: number, basis: string): Platform["peaks"] {

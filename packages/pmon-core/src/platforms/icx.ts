@@ -16,6 +16,8 @@ import {
 import { CONTROL, INTEL, imcMetrics, torLatencies } from "./intel.js";
 
 const PORTS = singlePorts(8);
+/** Each of the four controllers has three slots, and uses two. Ice Lake-D has fewer controllers. */
+const SLOTS = { listed: 12, perGroup: 3, channels: 2, usuallyUnused: 2 };
 const OLD_MASKS = "This kernel gives it Haswell's unit mask, which selects other commands here.";
 
 export const icx: Platform = {
@@ -46,6 +48,7 @@ export const icx: Platform = {
     ...meshMetrics(PORTS),
     ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
   },
+  channelSlots: [{ ...SLOTS, models: [0x6c], lacksGroups: true }, SLOTS],
   kernelFaults: [
     { pmu: "uncore_imc", alias: "cas_count_read", rightConfig: 0x0f04, text: OLD_MASKS },
     { pmu: "uncore_imc", alias: "cas_count_write", rightConfig: 0x3004, text: OLD_MASKS },

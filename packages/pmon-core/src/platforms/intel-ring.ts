@@ -2,7 +2,12 @@
 import type { Platform } from "./definition.js";
 import { AT_HOME, CONTROL, INTEL, homeMetrics, imcMetrics, torLatencies } from "./intel.js";
 
-export const RING = { ...INTEL, unconfirmedRules: ["directoryWrites"] } as const;
+export const RING = {
+  ...INTEL,
+  unconfirmedRules: ["directoryWrites"],
+  // The driver lists each of the Xeon E7's eight channels that it finds a PCI function for, and a Xeon E5 uses four.
+  channelSlots: [{ nameIncludes: "E5-", listed: 8, perGroup: 8, channels: 4 }],
+} as const;
 
 export function ringPmus(filters: Record<string, string>, onlyOn: Record<string, number[]> = {}): Platform["pmus"] {
   const shared = {

@@ -33,7 +33,9 @@ export function standInPmus({ pmus = {}, catalogue }: Platform, others: readonly
     cpumask: [0],
     cpus: null,
     formats: Object.keys(pmus[name]?.formats ?? {}).length > 0 ? (pmus[name]?.formats ?? {}) : CONTROL,
-    aliases: {},
+    aliases: Object.fromEntries(
+      Object.entries(pmus[name]?.aliases ?? {}).map(([alias, terms]) => [alias, { terms, scale: 1, unit: null }]),
+    ),
     isStandIn: true,
   }));
   return [...defined, ...described];
