@@ -23,6 +23,8 @@ import {
 } from "./shared-options.js";
 import { VERSION } from "@pmon-bench/engine/version";
 
+const ROOT_HELP = "a file from `pmon doctor --capture`, or a folder that holds its sys/ and proc/";
+
 /** Each command loads its own code only when it runs, which keeps start-up short. */
 export function buildProgram(setExitCode: (code: number) => void): Command {
   const program = new Command("pmon")
@@ -44,6 +46,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
     .option("--budget <time>", "shorten the samples so that the run takes about this long at most, such as 90s or 5m")
     .option("--dry-run", "print each step's estimated time, and measure nothing")
+    .option("--root <dir>", `with --dry-run, plan for another host: ${ROOT_HELP}`)
     .addOption(
       new Option(
         "--resume",
@@ -155,7 +158,12 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
   program
     .command("doctor")
     .description("say what this host can count, why not, and how to fix it")
-    .option("--root <dir>", "a folder that holds a copy of a host's sys/ and proc/")
+    .option("--root <dir>", `describe another host: ${ROOT_HELP}`)
+    .option(
+      "--capture <file>",
+      "also save the /sys and /proc files that pmon reads, without identifiers; .gz compresses",
+    )
+    .option("--overwrite", "replace an earlier capture")
     .addOption(platformFile())
     .option("--json", JSON_HELP)
     .action(async (options: DoctorOptions) => (await import("./commands/doctor.js")).doctor(options));

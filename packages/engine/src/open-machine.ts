@@ -1,7 +1,9 @@
+import { resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Host, InputError, chooseName } from "@pmon-bench/pmon-core";
 import { FAULTS, type FaultName } from "@pmon-bench/uncore-model";
 import type { KernelRuntime } from "@pmon-bench/workloads";
+import { copiedMachine } from "./copied-machine.js";
 import { choosePlatform, knownPlatforms, openHost } from "./counting/platforms.js";
 import { targetOf } from "./counting/target.js";
 import type { HostOptions } from "./host-options.js";
@@ -63,16 +65,24 @@ function abortable({ runtime, source }: Machine, signal: AbortSignal): KernelRun
   };
 }
 
-/** Opens this host or the model for one call. Nothing falls back to the model: it runs only when it is named. */
-export async function openMachine(options: MachineOptions & Control): Promise<Machine> {
+/**
+ * Opens this host or the model for one call. Nothing falls back to the model: it runs only when it is named. With `root`,
+ * it opens a copy of another host's files, on which experiments can be planned but not run.
+ */
+export async function openMachine(options: MachineOptions & Control, root?: string): Promise<Machine> {
   const { backend = "auto", force, model, dimmPeak, signal } = options;
   signal?.throwIfAborted();
   if (backend !== "model" && model)
     throw new InputError('The model\'s options need the backend "model". Choose it, or leave them out.');
+  if (root !== undefined && (backend === "model" || backend === "direct"))
+    throw new InputError(
+      `A copy of a host's files has nothing for the backend "${backend}". Leave out one of the two.`,
+    );
+  const onHost = root === undefined ? hostMachine : copiedMachine;
   const machine =
     backend === "model"
       ? await openModel(options)
-      : hostMachine(targetOf(await openHost(options), { backend, force }), options.onNotice);
+      : onHost(targetOf(await openHost(options, resolve(root ?? "/")), { backend, force }), options.onNotice);
   return {
     ...machine,
     ...(signal && { signal, runtime: abortable(machine, signal) }),

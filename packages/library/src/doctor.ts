@@ -4,7 +4,7 @@ import type { Capability, Host } from "@pmon-bench/pmon-core";
 import { type PlatformFlags, openHost } from "@pmon-bench/engine/counting";
 
 export interface DoctorOptions extends PlatformFlags {
-  /** A folder that holds a copy of another host's `sys/` and `proc/`. */
+  /** Another host: a file from `captureHost`, or a folder that holds a copy of its `sys/` and `proc/`. */
   root?: string | undefined;
 }
 

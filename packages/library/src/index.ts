@@ -19,6 +19,7 @@ export {
   bench,
 } from "@pmon-bench/engine";
 export { HostError, InputError, type Quantity, type Run, type Value } from "@pmon-bench/pmon-core";
+export * from "./capture.js";
 export * from "./compare.js";
 export * from "./count.js";
 export * from "./doctor.js";

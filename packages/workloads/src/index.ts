@@ -15,6 +15,7 @@ export {
 } from "./kernels.js";
 export type { KernelRuntime } from "./runtime.js";
 export { type Demand, bytesByPlace } from "./memory/demand.js";
+export { parseMovableNodes } from "./memory/zones.js";
 export { MIX_NAMES, findMix } from "./mixes.js";
 export { nativeRuntime } from "./native-runtime.js";
 export { layOutPingpong, runPingpong } from "./pingpong/pingpong-workload.js";

@@ -2,13 +2,17 @@ import { join } from "node:path";
 import { parseIdList } from "@pmon-bench/pmon-core";
 import type { SystemFiles } from "./system-files.js";
 
-type Controller = "cpuset" | "memory" | "cpu";
+export const CONTROLLERS = ["cpuset", "memory", "cpu"] as const;
+type Controller = (typeof CONTROLLERS)[number];
 
 function rows(text: string | undefined, separator: string): string[][] {
   return (text ?? "").split("\n").map((line) => line.split(separator));
 }
 
-function locate(files: SystemFiles, controller: Controller): { mount: string; path: string } | undefined {
+export function locateCgroup(
+  files: SystemFiles,
+  controller: Controller,
+): { version: 1 | 2; mount: string; path: string } | undefined {
   const mounts = rows(files.text("proc/mounts"), " ");
   const memberships = rows(files.text("proc/self/cgroup"), ":");
   const pathOf = (name: string): string | undefined =>
@@ -23,10 +27,10 @@ function locate(files: SystemFiles, controller: Controller): { mount: string; pa
   )?.[1];
   if (first !== undefined) {
     const legacy = controller === "cpuset" ? files.text("proc/self/cpuset") : undefined;
-    return { mount: first, path: pathOf(controller) ?? legacy ?? "/" };
+    return { version: 1, mount: first, path: pathOf(controller) ?? legacy ?? "/" };
   }
   const second = mounts.find(([, , type]) => type === "cgroup2")?.[1];
-  return second === undefined ? undefined : { mount: second, path: pathOf("") ?? "/" };
+  return second === undefined ? undefined : { version: 2, mount: second, path: pathOf("") ?? "/" };
 }
 
 /**
@@ -34,7 +38,7 @@ function locate(files: SystemFiles, controller: Controller): { mount: string; pa
  * exist, because the mount's root is the container's own group.
  */
 export function cgroupFolders(files: SystemFiles, controller: Controller): string[] {
-  const place = locate(files, controller);
+  const place = locateCgroup(files, controller);
   if (!place) return [];
   const parts = place.path.split("/").filter((part) => part !== "" && part !== "..");
   return Array.from({ length: parts.length + 1 }, (_, up) => join(place.mount, ...parts.slice(0, parts.length - up)));

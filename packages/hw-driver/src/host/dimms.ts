@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { CHANNEL_BYTES, type Host, plural, unique } from "@pmon-bench/pmon-core";
 import type { SystemFiles } from "./system-files.js";
 
@@ -14,12 +12,32 @@ interface Dimm {
   channel: string | undefined;
 }
 
-function dimmIn(raw: Buffer): Dimm[] {
-  const length = raw[AT.length] ?? 0;
-  if (length < AT.configuredSpeed + 2 || raw.length < length || raw.readUInt16LE(AT.size) === 0) return [];
-  const strings = raw.toString("latin1", length).split("\0");
-  const place = [AT.bank, AT.locator].map((offset) => strings[(raw[offset] ?? 0) - 1] ?? "");
-  const channel = place
+const SHORTEST = AT.configuredSpeed + 2;
+const PLACE = [AT.bank, AT.locator];
+
+function isWhole(raw: Buffer | undefined): raw is Buffer {
+  const length = raw?.[AT.length] ?? 0;
+  return raw !== undefined && length >= SHORTEST && raw.length >= length;
+}
+
+function placeIn(raw: Buffer): string[] {
+  const strings = raw.toString("latin1", raw[AT.length]).split("\0");
+  return PLACE.map((offset) => strings[(raw[offset] ?? 0) - 1] ?? "");
+}
+
+/** A memory device with only its size, speed and slot. The original also has a serial number and an asset tag. */
+export function scrubDimm(raw: Buffer | undefined): Buffer | undefined {
+  if (!isWhole(raw)) return undefined;
+  const kept = Buffer.alloc(SHORTEST);
+  kept[AT.length] = SHORTEST;
+  for (const offset of [AT.size, AT.configuredSpeed]) raw.copy(kept, offset, offset, offset + 2);
+  PLACE.forEach((offset, index) => (kept[offset] = index + 1));
+  return Buffer.concat([kept, Buffer.from(`${placeIn(raw).join("\0")}\0\0`, "latin1")]);
+}
+
+function dimmIn(raw: Buffer | undefined): Dimm[] {
+  if (!isWhole(raw) || raw.readUInt16LE(AT.size) === 0) return [];
+  const channel = placeIn(raw)
     .map((text) => /^.*(cpu|p|node|socket)[ _]?\d.*chan(nel)?[ _]?([a-z]\b|[a-z](?=_)|\d+)/i.exec(text)?.[0])
     .find(Boolean);
   return [{ megatransfers: raw.readUInt16LE(AT.configuredSpeed), channel }];
@@ -27,15 +45,7 @@ function dimmIn(raw: Buffer): Dimm[] {
 
 /** Only root may read these. */
 function readDimms(files: SystemFiles): Dimm[] {
-  try {
-    return files
-      .list(SMBIOS)
-      .flatMap((entry) =>
-        entry.startsWith("17-") ? dimmIn(readFileSync(join(files.root, SMBIOS, entry, "raw"))) : [],
-      );
-  } catch {
-    return [];
-  }
+  return files.numbered(SMBIOS, "17-").flatMap((entry) => dimmIn(files.bytes(`${SMBIOS}/17-${entry}/raw`)));
 }
 
 function edacChannels(files: SystemFiles): string[] {

@@ -1,13 +1,27 @@
-import { readFileSync, readdirSync, realpathSync } from "node:fs";
-import { join, relative } from "node:path";
+import { statSync } from "node:fs";
 import { parseIdList } from "@pmon-bench/pmon-core";
+import { capturedTree, readCapture } from "./capture/capture-file.js";
+import { type FileTree, folderTree } from "./file-tree.js";
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
 
 /**
- * `sys/` and `proc/` under a root: this host's own, or a copy of another's. Which files exist varies with the kernel,
- * the architecture and the container, so one that cannot be read is undefined and never an error.
+ * `sys/` and `proc/` under a root: this host's own, or a copy of another's in a folder or a capture. Which files exist
+ * varies with the kernel, the architecture and the container, so one that cannot be read is undefined and never an error.
+ * A file that pmon reads must also be on the capture's allow-list.
  */
 export class SystemFiles {
-  constructor(readonly root = "/") {}
+  readonly #tree: FileTree;
+
+  constructor(readonly root = "/") {
+    this.#tree = isFile(root) ? capturedTree(readCapture(root)) : folderTree(root);
+  }
 
   /** Whether system calls act on the host that these files describe. */
   get isLive(): boolean {
@@ -15,12 +29,13 @@ export class SystemFiles {
   }
 
   text(path: string): string | undefined {
-    try {
-      // Copies of sysfs files are often padded with NUL bytes.
-      return readFileSync(join(this.root, path), "utf8").replaceAll("\0", "").trim();
-    } catch {
-      return undefined;
-    }
+    // Copies of sysfs files are often padded with NUL bytes.
+    return this.#tree.read(path, "utf8")?.replaceAll("\0", "").trim();
+  }
+
+  bytes(path: string): Buffer | undefined {
+    const text = this.#tree.read(path, "latin1");
+    return text === undefined ? undefined : Buffer.from(text, "latin1");
   }
 
   number(path: string): number | undefined {
@@ -29,20 +44,12 @@ export class SystemFiles {
   }
 
   list(folder: string): string[] {
-    try {
-      return readdirSync(join(this.root, folder));
-    } catch {
-      return [];
-    }
+    return this.#tree.list(folder);
   }
 
   /** Where a path's links lead, as a path under the root. */
   resolve(path: string): string | undefined {
-    try {
-      return relative(realpathSync(this.root), realpathSync(join(this.root, path)));
-    } catch {
-      return undefined;
-    }
+    return this.#tree.resolve(path);
   }
 
   /** The sorted numbers of entries such as `cpu0` and `cpu12`. */

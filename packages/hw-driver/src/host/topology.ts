@@ -68,7 +68,7 @@ export function readTopology(files: SystemFiles): Topology {
   const ids = onlineCpus(files);
   if (ids.length === 0) {
     throw new InputError(
-      `Found no CPUs in ${CPUS} under ${files.root}. Give a folder that holds a Linux host's sys/ and proc/.`,
+      `Found no CPUs in ${CPUS} under ${files.root}. Give a folder that holds a Linux host's sys/ and proc/, or a file from \`pmon doctor --capture\`.`,
     );
   }
   const online = new Set(ids);

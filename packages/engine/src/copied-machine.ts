@@ -1,0 +1,34 @@
+import { assumedStorage } from "@pmon-bench/hw-driver";
+import { HostError, KiB } from "@pmon-bench/pmon-core";
+import { parseMovableNodes } from "@pmon-bench/workloads";
+import type { Target } from "./counting/target.js";
+import { type Machine, hostMachine } from "./machine.js";
+import type { Control } from "./progress.js";
+
+const PAGE_TABLE_ENTRY_BYTES = 8;
+
+/** A copy of a host's files, to plan for. Every counter that its sysfs offers is taken to open, and nothing can run. */
+export function copiedMachine(target: Target, onNotice?: Control["onNotice"]): Machine {
+  const { files } = target.host;
+  const refuse = (): never => {
+    throw new HostError(`${files.root} is a copy of a host's files. Measure on that host itself.`);
+  };
+  const syscalls = { open: () => 0, enable: () => 0, read: refuse, close: () => undefined };
+  const machine = hostMachine({ ...target, host: { ...target.host, syscalls } }, onNotice);
+  const hugePageBytes = files.number("sys/kernel/mm/transparent_hugepage/hpage_pmd_size") ?? null;
+  const zones = files.text("proc/zoneinfo");
+  return {
+    ...machine,
+    runtime: {
+      ...machine.runtime,
+      // A huge page spans what one page of page-table entries maps.
+      pageBytes: hugePageBytes === null ? 4 * KiB : Math.sqrt(PAGE_TABLE_ENTRY_BYTES * hugePageBytes),
+      hugePageBytes,
+      movableNodes: zones === undefined ? null : parseMovableNodes(zones),
+      hasMemoryPolicy: false,
+      startPool: refuse,
+    },
+    findStorage: (request) => assumedStorage(files, request),
+    chooseEngine: (wanted) => wanted ?? "io_uring",
+  };
+}
