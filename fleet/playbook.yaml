@@ -42,8 +42,8 @@
               - --out
               - result
           register: measured
-          # 1 means that a formula failed, which is a result too.
-          failed_when: measured.rc not in [0, 1]
+          # 1 means that a formula failed, which is a result too. So is a run with holes, which gives 3 and names its files.
+          failed_when: measured.rc not in [0, 1] and not (measured.rc == 3 and 'result/run.json' in measured.stdout)
 
         - name: Fetch the run and its report
           ansible.builtin.fetch: { src: "{{ scratch.path }}/result/{{ item }}", dest: "{{ folder }}/", flat: true }

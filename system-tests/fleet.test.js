@@ -35,6 +35,21 @@ describe.skipIf(!SLURM_READY)("on a real two-node Slurm", () => {
     );
   });
 
+  it("a node whose run has a hole is compared and called incomplete, and a second call fills the hole", () => {
+    const small = `steps:
+  - { measure: bandwidth, kernels: [load], threads: 1, size: 8MiB, seconds: 0.02, tuneSeconds: 0.01 }
+  - { measure: dma, kernels: dma-from-host, blockSizes: 1MiB, size: 8MiB, seconds: 0.02, path: /var/tmp }
+validate: false`;
+    const cwd = siteWith({ limited: '[ "$SLURMD_NODENAME" = n2 ] && ulimit -f 4096' }, { "small.yaml": small });
+    expect(fleet(cwd, "--pmon", "./limited")).toMatchObject({
+      status: 3,
+      groups: [{ servers: ["n1", "n2"] }],
+      absent: [],
+      incomplete: [{ label: "n2", failures: [{ measure: "dma", reason: expect.stringContaining("ulimit -f") }] }],
+    });
+    expect(fleet(cwd)).toMatchObject({ status: 0, incomplete: [], stderr: expect.stringContaining("1 with a result") });
+  });
+
   it("a drained node is listed with Slurm's reason", async () => {
     slurm("scontrol", "update", "NodeName=n1", "State=DRAIN", "Reason=new fan");
     try {

@@ -59,13 +59,29 @@ it("Ctrl-C ends a native kernel that had an hour to go", async () => {
   expect(await ended).toEqual([null, "SIGINT"]);
 });
 
-it("so it is after a worker's crash", async () => {
-  const { cwd, result } = runWithWorkerThat("process.exit(7)");
-  expect(result).toMatchObject({ status: 3, stderr: expect.stringMatching(/--resume.*has crashed/s) });
-  await expectRecovery(cwd);
+it("a worker's crash costs one point, and new workers measure the next", async () => {
+  const hook = `const { wait } = Atomics, fs = require("node:fs");
+if (!require("node:worker_threads").isMainThread) Atomics.wait = (...args) => {
+  if (!fs.existsSync("crashed")) { fs.writeFileSync("crashed", ""); process.exit(7); }
+  return wait(...args);
+};`;
+  const cwd = folderWith({ "two.yaml": experiment(0.04), "hook.cjs": hook });
+  const { status, stdout } = pmon(RUN, { cwd, env: { ...process.env, NODE_OPTIONS: "--require ./hook.cjs" } });
+  expect([status, stdout]).toEqual([
+    3,
+    expect.stringMatching(/Failed \(latency, chase of 4 KiB, random\): .*has crashed/),
+  ]);
+  const before = saved(cwd).steps;
+  expect(before.map(({ points }) => points.length)).toEqual([2, 1]);
+
+  expect((await pmonInProcess([...RUN, "--resume"], { cwd })).status).toBe(0);
+  expect(saved(cwd).steps.map(({ points }) => points)).toEqual([
+    [expect.objectContaining({ sizeBytes: 4096 }), ...before[0].points],
+    before[1].points,
+  ]);
 });
 
-it.skipIf(!installed("prlimit"))("so it is when there is no room for the second step", async () => {
+it.skipIf(!installed("prlimit"))("the first step is kept when there is no room for the second", async () => {
   const cwd = folderWith({ "two.yaml": experiment(0.04) });
   await pmonInProcess(RUN.with(-1, "whole"), { cwd });
   const room = readFileSync(join(cwd, "whole/run.json")).length - 8000;

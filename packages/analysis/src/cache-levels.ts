@@ -12,7 +12,7 @@ export interface Level {
   level: number | null;
   nsPerLoad: number;
   fromBytes: number;
-  /** The largest working set that the level still mostly serves. Null where the curve ends first. */
+  /** The largest working set that the level still mostly serves. Null where the curve ends first, or has a gap there. */
   upToBytes: number | null;
 }
 
@@ -35,12 +35,19 @@ function withoutSpikes(curve: readonly CurvePoint[]): CurvePoint[] {
   }));
 }
 
+/** A sweep has a point in every doubling, so a wider step means that points failed. A whole level may lie in it. */
+const isGap = (smaller: CurvePoint, larger: CurvePoint): boolean => larger.sizeBytes > 2 * smaller.sizeBytes;
+
 function flatStretches(curve: readonly CurvePoint[]): CurvePoint[][] {
   const stretches: CurvePoint[][] = [];
   for (const point of curve) {
     const stretch = stretches.at(-1);
     const last = stretch?.at(-1);
-    if (last && point.nsPerLoad / last.nsPerLoad <= (point.sizeBytes / last.sizeBytes) ** STEEPEST_PLATEAU)
+    if (
+      last &&
+      !isGap(last, point) &&
+      point.nsPerLoad / last.nsPerLoad <= (point.sizeBytes / last.sizeBytes) ** STEEPEST_PLATEAU
+    )
       stretch?.push(point);
     else stretches.push([point]);
   }
@@ -71,17 +78,19 @@ export function findLevels(
   const curve = withoutSpikes(measured);
   const plateaus = plateausOf(curve);
   const countsFromL1 = (plateaus[0]?.[0]?.sizeBytes ?? Infinity) <= SMALLEST_L1_BYTES;
+  const gaps = curve.slice(0, -1).filter((point, index) => isGap(point, elementAt(curve, index + 1)));
   return plateaus.map((points, index) => {
     const sizes = points.map(({ sizeBytes }) => sizeBytes);
     const nsPerLoad = latencyOf(measured.filter(({ sizeBytes }) => sizes.includes(sizeBytes)));
     const next = plateaus[index + 1];
     // A level ends halfway to the next, or at twice its latency where a level between them left no plateau.
     const boundary = next && latencyOf(points) * Math.min(2, Math.sqrt(latencyOf(next) / latencyOf(points)));
-    const upToBytes =
-      boundary === undefined ? null : (curve.findLast((point) => point.nsPerLoad < boundary)?.sizeBytes ?? null);
+    const last = boundary === undefined ? undefined : curve.findLast((point) => point.nsPerLoad < boundary);
+    const upToBytes = last && !gaps.includes(last) ? last.sizeBytes : null;
+    const followsGap = gaps.some(({ sizeBytes }) => sizeBytes < elementAt(sizes, 0));
     const isMemory = !next && elementAt(sizes, -1) >= beyondCachesBytes;
     // A plateau whose end was not seen may be a cache or memory.
-    const level = countsFromL1 && next && index < deepestCache ? index + 1 : null;
+    const level = countsFromL1 && !followsGap && next && index < deepestCache ? index + 1 : null;
     const name = isMemory ? "Memory" : level === null ? `Plateau ${index + 1}` : `L${level}`;
     return { name, level, nsPerLoad, fromBytes: elementAt(sizes, 0), upToBytes };
   });

@@ -1,6 +1,7 @@
 import { type BandwidthPoint, type Run, formatNumber, formatRate, formatSize, plural } from "@pmon-bench/pmon-core";
 import { dimmPeakOf } from "./dimm-peak.js";
 import { blockLayerProblem, dmaPointOf } from "./dma.js";
+import { failuresOf } from "./failures.js";
 import { bandwidthSets, fastest, latencySteps, levelsOf, reachesMemory } from "./points.js";
 import { meanRatesOf } from "./recording.js";
 import { bandwidthOf } from "./spread.js";
@@ -18,12 +19,19 @@ export function headlinesOf(run: Run): Headline[] {
     .flatMap((set) => set.points)
     .filter((point) => reachesMemory(point, topology));
   const peak = dimmPeakOf(run);
+  // A point that failed may have been the fastest.
+  const doubt = (measure: string): string =>
+    failuresOf(run, measure).length > 0 ? "; the best of the points that did not fail" : "";
   const bandwidth = (label: string, point: BandwidthPoint | undefined): Headline[] => {
     if (!point) return [];
     const rate = bandwidthOf(point).median;
     const share = peak ? `, ${Math.round((100 * rate) / peak.bytesPerSecond)}% of the DIMMs' peak` : "";
     return [
-      { label, value: formatRate(rate), note: `${point.kernel} on ${plural(point.cpus.length, "thread")}${share}` },
+      {
+        label,
+        value: formatRate(rate),
+        note: `${point.kernel} on ${plural(point.cpus.length, "thread")}${share}${doubt("bandwidth")}`,
+      },
     ];
   };
   const memory = latencySteps(run)
@@ -46,7 +54,7 @@ export function headlinesOf(run: Run): Headline[] {
     ...transfers.slice(0, 1).map(({ point, rate }) => ({
       label: "DMA into memory",
       value: formatRate(rate),
-      note: `a drive, ${formatSize(point.blockBytes)} blocks`,
+      note: `a drive, ${formatSize(point.blockBytes)} blocks${doubt("dma")}`,
     })),
     ...run.steps
       .flatMap((step) => (step.type === "recording" ? meanRatesOf(step) : []))

@@ -6,6 +6,14 @@ export { tripOf, tripsByRelation } from "./core-to-core.js";
 export { valuesOfKernel } from "./counted-kernels.js";
 export { dimmPeakOf } from "./dimm-peak.js";
 export { type Transfers, blockLayerProblem, describeDrive, describeEngine, dmaPointOf, driveWarnings } from "./dma.js";
+export {
+  type Failure,
+  describeFailures,
+  failureTable,
+  failuresOf,
+  failuresOfStep,
+  inPlannedOrder,
+} from "./failures.js";
 export { findingsOf } from "./findings.js";
 export { type Headline, headlinesOf } from "./headlines.js";
 export { loadedPointOf, loadsOf } from "./loaded.js";

@@ -2,6 +2,7 @@ import {
   type BandwidthPoint,
   type LatencyPoint,
   type Run,
+  type StepOf,
   type Topology,
   bytesBeyondCaches,
 } from "@pmon-bench/pmon-core";
@@ -52,6 +53,6 @@ export function levelsOf(points: readonly LatencyPoint[], topology: Topology): L
   );
 }
 
-export function latencySteps(run: Run): { experiment: string; points: LatencyPoint[] }[] {
+export function latencySteps(run: Run): StepOf<"latency">[] {
   return run.steps.filter((step) => step.type === "latency");
 }

@@ -198,6 +198,7 @@ export function tablesOf(step: Step, { host }: Run): Table[] {
     case "validation":
     case "recording":
     case "skipped":
+    case "failed":
       return [];
     default:
       return [plainTable(step)];

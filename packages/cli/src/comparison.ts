@@ -44,8 +44,18 @@ export async function reportOnRuns(
     servers: runs.map(({ label }) => label),
     outliers,
   }));
+  const incomplete = fleet.runs.flatMap(({ label, failures }) => (failures ? { label, failures } : []));
   if (flags.json)
-    printJson({ source, threshold, baseline: fleet.baseline?.label ?? null, comparisons, groups, absent, reportFile });
+    printJson({
+      source,
+      threshold,
+      baseline: fleet.baseline?.label ?? null,
+      comparisons,
+      groups,
+      absent,
+      incomplete,
+      reportFile,
+    });
   else print(`${describeFleet(fleet)}\n\nReport: ${reportFile}`);
   if (flags.baseline === undefined) return 0;
   if (comparisons.some(({ outcome }) => outcome === "regression")) return 1;

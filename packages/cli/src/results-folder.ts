@@ -2,9 +2,9 @@
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { cannotWrite } from "@pmon-bench/engine/files";
-import { loadRun, pathsIn } from "@pmon-bench/library";
+import { failuresOf, loadRun, pathsIn } from "@pmon-bench/library";
 import { checkWritableFolder } from "@pmon-bench/library/files/output-folder";
-import { InputError, errorCode } from "@pmon-bench/pmon-core";
+import { InputError, type Run, errorCode } from "@pmon-bench/pmon-core";
 
 const RESULTS_FOLDER = "pmon-results";
 
@@ -23,16 +23,19 @@ export function freshFolder(): string {
   }
 }
 
-/** The newest folder that `pmon run` made by itself, and left unfinished. */
+/** Whether --resume would have nothing to do. */
+export function isComplete(run: Run): boolean {
+  return run.unfinished === undefined && failuresOf(run).length === 0;
+}
+
+/** The newest folder that `pmon run` made by itself, and left unfinished or with failures. */
 export function latestUnfinished(): string {
   const folders = existsSync(RESULTS_FOLDER)
     ? readdirSync(RESULTS_FOLDER)
         .sort()
         .map((name) => join(RESULTS_FOLDER, name))
     : [];
-  const found = folders.findLast(
-    (folder) => existsSync(pathsIn(folder).runFile) && loadRun(folder).unfinished !== undefined,
-  );
+  const found = folders.findLast((folder) => existsSync(pathsIn(folder).runFile) && !isComplete(loadRun(folder)));
   if (found === undefined)
     throw new InputError(`There is no unfinished run under ${RESULTS_FOLDER}. Name its folder with --out.`);
   return found;

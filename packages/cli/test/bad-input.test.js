@@ -6,7 +6,8 @@ import { folderWith } from "../../../test-support/files.js";
 import { PMON, pmon, pmonInProcess } from "../../../test-support/pmon.js";
 
 const FILES = {
-  "huge.yaml": "steps:\n  - measure: latency\n  - { measure: bandwidth, size: 900TB }\n",
+  "huge.yaml": "steps:\n  - { measure: bandwidth, size: 900TB }\n",
+  "huge-and-bad.yaml": "steps: [{ measure: bandwidth, size: 900TB }, { measure: latency, from: 2MiB, to: 1MiB }]",
   "earlier/run.json": "earlier",
   "future.json": '{"formatVersion": 99}',
   "blocked/run.json/inside": "",
@@ -36,6 +37,7 @@ it.each([
   ["run qiuck", 2, /Did you mean "quick"/],
   ["run missing.yaml", 2, /missing.yaml: it does not exist/],
   ["run huge.yaml", 3, /more than the/],
+  ["run huge-and-bad.yaml", 2, /cannot go from 2 MiB down/],
   ["run --backend prf", 2, /perf/],
   ["run --out file/below", 3, /Cannot write in .*part of its path is a file/],
   ["run --out /proc/nowhere", 3, /Cannot write in/],

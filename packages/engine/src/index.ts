@@ -4,6 +4,7 @@ export type * from "./bench/results.js";
 export { builtInExperiments, loadExperiment } from "./experiment/load.js";
 export { checkExperiment, parseExperiment, parseFormulaFile } from "./experiment/parse.js";
 export { type Plan, type TimeEstimate, estimateOf, planExperiment, planWithin } from "./experiment/plan.js";
+export { matchSteps } from "./experiment/resume.js";
 export { runPlans } from "./experiment/run.js";
 export type { Experiment, ExperimentDefinition, StepDefinition } from "./experiment/schema.js";
 export { OptionError } from "./files/yaml.js";

@@ -6,6 +6,8 @@ import {
   answerQuestion,
   capacityCurvesOf,
   cautionsOf,
+  describeFailures,
+  failuresOf,
   workloadOf,
 } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
@@ -48,6 +50,7 @@ export interface CapacityPlans {
 
 const NO_CURVES =
   "This run has no loaded-latency curve that reaches memory. The characterize experiment measures them.";
+const CURVES_FAILED = "This run's loaded-latency curves failed. Remove the cause, and run it again with --resume.";
 const LIMITS = {
   latencyNs: Infinity,
   readShare: 1,
@@ -98,12 +101,15 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
   const plans = await mapRuns(found.runs, options, (source, index): CapacityPlan => {
     const [name, run] = typeof source === "string" ? [source, loadRun(source)] : [`run ${index + 1}`, source];
     const { curves, scope } = capacityCurvesOf(run);
+    const failed = describeFailures(failuresOf(run, "loaded-latency"));
     return {
       run: name,
       source: run.source,
       scope: curves.length > 0 ? scope : null,
-      cautions: cautionsOf(run),
-      ...(curves.length > 0 ? answerQuestion(curves, question) : { refusal: NO_CURVES }),
+      cautions: [...failed, ...cautionsOf(run)],
+      ...(curves.length > 0
+        ? answerQuestion(curves, question)
+        : { refusal: failed.length > 0 ? CURVES_FAILED : NO_CURVES }),
     };
   });
   return { question, workload, plans, absent: found.absent };

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { failuresOfStep } from "@pmon-bench/analysis";
 import {
   type Control,
   type Experiment,
@@ -20,6 +21,8 @@ import { type OutputOptions, pathsIn, prepareOutputFolder } from "./files/output
 import { runToResume } from "./files/resume.js";
 import { saveRunFile, writeRun } from "./files/save-run.js";
 
+export { type Failure, failuresOf } from "@pmon-bench/analysis";
+
 /** A definition, a built-in experiment's name, or a YAML file's path. */
 export type ExperimentSource = ExperimentDefinition | string;
 
@@ -30,14 +33,14 @@ export interface EstimateOptions extends MachineOptions, Control {
 
 export interface RunStart extends Pick<Run, "source" | "host"> {
   estimate: TimeEstimate;
-  /** The steps that a resumed run had finished. Undefined for a new run. */
+  /** The steps that a resumed run had finished without a failure. Undefined for a new run. */
   finishedSteps: number | undefined;
 }
 
 export interface RunOptions extends EstimateOptions, Omit<OutputOptions, "out"> {
   /** A folder for run.json and report.html, or a function that names one after the experiments have been checked. */
   out?: string | (() => string) | undefined;
-  /** Runs only the steps that the run in `out` lacks. */
+  /** Measures only what the run in `out` lacks, which includes the steps and points that failed. */
   resume?: boolean | undefined;
   /** Is called when everything has been checked, before the first measurement. */
   onStart?: ((start: RunStart) => void) | undefined;
@@ -70,7 +73,10 @@ export async function estimate(
   return (await prepare(experiments, options)).estimate;
 }
 
-/** Runs experiments. With `out`, the run file is saved after each step, so that an interruption loses only the current step. */
+/**
+ * Runs experiments. A step or point that fails is recorded and the others go on, so check the run with `failuresOf`. With
+ * `out`, the run file is saved after each step, so that an interruption loses only the current step.
+ */
 export async function run(
   experiments: ExperimentSource | readonly ExperimentSource[],
   options: RunOptions = {},
@@ -86,7 +92,7 @@ export async function run(
     ...planned,
     source: machine.source,
     host: machine.describe(),
-    finishedSteps: earlier?.steps.length,
+    finishedSteps: earlier?.steps.filter((step) => failuresOfStep(step).length === 0).length,
   });
   const result = await runPlans(plans, machine, {
     earlier,

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { hostCan } from "../../../test-support/pmon.js";
-import { run, verdictsOf } from "../src/index.ts";
+import { failuresOf, run, verdictsOf } from "../src/index.ts";
 
 const stepWith = (settings) => ({
   measure: "command",
@@ -19,6 +19,7 @@ const failureOf = (...args) =>
     () => expect.unreachable(),
     (error) => error,
   );
+const reasonOf = async (settings) => failuresOf(await runStep(settings))[0].reason;
 
 async function expectEnded(pid) {
   const stat = `/proc/${pid}/stat`;
@@ -49,15 +50,15 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
 
   it("gets its arguments as they are, and its failure shows its output", async () => {
     const marker = join(folderWith(), "ran");
-    const error = await failureOf({ command: ["sh", "-c", 'echo "got $0"; exit 7', `$(touch ${marker}); {work}`] });
-    expect([error.name, existsSync(marker)]).toEqual(["HostError", false]);
-    expect(error.message.split("\n")).toEqual([expect.stringContaining("exit code 7"), `got $(touch ${marker}); 1`]);
+    const reason = await reasonOf({ command: ["sh", "-c", 'echo "got $0"; exit 7', `$(touch ${marker}); {work}`] });
+    expect(existsSync(marker)).toBe(false);
+    expect(reason.split("\n")).toEqual([expect.stringContaining("exit code 7"), `got $(touch ${marker}); 1`]);
   });
 
   it("is ended when it takes too long, and so is what it started", async () => {
-    const { name, message } = await failureOf({ command: ["sh", "-c", "sleep {work}00 & echo $!; wait"], timeout: 1 });
-    expect([name, message]).toEqual(["HostError", expect.stringMatching(/took more than 1 s.*\n\d+$/)]);
-    await expectEnded(message.split("\n").at(-1));
+    const reason = await reasonOf({ command: ["sh", "-c", "sleep {work}00 & echo $!; wait"], timeout: 1 });
+    expect(reason).toMatch(/took more than 1 s.*\n\d+$/);
+    await expectEnded(reason.split("\n").at(-1));
   });
 
   it("is ended when the call is aborted, and so is what it started", async () => {
@@ -73,15 +74,14 @@ describe.skipIf(!hostCan("Software events"))("a user's own command", () => {
     await expectEnded(pid);
   });
 
-  it("that cannot start is a clear error, and the steps before it are saved", async () => {
+  it("that cannot start fails with a clear reason, and the other steps are saved", async () => {
     const folder = folderWith({ script: "#!/bin/sh\r\n" });
     chmodSync(join(folder, "script"), 0o755);
     const steps = [{ measure: "latency", to: "8KiB" }, stepWith({ command: [join(folder, "script"), "{work}"] })];
-    await expect(run({ steps }, { out: folder })).rejects.toMatchObject({
-      name: "InputError",
-      message: expect.stringContaining("interpreter on its first line"),
-    });
-    expect(readFileSync(join(folder, "report.html"), "utf8")).toMatch(/This run is partial.*cache levels/s);
+    expect(failuresOf(await run({ steps }, { out: folder }))).toMatchObject([
+      { measure: "command", reason: expect.stringContaining("interpreter on its first line") },
+    ]);
+    expect(readFileSync(join(folder, "report.html"), "utf8")).toMatch(/This run is incomplete.*cache levels/s);
   });
 
   it("cannot name a socket that the host lacks", async () => {

@@ -6,6 +6,8 @@ import {
   type Table,
   attentionTables,
   cautionsOf,
+  failureTable,
+  failuresOf,
   findingsOf,
   fleetHeadlines,
   headlinesOf,
@@ -54,6 +56,7 @@ export function summarizeInMarkdown(run: Run): string {
     .filter(Boolean)
     .join(" · ");
   return document(`Memory system of ${name ?? "an unnamed host"}`, source, headlinesOf(run), [
+    failureTable(failuresOf(run)),
     {
       title: "Metrics",
       headings: ["Metric", "Quantity", "Verdict", "Why"],

@@ -1,5 +1,13 @@
 import type { Run, Step } from "@pmon-bench/pmon-core";
-import { bandwidthSets, latencySteps, tablesOf, verdictsOf } from "@pmon-bench/analysis";
+import {
+  type Failure,
+  bandwidthSets,
+  failuresOf,
+  failuresOfStep,
+  latencySteps,
+  tablesOf,
+  verdictsOf,
+} from "@pmon-bench/analysis";
 import { type Page, type Section, drawPage } from "./page/page.js";
 import { table } from "./page/parts.js";
 import { bandwidthSection } from "./sections/bandwidth.js";
@@ -7,6 +15,7 @@ import { channelsSection } from "./sections/channels.js";
 import { coreToCoreSection } from "./sections/core-to-core.js";
 import { countersSection } from "./sections/counters.js";
 import { dmaSection } from "./sections/dma.js";
+import { failureNotice } from "./sections/failures.js";
 import { latencySection } from "./sections/latency.js";
 import { loadedSection, mixesSection, parallelismSection } from "./sections/loaded.js";
 import { methodSection } from "./sections/method.js";
@@ -43,19 +52,26 @@ function stepSection(step: Step, run: Run): Section | undefined {
 
 /** The page depends only on the run, so it can be drawn again later or on another machine. */
 export function drawRun(run: Run): Promise<Page> {
-  const of = ({ experiment }: { experiment: string }, { title, content }: Section): Section => ({
+  const missing = (failures: readonly Failure[]): Section["content"] => failureNotice("Missing here", failures);
+  const of = (experiment: string, failures: readonly Failure[], { title, content }: Section): Section => ({
     title: run.experiments.length > 1 ? `${title} (${experiment})` : title,
-    content,
+    content: [missing(failures), content],
   });
   const sections: Section[] = [
     { title: "Topology", content: topologySection(run) },
     ...latencySteps(run).map((step) =>
-      of(step, { title: "Latency and cache levels", content: latencySection(step.points, run.host.topology) }),
+      of(step.experiment, failuresOfStep(step), {
+        title: "Latency and cache levels",
+        content: latencySection(step.points, run.host.topology),
+      }),
     ),
-    ...bandwidthSets(run).map((set) => of(set, { title: "Bandwidth", content: bandwidthSection(set.points) })),
+    ...bandwidthSets(run).map(({ experiment, points }) => {
+      const failures = failuresOf(run, "bandwidth").filter((failure) => failure.experiment === experiment);
+      return of(experiment, failures, { title: "Bandwidth", content: bandwidthSection(points, failures.length > 0) });
+    }),
     ...run.steps.flatMap((step) => {
       const section = stepSection(step, run);
-      return section ? of(step, section) : [];
+      return section ? of(step.experiment, failuresOfStep(step), section) : [];
     }),
     { title: "Capacity", content: plannerSection(run) },
     { title: "Traffic by channel", content: channelsSection(run) },

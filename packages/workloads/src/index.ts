@@ -29,4 +29,12 @@ export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
 export { recordedTraffic } from "./traffic/recorded-traffic.js";
 export { sumTraffic } from "./traffic/routes.js";
 export { Workbench, nodesFor } from "./workbench.js";
-export { type Job, type Observer, type Pool, type Result, type TimedJob, takeTurns } from "./workers/pool.js";
+export {
+  type Job,
+  type Observer,
+  type Pool,
+  type Result,
+  type TimedJob,
+  WorkerCrash,
+  takeTurns,
+} from "./workers/pool.js";

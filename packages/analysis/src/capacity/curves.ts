@@ -1,4 +1,5 @@
 import { type Run, bytesBeyondCaches, groupBy, plural, unique } from "@pmon-bench/pmon-core";
+import { failuresOf } from "../failures.js";
 import { loadsOf } from "../loaded.js";
 import type { Spread } from "../spread.js";
 import type { Curve, Estimate } from "./answer.js";
@@ -26,6 +27,10 @@ export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: 
   const used = topology.cpus.filter(({ id }) => widest?.injectors.cpus.includes(id));
   const cores = (cpus: typeof used): number => unique(cpus.map(({ core }) => core)).length;
   const asked = widest?.injectors.pages.asked;
+  const gap =
+    failuresOf({ steps }, "loaded-latency").length > 0
+      ? " Some curves failed, so an answer for their read shares is interpolated or refused."
+      : "";
   return {
     curves: [...groupBy(chosen, ({ mix }) => mix.readShare)].map(([readShare, [curve]]) => ({
       readShare,
@@ -34,6 +39,6 @@ export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: 
         ns: estimateOf(latency),
       })),
     })),
-    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.`,
+    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.${gap}`,
   };
 }

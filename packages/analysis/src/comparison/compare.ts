@@ -1,5 +1,5 @@
 // One run against a baseline. All arithmetic is on logarithms, in which a gain and a loss weigh the same.
-import { GiB, groupBy, sumOf } from "@pmon-bench/pmon-core";
+import { GiB, groupBy, sumOf, unique } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
 import { median, rootMeanSquare, sampleStandardDeviation, sampleVariance } from "simple-statistics";
 import type { Digest, Figure } from "./digest.js";
@@ -23,6 +23,8 @@ export interface Comparison {
   differences: Difference[];
   /** Metrics that passed in the baseline and fail here. */
   nowFailing: string[];
+  /** The types of step in which something failed, if any did. */
+  failedSteps?: string[];
 }
 
 interface Pair {
@@ -164,11 +166,12 @@ export function compareRuns(baseline: Digest, run: Digest, threshold: number): C
       : [],
   );
   const has = (wanted: Difference["outcome"]): boolean => differences.some(({ outcome }) => outcome === wanted);
-  const isWhole = baseline.figures.length > 0 && !has("missing") && run.unfinished === undefined;
+  const isWhole = baseline.figures.length > 0 && !has("missing") && run.unfinished === undefined && !run.failures;
   return {
     label: run.label,
     outcome: has("regression") || nowFailing.length > 0 ? "regression" : isWhole ? "accepted" : "incomplete",
     differences,
     nowFailing,
+    ...(run.failures && { failedSteps: unique(run.failures.map(({ measure }) => measure)) }),
   };
 }

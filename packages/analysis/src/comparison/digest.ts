@@ -14,6 +14,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { tripsByRelation } from "../core-to-core.js";
 import { blockLayerProblem, dmaPointOf } from "../dma.js";
+import { type Failure, failuresOf } from "../failures.js";
 import { findingsOf } from "../findings.js";
 import { loadsOf } from "../loaded.js";
 import { reachesMemory } from "../points.js";
@@ -42,6 +43,8 @@ export interface Digest {
   verdicts: Pick<Verdict, "metric" | "verdict">[];
   findings: string[];
   unfinished: string | undefined;
+  /** The steps and points that have no result. Absent if there are none. */
+  failures?: Failure[];
 }
 
 const rate = (name: string, { median, samples }: Spread, kind: Figure["kind"]): Figure => ({
@@ -153,6 +156,7 @@ function figuresOf(run: Run): Figure[] {
 export function digestOf(run: Run, label: string): Digest {
   const { processor, platform, topology, memoryBytes } = run.host;
   const sockets = unique(topology.cpus.map(({ socket }) => socket)).length;
+  const failures = failuresOf(run);
   return {
     label,
     source: run.source,
@@ -163,5 +167,6 @@ export function digestOf(run: Run, label: string): Digest {
     verdicts: verdictsOf(run).map(({ metric, verdict }) => ({ metric, verdict })),
     findings: findingsOf(run).map(({ text }) => text),
     unfinished: run.unfinished,
+    ...(failures.length > 0 && { failures }),
   };
 }

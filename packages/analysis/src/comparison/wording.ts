@@ -2,6 +2,7 @@
 import { formatNumber, plural } from "@pmon-bench/pmon-core";
 import type { Comparison, Difference } from "./compare.js";
 import { FEWEST_FOR_OUTLIERS, type Fleet, type Outlier } from "./fleet.js";
+import { failureTable } from "../failures.js";
 import type { Table } from "../table.js";
 
 const NAMED = 3;
@@ -13,7 +14,7 @@ export function formatChange(change: number): string {
 const someOf = (texts: readonly string[]): string =>
   texts.slice(0, NAMED).join("; ") + (texts.length > NAMED ? `; and ${texts.length - NAMED} more` : "");
 
-export function describeComparison({ outcome, differences, nowFailing }: Comparison): string {
+export function describeComparison({ outcome, differences, nowFailing, failedSteps }: Comparison): string {
   const those = (wanted: Difference["outcome"]): Difference[] =>
     differences.filter((difference) => difference.outcome === wanted);
   const changes = (wanted: Difference["outcome"]): string[] =>
@@ -22,6 +23,8 @@ export function describeComparison({ outcome, differences, nowFailing }: Compari
     return `Worse: ${someOf([...nowFailing.map((metric) => `${metric} now fails`), ...changes("regression")])}.`;
   if (outcome === "incomplete") {
     const missing = those("missing").map(({ name }) => name);
+    if (failedSteps)
+      return `Measuring failed in ${someOf(failedSteps)}${missing.length > 0 ? `, and it lacks ${someOf(missing)}` : ""}. Resume the run.`;
     return missing.length > 0
       ? `It lacks ${someOf(missing)}. Run the baseline's experiment.`
       : "The run is partial, or the baseline has no figures.";
@@ -87,6 +90,11 @@ export function attentionTables({ groups, comparisons, absent, baseline }: Fleet
       rows: absent.map(({ label, reason }) => [label, reason]),
     },
     {
+      title: "Incomplete runs",
+      headings: ["Server", ...failureTable([]).headings],
+      rows: runs.flatMap(({ label, failures = [] }) => failureTable(failures).rows.map((row) => [label, ...row])),
+    },
+    {
       title: `Against the baseline (${baseline?.label ?? ""})`,
       headings: ["Server", "Outcome", "Why"],
       rows: judged.map((comparison) => [comparison.label, comparison.outcome, describeComparison(comparison)]),
@@ -109,6 +117,7 @@ export function fleetHeadlines({
   const count = (wanted: Comparison["outcome"]): number =>
     comparisons.filter(({ outcome }) => outcome === wanted).length;
   const runs = groups.flatMap((group) => group.runs).length;
+  const incomplete = groups.flatMap((group) => group.runs).filter(({ failures }) => failures).length;
   return [
     { label: "Runs", value: formatNumber(runs), note: `on ${plural(groups.length, "kind")} of hardware` },
     ...(comparisons.length > 0
@@ -128,6 +137,9 @@ export function fleetHeadlines({
             note: "worse than servers with the same processors",
           },
         ]
+      : []),
+    ...(incomplete > 0
+      ? [{ label: "Incomplete", value: String(incomplete), note: "some steps or points failed" }]
       : []),
     ...(absent.length > 0
       ? [{ label: "Without a result", value: String(absent.length), note: "see the reasons below" }]

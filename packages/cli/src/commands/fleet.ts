@@ -12,6 +12,7 @@ import { writeTextFile } from "@pmon-bench/engine/files";
 import { NodeFolder } from "../fleet/node-folders.js";
 import { cancel, isLive, listJobs, listNodes, submit } from "../fleet/slurm.js";
 import { watchJobs } from "../fleet/watch.js";
+import { isComplete } from "../results-folder.js";
 import { warn } from "../terminal/output.js";
 
 export interface FleetFlags extends CompareFlags {
@@ -38,7 +39,7 @@ function runCommand(names: readonly string[], pmon: string | undefined): string[
   ];
 }
 
-/** Gives 3 if a node has no result. */
+/** Gives 3 if a node has no result, or one in which something failed. */
 export async function fleet(names: readonly string[], flags: FleetFlags): Promise<number> {
   if ((flags.nodes ?? flags.partition) === undefined)
     throw new InputError("Say which servers to measure, with --nodes 'n[1-8]' or --partition NAME.");
@@ -61,7 +62,7 @@ export async function fleet(names: readonly string[], flags: FleetFlags): Promis
       throw new InputError(
         `${folder.runFile} is of another experiment. Give --out another folder, or remove that run.`,
       );
-    return !run || run.unfinished !== undefined;
+    return !run || !isComplete(run);
   });
   warn(`${plural(all.length, "node")}, ${all.length - missing.length} with a result already.`);
 
@@ -114,6 +115,6 @@ export async function fleet(names: readonly string[], flags: FleetFlags): Promis
   } finally {
     stopGuarding();
   }
-  const isWhole = missing.every(({ folder }) => folder.isFinished());
+  const isWhole = missing.every(({ folder }) => folder.isComplete());
   return (await reportOnRuns([out], reportFile, flags)) || (isWhole ? 0 : 3);
 }

@@ -1,5 +1,13 @@
 import { dirname, join, resolve } from "node:path";
-import { checkReportTarget, findingsOf, loadRun, pathsIn, saveReport, verdictsOf } from "@pmon-bench/library";
+import {
+  checkReportTarget,
+  failuresOf,
+  findingsOf,
+  loadRun,
+  pathsIn,
+  saveReport,
+  verdictsOf,
+} from "@pmon-bench/library";
 import { isSingleRun, labelOfFile, runFileAt } from "@pmon-bench/library/files/load-runs";
 import { InputError } from "@pmon-bench/pmon-core";
 import { type CompareFlags, reportOnRuns } from "../comparison.js";
@@ -24,7 +32,8 @@ async function reportOnRun(runFile: string, flags: ReportFlags): Promise<number>
     overwrite: flags.overwrite,
     label: labelOfFile(runFile),
   });
-  if (flags.json) printJson({ verdicts: verdictsOf(run), findings: findingsOf(run), reportFile });
+  if (flags.json)
+    printJson({ verdicts: verdictsOf(run), findings: findingsOf(run), failures: failuresOf(run), reportFile });
   else print(`Report: ${reportFile}`);
   return 0;
 }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { describeFailures } from "@pmon-bench/analysis";
 import { onExit } from "@pmon-bench/hw-driver";
 import * as library from "@pmon-bench/library";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
@@ -35,7 +36,7 @@ function describeEstimate(estimate: library.TimeEstimate): string {
     formatDuration(seconds),
     skipped ?? "",
   ]);
-  return `${formatTable(rows, [2])}\n\n${describeTime(estimate)}`;
+  return [formatTable(rows, [2]), ...describeFailures(estimate.failures ?? []), describeTime(estimate)].join("\n\n");
 }
 
 /** Shows the run's progress. If it fails or is interrupted, this says which steps were saved. */
@@ -53,6 +54,7 @@ async function measure(names: readonly string[], options: library.RunOptions & {
     kept = start.finishedSteps ?? 0;
     if (start.finishedSteps !== undefined) warn(`${plural(kept, "step")} had been done already.`);
     else if (start.source === "measured") warn(describeTime(start.estimate));
+    for (const text of describeFailures(start.estimate.failures ?? [])) warn(text);
     // The model never yields to the event loop, so a signal listener would hold Ctrl-C back.
     if (start.source === "measured") stopListening = onExit(tell);
   };
@@ -84,7 +86,7 @@ export async function run(names: readonly string[], flags: RunFlags): Promise<nu
     const estimate = await library.estimate(names, { ...options, onNotice: warn });
     if (flags.json) printJson(estimate);
     else print(describeEstimate(estimate));
-    return 0;
+    return estimate.failures ? 3 : 0;
   }
   // A new folder is made only once the experiments have been checked.
   let folder: string | undefined;
@@ -99,7 +101,8 @@ export async function run(names: readonly string[], flags: RunFlags): Promise<nu
   const simulated = wantsModel(result) ? await validateOnModel(modelOut()) : undefined;
 
   const [verdicts, paths] = [library.verdictsOf(result), library.pathsIn(out())];
-  if (flags.json) printJson({ verdicts, ...paths, simulated });
+  const failures = library.failuresOf(result);
+  if (flags.json) printJson({ verdicts, failures, ...paths, simulated });
   else {
     const rows = [
       [result.source === "simulated" ? "Report, simulated:" : "Report, measured on this host:", paths.reportFile],
@@ -108,5 +111,9 @@ export async function run(names: readonly string[], flags: RunFlags): Promise<nu
     ];
     print(`\n${summarizeRun(result)}\n\n${formatTable(rows)}`);
   }
-  return exitCodeOf(verdicts);
+  if (failures.length === 0) return exitCodeOf(verdicts);
+  warn(
+    `\nThis run is incomplete: ${plural(failures.length, "measurement")} failed. The same command with --resume tries only what failed again.`,
+  );
+  return 3;
 }

@@ -5,6 +5,7 @@ import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { PROBLEM_FILE, loadRun } from "@pmon-bench/library/files/load-runs";
 import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
 import { writeTextFile } from "@pmon-bench/engine/files";
+import { isComplete } from "../results-folder.js";
 
 const LOG_TAIL_CHARACTERS = 300;
 
@@ -30,14 +31,23 @@ export class NodeFolder {
     return existsSync(this.runFile) ? loadRun(this.runFile) : undefined;
   }
 
-  isFinished(): boolean {
+  #hasRun(isWanted: (run: Run) => boolean): boolean {
     try {
       const run = this.run();
-      return run !== undefined && run.unfinished === undefined;
+      return run !== undefined && isWanted(run);
     } catch (error) {
       if (error instanceof InputError) return false;
       throw error;
     }
+  }
+
+  /** Its run has reached the end, though steps or points may have failed. */
+  isFinished(): boolean {
+    return this.#hasRun(({ unfinished }) => unfinished === undefined);
+  }
+
+  isComplete(): boolean {
+    return this.#hasRun(isComplete);
   }
 
   logTail(): string {

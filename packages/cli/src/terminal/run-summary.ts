@@ -16,6 +16,8 @@ import {
   bandwidthOf,
   bandwidthSets,
   cautionsOf,
+  describeFailures,
+  failuresOf,
   findingsOf,
   latencySteps,
   levelsOf,
@@ -78,6 +80,7 @@ export function summarizeRun(run: Run): string {
       .map(({ text }) => text)
       .join("\n"),
     [...(uncore.available ? [] : [uncoreHeadline(run.host)]), ...cautionsOf(run)].join("\n"),
+    describeFailures(failuresOf(run)).join("\n"),
   ]
     .filter(Boolean)
     .join("\n\n");

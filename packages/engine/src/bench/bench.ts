@@ -40,7 +40,7 @@ const benchChase: Bencher<ChaseResult> = async (settings, machine, measure) => {
   if (threads !== 1) throw new InputError("chase runs on one thread. Leave the thread count out.");
   const cpu = chooseCpu(machine, settings.cpuNode);
   const layout = layOutChase(cpu, chooseSize(settings.size, [cpu], machine, { memory }), mode, seed, { memory });
-  const point = elementAt(await measure(planChase(layout, { ...settings, chains: [chains] }, machine)), 0);
+  const point = await measure(planChase(layout, settings, machine));
   const { sizeBytes, pages } = point;
   const { median, samples } = latencyOf(point);
   return { nsPerLoad: median, samples, threads, cpus: [cpu.id], sizeBytes, mode, seed, chains, pages };
@@ -52,8 +52,8 @@ const benchPingpong: Bencher<PingpongResult> = async (settings, machine, measure
   const cpus = settings.cpus ?? chooseTeam(machine, cpuNode, 2).map(({ id }) => id);
   if (cpus.length !== 2 || cpus[0] === cpus[1] || (settings.cpus && cpuNode !== undefined))
     throw new InputError("pingpong takes two different CPUs, such as 0,8, and no CPU node beside them.");
-  const pairs = await measure(planCoreToCore({ ...settings, cpus, budget: 0 }, machine));
-  const { median, samples } = spreadOf(elementAt(pairs, 0).samples.map(nsPerLoad));
+  const pair = await measure(elementAt(planCoreToCore({ ...settings, cpus, budget: 0 }, machine), 0));
+  const { median, samples } = spreadOf(pair.samples.map(nsPerLoad));
   return { nsPerLoad: median, nsPerRoundTrip: 2 * median, samples, threads, cpus };
 };
 
@@ -76,8 +76,9 @@ const benchDma: Bencher<DmaResult> = async (settings, machine, measure) => {
     queueDepths: [queueDepth],
     memNodes: memNode === undefined ? undefined : [memNode],
   };
-  const { drive, points } = await measure(planDma({ ...settings, ...sweep }, machine));
-  const point = elementAt(points, 0);
+  const { measurements, describe, close } = planDma({ ...settings, ...sweep }, machine);
+  const point = await measure(elementAt(measurements, 0)).finally(close);
+  const drive = describe();
   const warnings = dmaWarnings(drive, point);
   const { engine, pinning, pattern, blockBytes, cpu, pages, blockLayerBytes } = point;
   const {
@@ -112,7 +113,8 @@ export async function bench<Kernel extends string>(
   const settings = checkBenchOptions(kernel, options);
   const machine = await openMachine({ onNotice, signal });
   const measure: Measure = async (measurement) => {
-    const { demands, label } = measurement;
+    const { demands, label, refusal } = measurement;
+    if (refusal) throw refusal;
     checkMemory(demands, 0, machine);
     const progress = new ProgressTracker(workbenchSeconds(demands) + measurement.seconds, onProgress);
     progress.begin("touching the buffers", workbenchSeconds(demands));

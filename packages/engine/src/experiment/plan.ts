@@ -1,17 +1,21 @@
+import type { Failure } from "@pmon-bench/analysis";
 import { HostError, elementAt, formatDuration, sumOf } from "@pmon-bench/pmon-core";
-import type { Demand } from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { workbenchSeconds } from "../measuring/estimates.js";
-import { checkMemory } from "../measuring/sizing.js";
+import { planPoint } from "../measuring/measurement.js";
+import { checkMemoryFor } from "../measuring/sizing.js";
 import { STEP_TYPES } from "../steps/index.js";
-import type { PlannedStep } from "../steps/step.js";
+import { type PlannedStep, emptyStep } from "../steps/step.js";
 import { impliedValidation } from "./implied-validation.js";
 import type { Experiment, StepSettings } from "./schema.js";
 
 export interface Plan {
   experiment: Experiment;
   steps: PlannedStep[];
-  demands: Demand[];
+  /** The last step, if it was added to validate the metrics that the others report. */
+  implied: PlannedStep | undefined;
+  /** Whether a step or point that fails is recorded, so that the others can go on. Otherwise its error is thrown. */
+  keepsGoing: boolean;
   /** The estimated time, and the time that further samples may add while verdicts are inconclusive. */
   seconds: number;
   reserveSeconds: number;
@@ -20,29 +24,56 @@ export interface Plan {
 function planStep(settings: StepSettings, machine: Machine): PlannedStep[] {
   const matching = STEP_TYPES.filter(({ schema }) => schema.shape.measure.value === settings.measure);
   const type: { plan(settings: StepSettings, machine: Machine): PlannedStep[] } = elementAt(matching, 0);
-  return type.plan(settings, machine);
+  return type.plan(settings, machine).map((step) => ({
+    ...step,
+    measurements: step.measurements.map((measurement) =>
+      planPoint({ label: measurement.label, cell: measurement.cell }, () => {
+        checkMemoryFor([measurement], machine);
+        return measurement;
+      }),
+    ),
+  }));
 }
 
-/** Checks a whole experiment against the host, so that nothing long starts unless it can finish. */
-export function planExperiment(experiment: Experiment, machine: Machine): Plan {
+function planImplied(experiment: Experiment, asked: readonly PlannedStep[], machine: Machine): PlannedStep | undefined {
+  const reported = asked.flatMap(({ metrics }) => metrics.map(({ name }) => name));
+  try {
+    const settings = impliedValidation(experiment, reported, machine);
+    return settings && planStep(settings, machine)[0];
+  } catch (error) {
+    return emptyStep("validation", error);
+  }
+}
+
+function refusalsOf({ refusal, measurements }: PlannedStep): HostError[] {
+  return [refusal, ...measurements.map((measurement) => measurement.refusal)].filter((error) => error !== undefined);
+}
+
+/** Checks a whole experiment against the host, so that bad input is refused before anything long starts. */
+export function planExperiment(experiment: Experiment, machine: Machine, keepsGoing = false): Plan {
   const asked = experiment.steps.flatMap((settings) => planStep(settings, machine));
-  const implied = impliedValidation(
-    experiment,
-    asked.flatMap(({ metrics }) => metrics.map(({ name }) => name)),
-    machine,
-  );
-  const steps = [...asked, ...(implied ? planStep(implied, machine) : [])];
+  const implied = planImplied(experiment, asked, machine);
+  const steps = [...asked, ...(implied ? [implied] : [])];
+  const [refusal] = steps.flatMap(refusalsOf);
+  if (refusal && !keepsGoing) throw refusal;
   const measurements = steps.flatMap((step) => step.measurements);
-  const demands = measurements.flatMap((measurement) => measurement.demands);
-  const extraBytes = measurements.reduce((most, measurement) => Math.max(most, measurement.extraBytes ?? 0), 0);
-  checkMemory(demands, extraBytes, machine);
   return {
     experiment,
     steps,
-    demands,
-    seconds: workbenchSeconds(demands) + sumOf(measurements, ({ seconds }) => seconds),
+    implied,
+    keepsGoing,
+    seconds:
+      workbenchSeconds(measurements.flatMap(({ demands }) => demands)) + sumOf(measurements, ({ seconds }) => seconds),
     reserveSeconds: sumOf(measurements, ({ reserveSeconds }) => reserveSeconds ?? 0),
   };
+}
+
+/** A run of nothing but failures would be of no use. */
+function checkSomethingRuns(plans: readonly Plan[]): void {
+  const asked = plans.flatMap(({ steps, implied }) => steps.filter((step) => step !== implied));
+  const [refusal] = asked.flatMap(refusalsOf);
+  if (refusal && asked.every(({ measurements }) => measurements.every((measurement) => measurement.refusal)))
+    throw refusal;
 }
 
 const TIMES = ["seconds", "tuneSeconds", "budget"];
@@ -65,10 +96,11 @@ export function planWithin(
   machine: Machine,
 ): { plans: Plan[]; share: number } {
   const attempt = (share: number): { plans: Plan[]; share: number; seconds: number } => {
-    const plans = experiments.map((experiment) => planExperiment(shortened(experiment, share), machine));
+    const plans = experiments.map((experiment) => planExperiment(shortened(experiment, share), machine, true));
     return { plans, share, seconds: sumOf(plans, (plan) => plan.seconds + plan.reserveSeconds) };
   };
   const whole = attempt(1);
+  checkSomethingRuns(whole.plans);
   if (whole.seconds <= budgetSeconds) return whole;
   const least = attempt(LEAST_SHARE);
   if (least.seconds > budgetSeconds) {
@@ -93,9 +125,18 @@ export interface TimeEstimate {
   /** The factor by which measuring times were cut to fit the budget, or 1. */
   share: number;
   steps: { experiment: string; measure: string; seconds: number; skipped: string | null }[];
+  /** The steps and points that this host cannot do. Absent if there are none. */
+  failures?: Failure[];
 }
 
 export function estimateOf(plans: readonly Plan[], share: number): TimeEstimate {
+  const failures = plans.flatMap(({ experiment: { name: experiment }, steps }) =>
+    steps.flatMap(({ measure, refusal, measurements }) =>
+      [{ label: null, refusal }, ...measurements].flatMap(({ label: point, refusal: error }) =>
+        error ? { experiment, measure, point, reason: error.message } : [],
+      ),
+    ),
+  );
   return {
     seconds: sumOf(plans, ({ seconds }) => seconds),
     reserveSeconds: sumOf(plans, ({ reserveSeconds }) => reserveSeconds),
@@ -108,5 +149,6 @@ export function estimateOf(plans: readonly Plan[], share: number): TimeEstimate 
         skipped,
       })),
     ),
+    ...(failures.length > 0 && { failures }),
   };
 }

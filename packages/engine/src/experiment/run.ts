@@ -1,18 +1,26 @@
-import { type Run, type Step, errorMessage, sumOf } from "@pmon-bench/pmon-core";
-import { Workbench } from "@pmon-bench/workloads";
+import { type Run, type Step, elementAt, errorMessage, sumOf } from "@pmon-bench/pmon-core";
 import type { Machine } from "../machine.js";
 import { workbenchSeconds } from "../measuring/estimates.js";
+import type { Measurement } from "../measuring/measurement.js";
 import { type Control, ProgressTracker } from "../progress.js";
 import { runPreamble } from "../run-preamble.js";
+import type { PlannedStep } from "../steps/step.js";
 import type { Plan } from "./plan.js";
+import { type StepWork, matchSteps, mergeResults, workOf } from "./resume.js";
+import { runStep } from "./run-step.js";
+import { Workbenches } from "./workbenches.js";
 
 interface RunHooks extends Pick<Control, "onProgress"> {
   /** Receives the run so far after each step. */
   onStep?: (run: Run) => void;
-  /** Receives the finished steps if a later one fails or the call is aborted. */
+  /** Receives the finished steps if the call is aborted or cannot go on. */
   onFailure?: (run: Run) => Promise<void>;
-  /** A run to resume. Its steps are not run again. */
+  /** A run to resume. Only what it lacks is measured. */
   earlier?: Run | undefined;
+}
+
+function runnable({ step, indices = [] }: StepWork): Measurement<unknown>[] {
+  return indices.map((index) => elementAt(step.measurements, index)).filter(({ refusal }) => !refusal);
 }
 
 export async function runPlans(
@@ -20,17 +28,21 @@ export async function runPlans(
   machine: Machine,
   { onProgress, onStep, onFailure, earlier }: RunHooks = {},
 ): Promise<Run> {
-  const done = plans
-    .flatMap(({ steps }) => steps)
-    .slice(0, earlier?.steps.length ?? 0)
-    .flatMap(({ measurements }) => measurements);
-  const seconds = sumOf(plans, (plan) => plan.seconds) - sumOf(done, (measurement) => measurement.seconds);
-  const progress = new ProgressTracker(seconds, onProgress);
+  const results = (earlier && matchSteps(plans, earlier)) ?? new Map<PlannedStep, Step>();
+  const parts = plans.map((plan) => {
+    const work = workOf(plan, results).filter(({ indices }) => indices);
+    const measurements = work.flatMap(runnable);
+    const setUpSeconds = workbenchSeconds(measurements.flatMap(({ demands }) => demands));
+    return { plan, work, setUpSeconds, seconds: setUpSeconds + sumOf(measurements, ({ seconds }) => seconds) };
+  });
+  const progress = new ProgressTracker(
+    sumOf(parts, ({ seconds }) => seconds),
+    onProgress,
+  );
   const startedAt = new Date();
   const described = machine.describe();
   const host = { ...described, dimmPeak: earlier?.host.dimmPeak ?? described.dimmPeak };
-  const results: Step[] = [...(earlier?.steps ?? [])];
-  let [bufferBytes, planned] = [earlier?.memory.bufferBytes ?? 0, 0];
+  let bufferBytes = earlier?.memory.bufferBytes ?? 0;
   const soFar = (): Run => ({
     ...runPreamble(earlier ? new Date(earlier.startedAt) : startedAt, bufferBytes),
     ...(earlier && { command: earlier.command }),
@@ -40,27 +52,26 @@ export async function runPlans(
     host,
     simulation: machine.simulation,
     experiments: plans.map(({ experiment }) => ({ name: experiment.name, definition: experiment })),
-    steps: results,
+    steps: plans.flatMap(({ steps }) => steps.flatMap((step) => results.get(step) ?? [])),
   });
   try {
-    for (const { experiment, steps, demands } of plans) {
-      const left = steps.slice(results.length - planned);
-      planned += steps.length;
-      if (left.length === 0) continue;
-      progress.begin("touching the buffers", workbenchSeconds(demands));
-      const bench = await Workbench.open(machine.topology, demands, experiment.hugePages, machine.runtime);
+    for (const { plan, work, setUpSeconds } of parts) {
+      if (work.length === 0) continue;
+      progress.begin("touching the buffers", setUpSeconds);
+      const workbenches = new Workbenches(work.map(runnable), plan.experiment.hugePages, machine);
+      const context = { plan, workbenches, progress, signal: machine.signal };
       try {
-        bufferBytes = Math.max(bufferBytes, bench.bufferBytes);
-        for (const step of left) {
-          results.push(await step.run(bench, progress, experiment.name));
+        for (const each of work) {
+          results.set(each.step, mergeResults(each, await runStep(each.step, each.indices ?? [], context)));
+          bufferBytes = Math.max(bufferBytes, workbenches.bufferBytes);
           onStep?.({ ...soFar(), unfinished: "It was interrupted, or is still running." });
         }
       } finally {
-        await bench.close();
+        await workbenches.close();
       }
     }
   } catch (error) {
-    if (results.length > 0) await onFailure?.({ ...soFar(), unfinished: errorMessage(error) });
+    if (results.size > 0) await onFailure?.({ ...soFar(), unfinished: errorMessage(error) });
     throw error;
   }
   return soFar();

@@ -22,43 +22,57 @@ export async function warmChase(bench: Workbench, layout: ChaseLayout): Promise<
   return workload;
 }
 
-/** Measures one pointer cycle with each number of parallel `chains` in turn. */
-export function planChase(
+interface ChaseTiming {
+  seconds: number;
+  samples: number;
+  chains?: readonly number[];
+}
+
+/** One measurement for each number of parallel `chains`. They share one pointer cycle, so nothing may run between them. */
+export function planChains(
   layout: ChaseLayout,
-  { seconds, samples, chains = [1] }: { seconds: number; samples: number; chains?: readonly number[] },
+  { seconds, samples, chains = [1] }: ChaseTiming,
   { target, rules }: Machine,
   kernelCounters = new KernelCounters(target, []),
-): Measurement<LatencyPoint[]> {
+): Measurement<LatencyPoint>[] {
   const { mode, seed, bytesPerThread: sizeBytes } = layout;
   if (Math.max(...chains) >= sizeBytes / LINE_BYTES && chains.some((count) => count > 1))
     throw new InputError(
       `${formatSize(sizeBytes)} is too small for ${plural(Math.max(...chains), "chain")}. Ask for a larger size.`,
     );
-  return {
-    label: `chase of ${formatSize(sizeBytes)}, ${mode}`,
-    seconds: chains.length * (seconds + dispatchSeconds(samples, 1)) + chaseSetUpSeconds(layout),
+  let warm: { bench: Workbench; workload: ChaseWorkload } | undefined;
+  return chains.map((count, index) => ({
+    label: `chase of ${formatSize(sizeBytes)}, ${mode}${count > 1 ? `, ${count} chains` : ""}`,
+    seconds: seconds + dispatchSeconds(samples, 1) + (index === 0 ? chaseSetUpSeconds(layout) : 0),
     demands: [layout],
     async run(bench) {
-      const workload = await warmChase(bench, layout);
-      const points = [];
-      for (const count of chains) {
-        const taken = await kernelCounters.watch(
-          samples,
-          (observer) => workload.run(seconds / samples, observer, count),
-          (thread) => workload.expected(thread, rules),
-        );
-        const cpu = elementAt(layout.cpus, 0).id;
-        points.push({
-          mode,
-          cpu,
-          sizeBytes,
-          seed,
-          pages: bench.pages(layout),
-          chains: count > 1 ? count : undefined,
-          ...taken,
-        });
-      }
-      return points;
+      if (warm?.bench !== bench) warm = { bench, workload: await warmChase(bench, layout) };
+      const { workload } = warm;
+      const taken = await kernelCounters.watch(
+        samples,
+        (observer) => workload.run(seconds / samples, observer, count),
+        (thread) => workload.expected(thread, rules),
+      );
+      const cpu = elementAt(layout.cpus, 0).id;
+      return {
+        mode,
+        cpu,
+        sizeBytes,
+        seed,
+        pages: bench.pages(layout),
+        chains: count > 1 ? count : undefined,
+        ...taken,
+      };
     },
-  };
+  }));
+}
+
+/** Measures one pointer cycle with one chain, or with as many as `chains` says. */
+export function planChase(
+  layout: ChaseLayout,
+  { chains = 1, ...timing }: Omit<ChaseTiming, "chains"> & { chains?: number },
+  machine: Machine,
+  kernelCounters?: KernelCounters,
+): Measurement<LatencyPoint> {
+  return elementAt(planChains(layout, { ...timing, chains: [chains] }, machine, kernelCounters), 0);
 }

@@ -27,6 +27,7 @@ import {
 } from "@pmon-bench/workloads";
 import type { ThreadChoice } from "../settings/values.js";
 import type { Machine } from "../machine.js";
+import type { Measurement } from "./measurement.js";
 
 type Room = Pick<Machine, "topology" | "limits" | "runtime">;
 
@@ -109,4 +110,14 @@ export function checkMemory(demands: readonly Demand[], extraBytes: number, { to
       );
     }
   }
+}
+
+/** Refuses measurements that cannot share one workbench. */
+export function checkMemoryFor(measurements: readonly Measurement<unknown>[], room: Room): void {
+  const extraBytes = measurements.reduce((most, measurement) => Math.max(most, measurement.extraBytes ?? 0), 0);
+  checkMemory(
+    measurements.flatMap(({ demands }) => demands),
+    extraBytes,
+    room,
+  );
 }

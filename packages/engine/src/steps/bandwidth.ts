@@ -1,5 +1,7 @@
+import { plural } from "@pmon-bench/pmon-core";
 import { chooseCpus, findStreamKernel, onNode } from "@pmon-bench/workloads";
 import { z } from "zod";
+import { planPoint } from "../measuring/measurement.js";
 import { threadCounts } from "../measuring/sizing.js";
 import { planStream } from "../measuring/stream.js";
 import { PLACE, STREAMING, STREAM_KERNEL_NAMES, listOf, streamKernel, threads } from "../settings/fields.js";
@@ -17,11 +19,13 @@ export const BANDWIDTH_STEP = defineStep(bandwidthSchema, "bandwidth", (settings
   const topology = onNode(machine.topology, settings.cpuNode);
   const measurements = settings.kernels.flatMap((kernel) =>
     threadCounts(settings.threads, topology).map((count) =>
-      planStream(
-        findStreamKernel(kernel),
-        { cpus: chooseCpus(topology, count), memory: settings.memNode },
-        settings,
-        machine,
+      planPoint({ label: `${kernel} on ${plural(count, "thread")}` }, () =>
+        planStream(
+          findStreamKernel(kernel),
+          { cpus: chooseCpus(topology, count), memory: settings.memNode },
+          settings,
+          machine,
+        ),
       ),
     ),
   );

@@ -1,4 +1,4 @@
-import { type Cpu, type CpuPair, HostError, formatIdList, plural } from "@pmon-bench/pmon-core";
+import { type Cpu, type CpuPair, HostError, formatIdList } from "@pmon-bench/pmon-core";
 import { cpuOrder, layOutPingpong, runPingpong, sampleCpus } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { dispatchSeconds } from "../measuring/estimates.js";
@@ -30,38 +30,33 @@ function namedCpus(ids: readonly number[], { topology }: Machine): Cpu[] {
 export function planCoreToCore(
   settings: Omit<CoreToCoreSettings, "measure">,
   machine: Machine,
-): Measurement<CpuPair[]> {
+): Measurement<CpuPair>[] {
   const { cpus: ids, seconds, samples, budget } = settings;
   if (machine.source === "simulated") throw new Skipped("The model does not pass lines between cores.");
   const pairSeconds = seconds + dispatchSeconds(samples + 1, 2);
   const cpus = ids ? namedCpus(ids, machine) : sampleCpus(machine.topology, budget / pairSeconds);
   if (cpus.length < 2) throw new Skipped("Cache-to-cache latency needs two CPUs.");
-  const pairs = cpus.flatMap((first, index) =>
-    cpus.slice(index + 1).map((second) => ({ first, second, layout: layOutPingpong(first, second) })),
-  );
-  return {
-    label: `cache-to-cache latency, ${plural(pairs.length, "pair")}`,
-    seconds: pairs.length * pairSeconds,
-    demands: pairs.flatMap(({ layout }) => layout),
-    async run(bench) {
-      const results: CpuPair[] = [];
-      for (const { first, second, layout } of pairs) {
+  const planPair = (first: Cpu, second: Cpu): Measurement<CpuPair> => {
+    const layout = layOutPingpong(first, second);
+    return {
+      label: `cache to cache, CPUs ${first.id} and ${second.id}`,
+      cell: [first.id, second.id],
+      seconds: pairSeconds,
+      demands: [...layout],
+      async run(bench) {
         bench.locate(layout[0]);
         // The first exchange fetches the lines from DRAM, so it is not a sample.
         await runPingpong(bench, layout, Math.min(seconds / samples, 0.0002));
         const spans = [];
         while (spans.length < samples) spans.push(await runPingpong(bench, layout, seconds / samples));
         bench.locate(layout[0]);
-        results.push({ cpus: [first.id, second.id], samples: spans });
-      }
-      return results;
-    },
+        return { cpus: [first.id, second.id], samples: spans };
+      },
+    };
   };
+  return cpus.flatMap((first, index) => cpus.slice(index + 1).map((second) => planPair(first, second)));
 }
 
 export const CORE_TO_CORE_STEP = defineStep(coreToCoreSchema, "core-to-core", (settings, machine) =>
-  stepPlan({
-    measurements: [planCoreToCore(settings, machine)],
-    gather: (pairs) => ({ pairs: pairs.flat() }),
-  }),
+  stepPlan({ measurements: planCoreToCore(settings, machine), gather: (pairs) => ({ pairs }) }),
 );

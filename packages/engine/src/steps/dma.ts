@@ -7,7 +7,8 @@ import {
   MiB,
   SECTOR_BYTES,
   countsBetween,
-  elementAt,
+  formatMemoryPlace,
+  formatSize,
   mergeHistograms,
   totalCount,
 } from "@pmon-bench/pmon-core";
@@ -25,7 +26,7 @@ import {
 } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
-import type { Measurement } from "../measuring/measurement.js";
+import { type Measurement, planPoint } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
 import { MOST_QUEUED, parseMemoryPlace } from "../settings/values.js";
@@ -74,16 +75,22 @@ function watchBlockLayer({ storage: { sectors } }: PlannedDrive, toHost: boolean
   return () => Number(totalCount(countsBetween(before, counters.read()))) * SECTOR_BYTES;
 }
 
+/** The points of a sweep. They share one file, which the first of them to run opens. */
+interface DmaPlan {
+  measurements: Measurement<DmaPoint>[];
+  describe: () => Drive;
+  close: () => void;
+}
+
 export function planDma(
   settings: Omit<DmaSettings, "measure">,
   machine: Machine,
   kernelCounters = new KernelCounters(machine.target, []),
-): Measurement<{ drive: Drive; points: DmaPoint[] }> {
+): DmaPlan {
   const { topology, rules } = machine;
   const { blockSizes, pattern, samples, seconds, memNodes } = settings;
   const kernels = settings.kernels.map(findDmaKernel);
   const places = memNodes === "all" ? topology.allowedNodes : (memNodes ?? [undefined]);
-  for (const place of places) checkMemoryPlace(topology, place);
   const drive = planDrive(
     { ...settings, bytes: settings.size, writes: kernels.some(({ toHost }) => !toHost) },
     machine,
@@ -125,19 +132,25 @@ export function planDma(
     };
   }
 
+  let file: Awaited<ReturnType<PlannedDrive["open"]>> | undefined;
+  const measurements = layouts.map((layout, index) => {
+    const { kernel, blockBytes, queueDepth, memory } = layout;
+    const place = memory === undefined ? "" : `, ${formatMemoryPlace(memory)}`;
+    return planPoint({ label: `${kernel.name}, ${formatSize(blockBytes)} × ${queueDepth}${place}` }, () => {
+      checkMemoryPlace(topology, memory);
+      return {
+        seconds: (index === 0 ? drive.setUpSeconds : 0) + (samples + 1) * (seconds / samples + SAMPLE_OVERHEAD_SECONDS),
+        demands: [...drive.demands, layout],
+        run: async (bench) => measure(bench, layout, (file ??= await drive.open(bench))),
+      };
+    });
+  });
   return {
-    label: `DMA through ${drive.storage.describe().path}`,
-    seconds: drive.setUpSeconds + layouts.length * (samples + 1) * (seconds / samples + SAMPLE_OVERHEAD_SECONDS),
-    demands: [...drive.demands, ...layouts],
-    async run(bench) {
-      const file = await drive.open(bench);
-      try {
-        const points = [];
-        for (const layout of layouts) points.push(await measure(bench, layout, file));
-        return { drive: drive.storage.describe(), points };
-      } finally {
-        file.close();
-      }
+    measurements,
+    describe: () => drive.storage.describe(),
+    close() {
+      file?.close();
+      file = undefined;
     },
   };
 }
@@ -150,9 +163,11 @@ export const DMA_STEP = defineStep(dmaSchema, "dma", (settings, machine) => {
     "link.data",
   ]);
   const { metrics } = kernelCounters;
+  const { measurements, describe, close } = planDma(settings, machine, kernelCounters);
   return stepPlan({
-    measurements: [planDma(settings, machine, kernelCounters)],
+    measurements,
     metrics,
-    gather: (results) => ({ subjects: metrics, ...elementAt(results, 0) }),
+    close,
+    gather: (points) => ({ subjects: metrics, drive: describe(), points }),
   });
 });

@@ -41,5 +41,5 @@ export const LATENCY_STEP = defineStep(latencySchema, "latency", (settings, mach
   const measurements = settings.modes.flatMap((mode) =>
     sizes.map((bytes) => planChase(layOutChase(cpu, bytes, mode, seed, { memory }), settings, machine)),
   );
-  return stepPlan({ measurements, gather: (points) => ({ points: points.flat() }) });
+  return stepPlan({ measurements, gather: (points) => ({ points }) });
 });

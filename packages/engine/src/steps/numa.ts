@@ -3,7 +3,7 @@ import { cpuNodes, findStreamKernel, layOutChase } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { planStream } from "../measuring/stream.js";
 import { planChase } from "../measuring/chase.js";
-import type { Measurement } from "../measuring/measurement.js";
+import { type Measurement, planPoint } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize, chooseTeam } from "../measuring/sizing.js";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
@@ -27,7 +27,7 @@ function planPair(
   settings: NumaSettings,
   machine: Machine,
   kernelCounters: KernelCounters,
-): Measurement<NodePair> {
+): Omit<Measurement<NodePair>, "label"> {
   const cpus = chooseTeam(machine, cpuNode, settings.threads);
   const stream = planStream(findStreamKernel(settings.kernel), { cpus, memory }, settings, machine, kernelCounters);
   const size = chooseSize(settings.size, cpus.slice(0, 1), machine, { memory });
@@ -38,14 +38,13 @@ function planPair(
     kernelCounters,
   );
   return {
-    label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`,
     seconds: stream.seconds + chase.seconds,
     demands: [...stream.demands, ...chase.demands],
     run: async (bench) => ({
       cpuNode,
       memory,
       bandwidth: await stream.run(bench),
-      latency: elementAt(await chase.run(bench), 0),
+      latency: await chase.run(bench),
     }),
   };
 }
@@ -59,18 +58,22 @@ function whyNoRemote({ topology }: Machine): string | undefined {
 }
 
 /** Each node with CPUs against each node with memory (CXL included), and against all of those interleaved. */
-export const NUMA_STEP = defineStep(numaSchema, "numa", (settings, machine) => {
-  const kernelCounters = new KernelCounters(machine.target, [...DRAM_QUANTITIES, "remote.read", "link.data"]);
-  const { metrics } = kernelCounters;
-  const { allowedNodes } = machine.topology;
-  const places = settings.memNodes ?? [...allowedNodes, ...(allowedNodes.length > 1 ? ["interleaved" as const] : [])];
-  const measurements = (settings.cpuNodes ?? cpuNodes(machine.topology)).flatMap((cpuNode) =>
-    places.map((memory) => planPair(cpuNode, memory, settings, machine, kernelCounters)),
-  );
-  return stepPlan({
-    measurements,
-    metrics,
-    partlySkipped: whyNoRemote(machine),
-    gather: (pairs) => ({ subjects: metrics, pairs }),
-  });
-});
+export const NUMA_STEP = defineStep(
+  numaSchema,
+  "numa",
+  (settings, machine) => {
+    const kernelCounters = new KernelCounters(machine.target, [...DRAM_QUANTITIES, "remote.read", "link.data"]);
+    const { metrics } = kernelCounters;
+    const { allowedNodes } = machine.topology;
+    const places = settings.memNodes ?? [...allowedNodes, ...(allowedNodes.length > 1 ? ["interleaved" as const] : [])];
+    const measurements = (settings.cpuNodes ?? cpuNodes(machine.topology)).flatMap((cpuNode) =>
+      places.map((memory) =>
+        planPoint({ label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`, cell: [cpuNode, memory] }, () =>
+          planPair(cpuNode, memory, settings, machine, kernelCounters),
+        ),
+      ),
+    );
+    return stepPlan({ measurements, metrics, gather: (pairs) => ({ subjects: metrics, pairs }) });
+  },
+  whyNoRemote,
+);

@@ -1,6 +1,6 @@
 import { layOutChase } from "@pmon-bench/workloads";
 import { z } from "zod";
-import { planChase } from "../measuring/chase.js";
+import { planChains } from "../measuring/chase.js";
 import { chooseCpu, chooseSize } from "../measuring/sizing.js";
 import { MOST_CHAINS } from "../settings/values.js";
 import { CHASING, PLACE, listOf, samples, seconds, sizeOrAuto } from "../settings/fields.js";
@@ -21,9 +21,6 @@ export const PARALLELISM_STEP = defineStep(parallelismSchema, "parallelism", (se
   const { memNode: memory, mode, seed } = settings;
   const cpu = chooseCpu(machine, settings.cpuNode);
   const size = chooseSize(settings.size, [cpu], machine, { memory });
-  const chase = planChase(layOutChase(cpu, size, mode, seed, { memory }), settings, machine);
-  return stepPlan({
-    measurements: [{ ...chase, label: "parallel chains" }],
-    gather: (points) => ({ points: points.flat() }),
-  });
+  const measurements = planChains(layOutChase(cpu, size, mode, seed, { memory }), settings, machine);
+  return stepPlan({ measurements, gather: (points) => ({ points }) });
 });

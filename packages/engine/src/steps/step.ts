@@ -1,19 +1,17 @@
-import type { CountedMetric, Step, StepOf } from "@pmon-bench/pmon-core";
-import type { Workbench } from "@pmon-bench/workloads";
+import { type CountedMetric, HostError, type Step, type StepOf } from "@pmon-bench/pmon-core";
 import type { z } from "zod";
 import type { Machine } from "../machine.js";
 import { type Measurement, Skipped } from "../measuring/measurement.js";
-import type { ProgressTracker } from "../progress.js";
 
 /** What a step type makes of one step's settings. */
 interface StepPlan<Result, Saved> {
   measurements: Measurement<Result>[];
-  /** Turns the measurements' results into the step's part of the run file. */
+  /** Turns the results of the measurements that succeeded, of which there is at least one, into the step's part of the run file. */
   gather: (results: Result[]) => Saved;
   /** The metrics that it counts and reports. The experiment validates them afterwards. */
   metrics?: readonly CountedMetric[];
-  /** Why a part of the step cannot run on this machine. */
-  partlySkipped?: string | undefined;
+  /** Releases what its measurements share. */
+  close?: () => void;
 }
 
 /** Checks that `gather` takes what the measurements give, and then hides that type. */
@@ -27,9 +25,12 @@ export interface PlannedStep {
   saves: Step["type"];
   measurements: Measurement<unknown>[];
   metrics: readonly CountedMetric[];
-  /** Why it measures nothing. */
+  /** Why it measures nothing, if this host has no means for it. */
   skipped?: string;
-  run(bench: Workbench, progress: ProgressTracker, experiment: string): Promise<Step>;
+  /** Why it measures nothing, if it has failed already. */
+  refusal?: HostError;
+  save(results: unknown[], experiment: string): Step;
+  close?: (() => void) | undefined;
 }
 
 export interface StepType<Schema extends z.ZodType<{ measure: string }>> {
@@ -37,43 +38,47 @@ export interface StepType<Schema extends z.ZodType<{ measure: string }>> {
   plan(settings: z.output<Schema>, machine: Machine): PlannedStep[];
 }
 
-function skippedStep(measure: string, reason: string): PlannedStep {
+/** A step that will measure nothing, because of what planning it threw. Bad input is thrown on. */
+export function emptyStep(measure: string, error: unknown): PlannedStep {
+  if (!(error instanceof HostError)) throw error;
+  const saves = error instanceof Skipped ? "skipped" : "failed";
   return {
     measure,
-    saves: "skipped",
+    saves,
     measurements: [],
     metrics: [],
-    skipped: reason,
-    run: (_bench, _progress, experiment) => Promise.resolve({ type: "skipped", measure, reason, experiment }),
+    ...(saves === "skipped" ? { skipped: error.message } : { refusal: error }),
+    save: (_results, experiment) => ({ type: saves, measure, reason: error.message, experiment }),
   };
 }
 
-/** `plan` checks the settings against the machine and measures nothing yet. It throws `Skipped` if the machine has no means for the step. */
+/**
+ * `plan` checks the settings against the machine and measures nothing yet. It throws `Skipped` if the machine has no means
+ * for the step. `whyPartlySkipped` says why a part of the step does not apply to the machine.
+ */
 export function defineStep<Schema extends z.ZodType<{ measure: string }>, Saved extends Step["type"]>(
   schema: Schema,
   saves: Saved,
   plan: (settings: z.output<Schema>, machine: Machine) => StepPlan<unknown, Omit<StepOf<Saved>, "type" | "experiment">>,
+  whyPartlySkipped?: (machine: Machine) => string | undefined,
 ): StepType<Schema> {
+  function planWhole(settings: z.output<Schema>, machine: Machine): PlannedStep {
+    const { measure } = settings;
+    try {
+      const { measurements, gather, metrics = [], close } = plan(settings, machine);
+      const save: PlannedStep["save"] = (results, experiment) =>
+        ({ type: saves, ...gather(results), experiment }) as unknown as Step;
+      return { measure, saves, measurements, metrics, save, close };
+    } catch (error) {
+      return emptyStep(measure, error);
+    }
+  }
   return {
     schema,
     plan(settings, machine) {
-      const { measure } = settings;
-      try {
-        const { measurements, gather, metrics = [], partlySkipped } = plan(settings, machine);
-        const run: PlannedStep["run"] = async (bench, progress, experiment) => {
-          const results = [];
-          for (const measurement of measurements) {
-            progress.begin(measurement.label, measurement.seconds);
-            results.push(await measurement.run(bench, (label, seconds) => progress.beginPart(label, seconds)));
-          }
-          return { type: saves, ...gather(results), experiment } as unknown as Step;
-        };
-        const step = { measure, saves, measurements, metrics, run };
-        return partlySkipped === undefined ? [step] : [step, skippedStep(measure, partlySkipped)];
-      } catch (error) {
-        if (error instanceof Skipped) return [skippedStep(measure, error.message)];
-        throw error;
-      }
+      const reason = whyPartlySkipped?.(machine);
+      const rest = reason === undefined ? [] : [emptyStep(settings.measure, new Skipped(reason))];
+      return [planWhole(settings, machine), ...rest];
     },
   };
 }

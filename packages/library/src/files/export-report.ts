@@ -36,10 +36,20 @@ export function exportReport(folder: string, { charts }: Page, markdown: string,
   );
   // Remove an earlier export's charts, which could otherwise be mistaken for this one's.
   const earlier = readdirSync(folder).flatMap((name) => /^(\d{2,}(-[a-z\d-]*)?)\.vl\.json$/.exec(name)?.[1] ?? []);
-  for (const name of earlier.flatMap((stem) => [`${stem}.vl.json`, `${stem}.svg`, `${stem}.csv`, "figures.csv"]))
+  for (const name of earlier.flatMap((stem) => [
+    `${stem}.vl.json`,
+    `${stem}.svg`,
+    `${stem}.csv`,
+    "figures.csv",
+    "failures.csv",
+  ]))
     rmSync(join(folder, name), { force: true });
   writeTextFile(join(folder, "summary.md"), markdown);
   if (figures.length > 0) writeTextFile(join(folder, "figures.csv"), toCsv(figures));
+  const failures = runs.flatMap(({ label, failures: lost = [] }) =>
+    lost.map((failure) => ({ server: label, ...failure })),
+  );
+  if (failures.length > 0) writeTextFile(join(folder, "failures.csv"), toCsv(failures));
   charts.forEach((chart, index) => {
     const words = chart.title.toLowerCase().match(/[a-z\d]+/g) ?? [];
     const stem = join(folder, [String(index + 1).padStart(2, "0"), ...words].join("-").slice(0, 60));

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { Machine, Plan } from "@pmon-bench/engine";
+import { type Machine, type Plan, matchSteps } from "@pmon-bench/engine";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { loadRun } from "./load-runs.js";
 
@@ -34,16 +34,11 @@ export function runToResume(runFile: string, plans: readonly Plan[], machine: Ma
       `${runFile} is of other experiments or settings. Give the same, or choose another folder. ${begun}`,
     );
   const { name, processor, topology } = machine.describe();
-  const planned = plans.flatMap(({ steps }) => steps);
   const isSameMachine = same(
     [run.source, run.host.name, run.host.processor.name, run.host.topology.allowedCpus],
     [machine.source, name, processor.name, topology.allowedCpus],
   );
-  if (
-    !isSameMachine ||
-    !hasSameModel(run, machine) ||
-    !run.steps.every(({ type }, index) => type === planned[index]?.saves)
-  )
+  if (!isSameMachine || !hasSameModel(run, machine) || !matchSteps(plans, run))
     throw new InputError(
       `${runFile} was begun on another server, backend or set of CPUs. Resume it there, or start afresh with --overwrite. ${begun}`,
     );

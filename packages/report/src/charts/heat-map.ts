@@ -1,16 +1,21 @@
-import { formatNumber, unique } from "@pmon-bench/pmon-core";
+import { type FailedPoint, formatNumber, unique } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import { DESCRIPTION, FRAME } from "./theme.js";
+import { DESCRIPTION, FRAME, INK } from "./theme.js";
 
 export interface Cell {
   row: string;
   column: string;
-  value: number;
+  /** Null where the measurement failed. */
+  value: number | null;
   description: string;
 }
 
 const LARGEST_CELL = 64;
 const SMALLEST_LABELLED_CELL = 30;
+
+export function failedCell({ point }: FailedPoint): Pick<Cell, "value" | "description"> {
+  return { value: null, description: `${point}: failed` };
+}
 
 /** Rows and columns keep the order of the cells. */
 export function heatMap(
@@ -20,17 +25,22 @@ export function heatMap(
 ): TopLevelSpec {
   const [rows, columns] = [unique(cells.map(({ row }) => row)), unique(cells.map(({ column }) => column))];
   const side = Math.min(LARGEST_CELL, widest / columns.length);
-  const most = Math.max(...cells.map(({ value }) => value));
+  const most = Math.max(...cells.flatMap(({ value }) => value ?? []));
   const values = cells.map((cell) => ({
     ...cell,
-    label: formatNumber(cell.value),
-    ink: cell.value > 0.55 * most ? "#fff" : "#111",
+    label: cell.value === null ? "failed" : formatNumber(cell.value),
+    ink: cell.value === null ? INK : cell.value > 0.55 * most ? "#fff" : "#111",
   }));
   const axis = { ticks: false, domain: false, labelAngle: 0, labelOverlap: true };
   const label = {
     mark: { type: "text", fontSize: 12, aria: false },
     encoding: { text: { field: "label" }, color: { field: "ink", type: "nominal", scale: null } },
   } as const;
+  const hole = {
+    transform: [{ filter: "!isValid(datum.value)" }],
+    mark: { type: "rect" as const, fill: "transparent", stroke: INK, strokeDash: [3, 3] },
+    encoding: DESCRIPTION,
+  };
   return {
     ...FRAME,
     width: side * columns.length,
@@ -41,7 +51,9 @@ export function heatMap(
       y: { field: "row", type: "ordinal", sort: rows, title: titles.row, axis },
     },
     layer: [
+      ...(cells.some(({ value }) => value === null) ? [hole] : []),
       {
+        transform: [{ filter: "isValid(datum.value)" }],
         mark: { type: "rect" },
         encoding: {
           fill: {

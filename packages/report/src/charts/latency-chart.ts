@@ -18,8 +18,9 @@ export function latencyChart(points: readonly LatencyPoint[], levels: readonly L
   });
   const sizes = rows.map(({ size }) => size);
   const domain = [Math.min(...sizes), Math.max(...sizes)] as const;
-  const bands = levels.map(({ name, nsPerLoad, fromBytes, upToBytes }) => {
-    const end = upToBytes ?? domain[1];
+  const bands = levels.map(({ name, nsPerLoad, fromBytes, upToBytes }, index) => {
+    const next = levels[index + 1]?.fromBytes ?? Infinity;
+    const end = upToBytes ?? Math.max(...sizes.filter((size) => size < next));
     return {
       size: fromBytes,
       end,

@@ -40,13 +40,14 @@ function saturation(points: readonly BandwidthPoint[]): string {
   return `${parts.join("; ")}.`;
 }
 
-export function bandwidthSection(points: readonly BandwidthPoint[]): Content {
+export function bandwidthSection(points: readonly BandwidthPoint[], hasHoles: boolean): Content {
   const byKernel = [...groupBy(points, ({ kernel }) => kernel).values()];
   const counts = points.map(({ cpus }) => cpus.length);
-  // Bars compare kernels, so they keep to the thread counts that all kernels share.
-  const shared = counts.filter((count) =>
-    byKernel.every((kernelPoints) => kernelPoints.some(({ cpus }) => cpus.length === count)),
-  );
+  // Bars compare kernels, so they keep to the thread counts that all kernels share. A failed point costs only its own bar.
+  const shared = counts.filter((count) => {
+    const kernels = byKernel.filter((kernelPoints) => kernelPoints.some(({ cpus }) => cpus.length === count));
+    return kernels.length >= byKernel.length / (hasHoles ? 2 : 1);
+  });
   const ends = shared.length > 0 ? [Math.min(...shared), Math.max(...shared)] : counts;
   const curves = byKernel.filter((kernelPoints) => kernelPoints.length > 2).flat();
   const rows = points.map((point) => {
@@ -72,7 +73,7 @@ export function bandwidthSection(points: readonly BandwidthPoint[]): Content {
     curves.length > 0 &&
       figure(
         scalingChart(curves),
-        `${saturation(curves)} Threads take one core each, node by node, and then the cores' SMT siblings.`,
+        `${hasHoles ? "" : `${saturation(curves)} `}Threads take one core each, node by node, and then the cores' SMT siblings.`,
       ),
     folded(
       "All bandwidth figures",

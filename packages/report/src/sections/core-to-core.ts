@@ -1,6 +1,6 @@
 import { type Run, type StepOf, formatNumber, plural, unique } from "@pmon-bench/pmon-core";
-import { tripOf, tripsByRelation } from "@pmon-bench/analysis";
-import { heatMap } from "../charts/heat-map.js";
+import { inPlannedOrder, tripOf, tripsByRelation } from "@pmon-bench/analysis";
+import { failedCell, heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
 import { stepTables } from "./step-tables.js";
@@ -11,8 +11,12 @@ export function coreToCoreSection(step: StepOf<"core-to-core">, run: Run): Conte
   const parts = tripsByRelation(step.pairs, topology).map(
     ({ relation, trip }) => `${formatNumber(trip.median)} ns (${relation})`,
   );
-  const cells = step.pairs.map((pair) => {
-    const [[a, b], value] = [pair.cpus, tripOf(pair).median];
+  const cells = inPlannedOrder(step.pairs, step.failures).flatMap((entry) => {
+    if ("failure" in entry) {
+      const { cell } = entry.failure;
+      return cell ? { row: String(cell[0]), column: String(cell[1]), ...failedCell(entry.failure) } : [];
+    }
+    const [[a, b], value] = [entry.result.cpus, tripOf(entry.result).median];
     return { row: String(a), column: String(b), value, description: `CPUs ${a} and ${b}: ${formatNumber(value)} ns` };
   });
   const sampled =

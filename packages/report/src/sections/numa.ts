@@ -1,4 +1,5 @@
 import {
+  type MemoryPlace,
   type NodePair,
   type Run,
   type StepOf,
@@ -10,8 +11,8 @@ import {
   plural,
 } from "@pmon-bench/pmon-core";
 import { median } from "simple-statistics";
-import { bandwidthOf, latencyOf } from "@pmon-bench/analysis";
-import { heatMap } from "../charts/heat-map.js";
+import { bandwidthOf, inPlannedOrder, latencyOf } from "@pmon-bench/analysis";
+import { failedCell, heatMap } from "../charts/heat-map.js";
 import { type Content, html } from "../page/html.js";
 import { figure } from "../page/parts.js";
 import { stepTables } from "./step-tables.js";
@@ -46,19 +47,25 @@ function finding(pairs: readonly NodePair[]): string {
 export function numaSection(step: StepOf<"numa">, run: Run): Content {
   const { pairs, subjects } = step;
   const { kernel, cpus } = elementAt(pairs, 0).bandwidth;
+  const planned = inPlannedOrder(pairs, step.failures);
+  const at = (cpuNode: number, memory: MemoryPlace): { row: string; column: string } => ({
+    row: String(cpuNode),
+    column: memory === "interleaved" ? "all" : `${memory}${homeOfNode(run.host.topology, memory).hasCpus ? "" : "*"}`,
+  });
   const map = (unit: string, valueOf: (pair: NodePair) => number): ReturnType<typeof heatMap> => {
-    const cells = pairs.map((pair) => ({
-      row: String(pair.cpuNode),
-      column:
-        pair.memory === "interleaved"
-          ? "all"
-          : `${pair.memory}${homeOfNode(run.host.topology, pair.memory).hasCpus ? "" : "*"}`,
-      value: valueOf(pair),
-      description: `${labelOf(pair)}: ${formatNumber(valueOf(pair))} ${unit}`,
-    }));
+    const cells = planned.flatMap((entry) => {
+      if ("failure" in entry)
+        return entry.failure.cell ? { ...at(...entry.failure.cell), ...failedCell(entry.failure) } : [];
+      const [pair, value] = [entry.result, valueOf(entry.result)];
+      return {
+        ...at(pair.cpuNode, pair.memory),
+        value,
+        description: `${labelOf(pair)}: ${formatNumber(value)} ${unit}`,
+      };
+    });
     return heatMap(cells, { row: "CPU node", column: "Memory node", value: unit }, 340);
   };
-  const maps = pairs.length > 1 && [
+  const maps = planned.length > 1 && [
     figure(
       map("GB/s", ({ bandwidth }) => bandwidthOf(bandwidth).median / 1e9),
       `Bandwidth matrix: ${kernel} on ${plural(cpus.length, "thread")} of the CPU node.`,

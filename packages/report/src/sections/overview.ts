@@ -1,7 +1,8 @@
 import { type Run, formatSize, formatTopology, groupBy, uncoreHeadline, unique } from "@pmon-bench/pmon-core";
-import { type Outcome, type Verdict, cautionsOf, findingsOf, headlinesOf } from "@pmon-bench/analysis";
+import { type Outcome, type Verdict, cautionsOf, failuresOf, findingsOf, headlinesOf } from "@pmon-bench/analysis";
 import { type Content, type Html, html, prose } from "../page/html.js";
 import { SIMULATED_NOTICE, badge, folded, tiles } from "../page/parts.js";
+import { failureNotice } from "./failures.js";
 
 const ORDER: Outcome[] = ["fail", "inconclusive", "pass", "unsupported"];
 const MOST_NAMES = 6;
@@ -64,7 +65,9 @@ export function overview(run: Run, verdicts: readonly Verdict[]): Html {
     <p class="soft">pmon-bench · ${run.source} · ${run.startedAt.slice(0, 16).replace("T", " ")} UTC</p>
     <h1>Memory system of ${name ?? (run.source === "imported" ? "a recorded host" : "an unnamed host")}</h1>
     <p class="soft">${summary}</p>
-    ${run.source === "simulated" && SIMULATED_NOTICE} ${tiles(headlinesOf(run))}
+    ${run.source === "simulated" && SIMULATED_NOTICE}
+    ${failureNotice("This run is incomplete. These measurements failed, and no figure includes them.", failuresOf(run))}
+    ${tiles(headlinesOf(run))}
     <div class="cards">${trust(run, verdicts)}${trouble(run)}</div>
     ${skipped}
   </header>`;

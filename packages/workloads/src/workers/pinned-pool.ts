@@ -6,7 +6,16 @@ import { HostError, elementAt, errorMessage } from "@pmon-bench/pmon-core";
 import { Piscina, queueOptionsSymbol } from "piscina";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
-import { type Job, LONGEST_QUIET_SECONDS, type Observer, type Pool, type Result, type TimedJob, toNs } from "./pool.js";
+import {
+  type Job,
+  LONGEST_QUIET_SECONDS,
+  type Observer,
+  type Pool,
+  type Result,
+  type TimedJob,
+  WorkerCrash,
+  toNs,
+} from "./pool.js";
 import type { Task, Timed } from "./worker.js";
 
 const DESCRIPTORS_PER_WORKER = 5;
@@ -98,7 +107,7 @@ export class PinnedPool implements Pool {
       // alive.
       const isAlive = this.#piscina.threads.some(({ threadId }) => this.#cpuOfWorker.get(threadId) === cpu);
       throw !isAlive && !this.#isClosed
-        ? new HostError(
+        ? new WorkerCrash(
             `The worker on CPU ${cpu} has crashed (${errorMessage(error)}). Look at the free memory and at \`dmesg\`.`,
           )
         : error;

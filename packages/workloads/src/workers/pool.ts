@@ -1,4 +1,4 @@
-import type { ThreadSpan } from "@pmon-bench/pmon-core";
+import { HostError, type ThreadSpan } from "@pmon-bench/pmon-core";
 import type { NativeSpan, WorkerCalls } from "../addon.js";
 
 export type Request<Call extends keyof WorkerCalls> = Parameters<WorkerCalls[Call]>[0];
@@ -22,6 +22,9 @@ export interface Observer {
 
 /** A blocked thread handles no signal, so a longer wait would keep Ctrl-C waiting. */
 export const LONGEST_QUIET_SECONDS = 0.25;
+
+/** A worker has died, so its pool is of no further use. */
+export class WorkerCrash extends HostError {}
 
 /** One worker thread for each CPU in use. */
 export interface Pool {
