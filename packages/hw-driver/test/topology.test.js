@@ -123,7 +123,7 @@ describe.skipIf(!trees)("hwloc's trees of real machines", () => {
 
   it("Arm, with two nodes a socket", () => {
     const { platform, cpus, nodes } = hostOf("128arm");
-    expect([platform, distinct(cpus, "socket"), distinct(cpus, "core"), nodes.length]).toEqual([null, 2, 128, 4]);
+    expect([platform, distinct(cpus, "socket"), distinct(cpus, "core"), nodes.length]).toEqual(["kunpeng", 2, 128, 4]);
   });
 
   it("an old cpuset, and an offline CPU that its node still lists", () => {

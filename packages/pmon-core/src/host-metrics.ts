@@ -16,7 +16,6 @@ export const SYSFS_METRICS: readonly NamedMetric[] = [
     dramMetrics("iMC", "uncore_imc_free_running/data_read/ * 64", "uncore_imc_free_running/data_write/ * 64"),
     dramMetrics("iMC", "uncore_imc_free_running/read/ * 64", "uncore_imc_free_running/write/ * 64"),
     dramMetrics("UMC", "amd_umc/event=0x0a,rdwrmask=1/ * 64", "amd_umc/event=0x0a,rdwrmask=2/ * 64"),
-    dramMetrics("DRW", "ali_drw/hif_rd/ * 64", "(ali_drw/hif_wr/ + ali_drw/hif_rmw/) * 64"),
   ].flatMap((metrics) => Object.entries(metrics ?? {}).map(([name, metric]) => ({ name, ...metric }))),
   PAGE_FAULTS,
 ];

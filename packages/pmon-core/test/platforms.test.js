@@ -40,7 +40,7 @@ it("tells AMD's generations apart, and finds Grace by its PMU", () => {
     undefined,
   ]);
   expect(detectPlatform({ vendor: "0x41" }, ["nvidia_scf_pmu_0"]).name).toBe("grace");
-  expect(detectPlatform({ vendor: "0x41" }, ["arm_cmn_0"])).toBeUndefined();
+  expect(detectPlatform({ vendor: "0x41" }, ["armv8_pmuv3_0"])).toBeUndefined();
 });
 
 const intel = (model, stepping = 0) => ({ vendor: "GenuineIntel", family: 6, model, stepping });

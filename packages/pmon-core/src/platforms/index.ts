@@ -3,6 +3,7 @@ import type { Processor } from "../run-file/index.js";
 import type { Catalogue } from "../uncore/catalogue.js";
 import { bdx } from "./bdx.js";
 import { clx } from "./clx.js";
+import { cmn } from "./cmn.js";
 import type { Platform, Range } from "./definition.js";
 import { emr } from "./emr.js";
 import { gnr } from "./gnr.js";
@@ -10,10 +11,12 @@ import { grace } from "./grace.js";
 import { hsx } from "./hsx.js";
 import { icx } from "./icx.js";
 import { ivt } from "./ivt.js";
+import { kunpeng } from "./kunpeng.js";
 import { skx } from "./skx.js";
 import { snbep } from "./snbep.js";
 import { spr } from "./spr.js";
 import { srf } from "./srf.js";
+import { yitian } from "./yitian.js";
 import { zen2 } from "./zen2.js";
 import { zen3 } from "./zen3.js";
 import { zen4 } from "./zen4.js";
@@ -38,6 +41,10 @@ export const PLATFORMS: readonly Platform[] = [
   zen4,
   zen5,
   grace,
+  kunpeng,
+  yitian,
+  // A server with a CMN may also have PMUs in its memory controllers, which tell more. So this comes last.
+  cmn,
 ];
 
 export function findPlatform(name: string | null): Platform | undefined {
@@ -57,18 +64,18 @@ function within(value: number | null, range: number | Range): boolean {
   return value !== null && value >= first && value <= last;
 }
 
-/** The first of `platforms` that fits. */
+/** The first of `platforms` that fits, by a PMU's name or by the CPU id. */
 export function detectPlatform(
   processor: Processor,
   pmuNames: readonly string[],
   platforms = PLATFORMS,
 ): Platform | undefined {
-  return platforms.find(({ vendor, family, models = [], steppings, pmuPrefix }) =>
-    pmuPrefix === undefined
-      ? vendor === processor.vendor &&
+  return platforms.find(
+    ({ vendor, family, models = [], steppings, pmuPrefix }) =>
+      (pmuPrefix !== undefined && pmuNames.some((name) => name.startsWith(pmuPrefix))) ||
+      (vendor === processor.vendor &&
         family === processor.family &&
         models.some((model) => within(processor.model, model)) &&
-        (steppings === undefined || within(processor.stepping, steppings))
-      : pmuNames.some((name) => name.startsWith(pmuPrefix)),
+        (steppings === undefined || within(processor.stepping, steppings))),
   );
 }
