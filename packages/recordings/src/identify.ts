@@ -46,7 +46,12 @@ class Codes {
         perfEvents.map((event) => evaluate(formula, (leaf) => Number(leaf === event.key))),
       );
       if (!bytesEach || other !== undefined) continue;
-      const source = { quantity, bytesEach, parts: perfEvents.length };
+      const source = {
+        quantity,
+        bytesEach,
+        parts: perfEvents.length,
+        pmu: pmuFamily(perfEvents[0]?.boxes[0]?.pmu ?? ""),
+      };
       for (const part of perfEvents.map(keyOf)) if (!this.shares.has(part)) this.shares.set(part, { source, part });
     }
   }
@@ -73,16 +78,20 @@ function lookUpOn(platform: Platform, text: string): { name: string | undefined;
   return { name, share: sourcePartOf(name ?? "") ?? codes.shares.get(key) };
 }
 
+/** The second version of HiSilicon's DDR controller. The platform's codes are those of the first. */
+const HAS_OTHER_CODES = /^hisi_sccl\d+_ddrc\d+_\d+$/;
+
 /** Codes mean different things on different processors, so without a platform they may be `unclear`. */
 export function identify(
   event: string,
   platform: Platform | undefined,
 ): { share?: SourcePart | undefined; assumed?: string | undefined; unclear?: boolean } {
-  const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
+  const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.*-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
   if (pmu === undefined || !terms.includes("=")) {
     const isPlain = pmu?.includes("imc_free_running") && /^(read|write)$/.test(terms);
     return { share: sourcePartOf(isPlain ? `data_${terms}` : terms) ?? (platform && lookUpOn(platform, terms).share) };
   }
+  if (HAS_OTHER_CODES.test(pmu)) return {};
   const text = `${pmuFamily(pmu)}/${terms}/`;
   if (platform) return { share: lookUpOn(platform, text).share };
   const found = PLATFORMS.map((candidate) => lookUpOn(candidate, text)).filter(({ share }) => share);

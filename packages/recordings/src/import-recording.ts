@@ -27,7 +27,8 @@ export type ImportedRun = Pick<Run, "source" | "backend" | "seconds" | "host" | 
   steps: [StepOf<"recording">];
 };
 
-const NAMES_A_COUNTER = /cas_c(ount|md)|uncore_\w+\/|amd_(umc|df)\w*\/|\bunc_[a-z]+_|dram_channel|MB\/s\)/i;
+const NAMES_A_COUNTER =
+  /cas_c(ount|md)|uncore_\w+\/|(amd_(umc|df)|arm_(cmn|dmc620)|ali_drw|hisi_sccl)\w*\/|\bunc_[a-z]+_|dram_channel|MB\/s\)/i;
 const IS_COMMAND_OR_HEADING = /\b(perf|likwid-perfctr) |Performance counter stats|^\s*#/;
 /** Longer lines are skipped without a warning. Only tables of hundreds of threads and JSON on one line are longer. */
 const LONGEST_PLAIN_LINE = 2000;

@@ -1,14 +1,35 @@
 // Which socket each recorded counter belongs to.
-import { byName, unique } from "@pmon-bench/pmon-core";
+import { byName, cpumaskChoiceOf, pmuFamily, unique } from "@pmon-bench/pmon-core";
 import type { Series, Tally } from "./tally.js";
 
 const numberIn = (place: string): number => Number(/\d+/.exec(place)?.[0]);
+
+const familyOf = ({ source, box }: Series): string => (box === null ? (source?.pmu ?? "") : pmuFamily(box));
+
+/** The PMU families whose counts perf lists under a CPU, node or socket that does not tell the box's own socket. */
+function unplacedFamilies(all: readonly Series[]): string[] {
+  return unique(all.map(familyOf)).filter((family) => {
+    const counted = all.filter((series) => familyOf(series) === family && series.total > 0);
+    const places = unique(counted.flatMap(({ place }) => /^(S|CPU|N)\d+/.exec(place)?.[0] ?? []));
+    const choice = cpumaskChoiceOf(family);
+    if (choice === "socket" || places.length === 0) return false;
+    // A socket has several dies, so the dies' CPUs or nodes cannot be numbered off as sockets.
+    if (choice === "die") return places.some((place) => !place.startsWith("S"));
+    return choice === "any" || places.length === 1;
+  });
+}
 
 /**
  * Each series' socket. Uncore counts that are listed under a CPU or a node belong to its socket, which the recording does
  * not name, so those places are taken to be the sockets in order.
  */
-export function socketsOf(all: readonly Series[], { notes }: Tally): (series: Series) => number | null {
+export function socketsOf(recorded: readonly Series[], { notes }: Tally): (series: Series) => number | null {
+  const unplaced = unplacedFamilies(recorded);
+  for (const family of unplaced)
+    notes.add(
+      `The CPU that reads a box of ${family} does not tell its socket, so the counts are summed over the server.`,
+    );
+  const all = recorded.filter((series) => !unplaced.includes(familyOf(series)));
   const isBusy = all.some(({ source, total }) => source && total > 0);
   const homes = unique(
     all.flatMap(({ source, place, total, seconds }) =>
@@ -19,7 +40,9 @@ export function socketsOf(all: readonly Series[], { notes }: Tally): (series: Se
   if (homes.length > 1)
     notes.add(`The uncore counts under ${homes.join(", ")} are taken to be those of sockets 0 to ${homes.length - 1}.`);
   const spread = new Set(all.flatMap(({ event, place, total }) => (total > 0 && !homes.includes(place) ? event : [])));
-  return ({ place, event }) => {
+  return (series) => {
+    const { place, event } = series;
+    if (unplaced.includes(familyOf(series))) return null;
     if (/^S\d/.test(place)) return numberIn(place);
     return isKnown && homes.includes(place) && !spread.has(event) ? homes.indexOf(place) : null;
   };

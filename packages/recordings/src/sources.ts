@@ -6,6 +6,8 @@ export interface Source {
   quantity: Quantity;
   events?: RegExp;
   bytesEach: number;
+  /** The family of its PMUs, where that decides what a count's CPU says about its socket. */
+  pmu?: string;
   /** How many different events it takes, where that is known. */
   parts?: number;
   /** For the 32-bit counters of desktop processors: the most that those can see. */
@@ -14,7 +16,12 @@ export interface Source {
 
 const DESKTOP = { peakBytesPerSecond: 200e9 };
 const lines = (quantity: Quantity, events: RegExp, rest = {}): Source => ({ quantity, events, bytesEach: 64, ...rest });
-const bytes = (quantity: Quantity, events: RegExp, bytesEach = 1): Source => ({ quantity, events, bytesEach });
+const bytes = (quantity: Quantity, events: RegExp, bytesEach = 1, rest = {}): Source => ({
+  quantity,
+  events,
+  bytesEach,
+  ...rest,
+});
 
 /** Names are matched in lower case, with `_` for `.` and without their PMU. */
 export const SOURCES: readonly Source[] = [
@@ -38,6 +45,14 @@ export const SOURCES: readonly Source[] = [
       bytes(quantity, new RegExp(`^system ${kind}$`)),
     ];
   }),
+  bytes("dram.read", /^(uncore_hisi_ddrc_)?flux_rd$/, 32, { pmu: "hisi_sccl_ddrc" }),
+  bytes("dram.write", /^(uncore_hisi_ddrc_)?flux_wr$/, 32, { pmu: "hisi_sccl_ddrc" }),
+  lines("dram.read", /^hif_rd$/, { pmu: "ali_drw" }),
+  lines("dram.write", /^hif_(wr|rmw)$/, { pmu: "ali_drw", parts: 2 }),
+  lines("dram.total", /^hnf_mc_reqs$/, { pmu: "arm_cmn" }),
+  lines("dram.total", /^hns_mc_reqs_(local|remote)_sn$/, { pmu: "arm_cmn", parts: 2 }),
+  bytes("dma.toHost", /^rnid_txdat_flits$/, 32, { pmu: "arm_cmn" }),
+  bytes("dma.fromHost", /^rnid_rxdat_flits$/, 32, { pmu: "arm_cmn" }),
   bytes("dram.read", /^cmem_rd_data$/, 32),
   bytes("dram.write", /^cmem_wr_total_bytes$/),
   lines("dram.total", /^(unc_m_)?cas_count(_sch[01])?_all$/),
@@ -78,7 +93,7 @@ export function sourcePartOf(name: string): SourcePart | undefined {
   return (
     source && {
       source,
-      part: plain.match(/sch[01]|part\d|mc\d|local_or_remote|local|remote|drs|ncb|\d+$/g)?.join(" ") ?? "",
+      part: plain.match(/sch[01]|part\d|mc\d|local_or_remote|local|remote|drs|ncb|rmw|\d+$/g)?.join(" ") ?? "",
     }
   );
 }

@@ -1,10 +1,29 @@
 // Warnings about a recording as a whole.
-import { formatNumber, groupBy, plural, unique } from "@pmon-bench/pmon-core";
-import { whyPartial } from "./sources.js";
+import { PLATFORMS, formatNumber, groupBy, plural, sumOf, unique, withoutUnusedSlots } from "@pmon-bench/pmon-core";
+import { boxNamedIn } from "./formats/perf-windows.js";
+import { type Source, whyPartial } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
 
 /** A counter that has risen in this many windows in a row, and in every one, is more likely a running total. */
 const SUSPICIOUS_RISES = 8;
+
+/** What the built-in metric of the same PMU and quantity assumes. */
+function whyUnconfirmed({ pmu, quantity }: Source): string | undefined {
+  const platform = PLATFORMS.find(({ pmuPrefix }) => pmuPrefix !== undefined && pmu?.startsWith(pmuPrefix));
+  return Object.values(platform?.metrics ?? {}).find(({ measures }) => measures === quantity)?.unconfirmed;
+}
+
+/** Leaves out the channel slots that Linux lists and the processor does not use. */
+function inUsedSlots(all: readonly Series[], { platform }: Tally): Series[] {
+  const places = unique(all.map(({ place }) => place));
+  const boxes = [...groupBy(all, ({ box, place }) => `${box ?? ""} ${place}`).values()].map((series) => ({
+    series,
+    socket: places.indexOf(series[0].place),
+    box: series[0].box ?? "",
+    total: sumOf(series, ({ total }) => total),
+  }));
+  return withoutUnusedSlots(boxes, { platform: platform?.name ?? null }).flatMap(({ series }) => series);
+}
 
 export function addRecordingWarnings(all: readonly Series[], used: readonly Series[], tally: Tally): void {
   const { notes, platform } = tally;
@@ -32,16 +51,21 @@ export function addRecordingWarnings(all: readonly Series[], used: readonly Seri
     counted.filter(({ rises, others }) => rises >= SUSPICIOUS_RISES && others === 1),
     "higher in every interval than in the last. If these are running totals, the sums are far too high.",
   );
-  const idle = used.filter(
+  const inUse = inUsedSlots(used, tally);
+  const idle = inUse.filter(
     ({ total, seconds, source }) => total === 0 && seconds > 0 && source?.quantity.startsWith("dram."),
   );
-  if (idle.length > 0 && idle.length < used.length)
-    notes.add(`${idle.length} of ${plural(used.length, "counter")} read zero throughout. Their channels may be empty.`);
-  if (used.some(({ event }) => /^\w+_\d+\/|_\d+$/.test(event)))
+  if (idle.length > 0 && idle.length < inUse.length)
+    notes.add(
+      `${idle.length} of ${plural(inUse.length, "counter")} read zero throughout. Their channels may be empty.`,
+    );
+  if (used.some(({ event }) => boxNamedIn(event) !== null || /_\d+$/.test(event)))
     notes.add("The quantities sum the boxes that were recorded by name. Any others are left out.");
   for (const [source, sourceSeries] of groupBy(used, (series) => series.source)) {
     const why = source && whyPartial(source, unique(sourceSeries.map(({ part }) => part)));
     if (why) note(sourceSeries, why);
+    const unconfirmed = source && whyUnconfirmed(source);
+    if (unconfirmed) note(sourceSeries, `the formula is unconfirmed. ${unconfirmed}`);
   }
   for (const { alias, rightConfig, rightScale, text } of platform?.kernelFaults ?? []) {
     const affected = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));

@@ -1,4 +1,4 @@
-import { elementAt, formatNumber } from "@pmon-bench/pmon-core";
+import { elementAt, formatNumber, pmuFamily } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
 
@@ -10,12 +10,18 @@ interface Interval {
   readings: Reading[];
 }
 
+/** The PMU before an event's slash, if that is one box and not a family. */
+export function boxNamedIn(event: string): string | null {
+  const pmu = /^([\w.]+)\//.exec(event)?.[1];
+  return pmu !== undefined && pmuFamily(pmu) !== pmu ? pmu : null;
+}
+
 /** `EVENT [uncore_imc_0]` and `uncore_imc_0/EVENT/` both name a box. */
 export function splitBox(printed: string): Pick<Reading, "event" | "box"> {
   const bracket = printed.indexOf(" [");
   if (bracket > 0 && printed.endsWith("]"))
     return { event: printed.slice(0, bracket).trim(), box: printed.slice(bracket + 2, -1) };
-  return { event: printed, box: /^(\w+_\d+)\//.exec(printed)?.[1] ?? null };
+  return { event: printed, box: boxNamedIn(printed) };
 }
 
 /** Gathers perf's lines into runs or intervals, whatever their notation. */
