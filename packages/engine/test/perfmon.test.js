@@ -12,6 +12,11 @@ import { madeUpServer } from "./known-traffic.js";
 
 const perfmon = referenceData("perfmon");
 const INTEL = "snbep ivt hsx bdx skx clx icx spr emr gnr srf".split(" ");
+/** The names of the box types in Linux 6.12's driver for these servers, and Intel's boxes that are not among them. */
+const LINUX_NAMES =
+  `cbox sbox cha ha imc irp pcu ubox qpi upi r2pcie r3qpi m2m m2pcie m3upi iio iio_free_running mdf mdf_sbo
+  cxlcm cxldp hbm b2cmi b2cxl b2hot b2upi`.split(/\s+/);
+const LACKED = { snbep: ["IRP"], spr: ["M2HBM"], emr: ["M2HBM"], gnr: ["CHACMS"], srf: ["CHACMS"] };
 
 function documentsIn(name, folder, pattern) {
   const path = join(perfmon, name === "snbep" ? "JKT" : name.toUpperCase(), folder);
@@ -28,11 +33,14 @@ const encodings = async (name, flags) =>
   );
 
 describe.skipIf(!perfmon)("Intel's files", () => {
-  it.each(INTEL)("every event of %s encodes, with its code and unit mask in place", async (name) => {
-    const ours = await encodings(name, { perfmon });
+  it.each(INTEL)("every event of %s encodes for a PMU that Linux has, or says that there is none", async (name) => {
+    const entries = eventEntries(await platformVocabulary(name, { perfmon }), false);
+    const ours = new Map(entries.map((entry) => [entry.name, entry]));
     const events = documentsIn(name, "events", /uncore/).flatMap(({ Events }) => Events);
     expect(events.length).toBeGreaterThan(200);
-    const wrong = events.filter(({ EventName, EventCode, UMask, Counter, CounterType }) => {
+    const wrong = events.filter(({ Unit, EventName, EventCode, UMask, Counter, CounterType }) => {
+      if (LACKED[name]?.includes(Unit)) return !/has no PMU for/.test(ours.get(EventName).description);
+      if (!LINUX_NAMES.includes(ours.get(EventName).pmu.replace("uncore_", ""))) return true;
       const low = BigInt(ours.get(EventName)?.config ?? -1) & 0xffffn;
       if ([Counter, CounterType].includes("FIXED")) return low !== 0xffn;
       return CounterType === "FREERUN"
@@ -40,6 +48,16 @@ describe.skipIf(!perfmon)("Intel's files", () => {
         : low !== (BigInt(UMask) << 8n) + BigInt(EventCode);
     });
     expect(wrong).toEqual([]);
+  });
+
+  it.each(INTEL.slice(0, 6))("on %s, each event that a warning advises is taken without one", async (name) => {
+    const vocabulary = await platformVocabulary(name, { perfmon });
+    const advised = vocabulary.events.all
+      .filter(({ filter, unsupported }) => filter && !unsupported)
+      .flatMap((event) => compileEvent(event.name, vocabulary).warnings)
+      .flatMap((warning) => /, write (\S+)$/.exec(warning)?.[1] ?? []);
+    expect(advised.length).toBeGreaterThan(15);
+    expect(advised.flatMap((event) => compileEvent(event, vocabulary).warnings)).toEqual([]);
   });
 
   it.each(INTEL.slice(1))("the built-in events of %s equal Intel's", async (name) => {
@@ -179,7 +197,7 @@ describe("a made-up checkout for known processors", () => {
           "cbox@UNC_C_ASKED\\,filter_opc\\=0x1c8\\,filter_tid\\=0x3e@ * 64 / duration_time",
           "1e-6MB/s",
         ),
-        inPerfFormat("low_filter", "cbox@UNC_C_ASKED\\,config1\\=0x3@ / source_count(UNC_C_ASKED)", "1"),
+        inPerfFormat("low_filter", "cbox@UNC_C_ASKED\\,config1\\=0x18200000@ / source_count(UNC_C_ASKED)", "1"),
       ],
     };
     return folderWith(
@@ -208,7 +226,7 @@ describe("a made-up checkout for known processors", () => {
         leaf.startsWith("BOXES") ? 12 : leaf === "SOCKETS" ? 2 : 600,
       );
     expect(["slice_share", "low_filter.perf"].map(valueOf)).toEqual([600 / 12 + 6000 + 800_000, 600 / 6]);
-    expect(planOf("low_filter.perf").events[0].boxes[0].config1).toBe(3n << 32n);
+    expect(planOf("low_filter.perf").events[0].boxes[0].config1).toBe(0x182n << 52n);
     expect(() => planOf("unreadable")).toThrow(/unsupported.*MOON_PHASE/);
     expect(() => planOf("of_a_core")).toThrow(/Unknown event or metric/);
   });

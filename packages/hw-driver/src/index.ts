@@ -7,6 +7,7 @@ export { type Capture, isCapture } from "./host/capture/capture-file.js";
 export { captureFiles } from "./host/capture/capture-host.js";
 export { describeHost } from "./host/describe-host.js";
 export { type MemoryLimit, readMemoryLimits } from "./host/memory-limits.js";
+export { intelFunctions } from "./host/pci.js";
 export { readProcessor } from "./host/processor.js";
 export { statField } from "./host/process-stat.js";
 export { SystemFiles } from "./host/system-files.js";

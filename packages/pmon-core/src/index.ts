@@ -33,7 +33,8 @@ export * from "./perfmon/mapfile.js";
 export * from "./perfmon/metrics.js";
 export { type KnownHost, withoutUnusedSlots } from "./platforms/channel-slots.js";
 export * from "./platforms/index.js";
-export { nameDiscovered, standInPmus } from "./platforms/pmus.js";
+export { checkDriverKeeps } from "./platforms/driver-limits.js";
+export { describeBox, markLacked, nameDiscovered, standInPmus } from "./platforms/pmus.js";
 export * from "./quantities.js";
 export * from "./rates.js";
 // Types only: the schema itself loads zod, which commands such as `pmon stat` should not wait for.

@@ -6,8 +6,11 @@ import {
   PmonError,
   QUANTITIES,
   type Quantity,
+  type ResolvedEvent,
   SYSFS_METRICS,
   type Vocabulary,
+  checkDriverKeeps,
+  describeBox,
   elementAt,
   eventNames,
   hex,
@@ -55,13 +58,24 @@ export interface MetricEntry extends Entry {
 const notesOf = (...lines: (string | false | null | undefined)[]): string[] =>
   lines.flatMap((line) => (line ? line : []));
 
-function perfEntry(name: string, { events, pmus }: Vocabulary, named?: NamedEvent): EventEntry {
+function driverNotes(event: ResolvedEvent, { platform, pmus }: Vocabulary): string[] {
+  try {
+    return checkDriverKeeps(event, describeBox(event, platform, pmus));
+  } catch (error) {
+    if (error instanceof PmonError) return [`Unsupported. ${error.message}`];
+    throw error;
+  }
+}
+
+function perfEntry(name: string, vocabulary: Vocabulary, named?: NamedEvent): EventEntry {
+  const { events, pmus } = vocabulary;
   const intelName = named?.name.startsWith("UNC_") ? name : null;
   try {
-    const { boxes, unit } = (named && events?.resolve(name, pmus)) ?? resolvePerfEvent(name, pmus);
+    const event = (named && events?.resolve(name, pmus)) ?? resolvePerfEvent(name, pmus);
+    const { boxes, unit } = event;
     const { pmu, config, config1 } = elementAt(boxes, 0);
     const description = named?.description || `${pmuFamily(pmu)} event ${hex(config)}${unit ? `, in ${unit}` : ""}`;
-    const notes = notesOf(named?.filter && `Depends on the filter ${named.filter}.`);
+    const notes = notesOf(named?.filter && `Depends on the filter ${named.filter}.`, ...driverNotes(event, vocabulary));
     return { name, description, intelName, notes, pmu: pmuFamily(pmu), config: hex(config), config1: hex(config1) };
   } catch (error) {
     // Some aliases leave a field for the user to fill in, and a host may lack a box.
@@ -96,7 +110,9 @@ function definedEntry(event: EventDefinition): DefinedEventEntry {
 /** `ofHost` adds the events that the kernel names. Intel's files, if loaded, replace the register definitions' events. */
 export function eventEntries(vocabulary: Vocabulary, ofHost: boolean): (EventEntry | DefinedEventEntry)[] {
   const { events, pmus, catalogue } = vocabulary;
-  const named = (events?.all ?? []).filter(({ pmu }) => matchPmus(pmu, pmus).length > 0);
+  const named = (events?.all ?? []).filter(
+    ({ pmu, unsupported }) => unsupported !== undefined || matchPmus(pmu, pmus).length > 0,
+  );
   return [
     ...(catalogue && !named.some(({ isPublished }) => isPublished) ? catalogue.events.map(definedEntry) : []),
     ...named.map((event) => perfEntry(event.name, vocabulary, event)),

@@ -49,15 +49,23 @@ function readJson(path: string): unknown {
   }
 }
 
-/** The events and metrics for a processor, by the checkout's map file or else by the platform's `name`. */
-export function readPerfmon(checkout: string, processor: Omit<Processor, "name">, name?: string): Published {
+/** A processor's folder, by the checkout's map file or else by the platform's `name`. */
+export function perfmonFolderFor(
+  checkout: string,
+  processor: Omit<Processor, "name">,
+  name?: string,
+): string | undefined {
   const folders = perfmonFolders(checkout);
   const mapfile = join(checkout, "mapfile.csv");
   const mapped = existsSync(mapfile) ? perfmonFolderOf(readTextFile(mapfile, LARGEST_BYTES), processor) : undefined;
-  const folder =
-    folders.find((candidate) => candidate === mapped) ?? folders.find((candidate) => candidate.toLowerCase() === name);
+  return folders.find((folder) => folder === mapped) ?? folders.find((folder) => folder.toLowerCase() === name);
+}
+
+/** The events and metrics for a processor. */
+export function readPerfmon(checkout: string, processor: Omit<Processor, "name">, name?: string): Published {
+  const folder = perfmonFolderFor(checkout, processor, name);
   if (folder === undefined) {
-    const message = `${checkout} has no uncore events for ${name ?? "this host's processor"}. It has them for: ${folders.sort().join(", ").toLowerCase()}.`;
+    const message = `${checkout} has no uncore events for ${name ?? "this host's processor"}. It has them for: ${perfmonFolders(checkout).sort().join(", ").toLowerCase()}.`;
     throw name === undefined
       ? new HostError(`${message} To list or encode those, add --platform.`)
       : new InputError(message);

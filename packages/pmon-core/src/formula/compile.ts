@@ -1,8 +1,6 @@
-import { elementAt, unique } from "../collections.js";
+import { unique } from "../collections.js";
 import { InputError } from "../errors.js";
-import { pmuFamily } from "../perf/pmu.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
-import { constraintsOf } from "../platforms/pmus.js";
 import { QUANTITIES } from "../quantities.js";
 import { type SettingsLog, buildEvent } from "../uncore/build-event.js";
 import type { Catalogue } from "../uncore/catalogue.js";
@@ -12,10 +10,10 @@ import { explainStray, fieldNameOf, isNamed } from "../uncore/settings.js";
 import { canLeadCounter0, tieToCounter0 } from "../uncore/uncore-event.js";
 import { tieOccupancy } from "./counter0.js";
 import { unitOf } from "./dimensions.js";
-import { SECONDS, SOCKETS, eventInBoxes, eventLabel, isCensus } from "./evaluate.js";
+import { SECONDS, SOCKETS, eventInBoxes, isCensus } from "./evaluate.js";
 import { CORES_PER_SOCKET, type Meaning, VARIABLE_IN_NAME, type Vocabulary, boxOf, lookUp } from "./look-up.js";
 import { parseFormula } from "./parse.js";
-import { checkMetric, checkPerfEvent, withSettings } from "./perf-terms.js";
+import { checkMetric, checkedPerfEvent, withSettings } from "./perf-terms.js";
 import {
   type Expression,
   FormulaError,
@@ -124,16 +122,15 @@ class Compiler {
   }
 
   #perfEvent(event: ResolvedEvent, at: number): CountedEvent {
-    const { catalogue, platform, pmus, registersOnly = false } = this.vocabulary;
+    const { catalogue, registersOnly = false } = this.vocabulary;
     const defined =
       catalogue && !event.named?.isPublished
         ? fromPerfEvent(catalogue, event, { text: this.text, at }, this.log, registersOnly)
         : undefined;
     if (defined) return defined;
-    this.log.warnings.push(...checkPerfEvent(event, this.vocabulary));
-    // The key is the event's text, because two events can be given the same name.
-    const [key, pmu] = [eventLabel(event.source), pmuFamily(elementAt(event.boxes, 0).pmu)];
-    return { ...event, key, pmu, constraints: constraintsOf(event, platform, pmus) };
+    const checked = checkedPerfEvent(event, this.vocabulary);
+    this.log.warnings.push(...checked.warnings);
+    return checked.event;
   }
 
   /** The names for how many sockets, boxes or cores there are. */

@@ -1,12 +1,17 @@
 // Settings and checks for the events that are known by their perf_event codes.
 import { HostError } from "../errors.js";
 import type { NamedMetric } from "../metrics.js";
+import { pmuFamily } from "../perf/pmu.js";
 import type { ResolvedEvent } from "../perf/resolve-event.js";
-import { checkThreadFilter, kernelFaultsOf } from "../platforms/pmus.js";
+import { checkDriverKeeps, unsetFilterWarnings } from "../platforms/driver-limits.js";
+import { placementOf } from "../platforms/placement.js";
+import { describeBox, kernelFaultsOf } from "../platforms/pmus.js";
 import type { SettingsLog } from "../uncore/build-event.js";
 import { fieldNameOf } from "../uncore/settings.js";
+import { eventLabel } from "./evaluate.js";
 import type { Vocabulary } from "./look-up.js";
 import type { Setting } from "./syntax.js";
+import type { PerfEvent } from "./terms.js";
 
 /** On a platform's or Intel's event, a setting after `with:` is one of Intel's modifiers. */
 export function withSettings(
@@ -24,19 +29,24 @@ export function withSettings(
   return events?.resolve([event.source, ...modifiers].join(":"), pmus) ?? event;
 }
 
-/** Refuses an event that would count something else, and returns warnings of known faults. */
-export function checkPerfEvent(event: ResolvedEvent, { platform, pmus }: Vocabulary): string[] {
-  checkThreadFilter(event, pmus);
-  const { source, named, boxes } = event;
-  const isUnfiltered = named?.filter !== undefined && boxes.every(({ config1, config2 }) => (config1 | config2) === 0n);
-  return [
-    ...kernelFaultsOf(event, platform),
-    ...(isUnfiltered
-      ? [
-          `${source} depends on the filter ${named.filter ?? ""}, which is not set, so it may count nothing. Add a modifier such as :opc=0x182.`,
-        ]
-      : []),
-  ];
+/** Readies an event for the scheduler. It refuses one that would count something else, and warns of known faults. */
+export function checkedPerfEvent(
+  resolved: ResolvedEvent,
+  { platform, pmus }: Vocabulary,
+): { event: PerfEvent; warnings: string[] } {
+  const box = describeBox(resolved, platform, pmus);
+  const ofDriver = checkDriverKeeps(resolved, box);
+  const { warnings: ofPlacement, ...placement } = placementOf(resolved, box, platform);
+  return {
+    // The key is the event's text, because two events can be given the same name.
+    event: { ...resolved, key: eventLabel(resolved.source), pmu: pmuFamily(box.words.pmu), ...placement },
+    warnings: [
+      ...kernelFaultsOf(resolved, platform, pmus),
+      ...ofDriver,
+      ...ofPlacement,
+      ...unsetFilterWarnings(resolved, box),
+    ],
+  };
 }
 
 /** Refuses an unsupported metric, and returns a warning for an unconfirmed one. */

@@ -5,7 +5,10 @@ import type { Arithmetic } from "./syntax.js";
 import { leavesOf } from "./tree.js";
 
 /** An event that is known by its perf_event codes alone. */
-export interface PerfEvent extends ResolvedEvent, Schedulable {}
+export interface PerfEvent extends ResolvedEvent, Schedulable {
+  /** Events that are opened with it only to take up the counters that cannot count it. */
+  placeholders?: PerfEvent[];
+}
 
 export type CountedEvent = UncoreEvent | PerfEvent;
 

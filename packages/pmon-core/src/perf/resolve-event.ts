@@ -39,6 +39,22 @@ export class AbsentPmuError extends HostError {
   }
 }
 
+/** The driver has no field for some of an event's bits. */
+export class DroppedBitsError extends HostError {
+  constructor(
+    readonly finding: string,
+    remedy: string,
+  ) {
+    super(`${finding} ${remedy}`);
+  }
+}
+
+/** A kernel that does not know a box of Intel's discovery table numbers it, and offers only the basic fields. */
+export const isGenericPmu = (name: string): boolean => name.startsWith("uncore_type_");
+
+export const NEWER_KERNEL =
+  "Its uncore driver does not know this box, and so has only the basic fields for it. Use a newer kernel.";
+
 /** No PMU has an event of that bare name. */
 export class UnknownEventError extends InputError {}
 
@@ -72,21 +88,23 @@ function applyTerm(pmu: Pmu, config: EventConfig, { key, value }: Term): EventCo
 }
 
 /** An uncore driver drops the bits that it has no field for, and sets the enable bit itself. */
-function checkKept({ name, formats, isStandIn }: Pmu, { config, config1 }: EventConfig): void {
+function checkKept({ name, formats, isStandIn }: Pmu, words: EventConfig): void {
   if (!name.startsWith("uncore_")) return;
-  const filters = coveredBits(formats, "config1");
-  const dropped = isStandIn ? 0n : config & ~coveredBits(formats, "config") & ~(1n << 22n);
+  const dropped = isStandIn ? 0n : words.config & ~coveredBits(formats, "config") & ~(1n << 22n);
+  const remedy = isGenericPmu(name) ? NEWER_KERNEL : "Leave them out.";
   if (dropped !== 0n)
-    throw new HostError(
-      `This kernel's ${name} would drop the bits ${hex(dropped)} and count another event. Leave them out.`,
+    throw new DroppedBitsError(
+      `This kernel's ${name} would drop the bits ${hex(dropped)} and count another event.`,
+      remedy,
     );
-  if ((config1 & ~filters) !== 0n && !(isStandIn && filters === 0n)) {
-    const hint =
-      config1 >> 32n === 0n && filters >> 32n !== 0n
-        ? `For the second filter register, write config1=${hex(config1 << 32n)}.`
-        : "Leave them out.";
-    throw new HostError(
-      `${name} would drop the bits ${hex(config1 & ~filters)} of config1 and count other requests. ${hint}`,
+  for (const word of ["config1", "config2"] as const) {
+    const filters = coveredBits(formats, word);
+    const lost = words[word] & ~filters;
+    if (lost === 0n || (isStandIn && filters === 0n)) continue;
+    const raised = words[word] << 32n;
+    throw new DroppedBitsError(
+      `${name} would drop the bits ${hex(lost)} of ${word} and count other requests.`,
+      (raised & ~filters) === 0n ? `For the second filter register, write ${word}=${hex(raised)}.` : remedy,
     );
   }
 }

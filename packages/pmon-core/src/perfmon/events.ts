@@ -10,6 +10,7 @@ const PMU_OF_UNIT: Partial<Record<string, string>> = {
   sbo: "sbox",
   "qpi ll": "qpi",
   "upi ll": "upi",
+  mchbm: "hbm",
   ncu: "clock",
 };
 const FIXED_COUNTER = 0xffn;

@@ -1,5 +1,6 @@
 import { type Platform, dramPeak } from "./definition.js";
-import { RING, RING_EVENTS, ringMetrics, ringPmus } from "./intel-ring.js";
+import { BDX_PMUS } from "./intel-ring-pmus.js";
+import { RING, RING_EVENTS, ringMetrics } from "./intel-ring.js";
 
 export const bdx: Platform = {
   ...RING,
@@ -9,7 +10,7 @@ export const bdx: Platform = {
   sinceLinux: "4.5",
   models: [0x4f],
   peaks: dramPeak(102.4, "the four memory links of a Xeon E7 v4"),
-  pmus: ringPmus({ filter_tid: "config1:0-5", filter_state: "config1:17-23" }),
+  pmus: BDX_PMUS,
   events: RING_EVENTS,
   metrics: ringMetrics(["opc=0x19e"], ["opc=0x1c8:tid=0x3e", "opc=0x180:tid=0x3e"]),
 };

@@ -5,6 +5,18 @@ import type { Catalogue } from "../uncore/catalogue.js";
 
 export type Range = readonly [first: number, last: number];
 
+/** Filter fields that Linux writes only for some events. For any other event it drops them without a word. */
+export interface FilterRule {
+  fields: readonly string[];
+  /** The events' config words, under `mask`. Its default is 0xffff: the unit mask and the code. */
+  events: readonly number[];
+  mask?: number;
+  /** Events that depend on the fields, and for which Linux still does not write them. */
+  overlooked?: readonly number[];
+  /** Terms to advise where these events need one of the fields set, and what the terms select. */
+  example?: readonly [terms: string, selects: string];
+}
+
 /** A kind of box, as its Linux driver presents it. */
 export interface PmuDesign {
   /** For encoding where the platform is not at hand. On the host itself, sysfs decides. */
@@ -13,17 +25,28 @@ export interface PmuDesign {
   aliases?: Record<string, string> | undefined;
   /** How many general counters a box has. The default is 4. */
   counters?: number | undefined;
-  /** The counters that some event codes are confined to. */
+  /** The counters that the driver confines some event codes to. */
   onlyOn?: Record<string, readonly number[]> | undefined;
+  /** The counters that can count some other codes, which the driver does not know. */
+  unenforcedOn?: Record<string, readonly number[]> | undefined;
+  /** The bits that the driver's event mask clears, laid out as in `formats`. The format files may still offer them. */
+  drops?: string | undefined;
+  /** The driver accepts bits 32 to 63 of an event, but writes only the control register's lower half. */
+  writesLowHalf?: boolean | undefined;
+  filterRules?: readonly FilterRule[] | undefined;
+  /** How many free-running counters it has of each kind. Their unit masks start at 0x10, 0x20 and so on. */
+  freeRunning?: readonly number[] | undefined;
   /** All of a box's counters share the filter in config1. */
   sharesFilter?: boolean | undefined;
+  /** The driver runs events with different filters at once, and the last one's filter then holds for all. */
+  overwritesFilter?: boolean | undefined;
   /** The N of `uncore_type_N`, its name under a kernel that is older than the processor. */
   discoveredAs?: number | undefined;
   /** The first mainline Linux that has this box, where that is later than the platform's. */
   sinceLinux?: string | undefined;
 }
 
-/** A known bug of some Linux versions. It shows in an alias whose bits or scale differ, or in a number of boxes. */
+/** A known flaw in what Linux counts. It shows in an alias whose bits or scale differ, or in which boxes there are. */
 export interface KernelFault {
   pmu: string;
   /** The alias's name, without a port's number. */
@@ -31,6 +54,10 @@ export interface KernelFault {
   rightConfig?: number | undefined;
   rightScale?: number | undefined;
   wrongBoxCount?: number | undefined;
+  /** It holds where the host has more PCI functions with this device id than boxes. */
+  boxDeviceId?: number | undefined;
+  /** It holds where the host also has this kind of box. */
+  besidePmu?: string | undefined;
   text: string;
 }
 
@@ -70,6 +97,8 @@ export interface Platform {
   /** Register definitions, with their events and metrics. They let the direct backend count on this platform. */
   catalogue?: Catalogue | undefined;
   pmus?: Record<string, PmuDesign> | undefined;
+  /** Boxes that Intel's files have events for, and that Linux has no PMU for. */
+  lackedPmus?: readonly string[] | undefined;
   /** Each event's codes in perf's notation. Intel's events are named as in Intel's perfmon files. */
   events?: Record<string, string> | undefined;
   /** A quantity's name stands for its first metric that the host can count. */

@@ -1,5 +1,6 @@
 import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
+import { GNR_PMUS } from "./intel-mesh-pmus.js";
 import {
   ALL_PORTS,
   B2CMI_EVENTS,
@@ -7,10 +8,9 @@ import {
   BOTH_SCHEDULERS,
   DEMAND_MASKS,
   DEMAND_MISSES,
-  DISCOVERED_PMUS,
+  PORT_BANDWIDTH_FAULTS,
   SCHEDULER_EVENTS,
   SCHEDULER_FAULTS,
-  WIDE_MASK,
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
@@ -25,7 +25,8 @@ export const gnr: Platform = {
   models: [0xad, 0xae],
   rules: WIDEST_RULES,
   peaks: dramPeak(844.8, "twelve MRDIMM-8800 channels"),
-  pmus: { ...DISCOVERED_PMUS, uncore_b2cmi: { formats: WIDE_MASK, discoveredAs: 16 } },
+  pmus: GNR_PMUS,
+  lackedPmus: ["uncore_chacms"],
   events: { ...SCHEDULER_EVENTS, ...B2CMI_EVENTS, ...meshEvents("0x01", ALL_PORTS, DEMAND_MASKS) },
   metrics: {
     ...imcMetrics(...BOTH_SCHEDULERS),
@@ -33,5 +34,5 @@ export const gnr: Platform = {
     ...meshMetrics(ALL_PORTS),
     ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
   },
-  kernelFaults: SCHEDULER_FAULTS,
+  kernelFaults: [...SCHEDULER_FAULTS, ...PORT_BANDWIDTH_FAULTS],
 };

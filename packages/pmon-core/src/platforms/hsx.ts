@@ -1,5 +1,6 @@
 import { type Platform, dramPeak } from "./definition.js";
-import { RING, RING_EVENTS, ringMetrics, ringPmus } from "./intel-ring.js";
+import { HSX_PMUS } from "./intel-ring-pmus.js";
+import { RING, RING_EVENTS, ringMetrics } from "./intel-ring.js";
 
 export const hsx: Platform = {
   ...RING,
@@ -9,7 +10,7 @@ export const hsx: Platform = {
   sinceLinux: "3.18",
   models: [0x3f],
   peaks: dramPeak(102.4, "the four memory links of a Xeon E7 v3"),
-  pmus: ringPmus({ filter_tid: "config1:0-5", filter_state: "config1:17-23" }),
+  pmus: HSX_PMUS,
   events: RING_EVENTS,
   metrics: ringMetrics(["opc=0x19e"], ["opc=0x1c8:tid=0x3e"]),
 };

@@ -1,19 +1,17 @@
 import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
+import { ICX_PMUS } from "./intel-mesh-pmus.js";
 import {
   CHA_HOME_EVENTS,
   CHA_HOME_METRICS,
   DEMAND_MASKS,
   DEMAND_MISSES,
   INBOUND_SCALE_FAULT,
-  TOR_OCCUPANCY_ON_0,
-  WIDE_MASK,
-  iioPmu,
   meshEvents,
   meshMetrics,
   singlePorts,
 } from "./intel-mesh.js";
-import { CONTROL, INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { INTEL, imcMetrics, torLatencies } from "./intel.js";
 
 const PORTS = singlePorts(8);
 /** Each of the four controllers has three slots, and uses two. Ice Lake-D has fewer controllers. */
@@ -30,12 +28,7 @@ export const icx: Platform = {
   // SpecI2M can spare a store its read.
   rules: WIDEST_RULES,
   peaks: dramPeak(204.8, "eight DDR4-3200 channels"),
-  pmus: {
-    uncore_cha: { formats: { ...CONTROL, umask: "config:8-15,32-57" }, onlyOn: TOR_OCCUPANCY_ON_0 },
-    uncore_iio: iioPmu(12),
-    uncore_imc: { formats: CONTROL },
-    uncore_upi: { formats: WIDE_MASK },
-  },
+  pmus: ICX_PMUS,
   events: {
     "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x04,umask=0x0f/",
     "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x04,umask=0x30/",

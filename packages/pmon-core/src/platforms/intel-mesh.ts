@@ -1,29 +1,7 @@
 // What Intel's servers from Skylake on have in common.
 import { MiB } from "../units.js";
 import type { KernelFault, Platform } from "./definition.js";
-import { AT_HOME, CONTROL, homeMetrics } from "./intel.js";
-
-export const WIDE_MASK = { ...CONTROL, umask: "config:8-15,32-55" };
-export const TOR_OCCUPANCY_ON_0 = { 0x36: [0] };
-
-/** `ports` is the width of the port mask. */
-export function iioPmu(ports: 8 | 12): NonNullable<Platform["pmus"]>[string] {
-  const masks = { ch_mask: `config:36-${35 + ports}`, fc_mask: `config:${36 + ports}-${38 + ports}` };
-  return { formats: { ...CONTROL, thresh: "config:24-35", ...masks }, onlyOn: { 0x83: [0, 1] } };
-}
-
-/** From Sapphire Rapids on, Linux finds the boxes in the processor's uncore discovery table. */
-export const DISCOVERED_PMUS: Platform["pmus"] = {
-  uncore_cha: {
-    formats: { ...CONTROL, umask: "config:8-15,32-63", tid_en: "config:16", filter_tid: "config1:0-9" },
-    onlyOn: TOR_OCCUPANCY_ON_0,
-    discoveredAs: 0,
-  },
-  uncore_iio: { ...iioPmu(12), discoveredAs: 1 },
-  uncore_pcu: { formats: CONTROL, discoveredAs: 4 },
-  uncore_imc: { formats: WIDE_MASK, discoveredAs: 6 },
-  uncore_upi: { formats: WIDE_MASK, discoveredAs: 8 },
-};
+import { AT_HOME, homeMetrics } from "./intel.js";
 
 export type Ports = Record<string, number>;
 
@@ -116,6 +94,16 @@ export const INBOUND_SCALE_FAULT: KernelFault = {
   rightScale: 32 / MiB,
   text: "This kernel scales it as 4 bytes per count instead of 32, so it reads 8 times too low.",
 };
+
+/** Sapphire Rapids and its successors share the free-running counters' aliases. */
+export const PORT_BANDWIDTH_FAULTS: KernelFault[] = [
+  INBOUND_SCALE_FAULT,
+  {
+    pmu: "uncore_iio_free_running",
+    alias: "bw_out_port",
+    text: "One count has no fixed size, so this kernel's scale means nothing.",
+  },
+];
 
 /** Granite Rapids and Sierra Forest have two schedulers on each channel. */
 export const SCHEDULER_EVENTS = {

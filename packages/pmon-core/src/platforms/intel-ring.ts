@@ -1,6 +1,6 @@
 // What Ivy Bridge-EP, Haswell-EP and Broadwell-EP have in common.
 import type { Platform } from "./definition.js";
-import { AT_HOME, CONTROL, INTEL, homeMetrics, imcMetrics, torLatencies } from "./intel.js";
+import { AT_HOME, INTEL, homeMetrics, imcMetrics, torLatencies } from "./intel.js";
 
 export const RING = {
   ...INTEL,
@@ -8,25 +8,6 @@ export const RING = {
   // The driver lists each of the Xeon E7's eight channels that it finds a PCI function for, and a Xeon E5 uses four.
   channelSlots: [{ nameIncludes: "E5-", listed: 8, perGroup: 8, channels: 4 }],
 } as const;
-
-export function ringPmus(filters: Record<string, string>, onlyOn: Record<string, number[]> = {}): Platform["pmus"] {
-  const shared = {
-    tid_en: "config:19",
-    filter_nid: "config1:32-47",
-    filter_opc: "config1:52-60",
-    filter_nc: "config1:62",
-  };
-  return {
-    uncore_cbox: {
-      formats: { ...CONTROL, ...shared, ...filters },
-      onlyOn: { 0x36: [0], ...onlyOn },
-      sharesFilter: true,
-    },
-    uncore_ha: { formats: CONTROL },
-    uncore_imc: { formats: CONTROL },
-    uncore_qpi: { formats: { ...CONTROL, event: "config:0-7,21" } },
-  };
-}
 
 const TOR_MASKS = { MISS_OPCODE: "0x03", MISS_LOCAL_OPCODE: "0x23", MISS_REMOTE_OPCODE: "0x83" };
 

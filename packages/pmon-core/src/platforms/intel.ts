@@ -1,7 +1,7 @@
 // What Intel's servers have in common.
 import type { PlatformMetric } from "../metrics.js";
 import { WIDEST_RULES } from "../traffic-rules.js";
-import { type Platform, dramMetrics } from "./definition.js";
+import { type FilterRule, type Platform, type PmuDesign, dramMetrics } from "./definition.js";
 
 export const INTEL = {
   vendor: "GenuineIntel",
@@ -16,6 +16,45 @@ export const CONTROL = {
   inv: "config:23",
   thresh: "config:24-31",
 };
+
+/** Turns lists of event codes, by their counters as in "0,1", into the counters of each code. */
+export function confine(codesByCounters: Record<string, readonly number[]>): Record<string, number[]> {
+  return Object.fromEntries(
+    Object.entries(codesByCounters).flatMap(([counters, codes]) =>
+      codes.map((code) => [code, counters.split(",").map(Number)]),
+    ),
+  );
+}
+
+/** Whole numbers from `first` to `last`. */
+export const span = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+/** An event code under each of the unit masks. */
+export const under = (code: number, ...umasks: number[]): number[] => umasks.map((umask) => (umask << 8) | code);
+
+export const TID_ENABLE = 1 << 19;
+
+export const UBOX: PmuDesign = {
+  formats: { ...CONTROL, thresh: "config:24-28" },
+  counters: 2,
+  drops: "config:21,29-31",
+};
+
+/**
+ * The PCU up to Ice Lake. Its four frequency-band events each have a byte of the filter, but from Haswell on Linux masks
+ * off all but the first, so only `bands` of them work.
+ */
+export function pcuPmu(bands: 1 | 4, drops = "config:8-13,21,29"): PmuDesign {
+  const rules = span(0, 3).map((band): FilterRule => {
+    const [fields, events] = [[`filter_band${band}`], [0x0b + band]];
+    return band < bands
+      ? { fields, events, mask: 0xff, example: [`filter_band${band}=20`, "2 GHz and above"] }
+      : { fields, events: [], overlooked: events, mask: 0xff };
+  });
+  const filters = span(0, 3).map((band) => [`filter_band${band}`, `config1:${8 * band}-${8 * band + 7}`] as const);
+  return { formats: { ...CONTROL, ...Object.fromEntries(filters) }, drops, filterRules: rules };
+}
 
 const UNDERFILL = { caveat: "Includes the reads that partial writes cause." };
 

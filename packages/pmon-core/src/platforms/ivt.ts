@@ -1,5 +1,6 @@
 import { type Platform, dramPeak } from "./definition.js";
-import { RING, RING_EVENTS, ringMetrics, ringPmus } from "./intel-ring.js";
+import { IVT_PMUS } from "./intel-ring-pmus.js";
+import { RING, RING_EVENTS, ringMetrics } from "./intel-ring.js";
 
 export const ivt: Platform = {
   ...RING,
@@ -9,7 +10,7 @@ export const ivt: Platform = {
   sinceLinux: "3.10",
   models: [0x3e],
   peaks: dramPeak(85.4, "the four memory links of a Xeon E7 v2"),
-  pmus: ringPmus({ filter_tid: "config1:0-4", filter_state: "config1:17-22" }, { 0x35: [0, 1] }),
+  pmus: IVT_PMUS,
   events: RING_EVENTS,
   metrics: ringMetrics(["opc=0x19e", "opc=0x1e4"], ["opc=0x194", "opc=0x19c", "opc=0x1e5", "opc=0x1e6"]),
 };

@@ -1,13 +1,10 @@
 // What a platform knows about the PMUs that a kernel shows.
 import { elementAt, unique } from "../collections.js";
-import { InputError } from "../errors.js";
-import { coveredBits } from "../perf/bit-layout.js";
-import { type Pmu, matchPmus, pmuFamily } from "../perf/pmu.js";
+import { type NamedEvent, type Pmu, matchPmus, pmuFamily } from "../perf/pmu.js";
 import { parsePerfEvent } from "../perf/event-syntax.js";
-import type { ResolvedEvent } from "../perf/resolve-event.js";
-import type { Constraints } from "../schedule/counters.js";
+import { type BoxEvent, type ResolvedEvent, isGenericPmu } from "../perf/resolve-event.js";
 import { nominalPmus } from "../uncore/perf-notation.js";
-import type { Platform } from "./definition.js";
+import type { Platform, PmuDesign } from "./definition.js";
 import { CONTROL } from "./intel.js";
 
 /** Gives each `uncore_type_N` box its real name as well. */
@@ -41,55 +38,60 @@ export function standInPmus({ pmus = {}, catalogue }: Platform, others: readonly
   return [...defined, ...described];
 }
 
-const USUAL_COUNTERS = 4;
-/** The codes of Intel's fixed counters, and of the cycle counter of Arm's system PMUs. */
-const FIXED_COUNTER_CODES = [0xffn, 1n << 32n];
-const WHOLE_WORD = (1n << 64n) - 1n;
+/** A box's kind by the name that a kernel gives it when it knows the processor. */
+function realFamily({ name, otherName }: Pick<Pmu, "name" | "otherName">): string {
+  return pmuFamily(isGenericPmu(name) ? (otherName ?? name) : name);
+}
 
-/** Null if the platform does not describe the event's kind of box. */
-export function constraintsOf(
-  { boxes, named }: ResolvedEvent,
+/** An event's first box: what is opened on it, its PMU, and what the platform knows of its kind. */
+export interface DescribedBox {
+  words: BoxEvent;
+  family: string;
+  formats: Pmu["formats"];
+  design: PmuDesign | undefined;
+}
+
+export function describeBox(
+  { boxes }: ResolvedEvent,
   platform: Platform | undefined,
   pmus: readonly Pmu[],
-): Constraints | null {
-  const { pmu, config, config1 } = elementAt(boxes, 0);
-  const realName = pmu.startsWith("uncore_type_") ? pmus.find(({ name }) => name === pmu)?.otherName : pmu;
-  const design = platform?.pmus?.[pmuFamily(realName ?? pmu)];
-  if (!design) return null;
-  const confined = Object.entries(design.onlyOn ?? {}).find(([code]) => Number(code) === Number(config & 0xffn))?.[1];
-  const counters = named?.counters ?? confined ?? [...Array(design.counters ?? USUAL_COUNTERS).keys()];
-  return {
-    counters: FIXED_COUNTER_CODES.includes(config) ? [] : counters,
-    filters: design.sharesFilter && config1 !== 0n ? { config1: { mask: WHOLE_WORD, value: config1 } } : {},
-  };
+): DescribedBox {
+  const words = elementAt(boxes, 0);
+  const pmu = pmus.find(({ name }) => name === words.pmu);
+  const family = pmu ? realFamily(pmu) : words.pmu;
+  return { words, family, formats: pmu?.formats ?? {}, design: platform?.pmus?.[family] };
+}
+
+/** Marks the events of the boxes that Linux has no PMU for, unless `pmus` shows that this kernel has one. */
+export function markLacked(
+  events: readonly NamedEvent[],
+  platform: Platform | undefined,
+  pmus: readonly Pmu[],
+): NamedEvent[] {
+  const lacked = (platform?.lackedPmus ?? []).filter((name) => matchPmus(name, pmus).length === 0);
+  return events.map((event) => {
+    if (!lacked.includes(event.pmu)) return event;
+    const box = event.pmu.replace("uncore_", "").toUpperCase();
+    return {
+      ...event,
+      unsupported: `Linux's uncore driver has no PMU for this processor's ${box} box, and no setting adds one.`,
+    };
+  });
 }
 
 /** Warnings of the kernel's known faults that touch an event. */
-export function kernelFaultsOf(
-  { text, boxes, scale, source }: ResolvedEvent,
-  platform: Platform | undefined,
-): string[] {
-  const [first] = boxes;
-  const words = parsePerfEvent(text).terms.flatMap(({ key, value }) => (value === null ? key.toLowerCase() : []));
+export function kernelFaultsOf(event: ResolvedEvent, platform: Platform | undefined, pmus: readonly Pmu[]): string[] {
+  const { text, boxes, scale, source } = event;
+  const { words, family } = describeBox(event, platform, pmus);
+  const bare = parsePerfEvent(text).terms.flatMap(({ key, value }) => (value === null ? key.toLowerCase() : []));
   return (platform?.kernelFaults ?? []).flatMap(
-    ({ pmu, alias, rightConfig, rightScale, wrongBoxCount, text: fault }) => {
-      if (!first || pmuFamily(first.pmu) !== pmu) return [];
+    ({ pmu, alias, rightConfig, rightScale, wrongBoxCount, besidePmu, text: fault }) => {
+      if (family !== pmu) return [];
+      if (besidePmu !== undefined)
+        return matchPmus(besidePmu, pmus).some(({ isStandIn }) => !isStandIn) ? `${pmu}: ${fault}` : [];
       if (alias === undefined) return boxes.length === wrongBoxCount ? `${pmu}: ${fault}` : [];
-      const isRight = first.config === BigInt(rightConfig ?? -1) || Math.abs(scale / (rightScale ?? NaN) - 1) < 1e-6;
-      return words.some((word) => word.replace(/\d+$/, "") === alias) && !isRight ? `${source} is wrong. ${fault}` : [];
+      const isRight = words.config === BigInt(rightConfig ?? -1) || Math.abs(scale / (rightScale ?? NaN) - 1) < 1e-6;
+      return bare.some((word) => word.replace(/\d+$/, "") === alias) && !isRight ? `${source} is wrong. ${fault}` : [];
     },
   );
-}
-
-/** The driver ignores a thread filter without its enable bit, and then counts every thread's requests. */
-export function checkThreadFilter({ source, boxes: [box] }: ResolvedEvent, pmus: readonly Pmu[]): void {
-  const { filter_tid: filter, tid_en: enable } = pmus.find(({ name }) => name === box?.pmu)?.formats ?? {};
-  if (!box || filter === undefined || enable === undefined) return;
-  if (
-    (box.config1 & coveredBits({ filter }, "config1")) !== 0n &&
-    (box.config & coveredBits({ enable }, "config")) === 0n
-  )
-    throw new InputError(
-      `${source} sets filter_tid without tid_en, so it would count the requests of all threads. Add tid_en=1.`,
-    );
 }

@@ -1,5 +1,6 @@
 import { SNBEP } from "../snbep/index.js";
 import { type Platform, dramPeak } from "./definition.js";
+import { SNBEP_PMUS } from "./intel-ring-pmus.js";
 import { INTEL } from "./intel.js";
 
 const QPI = { bytesPerSecond: 32e9, basis: "two QPI links at 8 GT/s" };
@@ -14,6 +15,8 @@ export const snbep: Platform = {
   models: [0x2d],
   rules: { ...INTEL.rules, directoryWrites: false },
   catalogue: SNBEP,
+  pmus: SNBEP_PMUS,
+  lackedPmus: ["uncore_irp"],
   peaks: {
     ...dramPeak(51.2, "four DDR3-1600 channels"),
     "remote.read": QPI,

@@ -1,13 +1,13 @@
 import { WIDEST_RULES } from "../traffic-rules.js";
 import { type Platform, dramPeak } from "./definition.js";
+import { SPR_PMUS } from "./intel-mesh-pmus.js";
 import {
   ALL_PORTS,
   CHA_HOME_EVENTS,
   CHA_HOME_METRICS,
   DEMAND_MASKS,
   DEMAND_MISSES,
-  DISCOVERED_PMUS,
-  INBOUND_SCALE_FAULT,
+  PORT_BANDWIDTH_FAULTS,
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
@@ -22,7 +22,8 @@ export const spr: Platform = {
   models: [0x8f],
   rules: WIDEST_RULES,
   peaks: dramPeak(307.2, "eight DDR5-4800 channels"),
-  pmus: DISCOVERED_PMUS,
+  pmus: SPR_PMUS,
+  lackedPmus: ["uncore_m2hbm", "uncore_ubox"],
   events: {
     "UNC_M_CAS_COUNT.RD": "uncore_imc/event=0x05,umask=0xcf/",
     "UNC_M_CAS_COUNT.WR": "uncore_imc/event=0x05,umask=0xf0/",
@@ -36,11 +37,16 @@ export const spr: Platform = {
     ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
   },
   kernelFaults: [
-    INBOUND_SCALE_FAULT,
+    ...PORT_BANDWIDTH_FAULTS,
+    ...Object.entries({ uncore_upi: 0x3241, uncore_m3upi: 0x3246 }).map(([pmu, boxDeviceId]) => ({
+      pmu,
+      boxDeviceId,
+      text: "The host has more UPI links than this kernel lists, so totals may be too low. Some Sapphire Rapids parts have a broken discovery table, which Linux works around from 6.3 on.",
+    })),
     {
-      pmu: "uncore_iio_free_running",
-      alias: "bw_out_port",
-      text: "One count has no fixed size, so this kernel's scale means nothing.",
+      pmu: "uncore_imc",
+      besidePmu: "uncore_hbm",
+      text: "This Xeon Max also has HBM, whose traffic the iMC does not see. Count that on uncore_hbm.",
     },
   ],
 };

@@ -12,6 +12,10 @@ export interface Constraints {
   counters: readonly number[];
   /** By register. All counters of a box share these registers. */
   filters: Record<string, FilterBits>;
+  /** The driver does not keep to these constraints, so the kernel must not be left to multiplex the event's box. */
+  needsPasses?: boolean;
+  /** The most events that its box may count at once, itself included. */
+  mostOnBox?: number;
 }
 
 /** All that the scheduler knows of an event, on any platform. */
@@ -72,6 +76,7 @@ export function assignCounters<Event extends Schedulable>(
   const assigned = new Map<Event, number | null>(events.map((event) => [event, null]));
   for (const onBox of generalByBox(events)) {
     if (leastPassesOnBox(onBox) > 1) return undefined;
+    if (onBox.some(({ constraints }) => onBox.length > (constraints?.mostOnBox ?? Infinity))) return undefined;
     if (onBox.some((event, index) => onBox.slice(0, index).some((earlier) => filtersClash(event, earlier))))
       return undefined;
     onBox.sort((a, b) => countersOf(a).length - countersOf(b).length);

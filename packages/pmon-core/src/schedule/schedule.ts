@@ -39,9 +39,10 @@ export function lanesOf<Event extends CountedEvent>(
 
 /** The different events that the terms need counted. */
 export function eventsOf(terms: readonly EventTerm[]): CountedEvent[] {
-  const events = terms.flatMap(({ event }) =>
-    hasRegisters(event) && event.counter0 ? [event.counter0, event] : event,
-  );
+  const events = terms.flatMap(({ event }): CountedEvent[] => {
+    if (hasRegisters(event)) return event.counter0 ? [event.counter0, event] : [event];
+    return [event, ...(event.placeholders ?? [])];
+  });
   return [...groupBy(events, ({ key }) => key).values()].map(([first]) => first);
 }
 
@@ -114,8 +115,10 @@ function checkCounter0(event: UncoreEvent): void {
  * unknown constraints are counted throughout, and with `multiplex` so are all that the kernel can place itself.
  */
 export function scheduleFormulas(trees: readonly TermTree[], multiplex: boolean): Schedule & { labels: Labels } {
-  const isPlaced = ({ event }: EventTerm): boolean => hasRegisters(event) || (!multiplex && event.constraints !== null);
   const terms = trees.flatMap(eventTermsOf);
+  const inPasses = new Set(terms.flatMap(({ event }) => (event.constraints?.needsPasses ? event.pmu : [])));
+  const isPlaced = ({ event }: EventTerm): boolean =>
+    hasRegisters(event) || (event.constraints !== null && (!multiplex || inPasses.has(event.pmu)));
   eventsOf(terms).filter(hasRegisters).forEach(checkCounter0);
   const unplaced = terms.filter((term) => !isPlaced(term));
   const throughout = eventsOf(unplaced).map((event) => ({ event, counter: null, label: event.key }));
