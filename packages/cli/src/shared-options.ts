@@ -16,6 +16,20 @@ export const backend = (): Option =>
 export const platformFile = (): Option =>
   new Option("--platform-file <path>", "a YAML file that adds a platform, or a folder of them").env("PMON_PLATFORMS");
 
+/** A path from the environment reaches every command on every host, so what cannot be used of it is left out. */
+export async function dropUnusablePaths(command: Command): Promise<void> {
+  for (const [key, variable] of Object.entries({ platformFile: "PMON_PLATFORMS", perfmon: "PMON_PERFMON" })) {
+    if (command.getOptionValueSource(key) !== "env") continue;
+    const { usablePerfmon, usablePlatformFiles } = await import("@pmon-bench/library/standing-paths");
+    const given = String(command.getOptionValue(key));
+    const { path, faults } = await (key === "perfmon"
+      ? usablePerfmon(given, command.opts())
+      : usablePlatformFiles(given));
+    command.setOptionValue(key, path);
+    for (const fault of faults) process.stderr.write(`Going on without this from ${variable}: ${fault}\n`);
+  }
+}
+
 /** For the commands that look events and metrics up. */
 export function withNames(command: Command): Command {
   return command
@@ -24,7 +38,8 @@ export function withNames(command: Command): Command {
         "PMON_PERFMON",
       ),
     )
-    .addOption(platformFile());
+    .addOption(platformFile())
+    .hook("preAction", dropUnusablePaths);
 }
 
 export function withBaseline(command: Command): Command {

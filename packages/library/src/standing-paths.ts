@@ -1,0 +1,1 @@
+export { type UsablePath, usablePerfmon, usablePlatformFiles } from "@pmon-bench/engine/counting";
