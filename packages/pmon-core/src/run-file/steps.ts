@@ -77,7 +77,19 @@ const dmaPoint = z.object({
   traffic: observedTraffic,
 });
 
-const origin = { experiment: z.string() };
+const failedPoint = z
+  .object({
+    index: id.describe("Its place among the step's planned points"),
+    point: z.string(),
+    cell: z.tuple([id, memoryPlace]).optional().describe("Its row and column, if the step measures a matrix"),
+    reason: z.string(),
+  })
+  .meta({ id: "failedPoint" });
+
+const origin = {
+  experiment: z.string(),
+  failures: z.array(failedPoint).optional().describe("The points that were planned and have no result"),
+};
 const subjects = z.array(countedMetric).describe("The events and metrics that were counted while the kernels ran");
 
 export const stepSchema = z.discriminatedUnion("type", [
@@ -104,6 +116,7 @@ export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("dma"), ...origin, subjects, drive, points: z.array(dmaPoint).min(1) }),
   z.object({ type: z.literal("recording"), ...origin, ...recording.shape }),
   z.object({ type: z.literal("skipped"), ...origin, measure: z.string(), reason: z.string() }),
+  z.object({ type: z.literal("failed"), ...origin, measure: z.string(), reason: z.string() }),
 ]);
 
 export type BandwidthPoint = z.infer<typeof bandwidthPoint>;
@@ -116,5 +129,6 @@ export type LoadedPoint = z.infer<typeof loadedPoint>;
 export type LoadedCurve = z.infer<typeof loadedCurve>;
 export type CpuPair = z.infer<typeof cpuPair>;
 export type DmaPoint = z.infer<typeof dmaPoint>;
+export type FailedPoint = z.infer<typeof failedPoint>;
 export type Step = z.infer<typeof stepSchema>;
 export type StepOf<Type extends Step["type"]> = Extract<Step, { type: Type }>;
