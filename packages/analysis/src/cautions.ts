@@ -26,7 +26,7 @@ function chasesOf(step: Step): { cpu: number; sizeBytes: number; pages: Pages }[
 
 /** What may have disturbed a run's figures, and what to do about it. */
 export function cautionsOf(run: Run): string[] {
-  const { virtual, settings, topology } = run.host;
+  const { virtual, settings, topology, uncore, unsupportedMetrics = [] } = run.host;
   const bandwidth = run.steps.flatMap((step) =>
     step.type === "bandwidth" || step.type === "mixes"
       ? step.points
@@ -58,6 +58,8 @@ export function cautionsOf(run: Run): string[] {
   );
   return [
     run.unfinished !== undefined && `This run is partial. It ended with: ${run.unfinished}`,
+    ...(uncore.warnings ?? []),
+    ...unsupportedMetrics.map(({ name, detail, remedy }) => `Not counted: ${name}. ${detail} ${remedy ?? ""}`.trim()),
     virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",
     cpuQuota !== null &&
       cpuQuota < Math.max(1, ...bandwidth.map(({ cpus }) => cpus.length)) &&

@@ -300,5 +300,6 @@ describe("the perf backend", () => {
     expect(open.size).toBe(0);
   });
 
-  it("calls a box without a PMU absent", () => expect(() => opened("CAS_COUNT.RD")).toThrow(/iMC boxes are absent/));
+  it("calls a box without a PMU absent", () =>
+    expect(() => opened("CAS_COUNT.RD")).toThrow(/BIOS hides the iMC boxes/));
 });

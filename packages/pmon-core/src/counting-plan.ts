@@ -65,15 +65,21 @@ function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): O
   }
 }
 
+/** The same request, with one event or metric in each entry. */
+export function splitRequest(request: CountingRequest): CountingRequest {
+  const events = unique(request.events.flatMap(splitEventList));
+  return { ...request, events, metrics: unique(request.metrics.flatMap(splitFormulaList)) };
+}
+
 export function planCounting(request: CountingRequest, vocabulary: Vocabulary, nodes: readonly number[]): CountingPlan {
-  const texts = (lists: readonly string[], split: (list: string) => string[]): string[] =>
-    unique(lists.flatMap(split).flatMap((text) => instancesOf(text, nodes)));
-  const events = texts(request.events, splitEventList).map((text) => ({
+  const split = splitRequest(request);
+  const texts = (names: readonly string[]): string[] => unique(names.flatMap((text) => instancesOf(text, nodes)));
+  const events = texts(split.events).map((text) => ({
     text,
     isEvent: true,
     formula: compileEvent(text, vocabulary),
   }));
-  const metrics = texts(request.metrics, splitFormulaList).map((text) => ({
+  const metrics = texts(split.metrics).map((text) => ({
     text,
     isEvent: false,
     formula: compileFormula(text, vocabulary),

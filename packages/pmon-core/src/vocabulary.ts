@@ -5,7 +5,7 @@ import type { Vocabulary } from "./formula/look-up.js";
 import { SYSFS_METRICS } from "./host-metrics.js";
 import type { NamedMetric } from "./metrics.js";
 import { NamedEvents, namedEvent } from "./perf/named-events.js";
-import { type NamedEvent, type Pmu, pmuFamily } from "./perf/pmu.js";
+import { type NamedEvent, type Pmu, matchPmus, pmuFamily } from "./perf/pmu.js";
 import { type Platform, registerPlatformFor } from "./platforms/index.js";
 import { QUANTITIES } from "./quantities.js";
 import { nominalPmus } from "./uncore/perf-notation.js";
@@ -26,7 +26,14 @@ export interface Server {
 const needsConversion = ({ measures, unit }: NamedMetric): boolean =>
   measures !== undefined && unit !== QUANTITIES[measures].unit;
 
-export function vocabularyOfServer({ platform, pmus, published, coresPerSocket }: Server): Vocabulary {
+/** Says why a metric failed to compile, if the host is to blame. `encode` compiles it for other PMUs. */
+type Explainer = (error: PmonError, encode: (pmus: readonly Pmu[]) => unknown) => string | undefined;
+
+/** With `explain`, each of the platform's metrics that the PMUs cannot count is marked as unsupported. */
+export function vocabularyOfServer(
+  { platform, pmus, published, coresPerSocket }: Server,
+  explain?: Explainer,
+): Vocabulary {
   const catalogue = platform?.catalogue;
   const defined = catalogue?.metrics ?? [];
   const described = Object.entries(platform?.metrics ?? {}).map(([name, metric]): NamedMetric => ({ name, ...metric }));
@@ -34,27 +41,36 @@ export function vocabularyOfServer({ platform, pmus, published, coresPerSocket }
     ...(published?.events ?? []),
     ...Object.entries(platform?.events ?? {}).map(([name, perf]) => namedEvent(name, perf)),
   ]);
-  const oneOfEach = [...groupBy(pmus, ({ name }) => pmuFamily(name)).values()].map(([first]) => first);
-  const canEncode = ({ formula }: NamedMetric): boolean => {
+  const oneOfEach = (all: readonly Pmu[]): Pmu[] =>
+    [...groupBy(all, ({ name }) => pmuFamily(name)).values()].map(([first]) => first);
+  const encode = ({ formula }: NamedMetric, on: readonly Pmu[]): unknown =>
+    compileFormula(formula, { platform, events, coresPerSocket, pmus: on, metrics: described, offered: [] });
+  const samples = oneOfEach(pmus);
+  const failureOf = (metric: NamedMetric): PmonError | undefined => {
     try {
-      compileFormula(formula, { platform, events, coresPerSocket, pmus: oneOfEach, metrics: described, offered: [] });
-      return true;
+      encode(metric, samples);
+      return undefined;
     } catch (error) {
-      if (error instanceof PmonError) return false;
+      if (error instanceof PmonError) return error;
       throw error;
     }
   };
+  const tried = described.map((metric) => {
+    const failure = failureOf(metric);
+    const unsupported = failure && explain?.(failure, (others) => encode(metric, oneOfEach(others)));
+    return { metric: unsupported === undefined ? metric : { ...metric, unsupported }, failure };
+  });
+  const lacksBox = ({ box }: NamedMetric): boolean => box !== undefined && matchPmus(box.pmu, samples).length === 0;
+  const rank = (metric: NamedMetric): number => 2 * Number(lacksBox(metric)) + Number(needsConversion(metric));
   const offered = [
-    ...defined
-      .filter(({ measures }) => measures)
-      .sort((a, b) => Number(needsConversion(a)) - Number(needsConversion(b))),
-    ...described.filter((metric) => metric.measures !== undefined && canEncode(metric)),
+    ...defined.filter(({ measures }) => measures).sort((a, b) => rank(a) - rank(b)),
+    ...tried.flatMap(({ metric, failure }) => (metric.measures !== undefined && !failure ? metric : [])),
   ];
   // The kernel's aliases are the last resort, as some kernels have them wrong.
   for (const metric of SYSFS_METRICS) {
-    if (!offered.some(({ measures }) => measures === metric.measures) && canEncode(metric)) offered.push(metric);
+    if (!offered.some(({ measures }) => measures === metric.measures) && !failureOf(metric)) offered.push(metric);
   }
-  const metrics = unique([...defined, ...offered, ...described, ...(published?.metrics ?? [])]);
+  const metrics = unique([...defined, ...offered, ...tried.map(({ metric }) => metric), ...(published?.metrics ?? [])]);
   return { platform, catalogue, pmus, events, metrics, offered, coresPerSocket };
 }
 

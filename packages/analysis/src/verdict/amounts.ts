@@ -17,9 +17,16 @@ import { type Reader, countedSockets, nominalOf, onSocket, readerOf, samplesOf, 
 const BUSY_QUANTILE = 0.8;
 
 /** Where a term is counted. A transfer between sockets can be seen at either end. */
-type End = (term: Expectation) => number | null;
-const NEAR_END: End = ({ socket }) => socket;
-const FAR_END: End = ({ socket, otherEnd }) => otherEnd ?? socket;
+export type End = (term: Expectation) => number | null;
+export const NEAR_END: End = ({ socket }) => socket;
+export const FAR_END: End = ({ socket, otherEnd }) => otherEnd ?? socket;
+
+/** How badly the kernels fit, which decides at which end a formula counts. */
+export function faults(verdicts: readonly KernelVerdict[]): number {
+  return sumOf(verdicts, (judged) =>
+    judged.verdict === "fail" ? (judged.control ? 3 : 2) : Number(judged.verdict !== "pass"),
+  );
+}
 
 const undisturbed = ({ samples }: Series): Sample[] => samples.filter(({ disturbed }) => !disturbed);
 
@@ -101,10 +108,6 @@ export function judgeAmounts(check: FormulaSamples): KernelVerdict[] {
   );
   const at = (end: End): KernelVerdict[] =>
     placed.flatMap((series) => sockets.map((socket) => judge(series, socket, end)));
-  const faults = (verdicts: KernelVerdict[]): number =>
-    sumOf(verdicts, (judged) =>
-      judged.verdict === "fail" ? (judged.control ? 3 : 2) : Number(judged.verdict !== "pass"),
-    );
   const near = at(NEAR_END);
   const hasFarEnd = samplesOf(check).some(({ expected }) => expected.some(({ otherEnd }) => otherEnd !== undefined));
   const far = hasFarEnd && faults(near) > 0 ? at(FAR_END) : near;

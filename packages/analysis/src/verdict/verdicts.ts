@@ -1,6 +1,7 @@
 import type { FormulaResult, FormulaSamples, Run } from "@pmon-bench/pmon-core";
-import { judgeAmounts, judgeIdentity } from "./amounts.js";
+import { faults, judgeAmounts, judgeIdentity } from "./amounts.js";
 import { causeOf } from "./causes.js";
+import { onCountedSockets } from "./counted-sockets.js";
 import { verdictsOfRecording } from "./declared.js";
 import { type KernelVerdict, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
@@ -85,7 +86,19 @@ function judgeCounted(check: FormulaSamples): Omit<Verdict, "quantity" | "source
 
 export function judge(check: FormulaResult, source: Run["source"]): Verdict {
   const { quantity } = check;
-  if ("metric" in check) return { quantity, source, ...judgeCounted(check) };
+  if ("metric" in check) {
+    const { uncountedSockets = [], metric } = check;
+    const lack = `Socket ${uncountedSockets.join(", ")} lacks the boxes that it needs`;
+    const [best] = onCountedSockets(check)
+      .map(judgeCounted)
+      .sort((a, b) => faults(a.kernels) - faults(b.kernels));
+    if (!best) {
+      const unsupported = `${lack}, and no traffic is known to fall on the others alone. Run the kernels, or declare the traffic, on a socket that has them.`;
+      return judge({ quantity, name: metric.name, unsupported }, source);
+    }
+    const scope = uncountedSockets.length > 0 ? ` ${lack}, so this verdict covers only the rest of the host.` : "";
+    return { quantity, source, ...best, reason: best.reason + scope };
+  }
   return {
     metric: check.name ?? quantity,
     quantity,

@@ -104,7 +104,10 @@ export async function validate(names: readonly string[], flags: ValidateFlags): 
     flags.runs ? validateRecorded(names, flags.runs, flags) : validateLive(names, flags)
   ).catch(rethrowForFlags);
   const paths = given(flags.out, (out) => library.pathsIn(resolve(out)));
-  const warnings = run.steps.flatMap((step) => (step.type === "validation" ? (step.warnings ?? []) : []));
+  const warnings = [
+    ...(run.host.uncore.warnings ?? []),
+    ...run.steps.flatMap((step) => (step.type === "validation" ? (step.warnings ?? []) : [])),
+  ];
   warnings.forEach(warn);
   if (flags.junit !== undefined) writeTextFile(flags.junit, formatJunit(verdicts, run));
   if (flags.json) printJson({ verdicts, warnings, ...paths });

@@ -4,7 +4,9 @@ import { formatTable } from "./output.js";
 export function cellsOf(value: Value, seconds: number | null): string[] {
   const place = `${value.socket === null ? "–" : `S${value.socket}`}${value.box ? ` ${value.box}` : ""}`;
   const share = value.runningShare < 0.9995 ? `counted ${formatNumber(100 * value.runningShare)}% of the time` : "";
-  return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), value.reason ?? share];
+  // A longer reason is given once, as a warning.
+  const note = value.reason === undefined ? share : value.socket === null ? "" : value.reason;
+  return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds), note];
 }
 
 export function valueTable(values: readonly Value[], seconds: number | null): string {

@@ -2,9 +2,9 @@
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
 import { InputError, type Run, type Value, valueReader } from "@pmon-bench/pmon-core";
 import { ensureAddons } from "../addons.js";
-import { orDefaults } from "../counting/offered.js";
+import { openCountable } from "../counting/countable.js";
 import { openHost } from "../counting/platforms.js";
-import { planOn, targetOf } from "../counting/target.js";
+import { targetOf } from "../counting/target.js";
 import type { HostOptions } from "../host-options.js";
 import { takeReading, windowBetween } from "../measuring/counted-window.js";
 import type { Control } from "../progress.js";
@@ -19,7 +19,7 @@ export interface Interval {
   values: Value[];
 }
 
-/** With neither events nor metrics, it counts DRAM traffic and page faults, as far as the host can. */
+/** With neither events nor metrics, it counts DRAM traffic and page faults, as far as the host can. An event or metric that the host cannot count gets a null value with a reason, unless none can be counted. */
 export interface CountOptions extends HostOptions, Omit<Control, "onProgress"> {
   events?: readonly string[] | undefined;
   /** Metrics, quantities such as "dram.read", or formulas. */
@@ -83,19 +83,30 @@ export async function count<Result>(
     throw new InputError(`An interval cannot be ${intervalMs} ms. Give 1 ms or more, and less than 12 days.`);
   if (backend !== "model") ensureAddons(onNotice);
   const target = targetOf(await openHost(options), { backend, force });
-  const plan = planOn(target, orDefaults({ events, metrics, multiplex: true }, target));
-  const { passCount } = plan;
-  if (passCount > 1 && scope === "this thread")
-    throw new InputError(`These take ${passCount} passes, and the function runs once. Ask for fewer at a time.`);
-  const valuesIn = valueReader(plan.subjects, {
-    perBox: options.perBox,
-    isSteady: true,
-    sockets: socketsOf(target.host),
-  });
   const recorder = recordAs === undefined ? undefined : new (await import("./recorder.js")).CountRecorder();
-  const counting = new Counting(target.host, plan, { kind: scope }, target);
+  const countable = openCountable(target, { events, metrics, multiplex: true }, (part) => {
+    if (part.passCount > 1 && scope === "this thread")
+      throw new InputError(`These take ${part.passCount} passes, and the function runs once. Ask for fewer at a time.`);
+    return new Counting(target.host, part, { kind: scope }, target);
+  });
+  const { plan, opened: counting, leftOut } = countable;
+  const { passCount } = plan;
   try {
-    const warnings = [...plan.warnings, ...counting.warnings];
+    const countedIn = valueReader(plan.subjects, {
+      perBox: options.perBox,
+      isSteady: true,
+      sockets: socketsOf(target.host),
+    });
+    const missing = leftOut.map(({ name, reason }): Value => ({
+      name,
+      socket: null,
+      value: null,
+      unit: "",
+      runningShare: 0,
+      reason,
+    }));
+    const valuesIn: typeof countedIn = (window) => [...countedIn(window), ...missing];
+    const warnings = [...countable.warnings, ...plan.warnings, ...counting.warnings];
     for (const warning of warnings) onNotice?.(warning);
     options.onStart?.();
     // An interrupt during set-up must end the program now, as there is no command yet to pass it to.
@@ -122,7 +133,7 @@ export async function count<Result>(
 
     const total = windowBetween(first, last);
     const values = valuesIn(total);
-    if (passCount > 1 && values.some(({ runningShare }) => runningShare === 0))
+    if (passCount > 1 && values.some(({ runningShare, reason }) => runningShare === 0 && reason === undefined))
       warnings.push(`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`);
     const run = recorder?.toRun(
       { file: recordAs ?? "", subjects: plan.subjects, ...total, warnings: [...warnings] },

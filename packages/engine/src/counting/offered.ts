@@ -1,4 +1,5 @@
 // Which quantities a target can count, and by which metrics.
+import { type Obstacle, unsupportedMetricsOf, whyNoMetric, whyUncoreIsClosed } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
   type CountingRequest,
@@ -12,25 +13,36 @@ import {
 } from "@pmon-bench/pmon-core";
 import { type Target, uncoreOf, vocabularyOf } from "./target.js";
 
+/** What stands in the way of all the uncore's boxes alike. The direct backend was asked for by name, so there it is an error. */
+function commonObstacle(target: Target): Obstacle | undefined {
+  if (target.backend !== "direct") return whyUncoreIsClosed(target.host);
+  const { available, detail } = uncoreOf(target);
+  if (!available) throw new HostError(detail);
+  return undefined;
+}
+
 /** The metrics that count all of a quantity on the host. For each quantity, the best comes first. */
 function wholeMetrics(target: Target): NamedMetric[] {
-  const uncore = uncoreOf(target);
-  if (target.backend === "direct" && !uncore.available) throw new HostError(uncore.detail);
   const { offered, metrics } = vocabularyOf(target);
   const onUncore = [
     ...offered.filter((metric) => metric !== PAGE_FAULTS),
     ...metrics.filter(({ isPublished, measures }) => isPublished && measures),
   ];
-  return [...(uncore.available ? onUncore : []), ...(target.model ? [] : [PAGE_FAULTS])];
+  return [...(commonObstacle(target) ? [] : onUncore), ...(target.model ? [] : [PAGE_FAULTS])];
 }
 
 export function offeredMetrics(target: Target): NamedMetric[] {
   return [...wholeMetrics(target), ...(target.model ? [] : BLOCK_METRICS)];
 }
 
+/** The platform's metrics that each have an obstacle of their own. */
+export function unsupportedMetrics(target: Target): ReturnType<typeof unsupportedMetricsOf> {
+  return target.backend === "direct" || commonObstacle(target) ? [] : unsupportedMetricsOf(target.host);
+}
+
 export function offeredIdentities(target: Target): readonly Identity[] {
   const { catalogue } = vocabularyOf(target);
-  return catalogue && uncoreOf(target).available ? catalogue.facts.identities : [];
+  return catalogue && !commonObstacle(target) ? catalogue.facts.identities : [];
 }
 
 /** The names of the built-in metrics that count a quantity in its own unit, on any kind of box. */
@@ -67,6 +79,6 @@ export function orDefaults(request: CountingRequest, target: Target): CountingRe
 
 export function whyUncountable(quantity: Quantity, target: Target): string {
   if (target.model) return `The model has no ${QUANTITIES[quantity].title.toLowerCase()}.`;
-  const { available, detail } = uncoreOf(target);
-  return available ? `pmon knows no event of this host for ${quantity}. Give a formula of your own.` : detail;
+  const obstacle = commonObstacle(target);
+  return obstacle ? `${obstacle.detail} ${obstacle.remedy}` : whyNoMetric(quantity, target.host);
 }

@@ -3,10 +3,13 @@ import {
   Counting,
   type CountingOptions,
   type PerfHost,
+  describeObstacle,
   diagnoseDirect,
   diagnoseUncore,
   hostVocabulary,
   socketsOf,
+  whyNoMetric,
+  whyNotEncoded,
 } from "@pmon-bench/hw-driver";
 import {
   AbsentPmuError,
@@ -18,9 +21,9 @@ import {
   QUANTITY_NAMES,
   type Vocabulary,
   isPerfEvent,
+  isUncorePmu,
   chooseName,
   planCounting,
-  pmuFamily,
   registerVocabulary,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
@@ -55,16 +58,6 @@ export function uncoreOf({ host, backend, uncore }: Target): Capability {
   return uncore ?? (backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host));
 }
 
-/** The state of the uncore does not explain why one of these is absent. */
-const CORE_PMUS = ["cpu", "msr", "power"];
-
-function lacking(message: string, target: Target): HostError {
-  const { available, detail, remedy } = uncoreOf(target);
-  return new HostError(
-    [message, ...(available ? ["`pmon list events` shows what it has."] : [detail, remedy])].filter(Boolean).join("\n"),
-  );
-}
-
 /** Plans what to count on this host, and says why if it lacks the counters. */
 export function planOn(target: Target, request: CountingRequest): CountingPlan {
   const { host } = target;
@@ -72,25 +65,28 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
   const uncountable = QUANTITY_NAMES.filter(
     (quantity) => !vocabulary.offered.some(({ measures }) => measures === quantity),
   );
-  const wanted = request.metrics
-    .flatMap(splitFormulaList)
-    .find((name) => uncountable.some((quantity) => quantity.toLowerCase() === name.toLowerCase()));
-  if (wanted !== undefined) throw lacking(`This host cannot count ${wanted}.`, target);
+  const named = request.metrics.flatMap(splitFormulaList).map((name) => name.toLowerCase());
+  const wanted = uncountable.find((quantity) => named.includes(quantity.toLowerCase()));
+  if (wanted !== undefined) throw new HostError(`This host cannot count ${wanted}.\n${whyNoMetric(wanted, host)}`);
+  const plan = (pmus = vocabulary.pmus): CountingPlan =>
+    planCounting(request, { ...vocabulary, pmus }, socketsOf(host));
   try {
-    return planCounting(request, vocabulary, socketsOf(host));
+    return plan();
   } catch (error) {
-    throw error instanceof AbsentPmuError && !CORE_PMUS.includes(pmuFamily(error.pmu))
-      ? lacking(error.message, target)
-      : error;
+    const obstacle = target.backend === "direct" ? undefined : whyNotEncoded(error, host, plan);
+    if (obstacle) throw new HostError(describeObstacle(obstacle));
+    if (error instanceof AbsentPmuError && isUncorePmu(error.pmu))
+      throw new HostError(`${error.message}\n\`pmon list events\` shows what it has.`);
+    throw error;
   }
 }
 
-/** Opens and closes the counters, so that a failure comes before a long run. Returns the backend's warnings. */
-export function tryCounting(target: Target, plan: CountingPlan): string[] {
+/** Opens and closes the counters, so that a failure comes before a long run. */
+export function tryCounting(target: Target, plan: CountingPlan): Pick<Counting, "warnings" | "coverage"> {
   const [unmodelled] = [...plan.events.filter(isPerfEvent).map(({ key }) => key), ...plan.blockEvents];
   if (target.model && unmodelled !== undefined)
     throw new HostError(`${unmodelled} is not modelled. The model has only the uncore's boxes.`);
   const trial = new Counting(target.host, plan, { kind: "children" }, target);
   trial.close();
-  return trial.warnings;
+  return trial;
 }

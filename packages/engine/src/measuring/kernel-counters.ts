@@ -7,6 +7,7 @@ import {
   type Traffic,
   type ObservedTraffic,
   joinPasses,
+  unique,
 } from "@pmon-bench/pmon-core";
 import { type Observer, sumTraffic } from "@pmon-bench/workloads";
 import { countableQuantities } from "../counting/offered.js";
@@ -24,7 +25,11 @@ export class KernelCounters {
     wanted: readonly Quantity[],
   ) {
     const countable = wanted.length > 0 ? countableQuantities(target) : [];
-    const metrics = wanted.filter((quantity) => countable.includes(quantity) && this.#opens(quantity));
+    // Some processors cannot tell DRAM reads from writes.
+    const needsTotal = wanted.includes("dram.read") && !countable.includes("dram.read");
+    const metrics = unique<Quantity>([...wanted, ...(needsTotal ? ["dram.total" as const] : [])]).filter(
+      (quantity) => countable.includes(quantity) && this.#opens(quantity),
+    );
     this.#plan = metrics.length > 0 ? planOn(target, { events: [], metrics }) : undefined;
   }
 

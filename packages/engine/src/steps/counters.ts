@@ -1,5 +1,12 @@
 import { Counting } from "@pmon-bench/hw-driver";
-import { type CountedKernel, type CountingPlan, type ThreadSpan, elementAt, plural } from "@pmon-bench/pmon-core";
+import {
+  type CountedKernel,
+  type CountingPlan,
+  HostError,
+  type ThreadSpan,
+  elementAt,
+  plural,
+} from "@pmon-bench/pmon-core";
 import {
   type Demand,
   type Observer,
@@ -10,14 +17,14 @@ import {
   layOutStream,
   onNode,
 } from "@pmon-bench/workloads";
-import { orDefaults } from "../counting/offered.js";
-import { planOn, tryCounting } from "../counting/target.js";
+import { openCountable } from "../counting/countable.js";
+import { tryCounting } from "../counting/target.js";
 import { z } from "zod";
 import { warmStream } from "../measuring/stream.js";
 import { countTurns } from "../measuring/counted-window.js";
 import { streamSetUpSeconds } from "../measuring/estimates.js";
 import { warmChase } from "../measuring/chase.js";
-import type { Measurement } from "../measuring/measurement.js";
+import { type Measurement, Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize, threadCounts } from "../measuring/sizing.js";
 import {
@@ -86,7 +93,6 @@ function kernelOf(name: string, threads: number, settings: CountersSettings, mac
 /** Runs each kernel once for each pass of the plan, so that no counter is multiplexed. */
 function planCounters(settings: CountersSettings, plan: CountingPlan, machine: Machine): Measurement<CountedKernel>[] {
   const { target } = machine;
-  plan.warnings.push(...tryCounting(target, plan));
   const { passCount } = plan;
 
   async function count(bench: Workbench, name: string, kernel: Kernel): Promise<CountedKernel> {
@@ -120,10 +126,23 @@ function planCounters(settings: CountersSettings, plan: CountingPlan, machine: M
   );
 }
 
+/** A step that can count nothing is skipped, so that the others still run. */
+function countableOf(
+  { events, metrics }: CountersSettings,
+  { target }: Machine,
+): { plan: CountingPlan; warnings: string[] } {
+  try {
+    const { plan, opened, warnings } = openCountable(target, { events, metrics }, (part) => tryCounting(target, part));
+    return { plan, warnings: [...warnings, ...plan.warnings, ...opened.warnings] };
+  } catch (error) {
+    // The model and the direct backend are asked for by name, so their refusal is an error.
+    throw error instanceof HostError && target.backend !== "direct" ? new Skipped(error.message) : error;
+  }
+}
+
 export const COUNTERS_STEP = defineStep(countersSchema, "counters", (settings, machine) => {
-  const { events, metrics } = settings;
-  const plan = planOn(machine.target, orDefaults({ events, metrics }, machine.target));
-  const { subjects, warnings } = plan;
+  const { plan, warnings } = countableOf(settings, machine);
+  const { subjects } = plan;
   return stepPlan({
     measurements: planCounters(settings, plan, machine),
     metrics: subjects,

@@ -38,6 +38,9 @@ function crossingsOf(cores: readonly Cpu[], { topology }: Machine): Crossing[] {
 const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
   typeof kernel === "string" ? findStreamKernel(kernel) : kernel;
 
+const isCounted = ({ socket }: Cpu, uncounted: readonly number[]): boolean =>
+  socket === null || !uncounted.includes(socket);
+
 /** Picks the kernels that can test a formula, and the controls, under which the formula must stay near zero. */
 export class ProbeChooser {
   readonly #cores: Cpu[];
@@ -68,13 +71,13 @@ export class ProbeChooser {
       .map((crossing) => streamProbe(kernelOf(kernel), crossing, this.settings, this.machine));
   }
 
-  #crossing(): Crossing {
-    const [first] = this.#crossings;
+  #crossing(uncounted: readonly number[] = []): Crossing {
+    const first = this.#crossings.find(({ cpus }) => isCounted(elementAt(cpus, 0), uncounted));
     if (first) return first;
     throw new Skipped("It takes cores on one socket and memory on another, and this process has no such pair.");
   }
 
-  #dma({ check: { quantity }, plan }: ScheduledFormula): Probe[] {
+  #dma({ check: { quantity, uncountedSockets = [] }, plan }: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
     const request = { path: settings.path, bytes: "auto", writes: false, blockSizes: [DMA_PROBE.blockBytes] } as const;
     const drive = (this.#drive ??= planDrive(request, machine));
@@ -86,6 +89,10 @@ export class ProbeChooser {
         `No physical PCI drive lies under ${path}, so I/O counters would see nothing. Give a path on one.`,
       );
     }
+    if (!isCounted(drive.cpu, uncountedSockets))
+      throw new Skipped(
+        `The drive under ${path} is on a socket that lacks the boxes. Give a path on another socket's drive.`,
+      );
     if (quantity === "dma.fromHost" && kind !== "scratch")
       throw new Skipped(`It takes writes, and pmon writes only to a scratch file. Give a folder in place of ${path}.`);
     const control = { cpus: [drive.cpu], where: " with no I/O", role: "no-io" as const };
@@ -97,12 +104,13 @@ export class ProbeChooser {
     ];
   }
 
-  #latency({ check: { metric } }: ScheduledFormula): Probe[] {
+  #latency({ check: { metric, uncountedSockets = [] } }: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
-    const local = { cpus: this.#cores.filter(({ socket }) => socket === this.#cores[0]?.socket) };
+    const cores = this.#cores.filter((cpu) => isCounted(cpu, uncountedSockets));
+    const local = { cpus: cores.filter(({ socket }) => socket === cores[0]?.socket) };
     if (local.cpus.length < 2) throw new Skipped("It takes two cores on one socket, one to chase and one to add load.");
     if (metric.misses === "remote") {
-      const remote = this.#crossing();
+      const remote = this.#crossing(uncountedSockets);
       return [
         loadProbe(remote, settings, machine),
         filterProbe(remote, local, settings, machine),
@@ -110,6 +118,7 @@ export class ProbeChooser {
       ];
     }
     const others = this.#crossings
+      .filter(({ cpus }) => isCounted(elementAt(cpus, 0), uncountedSockets))
       .slice(0, 1)
       .map((remote) =>
         metric.misses === "local"
@@ -122,27 +131,31 @@ export class ProbeChooser {
   /** Throws `Skipped` where this host has no kernel that causes the quantity. */
   probesFor(claim: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
-    const { quantity, against } = claim.check;
+    const { quantity, against, uncountedSockets } = claim.check;
+    // Where a socket is not counted, each kind of remote traffic must reach the others in both directions.
+    const sockets = uncountedSockets ? Infinity : 1;
     switch (quantity) {
       case "dram.read":
       case "dram.total":
         if (against) return this.#local(["load"]);
         return [
           ...this.#local([...settings.kernels, ...this.#allocating]),
-          ...this.#remote("load"),
+          ...this.#remote("load", sockets),
           ...cachedProbes({ cpus: this.#cores }, settings, machine),
         ];
       case "dram.write":
-        return against ? this.#local(["update"]) : [...this.#local(settings.kernels), ...this.#remote("update")];
+        return against
+          ? this.#local(["update"])
+          : [...this.#local(settings.kernels), ...this.#remote("update", sockets)];
       case "remote.read":
       case "link.data":
         this.#crossing();
         if (against) return this.#remote("load", Infinity);
         return [
           ...this.#remote("load", Infinity),
-          ...this.#remote("copy"),
-          ...this.#remote("store-nt"),
-          ...this.#allocating.flatMap((kernel) => this.#remote(kernel)),
+          ...this.#remote("copy", sockets),
+          ...this.#remote("store-nt", sockets),
+          ...this.#allocating.flatMap((kernel) => this.#remote(kernel, sockets)),
           ...this.#local(["load"]),
           ...cachedProbes(this.#crossing(), settings, machine),
         ];

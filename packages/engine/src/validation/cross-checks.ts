@@ -7,12 +7,11 @@ import type { Machine } from "../machine.js";
 /** Its name is also its formula. */
 export type CrossCheckSpec = Omit<CrossCheck, "formula">;
 
-/** Undefined if the host cannot count it. */
+/** Undefined if the host cannot count it on every socket. */
 function boxOf(name: string, target: Target): string | undefined {
   try {
     const plan = planOn(target, { events: [], metrics: [name] });
-    tryCounting(target, plan);
-    return plan.events[0]?.pmu;
+    return tryCounting(target, plan).coverage.uncountedSockets.length > 0 ? undefined : plan.events[0]?.pmu;
   } catch (error) {
     if (error instanceof PmonError) return undefined;
     throw error;

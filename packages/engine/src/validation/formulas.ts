@@ -1,5 +1,6 @@
-import { OpenError } from "@pmon-bench/hw-driver";
+import { OpenError, isVirtual, whyNoUncore } from "@pmon-bench/hw-driver";
 import {
+  BLOCK_METRICS,
   type FormulaResult,
   type FormulaSamples,
   type CountingPlan,
@@ -15,7 +16,7 @@ import {
   hasRegisters,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
-import { offeredMetrics, whyUncountable } from "../counting/offered.js";
+import { offeredMetrics, unsupportedMetrics, whyUncountable } from "../counting/offered.js";
 import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
 import type { Machine } from "../machine.js";
 import { crossChecksFor } from "./cross-checks.js";
@@ -38,15 +39,23 @@ export function isScheduled(entry: ScheduledFormula | FormulaSpec | UnsupportedF
   return "check" in entry;
 }
 
-/** What a quantity's name stands for: the host's first metric for it, or with `all` each of them. */
+/** What a quantity's name stands for: the host's first metric for it, or with `all` each of them, whether or not it can be counted. */
 export function specsOfQuantity(
   quantity: Quantity,
   { target }: Machine,
   all: boolean,
 ): (FormulaSpec | UnsupportedFormula)[] {
   const offered = offeredMetrics(target).filter(({ measures }) => measures === quantity);
-  if (offered.length === 0) return [{ quantity, unsupported: whyUncountable(quantity, target) }];
-  return offered.slice(0, all ? undefined : 1).map(({ name }) => specOfMetric(name, { target }));
+  const some = <Item>(items: Item[]): Item[] => items.slice(0, all ? undefined : 1);
+  const specs = some(offered).map(({ name }) => specOfMetric(name, { target }));
+  // Block statistics see only drives, so they do not make up for the I/O counters.
+  const isCounted = offered.some((metric) => !BLOCK_METRICS.some(({ name }) => name === metric.name));
+  if (isCounted && !all) return specs;
+  const absent = some(unsupportedMetrics(target).filter(({ measures }) => measures === quantity));
+  if (absent.length > 0) return [...specs, ...absent.map(({ name, unsupported }) => ({ quantity, name, unsupported }))];
+  // Nobody expects I/O counters of a virtual machine.
+  if (isCounted || (specs.length > 0 && whyNoUncore(target.host) && isVirtual(target.host.files))) return specs;
+  return [...specs, { quantity, unsupported: whyUncountable(quantity, target) }];
 }
 
 export function specOfMetric(name: string, { target }: Pick<Machine, "target">): FormulaSpec {
@@ -103,6 +112,8 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
   if (splitFormulaList(formulaSpec.formula).length !== 1)
     throw new InputError(`"${formulaSpec.formula}" is not one formula. Give each formula by itself.`);
   const scaled = inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity);
+  // A host that lacks the events must say why before their clock is looked for.
+  planOn(target, { events: [], metrics: [scaled] });
   const text =
     quantity === "miss.latency" && formulaSpec.unit === undefined
       ? inNanoseconds(scaled, vocabularyOf(target))
@@ -134,7 +145,12 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
     mostBoxes: boxes.every((box) => box === boxes[0]) ? boxes[0]?.mostPerSocket : undefined,
   };
   try {
-    tryCounting(target, plan);
+    const { uncountedSockets, mostBoxes = check.mostBoxes } = tryCounting(target, plan).coverage;
+    if (uncountedSockets.length > 0 && (sumOnly === true || against?.onOtherSockets))
+      throw new HostError(
+        `It can be tested only on all sockets together, and socket ${uncountedSockets.join(", ")} lacks its boxes. \`pmon doctor\` says which.`,
+      );
+    Object.assign(check, { mostBoxes }, uncountedSockets.length > 0 && { uncountedSockets });
   } catch (error) {
     if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
     throw error;

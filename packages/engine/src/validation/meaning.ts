@@ -1,7 +1,7 @@
 import {
-  HostError,
   InputError,
   type Meaning,
+  PmonError,
   type Vocabulary,
   compileFormula,
   leavesOf,
@@ -17,7 +17,7 @@ function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {
   try {
     return compileFormula(name, vocabulary).meaning;
   } catch (error) {
-    const [meaning] = error instanceof HostError && /^[\w.]+$/.test(name) ? lookUp(name, vocabulary) : [];
+    const [meaning] = error instanceof PmonError && /^[\w.]+$/.test(name) ? lookUp(name, vocabulary) : [];
     if (meaning?.kind === "metric" && meaning.metric.measures) return meaning;
     throw error;
   }

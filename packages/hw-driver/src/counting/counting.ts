@@ -14,14 +14,14 @@ import {
   unique,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
-import { familyOf, isPlacedBySocket } from "../perf/box-kinds.js";
+import { familyOf } from "../perf/box-kinds.js";
 import { diagnoseUncore } from "../perf/diagnose.js";
 import { PerfBackend } from "../perf/perf-backend.js";
 import { PerfCounters } from "../perf/perf-counters.js";
 import type { PerfHost } from "../perf/perf-host.js";
 import type { Scope } from "../perf/plan-counters.js";
-import { type BoxCensus, censusOf, socketsWithout, unevenBoxWarnings } from "../perf/uneven-boxes.js";
-import { type SectorSource, allDiskSources, blockCounters } from "../storage/block-statistics.js";
+import { type BoxCensus, type Coverage, censusOf, coverageOf, unevenBoxWarnings } from "../perf/uneven-boxes.js";
+import { type SectorSource, allDiskSources, blockCounters, silentDiskWarnings } from "../storage/block-statistics.js";
 import { type BackendName, type UncoreBackend } from "./backend.js";
 import { type SimulatedUncore, portBackend } from "./port-backend.js";
 
@@ -56,8 +56,7 @@ function openBackend(
 /** All the counters of a plan, running. */
 export class Counting implements Counters {
   readonly warnings: string[] = [];
-  /** The sockets that have none of some kind of box that the plan needs. */
-  readonly uncountedSockets: number[];
+  readonly coverage: Coverage;
   readonly nowNs: () => bigint;
   readonly #parts: Counters[] = [];
   readonly #backend: UncoreBackend | undefined;
@@ -68,6 +67,7 @@ export class Counting implements Counters {
       const { blockEvents } = plan;
       if (blockEvents.length > 0)
         this.#parts.push(blockCounters(options.sectors ? [options.sectors] : allDiskSources(host.files), blockEvents));
+      if (blockEvents.length > 0 && !options.sectors) this.warnings.push(...silentDiskWarnings(host.files));
       this.#startLanes(lanesOf(plan, isPerfEvent), (pass) => this.#startPerfEvents(host, pass, scope));
       const lanes = lanesOf(plan, hasRegisters);
       if (lanes.length > 0) {
@@ -77,7 +77,7 @@ export class Counting implements Counters {
       }
       const censuses = this.#takeCensus(host, plan);
       this.warnings.push(...unevenBoxWarnings(censuses, host));
-      this.uncountedSockets = unique(censuses.filter(({ family }) => isPlacedBySocket(family)).flatMap(socketsWithout));
+      this.coverage = coverageOf(censuses);
     } catch (error) {
       this.close();
       throw error;

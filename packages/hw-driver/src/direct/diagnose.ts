@@ -7,6 +7,7 @@ import {
   groupBy,
 } from "@pmon-bench/pmon-core";
 import type { PerfHost } from "../perf/perf-host.js";
+import { censusOf, unevenBoxWarnings } from "../perf/uneven-boxes.js";
 import { type QpiLink, catalogueOf, discoverLayout, readQpiLinks } from "./discover.js";
 import { withPort } from "./file-port.js";
 
@@ -27,7 +28,10 @@ export function diagnoseDirect(host: PerfHost): Capability {
       for (const { location, type } of found.boxes) port.read(location, type.counters.control);
       return found;
     });
-    return { name, available: true, detail: describeBoxes(layout, catalogueOf(host).boxes), remedy: null };
+    const places = layout.boxes.map(({ name: pmu, socket }) => ({ pmu, cpu: null, socket }));
+    const warnings = unevenBoxWarnings(censusOf(places, host), host);
+    const detail = describeBoxes(layout, catalogueOf(host).boxes);
+    return { name, available: true, detail, remedy: null, ...(warnings.length > 0 && { warnings }) };
   } catch (error) {
     if (error instanceof HostError) return { name, available: false, detail: error.message, remedy: null };
     throw error;

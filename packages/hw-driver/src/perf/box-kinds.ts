@@ -8,11 +8,6 @@ export function familyOf(pmu: string, { pmus }: PerfHost): string {
   return pmuFamily(realName ?? pmu);
 }
 
-/** Intel's and AMD's drivers list each box under its own socket. Some of Arm's may choose any CPU. */
-export function isPlacedBySocket(family: string): boolean {
-  return /^(uncore|amd)_/.test(family);
-}
-
 const TITLES: Partial<Record<string, string>> = { uncore_imc: "iMC", uncore_cbox: "CBo" };
 
 /** Such as iMC or UPI. */

@@ -2,8 +2,10 @@ import {
   type Capability,
   HostError,
   type ResolvedEvent,
+  groupBy,
   isPerfEvent,
   isUncorePmu,
+  matchPmus,
   planCounting,
   plural,
   pmuFamily,
@@ -11,11 +13,13 @@ import {
   unique,
   vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
-import { isVirtual, readProcessor } from "../host/processor.js";
-import { NO_COUNTER_CODES, OpenError } from "./open-failure.js";
+import { type Obstacle, describeObstacle, whyAbsent, whyNoUncore } from "./absent-boxes.js";
+import { hostVocabulary, unsupportedMetricsOf } from "./host-vocabulary.js";
+import { NO_COUNTER_CODES, OpenError, isRefusal, openFailure, tryOpening } from "./open-failure.js";
 import { PerfCounters } from "./perf-counters.js";
-import { type PerfHost, hostVocabulary, readParanoid } from "./perf-host.js";
+import { type PerfHost, readParanoid } from "./perf-host.js";
 import type { Scope } from "./plan-counters.js";
+import { hostBoxWarnings } from "./uneven-boxes.js";
 
 type Finding = Omit<Capability, "name">;
 
@@ -46,54 +50,43 @@ function probe(
   }
 }
 
-function explainAbsentUncore({ files, pmus, platform }: PerfHost): Finding {
-  if (pmus.length === 0) {
-    return files.isLive
-      ? missing(
-          "The kernel lists no PMUs at all in /sys/bus/event_source/devices.",
-          "Mount /sys, and use a kernel built with CONFIG_PERF_EVENTS.",
-        )
-      : missing(
-          "This copy lists no PMUs.",
-          "Include sys/bus/event_source/devices in the copy, or run `pmon doctor` on the host.",
-        );
-  }
-  const uncore = unique(pmus.map(({ name }) => pmuFamily(name))).filter(isUncorePmu);
-  if (uncore.length === 0 && isVirtual(files)) {
-    return missing(
-      "This is a virtual machine, and its hypervisor does not pass the uncore counters through.",
-      "Run on bare metal, or on a cloud's metal instance. No setting inside the guest brings them back.",
-    );
-  }
-  const processor = readProcessor(files);
-  const driver =
-    processor.vendor === "GenuineIntel"
-      ? "intel_uncore"
-      : processor.vendor === "AuthenticAMD"
-        ? "amd_uncore"
-        : undefined;
-  if (uncore.length === 0) {
-    const name = platform?.title ?? "this processor";
-    return missing(
-      "The kernel has no uncore PMUs: their driver is not loaded, or is older than the processor.",
-      driver
-        ? `Run \`sudo modprobe ${driver}\`. If that adds none, use a kernel that knows ${name}.`
-        : "Load the vendor's PMU driver.",
-    );
-  }
-  const detail = `The kernel has uncore PMUs (${uncore.join(", ")}), but none that pmon knows as a memory controller.`;
-  if (driver === "intel_uncore" && !uncore.some((name) => /^uncore_(imc|type)/.test(name))) {
-    return missing(
-      detail,
-      "The BIOS may hide the memory controller's PCI devices. Look there for a performance-monitoring option.",
-    );
-  }
-  return missing(detail, "A newer kernel may name them. Their raw events can still be counted with `pmon stat -e`.");
+const SOFTWARE_PMU = 1;
+
+/** What keeps this user from every uncore counter, whichever the box. */
+export function whyUncoreIsClosed(host: PerfHost): Obstacle | undefined {
+  const none = whyNoUncore(host);
+  if (none ?? !host.syscalls) return none;
+  const { request, result } = tryOpening(host.syscalls, SOFTWARE_PMU, host.topology.cpus[0]?.id ?? 0);
+  if (!isRefusal(result)) return undefined;
+  const { reason, remedy } = openFailure(host.files, "the uncore's counters", request, result);
+  return { detail: reason, remedy };
+}
+
+/** The first line of a reason is its cause, and the rest its remedy. */
+function findingOf(reason: string): Finding {
+  const [detail = "", ...remedy] = reason.split("\n");
+  return missing(detail, remedy.join(" "));
+}
+
+function explainAbsentDram(host: PerfHost): Finding {
+  const known = unsupportedMetricsOf(host).find(({ measures }) => measures?.startsWith("dram."));
+  if (known) return findingOf(known.unsupported);
+  const uncore = unique(host.pmus.map(({ name }) => pmuFamily(name))).filter(isUncorePmu);
+  const isHidden = uncore.every((name) => name.startsWith("uncore_") && !/^uncore_(imc|type)/.test(name));
+  if (isHidden) return { available: false, ...whyAbsent("uncore_imc", host) };
+  return missing(
+    `The kernel has uncore PMUs (${uncore.join(", ")}), but none that pmon knows as a memory controller.`,
+    "A newer kernel may name them. `pmon stat` can still count their raw events.",
+  );
 }
 
 /** Whether DRAM traffic can be counted, and if not, why and what to do. */
 export function diagnoseUncore(host: PerfHost): Capability {
-  const name = "Memory-controller counters";
+  const warnings = hostBoxWarnings(host);
+  return { name: "Memory-controller counters", ...diagnoseDram(host), ...(warnings.length > 0 && { warnings }) };
+}
+
+function diagnoseDram(host: PerfHost): Finding {
   // Register definitions offer their metrics whatever the kernel has, so there the driver's aliases decide.
   const vocabulary = host.platform?.catalogue ? vocabularyOfServer({ pmus: host.pmus }) : hostVocabulary(host);
   const best = (quantity: string): string[] =>
@@ -103,12 +96,27 @@ export function diagnoseUncore(host: PerfHost): Capability {
       .slice(0, 1);
   const apart = [...best("dram.read"), ...best("dram.write")];
   const metrics = apart.length > 0 ? apart : best("dram.total");
-  if (metrics.length === 0) return { name, ...explainAbsentUncore(host) };
+  if (metrics.length === 0) return explainAbsentDram(host);
   const plan = planCounting({ events: [], metrics, multiplex: true }, vocabulary, []);
   const events = plan.events.filter(isPerfEvent);
   const boxes = unique(events.flatMap((event) => event.boxes.map(({ pmu }) => pmu)));
   const detail = [`${metrics.join(" and ")}, from ${plural(boxes.length, "PMU")}.`, ...plan.warnings].join(" ");
-  return { name, ...probe(host, events, { kind: "system" }, detail) };
+  return probe(host, events, { kind: "system" }, detail);
+}
+
+/** The platform's metrics that a host with some uncore PMUs cannot count, in one entry for each cause. */
+export function diagnoseMetrics(host: PerfHost): Capability[] {
+  if (whyNoUncore(host)) return [];
+  const withoutBox = hostVocabulary(host).offered.flatMap(({ name, box }) =>
+    box && matchPmus(box.pmu, host.pmus).length === 0
+      ? { name, unsupported: describeObstacle(whyAbsent(box.pmu, host)) }
+      : [],
+  );
+  const byCause = groupBy([...unsupportedMetricsOf(host), ...withoutBox], ({ unsupported }) => unsupported);
+  return [...byCause].map(([reason, metrics]) => ({
+    name: metrics.map(({ name }) => name).join(", "),
+    ...findingOf(reason),
+  }));
 }
 
 /** The kinds of counting beside the uncore. A copy of a host's files says nothing about them. */

@@ -31,15 +31,25 @@ export function isRefusal(result: number): boolean {
   return result < 0 && ["EACCES", "EPERM"].includes(getSystemErrorName(result));
 }
 
+/** Opens event 0 of a PMU on a CPU and closes it, without enabling it. */
+export function tryOpening(
+  syscalls: PerfSyscalls,
+  type: number,
+  cpu: number,
+): { request: OpenRequest; result: number } {
+  const event = { type, config: 0n, config1: 0n, config2: 0n, excludeUser: false, excludeKernel: false };
+  const request = { ...event, pid: -1, cpu, groupFd: -1, disabled: true, readsGroup: false, followsChildren: false };
+  const result = syscalls.open(request);
+  if (result >= 0) syscalls.close(result);
+  return { request, result };
+}
+
 /**
  * Older Intel drivers give all PMUs one cpumask, so only EINVAL shows that a socket lacks a box. Every box with general
- * counters takes event 0. The counter is never enabled.
+ * counters takes event 0.
  */
 export function lacksBox(syscalls: PerfSyscalls, type: number, cpu: number): boolean {
-  const event = { type, config: 0n, config1: 0n, config2: 0n, excludeUser: false, excludeKernel: false };
-  const alone = { groupFd: -1, disabled: true, readsGroup: false, followsChildren: false };
-  const result = syscalls.open({ ...event, ...alone, pid: -1, cpu });
-  if (result >= 0) syscalls.close(result);
+  const { result } = tryOpening(syscalls, type, cpu);
   return result < 0 && getSystemErrorName(result) === "EINVAL";
 }
 

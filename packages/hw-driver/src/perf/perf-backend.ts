@@ -11,10 +11,10 @@ import {
   resolvePerfEvent,
   whyPerfCannot,
 } from "@pmon-bench/pmon-core";
-import { type UncoreBackend, absentBox, checkProgrammable, unreachableFilters } from "../counting/backend.js";
+import { type UncoreBackend, checkProgrammable, unreachableFilters } from "../counting/backend.js";
 import { layoutOf } from "../direct/diagnose.js";
 import { hasExtendedSpace, intelFunctions } from "../host/pci.js";
-import { diagnoseUncore } from "./diagnose.js";
+import { describeObstacle, whyAbsent } from "./absent-boxes.js";
 import { PerfCounters } from "./perf-counters.js";
 import { type PerfHost, socketsOf } from "./perf-host.js";
 
@@ -63,11 +63,8 @@ export class PerfBackend implements UncoreBackend {
       );
     }
     const pmus = matchPmus(box.pmu, host.pmus);
-    if (pmus.length === 0) {
-      if (host.pmus.some(({ name }) => name.startsWith("uncore_"))) throw absentBox(event);
-      const { detail, remedy } = diagnoseUncore(host);
-      throw new HostError(`Cannot count ${fullName}. ${detail}\n${remedy ?? ""}`);
-    }
+    if (pmus.length === 0)
+      throw new HostError(`Cannot count ${fullName}. ${describeObstacle(whyAbsent(box.pmu, host))}`);
     const obstacle = pmus.map((pmu) => whyPerfCannot(event, pmu)).find(Boolean);
     if (obstacle) throw new HostError(`Cannot count ${event.key} through perf_event: ${obstacle}. ${USE_DIRECT}`);
     this.#checkFilterFunctions(event);

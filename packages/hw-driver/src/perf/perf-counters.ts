@@ -36,7 +36,7 @@ export class PerfCounters implements Counters {
     if (!host.syscalls)
       throw new HostError(`${host.files.root} is a copy of a host's files. Count on that host itself.`);
     this.#syscalls = host.syscalls;
-    const planned = planCounters(events, scope, host.topology);
+    const planned = planCounters(events, scope, host);
     try {
       const rejections: Rejection[] = [];
       for (const together of groupBy(planned, ({ box, target }) => `${box.pmu} ${target.pid} ${target.cpu}`).values()) {

@@ -4,12 +4,10 @@ import {
   type Pmu,
   type Published,
   type Topology,
-  type Vocabulary,
   detectPlatform,
   nameDiscovered,
-  registerVocabulary,
+  placePmus,
   unique,
-  vocabularyOfServer,
 } from "@pmon-bench/pmon-core";
 import { readProcessor } from "../host/processor.js";
 import { SystemFiles } from "../host/system-files.js";
@@ -40,7 +38,7 @@ export function inspectHost(root = "/", platforms = PLATFORMS): PerfHost {
   return {
     files,
     topology,
-    pmus: nameDiscovered(pmus, platform),
+    pmus: placePmus(nameDiscovered(pmus, platform), topology.cpus),
     platform,
     syscalls: files.isLive ? linuxSyscalls : null,
   };
@@ -52,19 +50,6 @@ export function readParanoid(files: SystemFiles): number | undefined {
 
 export function platformOf({ platform }: PerfHost): string | null {
   return platform?.name ?? null;
-}
-
-const VOCABULARIES = new WeakMap<PerfHost, Vocabulary>();
-
-export function hostVocabulary(host: PerfHost): Vocabulary {
-  const coresPerSocket =
-    unique(host.topology.cpus.map(({ core }) => core)).length / Math.max(1, socketsOf(host).length);
-  const vocabulary = VOCABULARIES.get(host) ?? {
-    ...vocabularyOfServer({ ...host, coresPerSocket }),
-    fallback: host.platform?.catalogue ? undefined : registerVocabulary(),
-  };
-  VOCABULARIES.set(host, vocabulary);
-  return vocabulary;
 }
 
 export function socketsOf({ topology }: PerfHost): number[] {

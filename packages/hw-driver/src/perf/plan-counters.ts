@@ -1,4 +1,5 @@
-import { type BoxEvent, HostError, type ResolvedEvent, type Topology } from "@pmon-bench/pmon-core";
+import { type BoxEvent, HostError, type ResolvedEvent } from "@pmon-bench/pmon-core";
+import type { PerfHost } from "./perf-host.js";
 
 /** Which tasks to count. Events that cannot tell processes apart always count for the whole system. */
 export type Scope =
@@ -19,7 +20,12 @@ export interface PlannedCounter {
   socket: number | null;
 }
 
-export function planCounters(events: readonly ResolvedEvent[], scope: Scope, topology: Topology): PlannedCounter[] {
+export function planCounters(
+  events: readonly ResolvedEvent[],
+  scope: Scope,
+  { topology, pmus }: PerfHost,
+): PlannedCounter[] {
+  const unplaced = pmus.filter(({ isSocketUnknown }) => isSocketUnknown).map(({ name }) => name);
   const sockets = new Map(topology.cpus.map(({ id, socket }) => [id, socket]));
   const at = (cpu: number): Pick<PlannedCounter, "cpu" | "socket"> => ({ cpu, socket: sockets.get(cpu) ?? null });
 
@@ -49,7 +55,8 @@ export function planCounters(events: readonly ResolvedEvent[], scope: Scope, top
       // A driver may list a PMU for a box that no socket has.
       if (event.boxes.every(({ cpumask, cpus }) => (cpumask ?? cpus)?.length === 0))
         throw new HostError(`${box.pmu} has no online CPU to count on. Bring a CPU of its socket online.`);
-      return cpus.map((cpu) => ({ event, box, target: { pid: -1, cpu, followsChildren: false }, ...at(cpu) }));
+      const placeOf: typeof at = (cpu) => (unplaced.includes(box.pmu) ? { cpu: null, socket: null } : at(cpu));
+      return cpus.map((cpu) => ({ event, box, target: { pid: -1, cpu, followsChildren: false }, ...placeOf(cpu) }));
     }),
   );
 }

@@ -1,6 +1,6 @@
 // Sockets that have fewer boxes of a kind than others, or none.
 import { type Count, groupBy, isUncorePmu, plural, unique } from "@pmon-bench/pmon-core";
-import { UNHIDE, familyOf, isCacheSlice, isChannel, isPlacedBySocket, titleOf } from "./box-kinds.js";
+import { UNHIDE, familyOf, isCacheSlice, isChannel, titleOf } from "./box-kinds.js";
 import { lacksBox } from "./open-failure.js";
 import { type PerfHost, socketsOf } from "./perf-host.js";
 
@@ -26,7 +26,7 @@ export function censusOf(places: readonly BoxPlace[], host: PerfHost): BoxCensus
   }));
 }
 
-export function socketsWithout({ sockets }: BoxCensus): number[] {
+function socketsWithout({ sockets }: BoxCensus): number[] {
   return sockets.filter(({ boxes }) => boxes === 0).map(({ socket }) => socket);
 }
 
@@ -36,8 +36,6 @@ function describeAbsence(census: BoxCensus, host: PerfHost): string {
   const without = socketsWithout(census);
   const where = `${without.length > 1 ? "sockets" : "socket"} ${listed(without.map(String))}`;
   const title = titleOf(census.family, host);
-  if (!isPlacedBySocket(census.family))
-    return `Linux lists no ${title} PMU under ${where}, so there is no value for it. Another socket's value may include its traffic.`;
   const remedy = census.family.startsWith("uncore_") ? ` ${UNHIDE}` : "";
   const cause = isChannel(census.family) ? " That is to be expected only of a socket without DIMMs." : "";
   return `Linux finds no ${title} boxes on ${where}, so what needs them is not counted there.${cause}${remedy}`;
@@ -54,6 +52,20 @@ function describeDifference({ family, sockets }: BoxCensus, host: PerfHost): str
   if (isCacheSlice(family))
     return `The sockets' LLC slices differ: ${numbers(`${title} box`)}. That is normal if their processors differ or cores are disabled, and the totals are then complete.`;
   return `The sockets' ${title} boxes differ: ${numbers("box")}. If the BIOS hides boxes that carry traffic, that socket's totals are too low.`;
+}
+
+/** What the numbers of boxes mean for a verdict. `mostBoxes` is set if the sockets differ in the only kind of box. */
+export interface Coverage {
+  uncountedSockets: number[];
+  mostBoxes: number | undefined;
+}
+
+export function coverageOf(censuses: readonly BoxCensus[]): Coverage {
+  const numbers = unique(censuses.flatMap(({ sockets }) => sockets.map(({ boxes }) => boxes))).filter(Boolean);
+  return {
+    uncountedSockets: unique(censuses.flatMap(socketsWithout)),
+    mostBoxes: censuses.length === 1 && numbers.length > 1 ? Math.max(...numbers) : undefined,
+  };
 }
 
 export function unevenBoxWarnings(censuses: readonly BoxCensus[], host: PerfHost): string[] {
@@ -77,7 +89,7 @@ export function hostBoxWarnings(host: PerfHost): string[] {
   const sockets = new Map(host.topology.cpus.map(({ id, socket }) => [id, socket]));
   // Free-running counters belong to boxes that have a PMU of their own as well.
   const places = host.pmus
-    .filter(({ name }) => !name.includes("free_running"))
+    .filter(({ name, isSocketUnknown }) => !isSocketUnknown && !name.includes("free_running"))
     .flatMap(({ name, type, cpumask }) =>
       (cpumask ?? [])
         .filter((cpu) => !name.startsWith("uncore_") || !host.syscalls || !lacksBox(host.syscalls, type, cpu))
