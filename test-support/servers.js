@@ -20,6 +20,45 @@ export function altered(name, changes, rest = {}) {
   };
 }
 
+const linux = (release) => ({ files: { "proc/sys/kernel/osrelease": `${release}\n` } });
+/** All that Linux's generic discovery driver offers, and the fields of the data fabric before Zen 4. */
+const GENERIC = {
+  event: "config:0-7",
+  umask: "config:8-15",
+  edge: "config:18",
+  inv: "config:23",
+  thresh: "config:24-31",
+};
+const OLD_FABRIC = { event: "config:0-7,32-35,59-60", umask: "config:8-15" };
+const DISCOVERY_TYPES = { cha: 0, iio: 1, imc: 6, upi: 8, b2cmi: 16 };
+
+/** Servers on which some metrics cannot be counted. */
+export const UNTIDY = {
+  "hidden iMC": altered("skx", { uncore_imc: null, uncore_imc_free_running: null }, linux("6.12.1")),
+  "hidden UPI": altered("skx", { uncore_upi: null }, linux("6.12.1")),
+  "hidden IIO": altered("spr", { uncore_iio: null }, linux("6.12.1")),
+  "Granite Rapids under Linux 6.1": {
+    cpu: SERVERS.gnr.cpu,
+    pmus: Object.fromEntries(
+      Object.entries(DISCOVERY_TYPES).map(([box, type]) => [
+        `uncore_type_${type}`,
+        { ...SERVERS.gnr.pmus[`uncore_${box}`], formats: GENERIC },
+      ]),
+    ),
+    ...linux("6.1.0-18-amd64"),
+  },
+  "Zen 4 under Linux 6.1": altered("zen4", { amd_umc: null }, linux("6.1.0-18-amd64")),
+  "Zen 4 under Linux 5.15": altered(
+    "zen4",
+    { amd_umc: null, amd_df: { formats: OLD_FABRIC } },
+    linux("5.15.0-91-generic"),
+  ),
+  "Zen 4 without L3 counters": altered("zen4", { amd_l3: null }, linux("6.12.1")),
+  "Ice Lake under Linux 5.4": { cpu: SERVERS.icx.cpu, pmus: {}, ...linux("5.4.0-42-generic") },
+  "no module": { cpu: SERVERS.skx.cpu, pmus: {}, ...linux("6.1.0-18-amd64") },
+  "no permission": { ...SERVERS.skx, isParanoid: true },
+};
+
 /** Each PMU with the CPUs on which it has a box. A design's `absent` gives, by socket, the numbers of the boxes that it lacks. */
 export function boxesOf({ pmus }) {
   return Object.entries(pmus)
@@ -78,6 +117,7 @@ export function kernelOf(server) {
       const { type, cpu, config, config1 } = request;
       const box = boxOfType.get(type);
       const words = [config, ...(config1 ? [config1] : [])].map((word) => word.toString(16)).join(" ");
+      if (server.isParanoid && request.pid === -1) return -constants.errno.EACCES;
       if (box && (!box.cpus.includes(cpu) || box.rejects?.includes(words))) return -constants.errno.EINVAL;
       const count = (box ? box.counts[words] : CORE_COUNTS[`${type} ${words}`]) ?? (() => 0);
       const socket = box ? socketOf(cpu) : 0;

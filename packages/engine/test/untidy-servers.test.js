@@ -1,10 +1,14 @@
 // Servers whose sockets differ, whose BIOS hides boxes, or whose kernel is older than the processor.
-import { Counting } from "@pmon-bench/hw-driver";
+import { cautionsOf } from "@pmon-bench/analysis";
+import { Counting, describeHost, diagnoseMetrics } from "@pmon-bench/hw-driver";
 import { valueReader } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { SERVERS } from "../../../test-support/server-tables.js";
-import { altered } from "../../../test-support/servers.js";
-import { planOn } from "../src/counting/target.ts";
+import { UNTIDY, altered } from "../../../test-support/servers.js";
+import { countedRate } from "../../analysis/src/observed-traffic.ts";
+import { openCountable } from "../src/counting/countable.ts";
+import { planOn, tryCounting } from "../src/counting/target.ts";
+import { specOfMetric, specsOfQuantity } from "../src/validation/formulas.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 /** Counts for a second, in which socket 0 reads 6,400 lines and socket 1 half as many. */
@@ -74,4 +78,129 @@ it.each(["zen4", "clx", "grace"])("a tidy %s gets no warning of uneven sockets",
 it("calls different numbers of CHAs normal", () => {
   const { warnings } = countOn(altered("spr", { uncore_cha: { absent: { 0: [1] } } }), { metrics: ["remote.read"] });
   expect(warnings).toEqual([expect.stringMatching(/socket 0 has 1 CHA box and socket 1 has 2\. That is normal/)]);
+});
+
+it("saves the warning with the host, whichever metrics a run counts", () => {
+  const { host } = madeUpServer(altered("skx", { uncore_upi: { absent: { 1: [0] } } }, { oneCpumask: true }));
+  expect(cautionsOf({ host: describeHost(host), steps: [] })).toContainEqual(
+    expect.stringMatching(/UPI boxes differ: socket 0 has 2 boxes and socket 1 has 1\./),
+  );
+});
+
+describe("where a socket has none of a formula's boxes", () => {
+  const without = (family, socket) =>
+    madeUpServer(altered("skx", { [family]: { absent: { [socket]: [0, 1, 4, 5] } } }, { oneCpumask: true }));
+  const formula = (text, measures) => ({ name: text, formula: text, measures });
+
+  it.each([
+    ["uncore_imc", 1, "dram.read", "dram.read"],
+    ["uncore_imc", 0, "dram.read", "dram.read"],
+    ["uncore_upi", 1, "UPI.DATA_FROM_UPI", "link.data"],
+    ["uncore_upi", 0, "UPI.DATA_TO_UPI", "link.data"],
+  ])(
+    "without %s on socket %d, %s passes on the other, and fails when 6%% off",
+    async (family, socket, name, measures) => {
+      const verdicts = await without(family, socket).validate([
+        formula(name, measures),
+        formula(`${name} * 1.06`, measures),
+      ]);
+      expect(verdicts).toMatchObject([
+        { verdict: "pass", reason: expect.stringContaining(`Socket ${socket} lacks the boxes`) },
+        { verdict: "fail", error: expect.closeTo(0.06, 3) },
+      ]);
+    },
+  );
+
+  it("gives no verdict if all the traffic falls on that socket", async () => {
+    expect(await without("uncore_imc", 0).validate([formula("dram.write", "dram.write")])).toMatchObject([
+      { verdict: "unsupported", slope: null, reason: expect.stringContaining("Socket 0 lacks") },
+    ]);
+  });
+
+  it("gives no sum of the sockets beside a kernel", () => {
+    const { host, kernel, machine } = without("uncore_imc", 1);
+    const plan = planOn(machine.target, { events: [], ...DRAM });
+    const counting = new Counting(host, plan, { kind: "system" }, machine.target);
+    kernel.cause(1e9, { read: 409_600 });
+    const counted = { seconds: 1, counts: counting.read() };
+    const rate = (socket) =>
+      countedRate({ counted, expected: { "dram.read": [{ socket }] } }, plan.subjects, ["dram.read"]);
+    expect([rate(0), rate(1)]).toEqual([409_600, null]);
+  });
+
+  it("still fails a formula that itself leaves out a socket's boxes", async () => {
+    const half = "(amd_umc_0/event=0x0a,rdwrmask=1/ + amd_umc_1/event=0x0a,rdwrmask=1/) * 64";
+    expect(await madeUpServer(SERVERS.zen4).validate([formula(half, "dram.read")])).toMatchObject([
+      { verdict: "fail" },
+    ]);
+  });
+});
+
+describe.each([
+  ["hidden iMC", "dram.read", "iMC.MEM_BW_READS", /BIOS hides the iMC boxes.*\n.*BIOS setup/, "link.data"],
+  ["hidden UPI", "link.data", "UPI.DATA_FROM_UPI", /BIOS hides the UPI boxes/, "dram.read"],
+  ["hidden IIO", "dma.toHost", "IIO.PCIE_WRITE_BYTES", /BIOS hides the IIO boxes/, "dram.read"],
+  [
+    "Granite Rapids under Linux 6.1",
+    "miss.latency",
+    "CHA.MISS_LATENCY_NS",
+    /Linux 6\.1 does not know.*uncore_type_0, which lacks the wide unit mask.*\nUse Linux 6\.8/,
+    "dram.read",
+  ],
+  ["Zen 4 under Linux 6.1", "dram.read", "UMC.MEM_BW_READS", /no amd_umc.*\nUse Linux 6\.7/, "DF.MEM_BW_READS"],
+  [
+    "Zen 4 under Linux 5.15",
+    "link.data",
+    "DF.DATA_TO_XGMI",
+    /Linux 5\.15 drives the DF.*\nUse Linux 6\.0/,
+    "miss.latency",
+  ],
+  ["Zen 4 without L3 counters", "miss.latency", "L3.MISS_LATENCY_NS", /no amd_l3.*firmware/, "dram.read"],
+])("with %s", (server, quantity, metric, cause, other) => {
+  it(`validation names ${metric} with the cause, and passes ${other}`, async () => {
+    const { machine, validate } = madeUpServer(UNTIDY[server]);
+    const unsupported = { verdict: "unsupported", reason: expect.stringMatching(cause) };
+    const ofQuantity = specsOfQuantity(quantity, machine, true).find(({ name }) => name === metric);
+    const specs = [ofQuantity, specOfMetric(metric, machine), specOfMetric(other, machine)];
+    expect(await validate(specs)).toMatchObject([unsupported, unsupported, { verdict: "pass" }]);
+  });
+
+  it("the other is counted beside it, and the diagnosis names it", () => {
+    const { host, machine } = madeUpServer(UNTIDY[server]);
+    const request = { events: [], metrics: [`${metric},${other}`] };
+    expect(openCountable(machine.target, request, (plan) => tryCounting(machine.target, plan))).toMatchObject({
+      plan: { subjects: [{ name: other }] },
+      leftOut: [{ name: metric }],
+      warnings: [expect.stringMatching(cause)],
+    });
+    const { detail, remedy } = diagnoseMetrics(host).find(({ name }) => name.split(", ").includes(metric));
+    expect(`${detail}\n${remedy}`).toMatch(cause);
+  });
+});
+
+it("blames an old kernel for a user's formula only if the processor could take it", async () => {
+  const { validate } = madeUpServer(UNTIDY["Granite Rapids under Linux 6.1"]);
+  const of = (formula) => [{ name: "mine", formula, measures: "dram.read" }];
+  expect(await validate(of("uncore_cha/event=0x35,umask=0xc817fe01/ * 64"))).toMatchObject([
+    { verdict: "unsupported" },
+  ]);
+  await expect(validate(of("uncore_cha/event=0x135/ * 64"))).rejects.toMatchObject({ exitCode: 2 });
+});
+
+it("says why the default leaves DRAM out", () => {
+  const { target } = madeUpServer(UNTIDY["hidden iMC"]).machine;
+  expect(openCountable(target, { events: [], metrics: [] }, () => null).warnings).toEqual([
+    expect.stringMatching(/^Not counted: DRAM traffic.*BIOS hides the iMC/),
+  ]);
+});
+
+it.each([
+  ["no module", /Linux 6\.1 knows.*not loaded.*sudo modprobe intel_uncore/],
+  ["Ice Lake under Linux 5.4", /Linux 5\.4 is older than the driver.*Use Linux 5\.8/],
+  ["no permission", /perf_event_paranoid is 2.*sudo sysctl kernel.perf_event_paranoid=0/],
+])("with %s, even the I/O counters get a line with the cause", (server, cause) => {
+  expect(specsOfQuantity("dma.toHost", madeUpServer(UNTIDY[server]).machine, true)).toMatchObject([
+    { name: "block.BYTES_READ" },
+    { quantity: "dma.toHost", unsupported: expect.stringMatching(cause) },
+  ]);
 });

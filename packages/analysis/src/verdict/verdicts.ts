@@ -1,4 +1,4 @@
-import type { FormulaResult, FormulaSamples, Run } from "@pmon-bench/pmon-core";
+import type { FormulaResult, FormulaSamples, KnownHost, Run } from "@pmon-bench/pmon-core";
 import { faults, judgeAmounts, judgeIdentity } from "./amounts.js";
 import { causeOf } from "./causes.js";
 import { onCountedSockets } from "./counted-sockets.js";
@@ -41,12 +41,12 @@ function decisiveOf(
   return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((judged) => isNarrow(judged, check)));
 }
 
-function judgeCounted(check: FormulaSamples): Omit<Verdict, "quantity" | "source"> {
+function judgeCounted(check: FormulaSamples, host?: KnownHost): Omit<Verdict, "quantity" | "source"> {
   const { kernels, violation } = judgeKernels(check);
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
   const decisive = decisiveOf(ranked, check, violation);
   const verdict = violation ? "fail" : (decisive?.verdict ?? "inconclusive");
-  const cause = verdict === "fail" ? causeOf(check, kernels, violation) : null;
+  const cause = verdict === "fail" ? causeOf(check, kernels, violation, host) : null;
   const measuring = decisive && !decisive.control ? decisive : ranked.find(({ control }) => !control);
   const slope = measuring?.fit?.slope ?? null;
   const ratio =
@@ -84,13 +84,13 @@ function judgeCounted(check: FormulaSamples): Omit<Verdict, "quantity" | "source
   };
 }
 
-export function judge(check: FormulaResult, source: Run["source"]): Verdict {
+export function judge(check: FormulaResult, source: Run["source"], host?: KnownHost): Verdict {
   const { quantity } = check;
   if ("metric" in check) {
     const { uncountedSockets = [], metric } = check;
     const lack = `Socket ${uncountedSockets.join(", ")} lacks the boxes that it needs`;
     const [best] = onCountedSockets(check)
-      .map(judgeCounted)
+      .map((seen) => judgeCounted(seen, host))
       .sort((a, b) => faults(a.kernels) - faults(b.kernels));
     if (!best) {
       const unsupported = `${lack}, and no traffic is known to fall on the others alone. Run the kernels, or declare the traffic, on a socket that has them.`;
@@ -120,7 +120,7 @@ export function checksOf(run: Run): FormulaResult[] {
 
 export function verdictsOf(run: Run): Verdict[] {
   return [
-    ...checksOf(run).map((check) => judge(check, run.source)),
+    ...checksOf(run).map((check) => judge(check, run.source, run.host)),
     ...run.steps.flatMap((step) => (step.type === "recording" ? verdictsOfRecording(step) : [])),
   ];
 }

@@ -23,7 +23,7 @@ export function listVerdicts(run: Run, detailed: boolean): string {
   const counted = checks
     .filter((check) => "metric" in check)
     .map((check) => {
-      const { metric, quantity, verdict, reason, kernels } = judge(check, run.source);
+      const { metric, quantity, verdict, reason, kernels } = judge(check, run.source, run.host);
       const terms = termRows(check);
       const details = [[FIT_HEADINGS, ...fitRows(kernels)], ...(terms.length > 0 ? [[TERM_HEADINGS, ...terms]] : [])];
       const body = [reason, ...(detailed ? details.map((rows) => formatTable(rows)) : [])].join("\n\n");

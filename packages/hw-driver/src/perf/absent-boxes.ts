@@ -120,8 +120,13 @@ export function whyAbsent(family: string, host: PerfHost): Obstacle {
     };
   }
   // A driver that gives some boxes their names knows the processor, whatever the kernel's version says.
-  if (!uncorePmus(host).every(isGeneric))
-    return { detail: `${absent}, although its driver runs: the BIOS hides ${boxes}.`, remedy: UNHIDE };
+  if (!uncorePmus(host).every(isGeneric)) {
+    const { events } = host.platform ?? {};
+    // Only some models have the boxes that no built-in event needs, such as HBM's.
+    const isOptional = events !== undefined && !Object.values(events).some((event) => event.startsWith(`${family}/`));
+    const cause = isOptional ? `this model lacks ${boxes}, or the BIOS hides them` : `the BIOS hides ${boxes}`;
+    return { detail: `${absent}, although its driver runs: ${cause}.`, remedy: UNHIDE };
+  }
   const tooOld = `${kernelName(host)} does not know ${processorOf(host)}`;
   return design?.discoveredAs === undefined
     ? { detail: `${absent}. ${tooOld}, and only numbers its boxes.`, remedy: upgrade(host, family) }
@@ -131,15 +136,20 @@ export function whyAbsent(family: string, host: PerfHost): Obstacle {
       };
 }
 
+const FIELDS: readonly [RegExp, string][] = [
+  [/^umask$/, "the wide unit mask"],
+  [/^event$/, "the wide event code"],
+  [/^(ch|fc)_mask$/, "the port masks"],
+  [/^(tid_en$|filter_)/, "the filters"],
+];
+
 /** `pmu` has narrower or fewer fields than the processor's boxes. */
 function whyNarrow(pmu: Pmu, host: PerfHost): Obstacle {
   const family = familyOf(pmu.name, host);
   const lacking = Object.entries(host.platform?.pmus?.[family]?.formats ?? {})
     .filter(([field, layout]) => pmu.formats[field] !== layout && !/^(thresh|edge|inv)$/.test(field))
-    .map(([field]) =>
-      field === "umask" ? "the wide unit mask" : field in pmu.formats ? `the wide ${field} field` : field,
-    );
-  const fields = lacking.length > 0 ? new Intl.ListFormat("en").format(lacking) : "the bits that this needs";
+    .map(([field]) => FIELDS.find(([pattern]) => pattern.test(field))?.[1] ?? field);
+  const fields = lacking.length > 0 ? new Intl.ListFormat("en").format(unique(lacking)) : "the bits that this needs";
   const boxes = `${titleOf(family, host)} boxes`;
   const detail = isGeneric(pmu)
     ? `${kernelName(host)} does not know ${processorOf(host)}. It drives the ${boxes} as the generic ${pmuFamily(pmu.name)}, which lacks ${fields}.`
