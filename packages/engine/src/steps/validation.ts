@@ -1,5 +1,6 @@
-import { QUANTITY_NAMES, groupBy } from "@pmon-bench/pmon-core";
-import { offeredIdentities } from "../counting/offered.js";
+import { QUANTITY_NAMES, type Quantity, groupBy, unique } from "@pmon-bench/pmon-core";
+import { countableQuantities, offeredIdentities } from "../counting/offered.js";
+import { DRAM_QUANTITIES } from "../measuring/kernel-counters.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { ProbeChooser } from "../validation/choose-probes.js";
@@ -16,11 +17,20 @@ import { type ValidationSettings, validationSchema } from "../validation/setting
 import { defineStep, stepPlan } from "./step.js";
 import type { FormulaSpec } from "../validation/formula-spec.js";
 
+/** A host that cannot tell DRAM's reads from its writes gets a verdict on their total, where both are asked for. */
+function withDramTotal(wanted: readonly Quantity[], { target }: Machine): readonly Quantity[] {
+  if (!DRAM_QUANTITIES.every((quantity) => wanted.includes(quantity))) return wanted;
+  const countable = countableQuantities(target);
+  const hasOnlyTotal =
+    countable.includes("dram.total") && !DRAM_QUANTITIES.some((quantity) => countable.includes(quantity));
+  return hasOnlyTotal ? unique([...wanted, "dram.total"]) : wanted;
+}
+
 /** The formulas that a step names, or every built-in one of the host if it names none. */
 export function specsOf(settings: ValidationSettings, machine: Machine): (FormulaSpec | UnsupportedFormula)[] {
   const { metrics, formulas } = settings;
   const namesNothing = settings.quantities.length + metrics.length + formulas.length === 0;
-  const quantities = namesNothing ? QUANTITY_NAMES : settings.quantities;
+  const quantities = namesNothing ? QUANTITY_NAMES : withDramTotal(settings.quantities, machine);
   const offered = quantities.flatMap((quantity) => specsOfQuantity(quantity, machine, true));
   const identities = offeredIdentities(machine.target).filter(({ quantity }) => quantities.includes(quantity));
   const builtIn = [
