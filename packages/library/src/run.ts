@@ -55,22 +55,26 @@ function experimentOf(source: ExperimentSource): Experiment {
 async function prepare(
   sources: ExperimentSource | readonly ExperimentSource[],
   options: EstimateOptions,
+  root?: string,
 ): Promise<{ machine: Machine; plans: Plan[]; estimate: TimeEstimate }> {
   const { budget = Infinity } = options;
   if (!(budget > 0)) throw new InputError(`The budget cannot be ${budget}. Give a number of seconds above 0.`);
   const experiments = [sources].flat().map(experimentOf);
   if (experiments.length === 0) throw new InputError('Give at least one experiment, such as "quick".');
-  const machine = await openMachine(options);
+  const machine = await openMachine(options, root);
   const { plans, share } = planWithin(experiments, budget, machine);
   return { machine, plans, estimate: estimateOf(plans, share) };
 }
 
-/** Checks experiments against the machine and estimates their time. It measures nothing. */
+/**
+ * Checks experiments against the machine and estimates their time. It measures nothing. With `root`, the machine is
+ * another host: a file from `captureHost`, or a folder that holds a copy of its `sys/` and `proc/`.
+ */
 export async function estimate(
   experiments: ExperimentSource | readonly ExperimentSource[],
-  options: EstimateOptions = {},
+  options: EstimateOptions & { root?: string | undefined } = {},
 ): Promise<TimeEstimate> {
-  return (await prepare(experiments, options)).estimate;
+  return (await prepare(experiments, options, options.root)).estimate;
 }
 
 /**

@@ -4,7 +4,7 @@ import { describeFailures } from "@pmon-bench/analysis";
 import { onExit } from "@pmon-bench/hw-driver";
 import * as library from "@pmon-bench/library";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
-import { type Run, formatDuration, formatNumber, parseDuration, plural } from "@pmon-bench/pmon-core";
+import { InputError, type Run, formatDuration, formatNumber, parseDuration, plural } from "@pmon-bench/pmon-core";
 import { given } from "../flags.js";
 import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
 import { freshFolder, latestUnfinished } from "../results-folder.js";
@@ -17,6 +17,7 @@ export interface RunFlags extends MachineFlags, library.OutputOptions {
   resume?: boolean;
   budget?: string;
   dryRun?: boolean;
+  root?: string;
   alsoModel?: boolean;
   json?: boolean;
 }
@@ -83,11 +84,13 @@ export async function run(names: readonly string[], flags: RunFlags): Promise<nu
   const { resume, overwrite } = flags;
   const options = { ...machineOptionsOf(flags), budget: given(flags.budget, parseDuration) };
   if (flags.dryRun) {
-    const estimate = await library.estimate(names, { ...options, onNotice: warn });
+    const estimate = await library.estimate(names, { ...options, root: flags.root, onNotice: warn });
     if (flags.json) printJson(estimate);
     else print(describeEstimate(estimate));
     return estimate.failures ? 3 : 0;
   }
+  if (flags.root !== undefined)
+    throw new InputError("--root is only for planning, since kernels run on this host. Add --dry-run.");
   // A new folder is made only once the experiments have been checked.
   let folder: string | undefined;
   const out = (): string => (folder ??= resolve(flags.out ?? (resume ? latestUnfinished() : freshFolder())));
