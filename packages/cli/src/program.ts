@@ -16,6 +16,7 @@ import {
   JSON_HELP,
   backend,
   collect,
+  dropUnusablePaths,
   onAnyServer,
   platformFile,
   withBaseline,
@@ -141,6 +142,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .argument("<file>", "the recording, or - for standard input")
     .option("--platform <name>", "the recorded server's, for raw event codes and its peak rates")
     .addOption(platformFile())
+    .hook("preAction", dropUnusablePaths)
     .option("--from <seconds>", "leave out the intervals before this time")
     .option("--to <seconds>", "leave out the intervals after this time")
     .option("--seconds <seconds>", "how long a run or interval took, where the recording does not say")
@@ -165,6 +167,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     )
     .option("--overwrite", "replace an earlier capture")
     .addOption(platformFile())
+    .hook("preAction", dropUnusablePaths)
     .option("--json", JSON_HELP)
     .action(async (options: DoctorOptions) => (await import("./commands/doctor.js")).doctor(options));
 

@@ -21,5 +21,6 @@ export async function doctor(options: DoctorOptions = {}): Promise<Diagnosis> {
   const perfHost = await openHost(options, resolve(options.root ?? "/"));
   const host = describeHost(perfHost);
   const direct = perfHost.platform?.catalogue && perfHost.files.isLive ? [diagnoseDirect(perfHost)] : [];
-  return { host, qpiLinks: qpiLinksOf(perfHost), checks: [host.uncore, ...direct, ...diagnoseOtherCounters(perfHost)] };
+  const checks = [host.uncore, ...(host.unsupportedMetrics ?? []), ...direct, ...diagnoseOtherCounters(perfHost)];
+  return { host, qpiLinks: qpiLinksOf(perfHost), checks };
 }

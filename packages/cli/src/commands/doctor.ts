@@ -49,7 +49,7 @@ export async function doctor(options: DoctorOptions): Promise<void> {
     rate === null ? "down" : `${rate.toFixed(1)} GT/s`,
   ]);
   print(formatTable([...hostFacts(host), ...links, ["PMUs", pmus.join(", ") || "none"]]));
-  for (const { name, available, detail, remedy } of checks) {
-    print([`\n${name}: ${available ? "yes" : "no"}`, detail, remedy].filter(Boolean).join("\n  "));
+  for (const { name, available, detail, remedy, warnings = [] } of checks) {
+    print([`\n${name}: ${available ? "yes" : "no"}`, detail, remedy, ...warnings].filter(Boolean).join("\n  "));
   }
 }

@@ -1,7 +1,7 @@
 import type { Host } from "@pmon-bench/pmon-core";
 import type { BackendName } from "../counting/backend.js";
 import { diagnoseDirect } from "../direct/diagnose.js";
-import { diagnoseUncore } from "../perf/diagnose.js";
+import { diagnoseMetrics, diagnoseUncore } from "../perf/diagnose.js";
 import { type PerfHost, platformOf, readParanoid } from "../perf/perf-host.js";
 import { readCpuQuota } from "./cgroups.js";
 import { readDimmPeak } from "./dimms.js";
@@ -14,6 +14,7 @@ export function describeHost(host: PerfHost, backend: BackendName = "perf"): Hos
   const pmus = host.pmus.map(({ name }) => name);
   const balancing = files.number("proc/sys/kernel/numa_balancing");
   const hugePages = files.text("sys/kernel/mm/transparent_hugepage/enabled");
+  const unsupportedMetrics = backend === "direct" ? [] : diagnoseMetrics(host);
   return {
     name: files.text("proc/sys/kernel/hostname") ?? null,
     kernel: files.text("proc/sys/kernel/osrelease") ?? null,
@@ -34,5 +35,6 @@ export function describeHost(host: PerfHost, backend: BackendName = "perf"): Hos
     },
     pmus,
     uncore: backend === "direct" ? diagnoseDirect(host) : diagnoseUncore(host),
+    ...(unsupportedMetrics.length > 0 && { unsupportedMetrics }),
   };
 }
