@@ -117,3 +117,14 @@ it("a step that cannot be planned is recorded, and an abort while resuming keeps
   expect(kept).toMatchObject({ steps: earlier.steps, unfinished: "Enough." });
   expect((await runOn(machineWith(), steps, { earlier })).steps).toMatchObject([{ type: "dma" }, earlier.steps[1]]);
 });
+
+it("a DMA step that is resumed on another drive is measured whole", async () => {
+  const earlier = await runOn(machineWith(cannotBindNode1), [DMA]);
+  earlier.steps[0].drive.path = "/elsewhere";
+  const labels = [];
+  const { steps } = await runOn(machineWith(), [DMA], { earlier, onProgress: ({ label }) => labels.push(label) });
+  expect([labels.filter((label) => label.startsWith("dma")).length, steps[0].drive.path]).toEqual([
+    2,
+    "the model's drive",
+  ]);
+});

@@ -32,9 +32,10 @@ function listOf(step: Step): { key: string; results: unknown[] } | undefined {
 }
 
 /** Whether the saved step has a result or a failure for each of the points that are planned now, with the same counters. */
-function hasSamePoints(saved: Step, { measurements, metrics }: PlannedStep): boolean {
+function hasSamePoints(saved: Step, { measurements, metrics, continues }: PlannedStep): boolean {
   const failures = saved.failures ?? [];
   return (
+    (continues?.(saved) ?? true) &&
     listOf(saved)?.results.length === measurements.length - failures.length &&
     failures.every(({ index, point }) => measurements[index]?.label === point) &&
     (!("subjects" in saved) ||

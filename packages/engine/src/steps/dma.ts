@@ -167,6 +167,8 @@ export const DMA_STEP = defineStep(dmaSchema, "dma", (settings, machine) => {
   return stepPlan({
     measurements,
     metrics,
+    // The default folder depends on where pmon is started, and one step never mixes drives.
+    continues: (saved) => saved.type === "dma" && saved.drive.path === describe().path,
     close,
     gather: (points) => ({ subjects: metrics, drive: describe(), points }),
   });

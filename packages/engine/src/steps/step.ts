@@ -10,6 +10,8 @@ interface StepPlan<Result, Saved> {
   gather: (results: Result[]) => Saved;
   /** The metrics that it counts and reports. The experiment validates them afterwards. */
   metrics?: readonly CountedMetric[];
+  /** Whether a resumed run may add points to this earlier result. By default it may. */
+  continues?: (saved: Step) => boolean;
   /** Releases what its measurements share. */
   close?: () => void;
 }
@@ -30,6 +32,7 @@ export interface PlannedStep {
   /** Why it measures nothing, if it has failed already. */
   refusal?: HostError;
   save(results: unknown[], experiment: string): Step;
+  continues?: ((saved: Step) => boolean) | undefined;
   close?: (() => void) | undefined;
 }
 
@@ -65,10 +68,10 @@ export function defineStep<Schema extends z.ZodType<{ measure: string }>, Saved 
   function planWhole(settings: z.output<Schema>, machine: Machine): PlannedStep {
     const { measure } = settings;
     try {
-      const { measurements, gather, metrics = [], close } = plan(settings, machine);
+      const { measurements, gather, metrics = [], continues, close } = plan(settings, machine);
       const save: PlannedStep["save"] = (results, experiment) =>
         ({ type: saves, ...gather(results), experiment }) as unknown as Step;
-      return { measure, saves, measurements, metrics, save, close };
+      return { measure, saves, measurements, metrics, save, continues, close };
     } catch (error) {
       return emptyStep(measure, error);
     }

@@ -20,7 +20,12 @@ import { observedTrafficTable } from "./observed-traffic.js";
 
 const labelOf = ({ cpuNode, memory }: NodePair): string => `Node ${cpuNode} to ${formatMemoryPlace(memory)}`;
 
-function finding(pairs: readonly NodePair[]): string {
+function finding(pairs: readonly NodePair[], { host: { topology } }: Run): string {
+  const remote = (hasCpus: boolean): NodePair[] =>
+    pairs.filter(
+      ({ cpuNode, memory }) =>
+        typeof memory === "number" && memory !== cpuNode && homeOfNode(topology, memory).hasCpus === hasCpus,
+    );
   const typical = (name: string, chosen: readonly NodePair[]): string[] => {
     if (chosen.length === 0) return [];
     const rate = median(chosen.map(({ bandwidth }) => bandwidthOf(bandwidth).median));
@@ -33,10 +38,8 @@ function finding(pairs: readonly NodePair[]): string {
       "Local memory",
       pairs.filter(({ cpuNode, memory }) => memory === cpuNode),
     ),
-    ...typical(
-      "Remote memory",
-      pairs.filter(({ cpuNode, memory }) => typeof memory === "number" && memory !== cpuNode),
-    ),
+    ...typical("Remote memory", remote(true)),
+    ...typical("Memory on nodes without CPUs", remote(false)),
     ...typical(
       "Interleaved memory",
       pairs.filter(({ memory }) => memory === "interleaved"),
@@ -76,7 +79,7 @@ export function numaSection(step: StepOf<"numa">, run: Run): Content {
     ),
   ];
   return [
-    html`<p>${finding(pairs)}</p>
+    html`<p>${finding(pairs, run)}</p>
       <p class="soft">
         These correspond to Intel MLC's <code>--bandwidth_matrix</code> and <code>--latency_matrix</code>. With sub-NUMA
         clustering (SNC, or NPS on AMD) a socket has several nodes, so remote memory may be on the same socket.
