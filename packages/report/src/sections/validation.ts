@@ -48,7 +48,7 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
 }
 
 function subsection(check: FormulaSamples, run: Run): Content {
-  const verdict = judge(check, run.source);
+  const verdict = judge(check, run.source, run.host);
   const { title } = QUANTITIES[check.quantity];
   return [
     html`<h3>${verdict.metric === check.quantity ? title : `${title}: ${verdict.metric}`} ${badge(verdict.verdict)}</h3>
