@@ -62,7 +62,7 @@ it("Ctrl-C ends a native kernel that had an hour to go", async () => {
 it("a worker's crash costs one point, and new workers measure the next", async () => {
   const hook = `const { wait } = Atomics, fs = require("node:fs");
 if (!require("node:worker_threads").isMainThread) Atomics.wait = (...args) => {
-  if (!fs.existsSync("crashed")) { fs.writeFileSync("crashed", ""); process.exit(7); }
+  if (new Error().stack.includes("Gate.pass") && !fs.existsSync("crashed")) { fs.writeFileSync("crashed", ""); process.exit(7); }
   return wait(...args);
 };`;
   const cwd = folderWith({ "two.yaml": experiment(0.04), "hook.cjs": hook });

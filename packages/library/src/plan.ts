@@ -50,7 +50,8 @@ export interface CapacityPlans {
 
 const NO_CURVES =
   "This run has no loaded-latency curve that reaches memory. The characterize experiment measures them.";
-const CURVES_FAILED = "This run's loaded-latency curves failed. Remove the cause, and run it again with --resume.";
+const CURVES_FAILED =
+  "This run's loaded-latency curves failed. Remove the cause, and run it again with `pmon run --resume`.";
 const LIMITS = {
   latencyNs: Infinity,
   readShare: 1,
