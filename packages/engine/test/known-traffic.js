@@ -42,8 +42,8 @@ function miss(kernel, k, scope = "all") {
   return { "miss.latency": [term(0, ns * { local: 1, all: 1.5, remote: 2 }[scope])] };
 }
 
-/** The server moves the share `excess` more than is expected. */
-export function madeUpServer(server, { published, excess = 0 } = {}) {
+/** The server moves the share `excess` more than is expected. The kernel for the quantity `failing` throws. */
+export function madeUpServer(server, { published, excess = 0, failing } = {}) {
   const kernel = kernelOf(server);
   const host = { ...inspectHost(rootOf(server)), syscalls: kernel.syscalls, published };
   const machine = {
@@ -60,6 +60,7 @@ export function madeUpServer(server, { published, excess = 0 } = {}) {
     demands: [],
     open: async () => ({
       async run(k, observer) {
+        if (quantity === failing) throw new Error("The kernel failed.");
         observer?.before();
         const expected = quantity === "miss.latency" ? miss(kernel, k, metric.misses) : moveBytes(kernel, k, excess);
         observer?.after();
@@ -67,11 +68,13 @@ export function madeUpServer(server, { published, excess = 0 } = {}) {
       },
     }),
   });
-  async function validate(formulaSpecs) {
+  async function validate(formulaSpecs, lose) {
     const entries = formulaSpecs.map((formulaSpec) => scheduleFormula(formulaSpec, {}, machine));
     const probed = entries.map((entry) => (isScheduled(entry) ? { ...entry, probes: [probeFor(entry.check)] } : entry));
     const sampling = planSampling(probed, { repeats: 2, idleSeconds: 1, budget: 0 }, machine);
-    return (await sampling.run({ pool: { threads: [{ tid: 1, cpu: 0 }] } })).map((check) => judge(check, "simulated"));
+    return (await sampling.run({ pool: { threads: [{ tid: 1, cpu: 0 }] } }, undefined, lose)).map((check) =>
+      judge(check, "simulated"),
+    );
   }
   return { kernel, host, machine, validate };
 }

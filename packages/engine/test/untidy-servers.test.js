@@ -204,3 +204,12 @@ it.each([
     { quantity: "dma.toHost", unsupported: expect.stringMatching(cause) },
   ]);
 });
+
+it("a kernel that fails costs only the formulas that need it", async () => {
+  const { machine, validate } = madeUpServer(SERVERS.skx, { failing: "link.data" });
+  const specs = ["link.data", "dram.read"].map((quantity) => specOfMetric(quantity, machine));
+  const holes = [];
+  expect(await validate(specs, (label) => holes.push(label))).toMatchObject([{ metric: "dram.read", verdict: "pass" }]);
+  expect(holes).toEqual([expect.stringMatching(/^link.data against/)]);
+  await expect(validate(specs)).rejects.toThrow("The kernel failed.");
+});

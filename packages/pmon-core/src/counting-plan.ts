@@ -45,7 +45,9 @@ export function compileEvent(text: string, vocabulary: Vocabulary): Formula {
     /\bwith\s*:/i.test(text) ? parseFormula(text) : { kind: "name", name: text, at: 0 },
   );
   if (formula.meaning && formula.meaning.kind !== "metric") return formula;
-  throw new InputError(`"${text}" is a metric, not an event. Ask for it as one, with -m.`);
+  throw new InputError(
+    `"${text}" is a metric, not an event. Ask for it as one, as \`pmon stat -m\` does, or under "metrics" in an experiment.`,
+  );
 }
 
 function describe(text: string, { meaning, unit }: Formula, isEvent: boolean): Omit<CountedMetric, "formula"> {

@@ -35,7 +35,7 @@ export function workloadOf({ timeline: { ends, series }, seconds }: Recording, p
   const demand = busy[0]?.rate;
   if (!demand)
     throw new InputError(
-      "The recording has no interval with DRAM traffic. Record dram.read and dram.write with -I, or give --demand.",
+      "The recording has no interval with DRAM traffic. Record dram.read and dram.write with `pmon stat -I 1000`, or give --demand.",
     );
   const readShare = sumOf(busy, ({ reads, width }) => reads * width) / sumOf(busy, ({ rate, width }) => rate * width);
   return { demand, readShare: Number.isNaN(readShare) ? undefined : readShare, intervals: intervals.length, isSampled };

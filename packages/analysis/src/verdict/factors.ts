@@ -29,7 +29,7 @@ const FACTORS: [factor: number, hint: string][] = [
   [512, "A sector has 512 bytes."],
   ...[1e3, KiB, 1e6, MiB, 1e9, GiB].map((factor): [number, string] => [
     factor,
-    "Give the formula's unit, as in --unit MiB.",
+    'Give the formula\'s unit, as in `pmon validate --unit MiB`, or as "unit" in a file.',
   ]),
 ];
 

@@ -62,7 +62,7 @@ export function specOfMetric(name: string, { target }: Pick<Machine, "target">):
   const meaning = quantityOf(name, vocabularyOf(target));
   if (meaning) return { ...meaning, formula: name };
   throw new InputError(
-    `"${name}" claims no quantity that a kernel causes. Say which it measures, as in --formula '${name}' --measures dram.read.`,
+    `"${name}" claims no quantity that a kernel causes. Say which it measures, as in \`pmon validate --formula '${name}' --measures dram.read\`.`,
   );
 }
 

@@ -53,6 +53,8 @@ function inconclusiveKernels(check: FormulaSamples, { source }: Machine): string
  * rounds does not depend on the speed or load of the host.
  */
 class Rounds {
+  /** The formulas that a kernel failed for. None of them may be judged without it. */
+  readonly lost = new Set<FormulaSamples>();
   readonly #byProbe = new Map<string, { done: number; lastSeconds: number }>();
   #estimatedSeconds = 0;
 
@@ -60,6 +62,7 @@ class Rounds {
     private readonly bench: Workbench,
     private readonly effort: Effort,
     private readonly machine: Machine,
+    private readonly lose: Parameters<Measurement<unknown>["run"]>[2],
   ) {}
 
   #nowSeconds(): number {
@@ -73,7 +76,15 @@ class Rounds {
   async run(tasks: ProbeTasks): Promise<void> {
     const { bench, effort, machine } = this;
     const start = this.#nowSeconds();
-    await runRound(tasks, bench, effort, machine);
+    const left = tasks.filter(({ check }) => !this.lost.has(check));
+    if (left.length === 0) return;
+    try {
+      await runRound(left, bench, effort, machine);
+    } catch (error) {
+      if (!this.lose) throw error;
+      this.lose(`${left.map(({ check }) => check.metric.name).join(", ")} against ${tasks[0].probe.name}`, error);
+      for (const { check } of left) this.lost.add(check);
+    }
     if (machine.source === "simulated") this.#estimatedSeconds += estimateRoundSeconds(tasks, effort, machine);
     const done = this.#historyOf(tasks).done + 1;
     this.#byProbe.set(tasks[0].probe.name, { done, lastSeconds: this.#nowSeconds() - start });
@@ -85,7 +96,7 @@ class Rounds {
     const inconclusive = new Map<FormulaSamples, string[]>();
     for (let sampled = tasks; this.#nowSeconds() < deadline;) {
       for (const check of new Set(sampled.map((task) => task.check)))
-        inconclusive.set(check, inconclusiveKernels(check, this.machine));
+        inconclusive.set(check, this.lost.has(check) ? [] : inconclusiveKernels(check, this.machine));
       const secondsLeft = deadline - this.#nowSeconds();
       const [next] = byProbe(tasks.filter(({ check, probe }) => inconclusive.get(check)?.includes(probe.name)))
         .map((group) => ({ group, ...this.#historyOf(group) }))
@@ -115,7 +126,7 @@ export function planSampling(
     reserveSeconds: probed.length > 0 ? effort.budget : 0,
     demands: probes.flatMap(({ demands }) => demands),
     extraBytes: Math.max(0, ...probes.map(({ extraBytes }) => extraBytes ?? 0)),
-    async run(bench, announce) {
+    async run(bench, announce, lose) {
       const tasks: Task[] = [];
       const checks = entries.map((entry): FormulaResult => {
         if ("unsupported" in entry) return entry;
@@ -128,14 +139,14 @@ export function planSampling(
         tasks.push(...entry.probes.map((probe) => ({ scheduled: entry, check, probe })));
         return check;
       });
-      const rounds = new Rounds(bench, effort, machine);
+      const rounds = new Rounds(bench, effort, machine, lose);
       for (const group of byProbe(tasks)) {
         const { name } = group[0].probe;
         announce?.(`counting ${name}`, estimates.get(name) ?? 0);
         await rounds.run(group);
       }
       await rounds.spendBudget(tasks);
-      return checks;
+      return checks.filter((check) => !("metric" in check && rounds.lost.has(check)));
     },
   };
 }

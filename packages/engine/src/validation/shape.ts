@@ -55,7 +55,7 @@ export function checkShape(name: string, saved: string, quantity: Quantity): voi
   } else if (!grows(2)) {
     const remedy =
       grows(1) && names.includes(SECONDS)
-        ? "For a rate, give its unit, as in --unit GB/s."
+        ? 'For a rate, give its unit, as in `pmon validate --unit GB/s`, or as "unit" in a file.'
         : "Leave out any constant term or ratio.";
     throw new InputError(`"${name}" does not double when its counts do, so it is no total of ${quantity}. ${remedy}`);
   }

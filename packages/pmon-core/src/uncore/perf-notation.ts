@@ -115,7 +115,7 @@ export function fromPerfEvent(
   const namesOneBox = /^\w+_\d+\//.test(source);
   if (namesOneBox && registersOnly) {
     throw new InputError(
-      `${source} names one box, and here all boxes of a kind count alike. Write ${box.pmu}, and add --per-box.`,
+      `${source} names one box, and here all boxes of a kind count alike. Write ${box.pmu}, and see each box with \`pmon stat --per-box\`.`,
     );
   }
   let definition;
