@@ -84,8 +84,8 @@ it("a dry run without register definitions leaves the events to the kernel", asy
 
 it("doctor finds the memory controllers in a copy of a host's files", async () => {
   const root = folderWith({ ...twoSocketFiles(), ...memoryChannelFiles(0), ...memoryChannelFiles(1) });
-  expect(await doctor({ root })).toMatchObject({
-    host: { platform: "snbep" },
-    checks: [{ available: true, detail: expect.stringContaining("from 2 PMUs") }],
-  });
+  const { host, checks } = await doctor({ root });
+  expect(host.platform).toBe("snbep");
+  expect(checks[0]).toMatchObject({ available: true, detail: expect.stringContaining("from 2 PMUs") });
+  expect(checks.find(({ name }) => name.includes("QPI.DATA_FROM_QPI")).detail).toContain("no uncore_qpi PMU");
 });
