@@ -88,7 +88,7 @@ export function isUncorePmu(name: string): boolean {
  * How a driver picks the CPU in a box's cpumask: one of the box's `socket`, one of its `die`, one of the NUMA node that
  * the `firmware` may or may not give it, or `any` that happened to run the driver's probe.
  */
-export type CpumaskChoice = "socket" | "die" | "firmware" | "any";
+type CpumaskChoice = "socket" | "die" | "firmware" | "any";
 
 const CPUMASK_CHOICES: readonly [family: RegExp, choice: CpumaskChoice][] = [
   [/^hisi_sccl_/, "die"],
