@@ -13,6 +13,7 @@ import { median } from "simple-statistics";
 import { type Channel, channelTrafficOf } from "./channels.js";
 import { dimmPeakOf } from "./dimm-peak.js";
 import { linkWarnings } from "./dma.js";
+import { failuresOf } from "./failures.js";
 import { bandwidthSets, fastest, reachesMemory } from "./points.js";
 import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
 
@@ -116,6 +117,8 @@ function socketFindings({ steps, host: { topology } }: Run): Finding[] {
 }
 
 function peakFindings(run: Run): Finding[] {
+  // The fastest kernel may be one that failed.
+  if (failuresOf(run, "bandwidth").length > 0) return [];
   const { topology } = run.host;
   const cores = unique(topology.cpus.map(({ core }) => core)).length;
   const best = fastest(

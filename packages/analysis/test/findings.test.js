@@ -81,6 +81,13 @@ it.each([
   expect(findingsOf(run).map(({ text }) => text)).toEqual(texts);
 });
 
+it("says nothing of the peak where a bandwidth point failed", () => {
+  const run = sampleRun();
+  run.host.dimmPeak = { bytesPerSecond: 100e9, basis: "as given" };
+  run.steps[0].failures = [{ index: 0, point: "load on 16 threads", reason: "It failed." }];
+  expect(findingsOf(run)).toEqual([]);
+});
+
 it("takes the peak from the DRAM clock", () => {
   const run = sampleRun();
   const counts = [0, 1].flatMap((socket) => [0, 1, 2, 3].map((box) => count("iMC.CLOCKTICKS", socket, box, 800e6)));

@@ -41,11 +41,11 @@ function isTelltale({ listed, perGroup, usuallyUnused }: ChannelSlots, slots: re
 }
 
 function layoutOf(host: KnownHost | undefined, slots: readonly Slot<unknown>[]): ChannelSlots | undefined {
-  if (!host?.platform)
+  const platform = findPlatform(host?.platform ?? null);
+  if (!platform)
     return PLATFORMS.flatMap((known) => slotsOf(known, host?.processor) ?? []).find((any) => isTelltale(any, slots));
-  const platform = findPlatform(host.platform);
   const numbers = slots.map(({ number }) => number);
-  return platform && !isOldListing(platform, numbers) ? slotsOf(platform, host.processor) : undefined;
+  return isOldListing(platform, numbers) ? undefined : slotsOf(platform, host?.processor);
 }
 
 /** Leaves out the slots that Linux lists and the processor does not use. Other kinds of box all stay. */
