@@ -2,12 +2,12 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { hostVocabulary } from "@pmon-bench/hw-driver";
-import { compileEvent, groupBy, planCounting } from "@pmon-bench/pmon-core";
+import { compileEvent, evaluateCounts, groupBy, parseFormula, planCounting } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { rootOf } from "../../../test-support/servers.js";
-import { eventEntries } from "../src/counting/entries.ts";
+import { eventEntries, metricEntries } from "../src/counting/entries.ts";
 import { openHost, platformVocabulary } from "../src/counting/platforms.ts";
 import { planOn, tryCounting } from "../src/counting/target.ts";
 import { madeUpServer } from "./known-traffic.js";
@@ -178,6 +178,17 @@ it("opens Intel's MCHBM events on uncore_hbm, and lists with their cause those t
   ]);
 });
 
+it("lists the events and metrics of a hidden box, with the cause", async () => {
+  const pmus = Object.fromEntries(Object.entries(SERVERS.skx.pmus).filter(([name]) => name !== "uncore_upi"));
+  const vocabulary = hostVocabulary(await openHost({}, rootOf({ ...SERVERS.skx, pmus })));
+  expect(eventEntries(vocabulary, true)).toContainEqual(
+    expect.objectContaining({ name: "UNC_UPI_TxL_FLITS.ALL_DATA", pmu: null }),
+  );
+  expect(metricEntries(vocabulary, true)).toContainEqual(
+    expect.objectContaining({ name: "UPI.DATA_TO_UPI", unsupported: expect.stringContaining("BIOS") }),
+  );
+});
+
 describe("a host's known faults", () => {
   const warningsOn = async (root, request) =>
     planCounting(
@@ -216,4 +227,15 @@ describe("a host's known faults", () => {
     expect(await warningsOn(rootOf(SERVERS.spr), request)).toBe("");
     expect((await compiled("spr", "UNC_M_CAS_COUNT.RD")).warnings).toEqual([]);
   });
+});
+
+it.each([
+  ["icx", 8],
+  ["gnr", 12],
+])("on %s, BOXES of twelve iMC PMUs of which four read 0 is %d", async (name, boxes) => {
+  const event = "uncore_imc/event=0/";
+  const request = { events: [], metrics: [`BOXES("${event}")`] };
+  const [{ formula }] = planCounting(request, await platformVocabulary(name, {}), [0]).subjects;
+  const counts = Array.from({ length: 12 }, (_, slot) => ({ event, socket: 0, count: slot % 3 === 2 ? "0" : "7" }));
+  expect(evaluateCounts(parseFormula(formula), { seconds: 1, counts })).toBe(boxes);
 });

@@ -14,6 +14,7 @@ import {
   elementAt,
   eventNames,
   hex,
+  isUncorePmu,
   matchPmus,
   pmuFamily,
   resolvePerfEvent,
@@ -110,8 +111,11 @@ function definedEntry(event: EventDefinition): DefinedEventEntry {
 /** `ofHost` adds the events that the kernel names. Intel's files, if loaded, replace the register definitions' events. */
 export function eventEntries(vocabulary: Vocabulary, ofHost: boolean): (EventEntry | DefinedEventEntry)[] {
   const { events, pmus, catalogue } = vocabulary;
+  // Intel's files have thousands of events for boxes that a sound host may lack, such as those of HBM.
+  const hasUncore = pmus.some(({ name }) => isUncorePmu(name));
   const named = (events?.all ?? []).filter(
-    ({ pmu, unsupported }) => unsupported !== undefined || matchPmus(pmu, pmus).length > 0,
+    ({ pmu, unsupported, isPublished }) =>
+      matchPmus(pmu, pmus).length > 0 || (hasUncore && (unsupported !== undefined || !isPublished)),
   );
   return [
     ...(catalogue && !named.some(({ isPublished }) => isPublished) ? catalogue.events.map(definedEntry) : []),
@@ -138,11 +142,13 @@ function metricEntry(metric: NamedMetric): MetricEntry {
   return { name, description: description || measured, box: box?.name, ...facts, notes };
 }
 
-/** A host lists only those of its platform's metrics that it has the boxes for. */
+/** A host lists the metrics that it can count, and those of its platform that it cannot, with the cause. */
 export function metricEntries({ metrics, offered }: Vocabulary, ofHost: boolean): MetricEntry[] {
+  const isLacked = ({ name, unsupported }: NamedMetric): boolean =>
+    unsupported !== undefined && !offered.some((other) => other.name === name);
   const isListed = (metric: NamedMetric): boolean =>
     ofHost
-      ? !metric.measures || metric.isPublished === true || offered.includes(metric)
+      ? !metric.measures || metric.isPublished === true || offered.includes(metric) || isLacked(metric)
       : !SYSFS_METRICS.includes(metric);
   return metrics.filter(isListed).map(metricEntry);
 }

@@ -67,7 +67,7 @@ export function readPerfmon(checkout: string, processor: Omit<Processor, "name">
   if (folder === undefined) {
     const message = `${checkout} has no uncore events for ${name ?? "this host's processor"}. It has them for: ${perfmonFolders(checkout).sort().join(", ").toLowerCase()}.`;
     throw name === undefined
-      ? new HostError(`${message} To list or encode those, add --platform.`)
+      ? new HostError(`${message} To list or encode those, add --platform to \`pmon list\` or \`pmon encode\`.`)
       : new InputError(message);
   }
   const metrics = join(checkout, folder, "metrics");
