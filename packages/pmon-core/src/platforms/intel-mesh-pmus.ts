@@ -71,7 +71,7 @@ export const SKX_PMUS: Pmus = {
   uncore_m2m: PLAIN,
   uncore_m2pcie: { ...PLAIN, onlyOn: confine({ "0,1": [0x23] }) },
   uncore_m3upi: { ...PLAIN, counters: 3, onlyOn: confine({ 0: [0x1d, 0x1e] }) },
-  uncore_pcu: pcuPmu(1),
+  uncore_pcu: pcuPmu(1, { ...CONTROL, occ_edge_det: "config:31" }),
   uncore_ubox: UBOX,
   uncore_upi: { formats: { ...CONTROL, umask: "config:8-15,32-43,45-55" }, writesLowHalf: true },
 };

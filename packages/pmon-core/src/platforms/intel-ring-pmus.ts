@@ -31,8 +31,14 @@ const NODE_MASKS = [0x41, 0x43, 0x44, 0x48, 0x4a, 0x50];
 /** From Ivy Bridge on, these fields are written whenever the opcode is. */
 const BESIDE_OPCODE = { fields: ["filter_nc", "filter_c6", "filter_isoc"], events: inTor(...OPCODE_MASKS) };
 
+const { event: code, umask, edge, inv, thresh } = CONTROL;
+const PCU_FORMATS = { event: code, occ_sel: "config:14-15", edge, inv, thresh: "config:24-28", occ_edge: "config:31" };
+
 const cboxFormats = (own: Record<string, string>): Record<string, string> => ({
-  ...CONTROL,
+  event: code,
+  umask,
+  edge,
+  thresh,
   tid_en: "config:19",
   filter_nid: "config1:32-47",
   filter_opc: "config1:52-60",
@@ -91,7 +97,7 @@ export const SNBEP_PMUS = {
   },
   uncore_ha: PLAIN,
   uncore_imc: PLAIN,
-  uncore_pcu: pcuPmu(4),
+  uncore_pcu: pcuPmu(4, PCU_FORMATS),
   uncore_qpi: QPI,
   uncore_r2pcie: {
     ...PLAIN,
@@ -162,7 +168,7 @@ const LATE_BOXES: Pmus = {
   uncore_ha: { ...PLAIN, unenforcedOn: confine({ "0,1,2": [0x61, 0x62, 0x64, 0x65] }) },
   uncore_imc: PLAIN,
   uncore_irp: PLAIN,
-  uncore_pcu: pcuPmu(1),
+  uncore_pcu: pcuPmu(1, PCU_FORMATS),
   uncore_qpi: QPI,
   uncore_sbox: { formats: { ...CONTROL, tid_en: "config:19" } },
 };

@@ -45,7 +45,7 @@ export const UBOX: PmuDesign = {
  * The PCU up to Ice Lake. Its four frequency-band events each have a byte of the filter, but from Haswell on Linux masks
  * off all but the first, so only `bands` of them work.
  */
-export function pcuPmu(bands: 1 | 4, drops = "config:8-13,21,29"): PmuDesign {
+export function pcuPmu(bands: 1 | 4, formats: Record<string, string>): PmuDesign {
   const rules = span(0, 3).map((band): FilterRule => {
     const [fields, events] = [[`filter_band${band}`], [0x0b + band]];
     return band < bands
@@ -53,7 +53,11 @@ export function pcuPmu(bands: 1 | 4, drops = "config:8-13,21,29"): PmuDesign {
       : { fields, events: [], overlooked: events, mask: 0xff };
   });
   const filters = span(0, 3).map((band) => [`filter_band${band}`, `config1:${8 * band}-${8 * band + 7}`] as const);
-  return { formats: { ...CONTROL, ...Object.fromEntries(filters) }, drops, filterRules: rules };
+  return {
+    formats: { ...formats, occ_invert: "config:30", ...Object.fromEntries(filters) },
+    drops: "config:8-13,21,29",
+    filterRules: rules,
+  };
 }
 
 const UNDERFILL = { caveat: "Includes the reads that partial writes cause." };
