@@ -6,7 +6,7 @@ import { GENERIC_EVENTS } from "./generic-events.js";
 import { type EventAlias, type NamedEvent, type Pmu, matchPmus, pmuFamily } from "./pmu.js";
 
 /** What to open on one PMU. */
-export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus" | "isSocketUnknown"> {
+export interface BoxEvent extends EventConfig, Pick<Pmu, "type" | "cpumask" | "cpus"> {
   pmu: string;
 }
 
@@ -112,15 +112,16 @@ function checkKept({ name, formats, isStandIn }: Pmu, words: EventConfig): void 
 function encodeOn(pmu: Pmu, terms: readonly Term[]): BoxEvent {
   const explicit = terms.filter((term) => !findAlias(pmu, term));
   const aliases = terms.flatMap((term) => findAlias(pmu, term) ?? []);
-  if (aliases.length > 1) throw new InputError(`One event of ${pmu.name} names two aliases. Give each its own -e.`);
+  if (aliases.length > 1)
+    throw new InputError(`One event of ${pmu.name} names two aliases. Write each as an event of its own.`);
   // The user's terms replace an alias's, wherever they stand.
   const inherited = aliases
     .flatMap((alias) => parseTerms(alias.terms))
     .filter((term) => !explicit.some(({ key }) => key.toLowerCase() === term.key.toLowerCase()));
   const config = [...inherited, ...explicit].reduce((bits, term) => applyTerm(pmu, bits, term), NO_BITS);
   checkKept(pmu, config);
-  const { name, type, cpumask, cpus, isSocketUnknown } = pmu;
-  return { pmu: name, type, cpumask, cpus, ...(isSocketUnknown && { isSocketUnknown }), ...config };
+  const { name, type, cpumask, cpus } = pmu;
+  return { pmu: name, type, cpumask, cpus, ...config };
 }
 
 /** Every event that has a name on this host. */

@@ -5,7 +5,7 @@ import type { ChannelSlots, Platform } from "./definition.js";
 import { PLATFORMS, findPlatform } from "./index.js";
 
 /** All that one box of one socket counted. */
-export interface BoxTotal {
+interface BoxTotal {
   socket: number | null;
   box: string;
   total: number;
