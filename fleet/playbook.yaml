@@ -9,8 +9,12 @@
     is_file: "{{ '.' in experiment or '/' in experiment }}"
     source: "{{ experiment if experiment.startswith('/') else lookup('env', 'PWD') ~ '/' ~ experiment }}"
   tasks:
+    # A block's condition is evaluated for each of its tasks, and would turn false once the run has been fetched.
+    - name: See whether the host has a result
+      ansible.builtin.set_fact: { pmon_has_result: "{{ (folder ~ '/run.json') is exists }}" }
+
     - name: Measure a host that has no result yet
-      when: (folder ~ '/run.json') is not exists
+      when: not (pmon_has_result | bool)
       block:
         - name: Note that it has none, in case it cannot be reached
           delegate_to: localhost
