@@ -68,12 +68,14 @@ export function planExperiment(experiment: Experiment, machine: Machine, keepsGo
   };
 }
 
-/** A run of nothing but failures would be of no use. */
-function checkSomethingRuns(plans: readonly Plan[]): void {
+/** Refuses a run of nothing but failures, and one whose failures come from a backend that this processor lacks. */
+function checkWorthRunning(plans: readonly Plan[], { target }: Machine): void {
   const asked = plans.flatMap(({ steps, implied }) => steps.filter((step) => step !== implied));
   const [refusal] = asked.flatMap(refusalsOf);
-  if (refusal && asked.every(({ measurements }) => measurements.every((measurement) => measurement.refusal)))
-    throw refusal;
+  if (!refusal) return;
+  const lacksBackend = target.backend === "direct" && !target.model && !target.host.platform?.catalogue;
+  const runsNothing = asked.every(({ measurements }) => measurements.every((measurement) => measurement.refusal));
+  if (lacksBackend || runsNothing) throw refusal;
 }
 
 const TIMES = ["seconds", "tuneSeconds", "budget"];
@@ -100,7 +102,7 @@ export function planWithin(
     return { plans, share, seconds: sumOf(plans, (plan) => plan.seconds + plan.reserveSeconds) };
   };
   const whole = attempt(1);
-  checkSomethingRuns(whole.plans);
+  checkWorthRunning(whole.plans, machine);
   if (whole.seconds <= budgetSeconds) return whole;
   const least = attempt(LEAST_SHARE);
   if (least.seconds > budgetSeconds) {
