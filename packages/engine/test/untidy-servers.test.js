@@ -98,7 +98,7 @@ describe("where a socket has none of a formula's boxes", () => {
     ["uncore_upi", 1, "UPI.DATA_FROM_UPI", "link.data"],
     ["uncore_upi", 0, "UPI.DATA_TO_UPI", "link.data"],
   ])(
-    "without %s on socket %d, %s passes on the other, and fails when 6%% off",
+    "without %s on socket %d, %s passes on the other, and fails when it is 6 percent off",
     async (family, socket, name, measures) => {
       const verdicts = await without(family, socket).validate([
         formula(name, measures),

@@ -3,7 +3,7 @@ import { resolvePerfEvent } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { memoryChannelFiles, pmuFiles, twoSocketFiles } from "../../../test-support/hosts.js";
-import { PerfCounters, diagnoseUncore, inspectHost } from "../src/index.ts";
+import { PerfCounters, diagnoseMetrics, diagnoseUncore, inspectHost } from "../src/index.ts";
 
 const { EACCES, EINVAL, EMFILE, EPERM } = constants.errno;
 const CHANNELS = { ...memoryChannelFiles(0), ...memoryChannelFiles(2) };
@@ -108,4 +108,10 @@ describe("the diagnosis of the uncore", () => {
     expect(diagnosis.available).toBe(available);
     expect(`${diagnosis.detail} ${diagnosis.remedy}`).toMatch(message);
   });
+});
+
+it("names only those metrics of an E5-2600 whose boxes it lacks", () => {
+  const lacking = diagnoseMetrics(hostWith(CHANNELS).host);
+  expect(lacking.map(({ name }) => name).join()).toMatch(/QPI\./);
+  expect(lacking.filter(({ name, detail }) => name.includes("iMC.") || !detail.includes("BIOS hides"))).toEqual([]);
 });

@@ -74,7 +74,10 @@ export function planOn(target: Target, request: CountingRequest): CountingPlan {
     return plan();
   } catch (error) {
     const obstacle = target.backend === "direct" ? undefined : whyNotEncoded(error, host, plan);
-    if (obstacle) throw new HostError(describeObstacle(obstacle));
+    if (obstacle) {
+      const isUnnamed = error instanceof AbsentPmuError && !obstacle.detail.includes(error.pmu);
+      throw new HostError(`${isUnnamed ? `${error.message}\n` : ""}${describeObstacle(obstacle)}`);
+    }
     if (error instanceof AbsentPmuError && isUncorePmu(error.pmu))
       throw new HostError(`${error.message}\n\`pmon list events\` shows what it has.`);
     throw error;

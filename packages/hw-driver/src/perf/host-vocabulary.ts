@@ -32,8 +32,9 @@ export function hostVocabulary(host: PerfHost): Vocabulary {
 /** The platform's metrics that this kernel's PMUs cannot count, unless its aliases give another of the same name. */
 export function unsupportedMetricsOf(host: PerfHost): (NamedMetric & { unsupported: string })[] {
   const { metrics, offered } = hostVocabulary(host);
+  // What a vendor's own definitions leave unsupported is no fact about this host.
   return metrics.flatMap(({ unsupported, ...metric }) =>
-    unsupported === undefined || metric.isPublished || offered.some(({ name }) => name === metric.name)
+    unsupported === undefined || metric.isPublished || metric.box || offered.some(({ name }) => name === metric.name)
       ? []
       : { ...metric, unsupported },
   );
