@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { beforeAll } from "vitest";
 import { PROJECT } from "../test-support/files.js";
@@ -13,11 +13,16 @@ const CACHE = join(PROJECT, ".cache");
 export const GUEST_READY =
   process.arch === "x64" && ["qemu-system-x86_64", "busybox", "perf", "dpkg-deb", "xz"].every(installed);
 
+/** The later servers also need a kernel module and the traffic plugin to be compiled. */
+export const SERVERS_READY = GUEST_READY && ["cc", "c++", "make", "setpriv"].every(installed);
+
 /**
  * The functions that every script has:
  * - `refused NAME COMMAND...` keeps the command's stderr and then its exit code in NAME.txt.
  * - `pause SECONDS` sleeps without starting a process, so that a polling loop does not starve what it waits for.
- * - `start_resident` starts resident.js, whose process id is then in $RESIDENT. If it dies, the script ends.
+ * - `admit_nobody` lets the user nobody read the project, write here and open system-wide counters, and no more.
+ * - `as_nobody COMMAND...` runs a command as that user, without capabilities.
+ * - `start_resident [as_nobody]` starts resident.js, whose process id is then in $RESIDENT. If it dies, the script ends.
  * - `resident pmon ARGUMENT...` runs a pmon command in that process. Plain `pmon` starts a process of its own.
  * - `resident measure NAME [BACKEND]` runs the experiment NAME.yaml there, and saves the run as NAME.json.
  * - `resident with-moved-pages CPUSET.MEMS ARGUMENT...` runs a pmon command there, and moves its pages meanwhile.
@@ -25,10 +30,26 @@ export const GUEST_READY =
 const FUNCTIONS = `
 mkdir /run/bin; ln -s "$BUNDLE/pmon.js" /run/bin/pmon; PATH=/run/bin:$PATH
 refused() { local name=$1; shift; "$@" 2>$name.txt; echo $? >>$name.txt; }
+admit_nobody() {
+  local folder
+  echo 0 >/proc/sys/kernel/perf_event_paranoid
+  umask 0; chmod 777 .; mkdir /run/kept
+  # A folder on the way that others may not enter is covered with one that holds only the next.
+  for folder in "$PROJECT" "$(dirname "$(realpath "$(command -v node)")")"; do
+    while [[ $folder != / ]]; do
+      if [[ $(stat -c %A "$(dirname "$folder")") != *[xt] ]]; then
+        mount --rbind "$folder" /run/kept; mount -t tmpfs none "$(dirname "$folder")"; mkdir "$folder"; mount --move /run/kept "$folder"
+      fi
+      folder=$(dirname "$folder")
+    done
+  done
+}
+NOBODY=(setpriv --reuid nobody --regid nogroup --clear-groups)
+as_nobody() { "\${NOBODY[@]}" "$@"; }
 start_resident() {
   mkfifo /run/request /run/reply /run/pid
   (
-    (echo $BASHPID >/run/pid; exec node "$BUNDLE/resident.js" >>/run/stdout 2>>/run/stderr)
+    (echo $BASHPID >/run/pid; exec \${1:+"\${NOBODY[@]}"} node "$BUNDLE/resident.js" >>/run/stdout 2>>/run/stderr)
     cat /run/stderr; kill $$
   ) & disown
   read -r RESIDENT </run/pid
@@ -54,6 +75,7 @@ export function guestRunning(script, options) {
     mkdirSync(CACHE, { recursive: true });
     const bundle = mkdtempSync(join(CACHE, "bundle-"));
     try {
+      chmodSync(bundle, 0o755);
       await bundleForGuest(bundle);
       const result = await runInGuest(
         `BUNDLE="$PROJECT/.cache/${basename(bundle)}"${FUNCTIONS}${script}`,
@@ -61,6 +83,8 @@ export function guestRunning(script, options) {
         options,
       );
       console.log(result.output);
+      if (process.env.KEEP)
+        process.getBuiltinModule("fs").writeFileSync(process.env.KEEP, JSON.stringify(result.files, null, 1));
       Object.assign(files, result.files);
     } finally {
       rmSync(bundle, { recursive: true });

@@ -1,6 +1,6 @@
 // Usage: known-traffic read|write|stream NODE KIB PASSES CPU...
 // Goes over a buffer on one node, taking the CPUs in turn for the passes. `stream` makes non-temporal stores.
-// It runs under `perf stat --delay -1 --control fifo:control,ack`, and has perf count those passes alone.
+// Under `perf stat --delay -1 --control fifo:control,ack`, it has perf count those passes alone.
 #define _GNU_SOURCE
 #include <emmintrin.h>
 #include <err.h>
@@ -54,6 +54,7 @@ static void move_to(int cpu) {
 
 static void tell_perf(int control, int ack, const char* command) {
   char reply[16];
+  if (control < 0) return;
   if (write(control, command, strlen(command)) < 0 || read(ack, reply, sizeof reply) <= 0) err(1, "perf's FIFOs");
 }
 
@@ -63,7 +64,6 @@ int main(int argc, char** argv) {
   const size_t bytes = atol(argv[3]) * 1024;
   const int passes = atoi(argv[4]), cpus = argc - 5;
   const int control = open("control", O_WRONLY), ack = open("ack", O_RDONLY);
-  if (control < 0 || ack < 0) err(1, "perf's FIFOs");
 
   move_to(atoi(argv[5]));
   long long* words = allocate_on(atoi(argv[2]), bytes);

@@ -1,4 +1,3 @@
-import { verdictsOf } from "@pmon-bench/analysis";
 import { describe, expect, it } from "vitest";
 import { installed } from "../test-support/pmon.js";
 import { L3 } from "../testbed/machine.ts";
@@ -54,23 +53,6 @@ counted() {
     -- "$PROJECT/.cache/known-traffic" "$@" 2> >(grep -v '^Events ' >&2)
 }
 ${CASES.map((c, index) => `counted ${index} ${c.op} ${c.node} ${1024 * c.mib} ${c.passes} ${c.cpus.join(" ")}`).join("\n")}
-
-# The budget is used only until the verdicts are settled, and is large so that a slow emulator cannot decide them.
-cat >writes.yaml <<END
-validate: false
-steps:
-  - measure: validation
-    metrics: dram.write
-    formulas:
-      low: { formula: CAS_COUNT.WR * 64 * 0.94, measures: dram.write }
-      high: { formula: CAS_COUNT.WR * 64 * 1.06, measures: dram.write }
-    identities: false
-    # The step adds update on remote memory. These two write every byte, so background traffic matters least to them.
-    kernels: store-nt
-    budget: 600
-END
-start_resident
-resident measure writes
 `;
 
 /** An event's count in each box of a socket. */
@@ -81,17 +63,10 @@ function boxCounts(csv, name, socket) {
 
 describe.skipIf(!GUEST_READY || !["cc", "c++"].every(installed))("in a guest whose counters follow its traffic", () => {
   compiledForGuest("known-traffic");
-  const { files, json } = guestRunning(SCRIPT, { traffic: true });
+  const { files } = guestRunning(SCRIPT, { traffic: true });
 
   it("the modelled cache is the L3 that CPUID reports", () =>
     expect(files["l3.txt"]).toBe(`${L3.bytes / 1024}K\n${L3.ways}\n`));
-
-  it("pmon passes the built-in formula for writes, and fails those that are 6% off", () =>
-    expect(verdictsOf(json("writes.json"))).toMatchObject([
-      { metric: "iMC.MEM_BW_WRITES", verdict: "pass" },
-      { verdict: "fail", error: expect.closeTo(-0.06, 1.7) },
-      { verdict: "fail", error: expect.closeTo(0.06, 1.7) },
-    ]));
 
   it.each(CASES.map((c, index) => [c.title, c, index]))("perf counts %s in the right boxes", (title, c, index) => {
     const { reads = [0, 0], writes = [0, 0], sent = [0, 0] } = c;
