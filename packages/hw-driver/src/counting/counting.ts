@@ -11,7 +11,6 @@ import {
   isPerfEvent,
   lanesOf,
   registerPlatformFor,
-  unique,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
 import { familyOf } from "../perf/box-kinds.js";

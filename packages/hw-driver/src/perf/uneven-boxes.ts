@@ -5,7 +5,7 @@ import { lacksBox } from "./open-failure.js";
 import { type PerfHost, socketsOf } from "./perf-host.js";
 
 /** Where one box is. */
-export type BoxPlace = Pick<Count, "pmu" | "cpu" | "socket">;
+type BoxPlace = Pick<Count, "pmu" | "cpu" | "socket">;
 
 export interface BoxCensus {
   family: string;
