@@ -90,7 +90,10 @@ export class Registers {
     if (address < WINDOW.MSRS && address % CONFIG_SPACE_BYTES < HEADER_BYTES) return;
     const box = this.#catchUp(address);
     const whole = box?.layout.boxControl;
-    if (!box || !whole || address !== box.address + whole.offset) return this.#store(address, length, value);
+    if (!box || !whole || address !== box.address + whole.offset) {
+      this.#store(address, length, value);
+      return;
+    }
     // The reset bits clear themselves.
     const [controls, counts] = [BigInt(whole.resetControls ?? 0), BigInt(whole.resetCounters ?? 0)];
     this.#store(address, length, value & ~(controls | counts));

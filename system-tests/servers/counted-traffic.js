@@ -18,8 +18,12 @@ const REMOTE_BUFFERS = { "remote.read": REMOTE_PASSES + 2, "link.data": REMOTE_P
 const remoteCount = (quantity) =>
   `resident pmon stat --json -m ${quantity} -- "$PROJECT/.cache/known-traffic" read 1 ${1024 * BUFFER_MIB} ${REMOTE_PASSES} 0 >${quantity}.json`;
 
-/** perf 6.1 drops a box from every socket if one of them lacks it, so uneven sockets each get a perf of their own. */
-const perfTargets = ({ uneven }) => (uneven ? SOCKETS.map((socket) => `-C ${2 * socket}`) : ["-a"]);
+/**
+ * Linux 6.1 lists every box for all sockets, and perf then drops it from all if one lacks it. So there, uneven sockets each
+ * get a perf of their own.
+ */
+const perfTargets = ({ uneven, linux }) =>
+  uneven && linux === "6.1" ? SOCKETS.map((socket) => `-C ${2 * socket}`) : ["-a"];
 
 /**
  * perf counts from the workload's start to its end, and pmon around the workload's process. The two share each box's

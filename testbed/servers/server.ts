@@ -47,7 +47,7 @@ export type Sees = (route: Route, socket: number) => boolean;
 export interface TrafficEvent {
   kind: BoxKind;
   code: number;
-  selectedBy(umask: number): boolean;
+  selectedBy: (umask: number) => boolean;
   sees: Sees;
   countsPerLine: number;
 }
@@ -60,7 +60,7 @@ export interface SocketSpec {
   /** The share of each DRAM channel that the socket has. */
   channels: readonly number[];
   /** Whether the BIOS hides this kind of box. */
-  hides(kind: BoxKind): boolean;
+  hides: (kind: BoxKind) => boolean;
 }
 
 export interface Server {
