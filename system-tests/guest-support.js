@@ -83,8 +83,6 @@ export function guestRunning(script, options) {
         options,
       );
       console.log(result.output);
-      if (process.env.KEEP)
-        process.getBuiltinModule("fs").writeFileSync(process.env.KEEP, JSON.stringify(result.files, null, 1));
       Object.assign(files, result.files);
     } finally {
       rmSync(bundle, { recursive: true });

@@ -13,7 +13,7 @@ describe.skipIf(!SERVERS_READY).each([
   const script = `
 start_resident
 resident pmon stat --json --per-box -m dram.read -- true >boxes.json
-echo '{ validate: false, steps: [{ measure: mixes, mixes: read, size: 8MiB, seconds: 0.3, variant: avx-x1 }] }' >mixes.yaml
+echo '{ validate: false, steps: [{ measure: mixes, mixes: reads, size: 8MiB, seconds: 0.3, variant: avx-x1 }] }' >mixes.yaml
 resident measure mixes
 `;
   const { json } = guestRunning(script, { platform: "icx", linux: "6.1", deadChannel });
@@ -64,4 +64,14 @@ resident pmon stat --json -m block.BYTES_READ -- dd if=/dev/nvme0n1 of=/dev/null
 
   it("counts 32 MiB of direct reads once", () =>
     expect(json("drive.json").values).toMatchObject([{ value: 32 * 2 ** 20 }]));
+});
+
+describe.skipIf(!SERVERS_READY)("uneven Skylake-SP under Linux 6.12, whose cpumasks tell each box's sockets", () => {
+  const script = "refused stat pmon stat --json -m dram.read,link.data -- true >stat.json";
+  const { files, json } = guestRunning(script, { platform: "skx", linux: "6.12", uneven: true });
+
+  it("counts both sockets, and warns that their channels differ", () => {
+    expect(json("stat.json").values).toMatchObject(["dram.read", "link.data"].flatMap(onBothSockets));
+    expect(files["stat.txt"]).toMatch(/socket 0 has 6 iMC channels and socket 1 has 3.*\n0\n$/s);
+  });
 });

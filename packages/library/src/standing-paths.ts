@@ -1,1 +1,1 @@
-export { type UsablePath, usablePerfmon, usablePlatformFiles } from "@pmon-bench/engine/counting";
+export { usablePerfmon, usablePlatformFiles } from "@pmon-bench/engine/counting";

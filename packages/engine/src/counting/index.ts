@@ -10,5 +10,5 @@ export {
 } from "./entries.js";
 export { defaultDram, orDefaults } from "./offered.js";
 export { type PlatformFlags, choosePlatform, knownPlatforms, openHost, platformVocabulary } from "./platforms.js";
-export { type UsablePath, usablePerfmon, usablePlatformFiles } from "./standing-paths.js";
+export { usablePerfmon, usablePlatformFiles } from "./standing-paths.js";
 export { type BackendFlags, type Target, planOn, targetOf } from "./target.js";

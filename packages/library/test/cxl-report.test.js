@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { runOnModel } from "../../../test-support/model.js";
-import { renderReport } from "../src/index.ts";
+import { renderReport } from "@pmon-bench/report";
 
 it("keeps the memory of a node without CPUs apart from another socket's", async () => {
   const small = { threads: 1, size: "64KiB", seconds: 0.001, samples: 1 };
