@@ -13,8 +13,7 @@ export interface Failure {
 const MOST_POINTS_NAMED = 4;
 
 export function failuresOfStep(step: Step): Failure[] {
-  const { experiment } = step;
-  const measure = "measure" in step ? step.measure : step.type;
+  const { experiment, measure = step.type } = step;
   if (step.failures) return step.failures.map(({ point, reason }) => ({ experiment, measure, point, reason }));
   return step.type === "failed" ? [{ experiment, measure, point: null, reason: step.reason }] : [];
 }

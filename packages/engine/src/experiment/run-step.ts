@@ -57,8 +57,10 @@ export async function runStep(
     }
     const [first] = failures;
     if (!first) return step.save(results, experiment);
-    if (results.length > 0) return { ...step.save(results, experiment), failures };
-    return { type: "failed", measure: step.measure, reason: first.reason, experiment, failures };
+    const { measure, saves } = step;
+    if (results.length > 0)
+      return { ...step.save(results, experiment), ...(measure !== saves && { measure }), failures };
+    return { type: "failed", measure, reason: first.reason, experiment, failures };
   } finally {
     step.close?.();
   }

@@ -88,6 +88,7 @@ const failedPoint = z
 
 const origin = {
   experiment: z.string(),
+  measure: z.string().optional().describe("What the experiment calls a step with failures, if that is not its type"),
   failures: z.array(failedPoint).optional().describe("The points that were planned and have no result"),
 };
 const subjects = z.array(countedMetric).describe("The events and metrics that were counted while the kernels ran");
