@@ -75,3 +75,13 @@ describe.skipIf(!SERVERS_READY)("uneven Skylake-SP under Linux 6.12, whose cpuma
     expect(files["stat.txt"]).toMatch(/socket 0 has 6 iMC channels and socket 1 has 3.*\n0\n$/s);
   });
 });
+
+describe.skipIf(!SERVERS_READY)("Ice Lake whose BIOS hides the iMCs of socket 1", () => {
+  const { json } = guestRunning("pmon stat --json -m dram.read -- true >stat.json", {
+    platform: "icx",
+    hide: ["imc:1"],
+  });
+
+  it("says that the 0 which Linux gives is no measurement", () =>
+    expect(json("stat.json").warnings).toEqual([expect.stringMatching(/^Socket 1 counted no DRAM traffic.*BIOS/)]));
+});

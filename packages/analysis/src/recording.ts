@@ -1,7 +1,13 @@
-import { QUANTITY_NAMES, type Recording, type Value, groupBy, sumOf, valueReader } from "@pmon-bench/pmon-core";
+import { QUANTITY_NAMES, type Recording, type Value, groupBy, sumOf, unique, valueReader } from "@pmon-bench/pmon-core";
 
-export function valuesOfRecording({ subjects, counts, seconds }: Recording): Value[] {
-  return valueReader(subjects)({ counts, seconds: seconds ?? NaN });
+/** A socket that lacks a metric's boxes has no counts. Its empty series in the timeline gives it a row without a value. */
+export function valuesOfRecording({ subjects, counts, seconds, timeline }: Recording): Value[] {
+  return subjects.flatMap((subject) => {
+    const sockets = unique(
+      timeline.series.flatMap(({ name, socket }) => (name === subject.name ? (socket ?? []) : [])),
+    );
+    return valueReader([subject], { sockets })({ counts, seconds: seconds ?? NaN });
+  });
 }
 
 export function isQuantity({ name }: { name: string }): boolean {

@@ -1,6 +1,6 @@
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { expect, it } from "vitest";
-import { pmon, pmonJson } from "../../../test-support/pmon.js";
+import { jsonInProcess, pmon, pmonJson } from "../../../test-support/pmon.js";
 
 const SNBEP = ["--platform", "snbep"];
 
@@ -33,4 +33,19 @@ it.skipIf(inspectHost().platform?.catalogue).each([
   ["run --backend direct", /only the Xeon E5-2600/],
 ])("on another processor, pmon %s is refused", (line, message) => {
   expect(pmon(line.split(" "))).toMatchObject({ status: 3, stdout: "", stderr: expect.stringMatching(message) });
+});
+
+it("stat --dry-run leaves out what stat would, and shows the turns that pmon makes itself", async () => {
+  const absent = await jsonInProcess(["stat", "--dry-run", "-e", "page-faults", "-e", "uncore_upi_99/event=1/"]);
+  expect(absent).toMatchObject({
+    status: 0,
+    throughout: ["page-faults"],
+    warnings: [expect.stringContaining("upi_99")],
+  });
+
+  // Intel allows these only on counters 2 and 3.
+  const events = [1, 2, 4].map((umask) => `uncore_iio/event=0xc1,umask=${umask}/`);
+  const { throughout, turns } = await jsonInProcess(["stat", "--dry-run", "--platform", "gnr", "-e", events.join()]);
+  expect(throughout).toEqual([]);
+  expect(turns.map((turn) => turn.filter(({ name }) => events.includes(name)).length).sort()).toEqual([1, 2]);
 });

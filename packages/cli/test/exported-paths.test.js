@@ -1,6 +1,8 @@
 import { join } from "node:path";
+import { usablePerfmon } from "@pmon-bench/library/standing-paths";
 import { afterEach, expect, it, vi } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
+import { twoSocketFiles } from "../../../test-support/hosts.js";
 import { pmonInProcess } from "../../../test-support/pmon.js";
 
 afterEach(() => vi.unstubAllEnvs());
@@ -33,4 +35,11 @@ it("of PMON_PLATFORMS, only the files that cannot be loaded are left out", async
   expect([status, stdout]).toEqual([0, expect.stringContaining("mine")]);
   expect(stderr).toMatch(/PMON_PLATFORMS: .*gone.yaml.*PMON_PLATFORMS: .*a.yaml/s);
   expect((await pmonInProcess(["list", "platforms", "--platform-file", folder])).status).toBe(2);
+});
+
+it("PMON_PERFMON is tried for the host that --root holds, and not for this one", async () => {
+  const root = folderWith(twoSocketFiles());
+  const mapfile = "Family-model,Version,Filename,EventType\nGenuineIntel-6-2D,V1,/JKT/events/a_uncore.json,uncore,,,\n";
+  const perfmon = folderWith({ "mapfile.csv": mapfile, "JKT/events/a_uncore.json": EVENTS });
+  expect(await usablePerfmon(perfmon, { root })).toEqual({ path: perfmon, faults: [] });
 });

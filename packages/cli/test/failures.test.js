@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { levelsOf } from "@pmon-bench/analysis";
-import { loadRun } from "@pmon-bench/library";
+import { estimate, loadRun, run } from "@pmon-bench/library";
 import { expect, it } from "vitest";
 import { folderWith } from "../../../test-support/files.js";
 import { jsonInProcess, pmonInProcess } from "../../../test-support/pmon.js";
@@ -67,4 +67,21 @@ it("a cache level whose points all failed does not pass its name to the next", (
     { name: "Plateau 2", nsPerLoad: 15 },
     { name: "Memory" },
   ]);
+});
+
+it("a run that was cut to a budget resumes with its own time share", async () => {
+  const steps = [
+    { measure: "latency", from: "8KiB", to: "8KiB", modes: ["random"], seconds: 2 },
+    { measure: "numa", cpuNodes: 0, memNodes: [0], threads: 1, size: "64KiB", seconds: 2, samples: 1 },
+  ];
+  const out = folderWith();
+  const options = { backend: "model", budget: 1.5, out };
+  const first = await run({ validate: false, steps }, options);
+  const nextShare = (await estimate({ validate: false, steps }, { ...options, budget: 2.5 })).share;
+  expect(first.timeShare).toBeLessThan(nextShare);
+  // A cure changes the share that the budget gives, as another budget does.
+  expect(await run({ validate: false, steps }, { ...options, budget: 2.5, resume: true })).toMatchObject({
+    timeShare: first.timeShare,
+    steps: JSON.parse(JSON.stringify(first.steps)),
+  });
 });

@@ -1,5 +1,5 @@
 import { type PerfHost, assumedStorage } from "@pmon-bench/hw-driver";
-import { HostError, KiB, elementAt } from "@pmon-bench/pmon-core";
+import { HostError, InputError, KiB, elementAt } from "@pmon-bench/pmon-core";
 import { parseMovableNodes } from "@pmon-bench/workloads";
 import type { Target } from "./counting/target.js";
 import { type Machine, hostMachine } from "./machine.js";
@@ -24,7 +24,9 @@ function willingKernel(): PerfHost["syscalls"] {
 
 /** A copy of a host's files, to plan for. Every counter that its sysfs offers is taken to open, and nothing can run. */
 export function copiedMachine(target: Target, onNotice?: Control["onNotice"]): Machine {
-  const { files } = target.host;
+  const { files, topology } = target.host;
+  if (topology.allowedCpus.length === 0)
+    throw new InputError(`${files.root} allows no online CPU. Check Cpus_allowed_list in its proc/self/status.`);
   const refuse = (): never => {
     throw new HostError(`${files.root} is a copy of a host's files. Measure on that host itself.`);
   };

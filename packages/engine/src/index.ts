@@ -3,7 +3,14 @@ export { type BenchOptions, StrayOptionError } from "./bench/options.js";
 export type * from "./bench/results.js";
 export { builtInExperiments, loadExperiment } from "./experiment/load.js";
 export { checkExperiment, parseExperiment, parseFormulaFile } from "./experiment/parse.js";
-export { type Plan, type TimeEstimate, estimateOf, planExperiment, planWithin } from "./experiment/plan.js";
+export {
+  type Plan,
+  type TimeEstimate,
+  estimateOf,
+  planExperiment,
+  planShortened,
+  planWithin,
+} from "./experiment/plan.js";
 export { matchSteps } from "./experiment/resume.js";
 export { runPlans } from "./experiment/run.js";
 export type { Experiment, ExperimentDefinition, StepDefinition } from "./experiment/schema.js";

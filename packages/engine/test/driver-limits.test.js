@@ -229,13 +229,10 @@ describe("a host's known faults", () => {
   });
 });
 
-it.each([
-  ["icx", 8],
-  ["gnr", 12],
-])("on %s, BOXES of twelve iMC PMUs of which four read 0 is %d", async (name, boxes) => {
+it("BOXES does not depend on which boxes happened to count something", async () => {
   const event = "uncore_imc/event=0/";
   const request = { events: [], metrics: [`BOXES("${event}")`] };
-  const [{ formula }] = planCounting(request, await platformVocabulary(name, {}), [0]).subjects;
+  const [{ formula }] = planCounting(request, await platformVocabulary("icx", {}), [0]).subjects;
   const counts = Array.from({ length: 12 }, (_, slot) => ({ event, socket: 0, count: slot % 3 === 2 ? "0" : "7" }));
-  expect(evaluateCounts(parseFormula(formula), { seconds: 1, counts })).toBe(boxes);
+  expect(evaluateCounts(parseFormula(formula), { seconds: 1, counts })).toBe(12);
 });

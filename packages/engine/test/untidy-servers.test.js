@@ -1,11 +1,13 @@
 // Servers whose sockets differ, whose BIOS hides boxes, or whose kernel is older than the processor.
-import { cautionsOf } from "@pmon-bench/analysis";
+import { cautionsOf, headlinesOf, valuesOfRecording, workloadOf } from "@pmon-bench/analysis";
 import { Counting, describeHost, diagnoseMetrics } from "@pmon-bench/hw-driver";
 import { valueReader } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { UNTIDY, altered } from "../../../test-support/servers.js";
 import { countedRate } from "../../analysis/src/observed-traffic.ts";
+import { CountRecorder } from "../src/count/recorder.ts";
+import { silentSocketWarnings } from "../src/count/silent-sockets.ts";
 import { openCountable } from "../src/counting/countable.ts";
 import { planOn, tryCounting } from "../src/counting/target.ts";
 import { specOfMetric, specsOfQuantity } from "../src/validation/formulas.ts";
@@ -212,4 +214,26 @@ it("a kernel that fails costs only the formulas that need it", async () => {
   expect(await validate(specs, (label) => holes.push(label))).toMatchObject([{ metric: "dram.read", verdict: "pass" }]);
   expect(holes).toEqual([expect.stringMatching(/^link.data against/)]);
   await expect(validate(specs)).rejects.toThrow("The kernel failed.");
+});
+
+it("a saved recording of a server with an uncounted socket gives no total and no demand", () => {
+  const { kernel, host, machine } = madeUpServer(altered("skx", { uncore_imc: { absent: { 1: [0, 1, 4, 5] } } }));
+  const plan = planOn(machine.target, { events: [], metrics: ["dram.read", "dram.write"] });
+  const counting = new Counting(host, plan, { kind: "system" }, machine.target);
+  kernel.cause(1e9, { read: 6400, write: 2560 }, { read: 6400, write: 2560 });
+  const window = { seconds: 1, counts: counting.read() };
+  counting.close();
+  const recorder = new CountRecorder();
+  recorder.interval(1, 1, valueReader(plan.subjects, { sockets: [0, 1] })(window));
+  const run = recorder.toRun({ file: "job", subjects: plan.subjects, ...window, warnings: [] }, machine.target);
+  const [recording] = run.steps;
+  expect(valuesOfRecording(recording).map(({ value }) => value)).toEqual([6400, null, 2560, null]);
+  expect(headlinesOf(run)).toEqual([]);
+  expect(() => workloadOf(recording, 95)).toThrow(/no dram.read for socket 1/);
+});
+
+it("warns of a socket whose DRAM counters all read 0, and not of one idle channel or of no writes", () => {
+  const rows = (name, socket, ...values) => values.map((value) => ({ name, socket, value }));
+  const values = [...rows("dram.read", 0, 64, 0), ...rows("dram.read", 1, 0, 0), ...rows("dram.write", 0, 0)];
+  expect(silentSocketWarnings(values)).toEqual([expect.stringMatching(/^Socket 1 counted no DRAM traffic/)]);
 });

@@ -3,6 +3,7 @@ import {
   type CountedMetric,
   type CountingPlan,
   type CountingRequest,
+  type PerfEvent,
   type Vocabulary,
   hasRegisters,
   hex,
@@ -21,8 +22,7 @@ import {
   defaultDram,
   encodingOf,
   openHost,
-  orDefaults,
-  planOn,
+  planCountable,
   platformVocabulary,
   targetOf,
 } from "@pmon-bench/engine/counting";
@@ -57,6 +57,8 @@ export interface CounterPlan {
   fewestProven: boolean;
   /** The events that the kernel places on counters, and multiplexes if they do not fit at once. */
   throughout: { name: string; perfEvent: string }[];
+  /** The perf events of boxes that pmon multiplexes itself, by turn, since the driver does not know their constraints. */
+  turns: { name: string; perfEvent: string }[][];
   /** Each event and metric that was asked for, as a formula over the counted events. */
   subjects: CountedMetric[];
   /** Whose boxes the writes are for. The nominal server has two sockets and every box. */
@@ -74,6 +76,8 @@ function planElsewhere(vocabulary: Vocabulary, request: CountingRequest, { host 
   );
 }
 
+const named = ({ key, text }: PerfEvent): CounterPlan["throughout"][number] => ({ name: key, perfEvent: text });
+
 /** Plans how events and metrics would be counted. It opens no counter and writes no register. */
 export async function planCounters(options: PlanCountersOptions = {}): Promise<CounterPlan> {
   const { events = [], metrics = [], backend = "auto" } = options;
@@ -81,7 +85,7 @@ export async function planCounters(options: PlanCountersOptions = {}): Promise<C
   const target = targetOf(host, { backend });
   const request = { events, metrics, multiplex: true };
   const elsewhere = options.platform === undefined ? undefined : await platformVocabulary(options.platform, options);
-  const plan = elsewhere ? planElsewhere(elsewhere, request, target) : planOn(target, orDefaults(request, target));
+  const plan = elsewhere ? planElsewhere(elsewhere, request, target) : planCountable(target, request);
   const lanes = lanesOf(plan, hasRegisters);
   const found = layoutOf(host);
   const layout = found ?? nominalLayout(registerPlatformFor((elsewhere ?? host).platform).catalogue);
@@ -109,10 +113,16 @@ export async function planCounters(options: PlanCountersOptions = {}): Promise<C
       })),
     };
   });
+  const rotated = lanesOf(plan, isPerfEvent).filter((lane) => lane.length > 1);
+  const turns = Array.from({ length: Math.max(0, ...rotated.map((lane) => lane.length)) }, (_, index) =>
+    rotated.flatMap((lane) => lane[index] ?? []).map(({ event }) => event),
+  );
+  const steady = plan.events.filter(isPerfEvent).filter(({ key }) => !turns.flat().some((event) => event.key === key));
   return {
     passes,
     fewestProven: plan.proven,
-    throughout: plan.events.filter(isPerfEvent).map(({ key, text }) => ({ name: key, perfEvent: text })),
+    throughout: steady.map(named),
+    turns: turns.map((events) => events.map(named)),
     subjects: plan.subjects,
     layout: found ? "this host" : "nominal",
     warnings: plan.warnings,

@@ -13,6 +13,7 @@ import {
   estimateOf,
   loadExperiment,
   openMachine,
+  planShortened,
   planWithin,
   runPlans,
 } from "@pmon-bench/engine";
@@ -56,14 +57,15 @@ async function prepare(
   sources: ExperimentSource | readonly ExperimentSource[],
   options: EstimateOptions,
   root?: string,
-): Promise<{ machine: Machine; plans: Plan[]; estimate: TimeEstimate }> {
+): Promise<{ machine: Machine; plans: Plan[]; replan: ((share: number) => Plan[]) | undefined }> {
   const { budget = Infinity } = options;
   if (!(budget > 0)) throw new InputError(`The budget cannot be ${budget}. Give a number of seconds above 0.`);
   const experiments = [sources].flat().map(experimentOf);
   if (experiments.length === 0) throw new InputError('Give at least one experiment, such as "quick".');
   const machine = await openMachine(options, root);
-  const { plans, share } = planWithin(experiments, budget, machine);
-  return { machine, plans, estimate: estimateOf(plans, share) };
+  const { plans } = planWithin(experiments, budget, machine);
+  const replan = (share: number): Plan[] => planShortened(experiments, share, machine);
+  return { machine, plans, replan: budget < Infinity ? replan : undefined };
 }
 
 /**
@@ -74,7 +76,7 @@ export async function estimate(
   experiments: ExperimentSource | readonly ExperimentSource[],
   options: EstimateOptions & { root?: string | undefined } = {},
 ): Promise<TimeEstimate> {
-  return (await prepare(experiments, options, options.root)).estimate;
+  return estimateOf((await prepare(experiments, options, options.root)).plans);
 }
 
 /**
@@ -87,13 +89,14 @@ export async function run(
 ): Promise<Run> {
   const { resume, overwrite, onStep } = options;
   if (resume && options.out === undefined) throw new InputError("To resume a run, give its folder as `out`.");
-  const { machine, plans, ...planned } = await prepare(experiments, options);
+  const { machine, plans: planned, replan } = await prepare(experiments, options);
   const out = typeof options.out === "function" ? options.out() : options.out;
   const paths =
     out === undefined ? undefined : prepareOutputFolder(out, resume ? existsSync(pathsIn(out).runFile) : overwrite);
-  const earlier = resume && paths ? runToResume(paths.runFile, plans, machine) : undefined;
+  const resumed = resume && paths ? runToResume(paths.runFile, planned, replan, machine) : undefined;
+  const [earlier, plans] = [resumed?.earlier, resumed?.plans ?? planned];
   options.onStart?.({
-    ...planned,
+    estimate: estimateOf(plans),
     source: machine.source,
     host: machine.describe(),
     finishedSteps: earlier?.steps.filter((step) => failuresOfStep(step).length === 0).length,

@@ -324,3 +324,12 @@ it.each([
   const root = join(folderWith({ given: content }), "given");
   await expect(doctor({ root })).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(message) });
 });
+
+it("refuses to plan for a capture that allows no online CPU", async () => {
+  const files = { ...SOUND.files, "proc/self/status": "Cpus_allowed_list:\t7\n" };
+  const root = join(folderWith({ given: JSON.stringify({ ...SOUND, files }) }), "given");
+  expect(await pmonInProcess(["run", "--dry-run", "--root", root])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("allows no online CPU"),
+  });
+});

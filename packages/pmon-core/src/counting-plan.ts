@@ -103,7 +103,7 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
     if (!("event" in term))
       return term.kind === "block" ? term.name : { seconds: SECONDS, sockets: SOCKETS }[term.kind];
     const label = labels.get(term) ?? term.event.key;
-    return term.kind === "boxes" ? boxesOf(label, term.activeOnly) : label;
+    return term.kind === "boxes" ? boxesOf(label) : label;
   };
   return {
     ...schedule,

@@ -33,6 +33,13 @@ export function workloadOf({ timeline: { ends, series }, seconds }: Recording, p
   let rest = (percent / 100) * sumOf(intervals, ({ width }) => width) * (1 - 1e-12);
   const busy = intervals.slice(intervals.findIndex(({ width }) => (rest -= width) <= 0));
   const demand = busy[0]?.rate;
+  const uncounted = series.find(
+    ({ name, values }) => name.startsWith("dram.") && values.every((value) => value === null),
+  );
+  if (!demand && uncounted && uncounted.socket !== null)
+    throw new InputError(
+      `The recording has no ${uncounted.name} for socket ${uncounted.socket}, so the server's demand is unknown. Give --demand.`,
+    );
   if (!demand)
     throw new InputError(
       "The recording has no interval with DRAM traffic. Record dram.read and dram.write with `pmon stat -I 1000`, or give --demand.",

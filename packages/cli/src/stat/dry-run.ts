@@ -19,19 +19,24 @@ function formatPass({ events, writes }: PlannedPass): string {
   return `${formatTable(eventRows)}\n\n${formatTable(writeRows)}\n`;
 }
 
+function formatEvents(events: CounterPlan["throughout"]): string {
+  return formatTable(events.map(({ name, perfEvent }) => ["", name, perfEvent === name ? "" : perfEvent]));
+}
+
 /** Prints the plan's warnings, its passes, and the register writes that start each pass. */
 export function printDryRun(plan: CounterPlan, json: boolean): void {
-  const { passes, throughout } = plan;
+  const { passes, throughout, turns } = plan;
   plan.warnings.forEach(warn);
   if (json) {
     printJson({ ...plan, throughout: throughout.map(({ name }) => name) });
     return;
   }
   passes.forEach((pass, index) => print(`Pass ${index + 1} of ${passes.length}\n${formatPass(pass)}`));
-  if (throughout.length > 0) {
-    const rows = throughout.map(({ name, perfEvent }) => ["", name, perfEvent === name ? "" : perfEvent]);
-    print(`Left to the kernel, which multiplexes any that do not fit at once:\n${formatTable(rows)}`);
-  }
+  turns.forEach((events, index) =>
+    print(`Turn ${index + 1} of ${turns.length}, multiplexed by pmon:\n${formatEvents(events)}`),
+  );
+  if (throughout.length > 0)
+    print(`Left to the kernel, which multiplexes any that do not fit at once:\n${formatEvents(throughout)}`);
   if (passes.length === 0) return;
   const boxes = plan.layout === "nominal" ? "a two-socket server with every box" : "this host's boxes";
   const doubt = plan.fewestProven ? "" : ", though fewer may be possible";

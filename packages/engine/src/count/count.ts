@@ -8,6 +8,7 @@ import { targetOf } from "../counting/target.js";
 import type { HostOptions } from "../host-options.js";
 import { takeReading, windowBetween } from "../measuring/counted-window.js";
 import type { Control } from "../progress.js";
+import { silentSocketWarnings } from "./silent-sockets.js";
 import { type Ticker, tickUntil } from "./ticker.js";
 
 export interface Interval {
@@ -135,6 +136,7 @@ export async function count<Result>(
     const values = valuesIn(total);
     if (passCount > 1 && values.some(({ runningShare, reason }) => runningShare === 0 && reason === undefined))
       warnings.push(`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`);
+    warnings.push(...silentSocketWarnings(values));
     const run = recorder?.toRun(
       { file: recordAs ?? "", subjects: plan.subjects, ...total, warnings: [...warnings] },
       target,

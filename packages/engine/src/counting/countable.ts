@@ -24,9 +24,14 @@ interface Countable<Opened> {
   warnings: string[];
 }
 
-function whyNotAlone(name: string, request: CountingRequest, target: Target): Uncountable[] {
+function whyNotAlone(
+  name: string,
+  request: CountingRequest,
+  target: Target,
+  tryOut: (plan: CountingPlan) => unknown,
+): Uncountable[] {
   try {
-    tryCounting(target, planOn(target, request));
+    tryOut(planOn(target, request));
     return [];
   } catch (error) {
     if (error instanceof HostError) return [{ name, reason: error.message }];
@@ -48,6 +53,7 @@ export function openCountable<Opened>(
   target: Target,
   asked: CountingRequest,
   open: (plan: CountingPlan) => Opened,
+  tryOut = (plan: CountingPlan): unknown => tryCounting(target, plan),
 ): Countable<Opened> {
   const request = orDefaults(asked, target);
   const lacksDram = request !== asked && !request.metrics.some((name) => name.startsWith("dram."));
@@ -63,12 +69,19 @@ export function openCountable<Opened>(
     const total = events.length + metrics.length;
     if (!(error instanceof HostError) || total === 1) throw error;
     const leftOut = [
-      ...events.flatMap((name) => whyNotAlone(name, { ...request, events: [name], metrics: [] }, target)),
-      ...metrics.flatMap((name) => whyNotAlone(name, { ...request, events: [], metrics: [name] }, target)),
+      ...events.flatMap((name) => whyNotAlone(name, { ...request, events: [name], metrics: [] }, target, tryOut)),
+      ...metrics.flatMap((name) => whyNotAlone(name, { ...request, events: [], metrics: [name] }, target, tryOut)),
     ];
     if (leftOut.length === 0) throw error;
     if (leftOut.length === total) throw new HostError(unique(leftOut.map(({ reason }) => reason)).join("\n"));
     const isKept = (name: string): boolean => !leftOut.some((other) => other.name === name);
     return attempt({ ...request, events: events.filter(isKept), metrics: metrics.filter(isKept) }, leftOut);
   }
+}
+
+/** What `openCountable` would count, as far as that can be known without opening a counter. */
+export function planCountable(target: Target, asked: CountingRequest): CountingPlan {
+  const openNothing = (): undefined => undefined;
+  const { plan, warnings } = openCountable(target, asked, openNothing, openNothing);
+  return { ...plan, warnings: [...warnings, ...plan.warnings] };
 }

@@ -8,7 +8,8 @@ export {
   eventEntries,
   metricEntries,
 } from "./entries.js";
-export { defaultDram, orDefaults } from "./offered.js";
+export { planCountable } from "./countable.js";
+export { defaultDram } from "./offered.js";
 export { type PlatformFlags, choosePlatform, knownPlatforms, openHost, platformVocabulary } from "./platforms.js";
 export { usablePerfmon, usablePlatformFiles } from "./standing-paths.js";
-export { type BackendFlags, type Target, planOn, targetOf } from "./target.js";
+export { type BackendFlags, type Target, targetOf } from "./target.js";

@@ -1,5 +1,5 @@
 // Paths that are set once for all commands and hosts, and so must not stop a command that can do without them.
-import { delimiter } from "node:path";
+import { delimiter, resolve } from "node:path";
 import { SystemFiles, readProcessor } from "@pmon-bench/hw-driver";
 import { PmonError } from "@pmon-bench/pmon-core";
 import { perfmonFolderFor, readPerfmon } from "./perfmon.js";
@@ -34,12 +34,12 @@ export async function usablePlatformFiles(list: string): Promise<UsablePath> {
 }
 
 /**
- * A checkout of intel/perfmon, if it has readable files for `platform` or else for this host. It is no fault that it has
+ * A checkout of intel/perfmon, if it has readable files for `platform` or else for the host at `root`. It is no fault that it has
  * none, as on an AMD host.
  */
 export async function usablePerfmon(
   checkout: string,
-  options: Pick<PlatformFlags, "platformFile"> & { platform?: string | undefined } = {},
+  options: Pick<PlatformFlags, "platformFile"> & { platform?: string | undefined; root?: string | undefined } = {},
 ): Promise<UsablePath> {
   const faults: string[] = [];
   if (checkout === "") return { path: undefined, faults };
@@ -47,7 +47,11 @@ export async function usablePerfmon(
   const platform = (await knownPlatforms(options)).find((known) => known.name.toLowerCase() === name);
   const unknown = { vendor: null, family: null, model: null, stepping: null };
   const processor =
-    name === undefined ? readProcessor(new SystemFiles("/")) : platform ? processorOf(platform) : unknown;
+    name === undefined
+      ? readProcessor(new SystemFiles(resolve(options.root ?? "/")))
+      : platform
+        ? processorOf(platform)
+        : unknown;
   const published = await attempt(
     () => perfmonFolderFor(checkout, processor, name) !== undefined && readPerfmon(checkout, processor, name),
     faults,

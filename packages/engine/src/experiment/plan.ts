@@ -19,6 +19,8 @@ export interface Plan {
   /** The estimated time, and the time that further samples may add while verdicts are inconclusive. */
   seconds: number;
   reserveSeconds: number;
+  /** The factor by which its measuring times were cut to fit a budget. */
+  share?: number;
 }
 
 function planStep(settings: StepSettings, machine: Machine): PlannedStep[] {
@@ -91,6 +93,11 @@ function shortened(experiment: Experiment, share: number): Experiment {
   return { ...experiment, steps };
 }
 
+/** Plans the experiments with all their measuring times multiplied by `share`. */
+export function planShortened(experiments: readonly Experiment[], share: number, machine: Machine): Plan[] {
+  return experiments.map((experiment) => ({ ...planExperiment(shortened(experiment, share), machine, true), share }));
+}
+
 /** Plans the experiments, with all their measuring times cut by one factor if they would take longer than the budget. */
 export function planWithin(
   experiments: readonly Experiment[],
@@ -98,7 +105,7 @@ export function planWithin(
   machine: Machine,
 ): { plans: Plan[]; share: number } {
   const attempt = (share: number): { plans: Plan[]; share: number; seconds: number } => {
-    const plans = experiments.map((experiment) => planExperiment(shortened(experiment, share), machine, true));
+    const plans = planShortened(experiments, share, machine);
     return { plans, share, seconds: sumOf(plans, (plan) => plan.seconds + plan.reserveSeconds) };
   };
   const whole = attempt(1);
@@ -131,7 +138,7 @@ export interface TimeEstimate {
   failures?: Failure[];
 }
 
-export function estimateOf(plans: readonly Plan[], share: number): TimeEstimate {
+export function estimateOf(plans: readonly Plan[]): TimeEstimate {
   const failures = plans.flatMap(({ experiment: { name: experiment }, steps }) =>
     steps.flatMap(({ measure, refusal, measurements }) =>
       [{ label: null, refusal }, ...measurements].flatMap(({ label: point, refusal: error }) =>
@@ -142,7 +149,7 @@ export function estimateOf(plans: readonly Plan[], share: number): TimeEstimate 
   return {
     seconds: sumOf(plans, ({ seconds }) => seconds),
     reserveSeconds: sumOf(plans, ({ reserveSeconds }) => reserveSeconds),
-    share,
+    share: plans[0]?.share ?? 1,
     steps: plans.flatMap(({ experiment, steps }) =>
       steps.map(({ measure, measurements, skipped = null }) => ({
         experiment: experiment.name,

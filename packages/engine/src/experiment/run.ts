@@ -42,6 +42,7 @@ export async function runPlans(
   const startedAt = new Date();
   const described = machine.describe();
   const host = { ...described, dimmPeak: earlier?.host.dimmPeak ?? described.dimmPeak };
+  const timeShare = plans[0]?.share ?? 1;
   let bufferBytes = earlier?.memory.bufferBytes ?? 0;
   const soFar = (): Run => ({
     ...runPreamble(earlier ? new Date(earlier.startedAt) : startedAt, bufferBytes),
@@ -52,6 +53,7 @@ export async function runPlans(
     host,
     simulation: machine.simulation,
     experiments: plans.map(({ experiment }) => ({ name: experiment.name, definition: experiment })),
+    ...(timeShare < 1 && { timeShare }),
     steps: plans.flatMap(({ steps }) => steps.flatMap((step) => results.get(step) ?? [])),
   });
   try {

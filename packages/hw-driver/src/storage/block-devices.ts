@@ -47,10 +47,11 @@ function attachments(files: SystemFiles, disk: string): string[] {
 }
 
 /** device-mapper and md list what they are built on as `slaves`. */
-function lowestFolders(files: SystemFiles, folder: string): string[] {
+function lowestFolders(files: SystemFiles, folder: string, above: readonly string[] = []): string[] {
   const disk = wholeDisk(files, folder);
-  const lower = linksIn(files, join(disk, "slaves"));
-  return lower.length === 0 ? [disk] : lower.flatMap((path) => lowestFolders(files, path));
+  // Linux makes no cycles, but an edited capture may have one.
+  const lower = above.includes(disk) ? [] : linksIn(files, join(disk, "slaves"));
+  return lower.length === 0 ? [disk] : lower.flatMap((path) => lowestFolders(files, path, [...above, disk]));
 }
 
 function readLink(files: SystemFiles, folder: string, which: "current" | "max"): PciLink | null {

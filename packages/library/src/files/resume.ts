@@ -18,18 +18,27 @@ function hasSameModel(run: Run, { simulation }: Machine): boolean {
   return flags.length === 0 ? same(simulation, {}) : same(flags, modelFlagsIn(process.argv));
 }
 
-/** The run to carry on with, if one has been begun. One run file never mixes experiments or servers. */
-export function runToResume(runFile: string, plans: readonly Plan[], machine: Machine): Run | undefined {
+/**
+ * The run to carry on with, if one has been begun, and its plans. One run file never mixes experiments or servers. A budget
+ * gives another time share once a step that failed can run, so `replan` plans with the run's own.
+ */
+export function runToResume(
+  runFile: string,
+  planned: Plan[],
+  replan: ((share: number) => Plan[]) | undefined,
+  machine: Machine,
+): { earlier: Run; plans: Plan[] } | undefined {
   if (!existsSync(runFile)) return undefined;
   const run = loadRun(runFile);
   const begun = `It was begun with: ${run.command.join(" ")}`;
   const definitions = run.experiments.map(({ definition }) => definition);
-  if (
-    !same(
+  const areSaved = (some: readonly Plan[]): boolean =>
+    same(
       definitions,
-      plans.map(({ experiment }) => experiment),
-    )
-  )
+      some.map(({ experiment }) => experiment),
+    );
+  const plans = areSaved(planned) || !replan ? planned : replan(run.timeShare ?? 1);
+  if (!areSaved(plans))
     throw new InputError(
       `${runFile} is of other experiments or settings. Give the same, or choose another folder. ${begun}`,
     );
@@ -42,5 +51,5 @@ export function runToResume(runFile: string, plans: readonly Plan[], machine: Ma
     throw new InputError(
       `${runFile} was begun on another server, backend or set of CPUs. Resume it there, or start afresh with --overwrite. ${begun}`,
     );
-  return run;
+  return { earlier: run, plans };
 }

@@ -136,7 +136,7 @@ class Compiler {
   /** The names for how many sockets, boxes or cores there are. */
   #census(name: string, around: Surroundings, at: number): TermTree | undefined {
     if (name === SOCKETS) return { kind: "sockets" };
-    const { coresPerSocket, platform } = this.vocabulary;
+    const { coresPerSocket } = this.vocabulary;
     if (name === CORES_PER_SOCKET) {
       if (coresPerSocket === undefined)
         this.log.warnings.push(`${name} is known only on the host. Here 1 stands for it.`);
@@ -145,10 +145,7 @@ class Compiler {
     const counted = eventInBoxes(name);
     if (counted === undefined) return undefined;
     const term = this.#name({ kind: "name", name: counted, at }, around);
-    if (term.kind === "event" && isPerfEvent(term.event)) {
-      const activeOnly = term.event.pmu === "uncore_imc" && platform?.channelSlots !== undefined;
-      return { ...term, kind: "boxes", activeOnly };
-    }
+    if (term.kind === "event" && isPerfEvent(term.event)) return { ...term, kind: "boxes" };
     throw formulaError(
       { text: this.text, at },
       "BOXES takes one event, and none that has a register definition. Write the number of boxes.",

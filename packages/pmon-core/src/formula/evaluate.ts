@@ -16,16 +16,16 @@ export function eventLabel(event: string): string {
   return event.replaceAll('"', "'");
 }
 
-const BOXES = /^BOXES\((active )?(.*)\)$/i;
+const BOXES = /^BOXES\((.*)\)$/i;
 
-/** The name for how many boxes' counts of an event are summed in a window, or how many of those are not 0. */
-export function boxesOf(event: string, activeOnly = false): string {
-  return `BOXES(${activeOnly ? "active " : ""}${event})`;
+/** The name for how many boxes' counts of an event are summed in a window. */
+export function boxesOf(event: string): string {
+  return `BOXES(${event})`;
 }
 
 /** The event that `BOXES(...)` asks about. */
 export function eventInBoxes(name: string): string | undefined {
-  return BOXES.exec(name)?.[2]?.trim();
+  return BOXES.exec(name)?.[1]?.trim();
 }
 
 /** Whether a name stands for a number of sockets or boxes. */
@@ -67,10 +67,7 @@ export function evaluateCounts(expression: Expression, { counts, seconds }: Coun
     if (name === SECONDS) return seconds;
     if (name === SOCKETS) return unique(counts.flatMap(({ socket }) => socket ?? [])).length || null;
     const counted = eventInBoxes(name);
-    if (counted !== undefined) {
-      const activeOnly = name === boxesOf(counted, true);
-      return counts.filter(({ event, count }) => event === counted && !(activeOnly && count === "0")).length || null;
-    }
+    if (counted !== undefined) return counts.filter(({ event }) => event === counted).length || null;
     const total = totalCount(counts.filter(({ event }) => event === name));
     return total === null ? null : Number(total);
   });

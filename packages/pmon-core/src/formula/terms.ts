@@ -25,8 +25,6 @@ export function isPerfEvent(event: CountedEvent): event is PerfEvent {
 export interface EventTerm {
   kind: "event" | "boxes";
   event: CountedEvent;
-  /** The driver lists boxes that do not exist, so only those that counted something are numbered. */
-  activeOnly?: boolean;
   at: number;
 }
 

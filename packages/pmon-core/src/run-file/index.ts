@@ -28,6 +28,7 @@ export const runSchema = z.object({
     .describe("The options that were given to the model"),
   memory: z.object({ bufferBytes: bytes, peakResidentBytes: bytes }),
   experiments: z.array(z.object({ name: z.string(), definition: z.unknown() })),
+  timeShare: z.number().positive().optional().describe("The factor by which measuring times were cut to fit a budget"),
   steps: z.array(stepSchema),
   unfinished: z.string().optional().describe("Why the run ended before its last step"),
 });
