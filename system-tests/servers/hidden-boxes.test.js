@@ -4,9 +4,12 @@ import { SERVERS_READY, guestRunning } from "../guest-support.js";
 const VALIDATE = "resident pmon validate --json --budget 600 --size 192MiB";
 
 describe.skipIf(!SERVERS_READY)("Sapphire Rapids whose BIOS hides the iMCs", () => {
-  const { json } = guestRunning(`start_resident; ${VALIDATE} dram.read link.data remote.read >verdicts.json`, {
-    ...{ platform: "spr", linux: "6.12", hide: ["imc"], traffic: true },
-  });
+  const { json } = guestRunning(
+    `start_resident; ${VALIDATE} dram.read link.data UPI.DATA_TO_UPI remote.read >verdicts.json`,
+    {
+      ...{ platform: "spr", linux: "6.12", hide: ["imc"], traffic: true },
+    },
+  );
 
   it("passes the UPI and CHA metrics, and names the BIOS for DRAM's", () => {
     const { verdicts } = json("verdicts.json");
@@ -49,7 +52,6 @@ ${VALIDATE} dram.write link.data low.yaml >verdicts.json
       "iMC.MEM_BW_WRITES": "pass",
       low: "fail",
       "UPI.DATA_FROM_UPI": "unsupported",
-      "UPI.DATA_TO_UPI": "unsupported",
     });
   });
 });
