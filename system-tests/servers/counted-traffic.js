@@ -12,8 +12,9 @@ const BUFFER_MIB = 32;
 const PASSES = [4, 8];
 
 // Socket 0 reads socket 1's memory. Linux's clearing of the pages and the first pass are two more reads of the buffer, and
-// the cleared lines cross the link once more when they are written back.
-const REMOTE_PASSES = 12;
+// the cleared lines cross the link once more when they are written back. Starting the program sends up to 12 MB over the
+// link as well, which this many passes keep near 1%.
+const REMOTE_PASSES = 32;
 const REMOTE_BUFFERS = { "remote.read": REMOTE_PASSES + 2, "link.data": REMOTE_PASSES + 3 };
 const remoteCount = (quantity) =>
   `resident pmon stat --json -m ${quantity} -- "$PROJECT/.cache/known-traffic" read 1 ${1024 * BUFFER_MIB} ${REMOTE_PASSES} 0 >${quantity}.json`;
