@@ -13,6 +13,8 @@ const [compiler = "c++", ...compilerArguments] = words(process.env.CXX);
 
 const flags = [
   ...words("-std=c++17 -O3 -fPIC -fvisibility=hidden -Wall -Wextra -Wshadow -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS"),
+  // A worker may be terminated within a native call, whose error then has nowhere to go.
+  "-DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
   ...["-isystem", dirname(require.resolve("node-addon-api"))],
   ...["-isystem", require("node-api-headers").include_dir],
   ...words(process.env.CXXFLAGS),

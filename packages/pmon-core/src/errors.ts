@@ -1,4 +1,5 @@
 import { closest } from "fastest-levenshtein";
+import { descriptorShortage } from "./descriptors.js";
 
 /** A failure whose message tells the user the cause and the remedy; no stack trace is wanted. */
 export abstract class PmonError extends Error {
@@ -34,6 +35,7 @@ const CAUSES: Record<string, string> = {
   ENOSPC: "the disk is full",
   EDQUOT: "the disk quota is used up",
   EFBIG: "the file would be larger than `ulimit -f` or the file system allows",
+  EMFILE: "the limit on open files (`ulimit -n`) is too low",
   EISDIR: "it is a folder",
   ENOTDIR: "part of its path is a file",
   EEXIST: "a file has that name",
@@ -43,8 +45,14 @@ export function fileFailure(error: unknown): string {
   return CAUSES[errorCode(error) ?? ""] ?? errorMessage(error);
 }
 
-export function cannotRead(path: string, error: unknown): InputError {
-  return new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
+/** The error to give for a lack of file descriptors, which is no fault of the file that was being opened. */
+export function outOfDescriptors(error: unknown): HostError | undefined {
+  const shortage = descriptorShortage(error);
+  return shortage === undefined ? undefined : new HostError(shortage);
+}
+
+export function cannotRead(path: string, error: unknown): PmonError {
+  return outOfDescriptors(error) ?? new InputError(`Cannot read ${path}: ${fileFailure(error)}. Check the path.`);
 }
 
 const MOST_NAMES_LISTED = 12;

@@ -153,10 +153,14 @@ export function growsWithTime({ unit, count }: Value): boolean {
   return count !== undefined || ["bytes", "MiB", "faults"].includes(unit);
 }
 
-/** Empty for a value that does not grow with time. */
-export function formatValueRate(row: Value, seconds: number | null): string {
+/**
+ * Empty for a value that does not grow with time. Where a kernel moved the bytes, their rate is over its threads' span. Other
+ * events, such as clock ticks, may go on for the whole window.
+ */
+export function formatValueRate(row: Value, seconds: number | null, threadSeconds?: number): string {
   const { value, unit } = row;
   if (value === null || seconds === null || !growsWithTime(row)) return "";
-  if (unit === "bytes" || unit === "MiB") return formatRate((value * (unit === "MiB" ? MiB : 1)) / seconds);
+  if (unit === "bytes" || unit === "MiB")
+    return formatRate((value * (unit === "MiB" ? MiB : 1)) / (threadSeconds ?? seconds));
   return `${formatNumber(value / seconds)}/s`;
 }

@@ -12,11 +12,14 @@
 
 class Arguments {
  public:
-  explicit Arguments(const Napi::CallbackInfo& info) : env(info.Env()), object_(info[0].As<Napi::Object>()) {}
+  explicit Arguments(const Napi::Value& object) : env(object.Env()), object_(object.As<Napi::Object>()) {}
+  explicit Arguments(const Napi::CallbackInfo& info) : Arguments(info[0]) {}
 
-  void Require(bool condition, const std::string& message) const {
+  void Require(bool condition, const char* message) const {
     if (!condition) throw Napi::RangeError::New(env, message);
   }
+
+  Napi::Value Get(const char* key) const { return object_.Get(key); }
 
   uint64_t Whole(const char* key) const { return ToWhole(object_.Get(key), key); }
 
@@ -25,8 +28,8 @@ class Arguments {
     const Napi::Array array = object_.Get(key).As<Napi::Array>();
     std::vector<uint64_t> values;
     for (uint32_t i = 0; i < array.Length(); ++i) values.push_back(ToWhole(array[i], key));
-    Require(!values.empty() && *std::max_element(values.begin(), values.end()) < limit,
-            std::string(key) + " is empty or out of range");
+    if (values.empty() || *std::max_element(values.begin(), values.end()) >= limit)
+      throw Napi::RangeError::New(env, std::string(key) + " is empty or out of range");
     return values;
   }
 
@@ -52,10 +55,12 @@ class Arguments {
   }
 
   // The region stays mapped for as long as these arguments live.
-  const Region& Memory() {
+  const Region& Memory() { return *SharedMemory(); }
+
+  const std::shared_ptr<Region>& SharedMemory() {
     if (!region_) region_ = Region::Find(Whole("region"));
     Require(region_ != nullptr, "The region is not mapped");
-    return *region_;
+    return region_;
   }
 
   char* Bytes(uint64_t offset, uint64_t bytes) {
@@ -70,8 +75,8 @@ class Arguments {
  private:
   uint64_t ToWhole(const Napi::Value& number, const char* key) const {
     const double value = number.As<Napi::Number>().DoubleValue();
-    Require(value >= 0 && value <= 0x1p53 && value == std::floor(value), std::string(key) + " is not a whole number");
-    return value;
+    if (value >= 0 && value <= 0x1p53 && value == std::floor(value)) return value;
+    throw Napi::RangeError::New(env, std::string(key) + " is not a whole number");
   }
 
   const Napi::Object object_;

@@ -12,6 +12,7 @@ namespace {
 constexpr uint64_t kLongestBatch = 1 << 16;
 constexpr uint64_t kShortestBatch = 1 << 10;
 constexpr uint64_t kBatchNs = 100'000;
+constexpr uint64_t kLinkBatch = 64;
 constexpr uint64_t kChainSteps = 1 << 10;
 
 // The group that every lap visits at this step.
@@ -36,20 +37,28 @@ char* LineAt(const Cycle& cycle, uint64_t position) {
 
 }  // namespace
 
-void Cycle::Link() const {
+void Cycle::Link(const Turn& turn) const {
   const uint64_t groups = lines / laps;
-  uint64_t group = GroupAt(*this, 0);
-  for (uint64_t step = 1; step <= groups; ++step) {
-    const bool ends_lap = step == groups;
-    const uint64_t next = GroupAt(*this, ends_lap ? 0 : step);
-    for (uint64_t lap = 0; lap < laps; ++lap) {
-      *reinterpret_cast<char**>(LineOf(*this, group, lap)) = LineOf(*this, next, lap + ends_lap);
+  // The order defeats the hardware prefetchers here too, so a batch of groups is fetched before any is written.
+  uint64_t batch[kLinkBatch + 1] = {GroupAt(*this, 0)};
+  for (uint64_t done = 0; done < groups && !turn.IsCancelled(); done += kLinkBatch) {
+    const uint64_t count = std::min(kLinkBatch, groups - done);
+    for (uint64_t i = 1; i <= count; ++i) {
+      batch[i] = GroupAt(*this, done + i == groups ? 0 : done + i);
+      for (uint64_t lap = 0; lap < laps; ++lap) __builtin_prefetch(base + (batch[i] * laps + lap) * kLineBytes, 1);
     }
-    group = next;
+    for (uint64_t i = 1; i <= count; ++i) {
+      const bool ends_lap = done + i == groups;
+      for (uint64_t lap = 0; lap < laps; ++lap) {
+        *reinterpret_cast<char**>(LineOf(*this, batch[i - 1], lap)) = LineOf(*this, batch[i], lap + ends_lap);
+      }
+    }
+    batch[0] = batch[count];
   }
 }
 
-Span Cycle::Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches) const {
+Span Cycle::Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches,
+                 const Turn& turn) const {
   char* line = LineAt(*this, position);
   uint64_t batch = batch_loads > 0 ? batch_loads : kShortestBatch;
   Span span{NowNs(), 0, 0};
@@ -64,12 +73,12 @@ Span Cycle::Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, 
       batch = std::min(2 * batch, kLongestBatch);
     }
     span.end_ns = now;
-  } while (span.end_ns - span.start_ns < duration_ns);
+  } while (span.end_ns - span.start_ns < duration_ns && !turn.IsCancelled());
   if (line != LineAt(*this, position + span.work)) span.work = 0;
   return span;
 }
 
-Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains) const {
+Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, const Turn& turn) const {
   // With an even number of gaps, chains in different laps would visit neighbouring lines at the same time.
   const uint64_t gap = lines / (chains | 1);
   std::vector<char*> heads;
@@ -83,7 +92,7 @@ Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains)
     }
     steps += kChainSteps;
     span.end_ns = NowNs();
-  } while (span.end_ns - span.start_ns < duration_ns);
+  } while (span.end_ns - span.start_ns < duration_ns && !turn.IsCancelled());
   for (uint64_t chain = 0; chain < chains; ++chain) {
     if (heads[chain] != LineAt(*this, position + chain * gap + steps)) return span;
   }

@@ -6,6 +6,7 @@
 
 #include "clock.h"
 #include "histogram.h"
+#include "turn.h"
 
 // The order is a function of the position, so it needs no table beside the buffer, and where a walk must end is known
 // without walking.
@@ -21,12 +22,12 @@ struct Cycle {
   uint64_t seed;
 
   // Makes each line's first word point at the next line.
-  void Link() const;
+  void Link(const Turn& turn) const;
 
   // Follows the pointers from `position` for `duration_ns`. The span's work is in loads, or 0 if it ended on a wrong
   // line. Unless `batch_loads` is 0, the time of each batch of that many loads goes into `batches`.
-  Span Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches) const;
+  Span Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches, const Turn& turn) const;
 
   // Likewise, from several places at once. The chains do not depend on each other, so their misses can overlap.
-  Span WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains) const;
+  Span WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, const Turn& turn) const;
 };

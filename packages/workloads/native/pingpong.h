@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "clock.h"
+#include "turn.h"
 
 // A line's address decides which LLC slice handles it, so one sample (a rally) uses many lines in turn.
 struct Rally {
@@ -15,6 +16,6 @@ struct Rally {
   uint64_t first_message;
 
   // The span's work is in one-way trips, or 0 if the other thread stopped answering.
-  Span Serve(uint64_t duration_ns) const;
-  Span Return() const;
+  Span Serve(uint64_t duration_ns, const Turn& turn) const;
+  Span Return(const Turn& turn) const;
 };

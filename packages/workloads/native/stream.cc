@@ -8,10 +8,12 @@
 
 namespace {
 
-// The work between clock readings: short enough that threads stop together, long enough to hide the reading's cost.
-constexpr size_t kBlockDoubles = (512 << 10) / sizeof(double);
+// The work between clock readings. A reading drains the loads and stores in flight, so a fast thread doubles its block
+// until the block hides that cost. It stays short enough that threads stop together.
+constexpr size_t kFirstBlockDoubles = (512 << 10) / sizeof(double);
+constexpr uint64_t kShortestBlockNs = 100'000;
 // Arrays that fit in a cache move many times faster, so they are repeated up to this much work between readings.
-constexpr size_t kRepeatedDoubles = (8 << 20) / sizeof(double);
+constexpr size_t kLongestBlockDoubles = (8 << 20) / sizeof(double);
 
 // The sequence has no short period, so a loop that used a wrong offset cannot pass the check.
 class Sequence {
@@ -32,8 +34,8 @@ Weights WeightsAfter(const Weights& once, uint64_t visits) {
 }
 
 // Whether elements that were all visited equally often are right. Adds what loading them gives to `checksum`.
-bool PartIsRight(const double* array, size_t begin, size_t end, const Operation& operation, uint64_t visits,
-                 uint64_t& checksum) {
+[[gnu::always_inline]] inline bool ComparePart(const double* array, size_t begin, size_t end,
+                                               const Operation& operation, uint64_t visits, uint64_t& checksum) {
   const Weights weight = WeightsAfter(operation.weights, visits);
   const bool one_word = operation.stores == Stores::kOneWordPerLine;
   Sequence a(begin, 0), b(begin, 1), c(begin, 2);
@@ -52,11 +54,26 @@ bool PartIsRight(const double* array, size_t begin, size_t end, const Operation&
   return differences == 0;
 }
 
+// With SSE2 alone the check would be twice as slow as memory.
+#if defined(__x86_64__)
+template <class... Operands>
+[[gnu::target("avx2")]] bool ComparePartWithAvx2(Operands&&... operands) {
+  return ComparePart(operands...);
+}
+#endif
+
+template <class... Operands>
+bool PartIsRight(Operands&&... operands) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2")) return ComparePartWithAvx2(operands...);
+#endif
+  return ComparePart(operands...);
+}
+
 // Waits for each burst's turn.
 class Pacer {
  public:
-  Pacer(const Pace& pace, uint64_t start_ns, uint64_t duration_ns)
-      : pace_(pace), turn_ns_(start_ns), end_ns_(start_ns + duration_ns) {}
+  Pacer(const Pace& pace, uint64_t start_ns, uint64_t end_ns) : pace_(pace), turn_ns_(start_ns), end_ns_(end_ns) {}
 
   // Returns the time.
   uint64_t Wait() {
@@ -80,8 +97,11 @@ class Pacer {
 
 }  // namespace
 
-std::vector<Operation> Operations() {
-  return std::apply([](auto... entries) { return std::vector<Operation>{entries.operation...}; }, kEntries);
+const std::vector<Operation>& Operations() {
+  // Never destroyed: a thread may still be checking its results while the process exits.
+  static const auto* const operations =
+      std::apply([](auto... entries) { return new std::vector<Operation>{entries.operation...}; }, kEntries);
+  return *operations;
 }
 
 std::vector<InstructionSet> SupportedInstructionSets() {
@@ -103,21 +123,29 @@ void FillArray(double* array, size_t count, int which) {
 }
 
 Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& limit, const Pace& pace,
-               Progress& progress) {
+               Progress& progress, Turn& turn) {
   const size_t stride = arrays.count / streams;
   const bool paced = pace.period_ns > 0;
   size_t at = progress.elements % arrays.count / streams;
   Span span{NowNs(), 0, 0};
-  Pacer pacer(pace, span.start_ns, limit.duration_ns);
-  do {
-    const uint64_t left = limit.elements - span.work, block = paced ? pace.burst_elements : kBlockDoubles;
+  const uint64_t end_ns = turn.OriginNs(span.start_ns) + limit.duration_ns;
+  // Threads that share a CPU take turns pass by pass, so their working set is still that of all their arrays.
+  const bool runs_freely = !paced && !turn.SharesCpu();
+  Pacer pacer(pace, span.start_ns, end_ns);
+  span.end_ns = span.start_ns;
+  for (uint64_t block = paced ? pace.burst_elements : kFirstBlockDoubles;;) {
+    const uint64_t left = limit.elements - span.work, block_start_ns = span.end_ns;
     const size_t count = std::min(stride - at, std::min(left, block) / streams);
-    const size_t repeats = count == stride && !paced ? std::min(left, kRepeatedDoubles) / arrays.count : 1;
+    const size_t repeats = count == stride && runs_freely ? std::min(left, kLongestBlockDoubles) / arrays.count : 1;
     progress.checksum += uint64_t(loop({arrays.a + at, arrays.b + at, arrays.c + at, stride, count, repeats}));
     span.work += count * streams * repeats;
     at = at + count == stride ? 0 : at + count;
     span.end_ns = pacer.Wait();
-  } while (span.end_ns - span.start_ns < limit.duration_ns && span.work < limit.elements);
+    if (span.end_ns >= end_ns || span.work >= limit.elements || turn.IsCancelled()) break;
+    if (runs_freely && count * streams == block && span.end_ns - block_start_ns < kShortestBlockNs)
+      block = std::min(2 * block, kLongestBlockDoubles);
+    if (at == 0) turn.Yield();
+  }
   progress.elements += span.work;
   return span;
 }

@@ -6,12 +6,13 @@
 
 #include "clock.h"
 #include "stream_loop.h"
+#include "turn.h"
 
 // A whole number of steps for every loop.
 constexpr size_t kArrayGranuleBytes = 512;
 
 // The entries of operations.h, in order.
-std::vector<Operation> Operations();
+const std::vector<Operation>& Operations();
 
 struct InstructionSet {
   std::string name;
@@ -52,7 +53,7 @@ void FillArray(double* array, size_t count, int which);
 
 // Runs up to the limit, and at least one block. The span's work is in elements of one array.
 Span RunStream(Loop loop, size_t streams, const Arrays& arrays, const Limit& limit, const Pace& pace,
-               Progress& progress);
+               Progress& progress, Turn& turn);
 
 // Recomputes every result from the initial values and the operation's weights, with none of the loops' code.
 bool ResultsAreRight(const LoopChoice& choice, const Arrays& arrays, const Progress& progress);

@@ -20,6 +20,9 @@ namespace {
 constexpr size_t kToL1Doubles = 512 / sizeof(double);
 constexpr size_t kToL2Doubles = 2048 / sizeof(double);
 
+// Many streams at the usual distance ask for more lines than the L1 has fill buffers.
+constexpr size_t kNearDoubles = 256 / sizeof(double);
+
 // Hardware prefetchers stop at the end of a small page. One prefetch for each page starts its page walk early, and
 // leaves them the rest. That pays most in a virtual machine, whose host may back huge pages with small ones.
 constexpr size_t kPageBytes = 4096;
@@ -33,6 +36,9 @@ template <Prefetch kPrefetch, size_t kStepBytes>
 [[gnu::always_inline]] inline void PrefetchAhead([[maybe_unused]] const double* at, [[maybe_unused]] bool step_start) {
   if constexpr (kPrefetch == Prefetch::kToL1) __builtin_prefetch(at + kToL1Doubles, 0, 3);
   if constexpr (kPrefetch == Prefetch::kToL2) __builtin_prefetch(at + kToL2Doubles, 0, 2);
+  if constexpr (kPrefetch == Prefetch::kNear) __builtin_prefetch(at + kNearDoubles, 0, 3);
+  // A line that is fetched with the non-temporal hint is not copied to the outer caches when it leaves the L1.
+  if constexpr (kPrefetch == Prefetch::kNonTemporal) __builtin_prefetch(at + kToL1Doubles, 0, 0);
   if constexpr (kPrefetch == Prefetch::kPage) {
     const uintptr_t address = reinterpret_cast<uintptr_t>(at), within = address % kPageBytes;
     if (step_start && within < kStepBytes) {
@@ -112,6 +118,18 @@ Loop WithPrefetch(const LoopChoice& choice) {
   if (choice.prefetch == Prefetch::kToL1) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kToL1>;
   if (choice.prefetch == Prefetch::kToL2) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kToL2>;
   if (choice.prefetch == Prefetch::kPage) return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kPage>;
+  if (choice.prefetch == Prefetch::kNear) {
+    if constexpr (kStreams < 8)
+      return nullptr;
+    else
+      return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNear>;
+  }
+  if (choice.prefetch == Prefetch::kNonTemporal) {
+    if constexpr (kStreams != 2 && kStreams != 4)
+      return nullptr;
+    else
+      return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNonTemporal>;
+  }
   return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNone>;
 }
 

@@ -25,10 +25,8 @@ uint64_t OffsetAt(const Transfer& transfer, uint64_t position) {
 // Requests go to the kernel one by one. It would merge neighbours in a batch, and the device would idle while one
 // forms.
 template <class Queue>
-int Run(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered) {
-  Queue queue(transfer);
-  int error = queue.Open();
-  registered = queue.IsRegistered();
+int MoveBlocks(Queue& queue, const Transfer& transfer, Span& span, Histogram& latencies, const Turn& turn) {
+  int error = 0;
   std::vector<uint64_t> started_ns(transfer.depth), free_slots(transfer.depth);
   std::iota(free_slots.begin(), free_slots.end(), 0);
   const auto done = [&](uint64_t slot, int64_t result) {
@@ -42,7 +40,7 @@ int Run(const Transfer& transfer, Span& span, Histogram& latencies, bool& regist
   span.start_ns = span.end_ns = NowNs();
   for (span.work = 0;;) {
     while (error == 0 && !free_slots.empty() && span.work < transfer.most_blocks &&
-           span.end_ns - span.start_ns <= transfer.duration_ns) {
+           span.end_ns - span.start_ns <= transfer.duration_ns && !turn.IsCancelled()) {
       const uint64_t slot = free_slots.back();
       started_ns[slot] = NowNs();
       error = queue.Submit(slot, OffsetAt(transfer, transfer.position + span.work));
@@ -56,17 +54,26 @@ int Run(const Transfer& transfer, Span& span, Histogram& latencies, bool& regist
   }
 }
 
+template <class Queue>
+TransferStatus Run(const Transfer& transfer, Span& span, Histogram& latencies, Turn& turn) {
+  Queue queue(transfer);
+  int error = queue.Open();
+  if (turn.Begin() && error == 0) error = MoveBlocks(queue, transfer, span, latencies, turn);
+  turn.EndAndHold();
+  return {error, queue.IsRegistered()};
+}
+
 }  // namespace
 
-int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered) {
-  return (transfer.engine == Engine::kUring ? Run<UringQueue> : Run<AioQueue>)(transfer, span, latencies, registered);
+TransferStatus RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, Turn& turn) {
+  return (transfer.engine == Engine::kUring ? Run<UringQueue> : Run<AioQueue>)(transfer, span, latencies, turn);
 }
 
 int ProbeEngine(Engine engine) {
   Span span;
   Histogram latencies;
-  bool registered;
-  return RunTransfer({engine, -1, true, nullptr, 0, 1, 1, false, 0, 0, 0, false}, span, latencies, registered);
+  Turn alone;
+  return RunTransfer({engine, -1, true, nullptr, 0, 1, 1, false, 0, 0, 0, false}, span, latencies, alone).error;
 }
 
 void Scramble(char* buffer, uint64_t bytes) {

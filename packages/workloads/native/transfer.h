@@ -6,6 +6,7 @@
 
 #include "clock.h"
 #include "histogram.h"
+#include "turn.h"
 
 enum class Engine { kUring, kAio };
 
@@ -28,8 +29,13 @@ struct Transfer {
   bool may_register;
 };
 
-// Returns 0 or a negative errno. The span's work is in blocks. `registered` tells how the buffer was pinned.
-int RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, bool& registered);
+struct TransferStatus {
+  int error;  // 0 or a negative errno.
+  bool is_registered;
+};
+
+// The queue is set up before the turn begins, and taken down after it has ended. The span's work is in blocks.
+TransferStatus RunTransfer(const Transfer& transfer, Span& span, Histogram& latencies, Turn& turn);
 
 // Returns 0 if this process may use the engine, or a negative errno.
 int ProbeEngine(Engine engine);

@@ -1,11 +1,11 @@
-// Workers load this module too, and there may be hundreds of them, so it imports only types from pmon's packages.
+// The worker loads this module too. So that it starts quickly, this imports only types from pmon's packages.
 import { createRequire } from "node:module";
 import type { DmaPoint, Histogram } from "@pmon-bench/pmon-core";
 import type { OperationName } from "./kernels.js";
 import type { Pace } from "./stream/pace.js";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
-export type Prefetch = "none" | "l1" | "l2" | "page";
+export type Prefetch = "none" | "l1" | "l2" | "page" | "near" | "nta";
 
 export interface NativeSpan {
   startNs: bigint;
@@ -79,10 +79,8 @@ export interface Transfer {
   mayRegister: boolean;
 }
 
-/** The calls that workers run. native/addon.cc implements them. */
+/** The jobs that a team's threads run. native/jobs.cc implements them. */
 export interface WorkerCalls {
-  /** Returns the thread's id, or a negative errno. */
-  pin(request: { cpu: number }): number;
   touch(request: Slice): NativeSpan;
   fill(request: { region: number; offset: number; arrayBytes: number; which: number }): undefined;
   /** Writes a slice's lines back and drops them from every cache. */
@@ -97,7 +95,33 @@ export interface WorkerCalls {
   transfer(request: Transfer): NativeSpan;
 }
 
-interface Addon extends WorkerCalls {
+export interface Assignment {
+  /** An index into the team's threads, in the order in which they were added. */
+  thread: number;
+  call: keyof WorkerCalls;
+  request: unknown;
+}
+
+export interface ThreadReport {
+  result: unknown;
+  /** The CPU that the thread was on when its job began, and when it ended. */
+  firstCpu: number;
+  lastCpu: number;
+  failure?: string;
+}
+
+/** Pinned native threads. native/team.h describes the methods. */
+export interface NativeTeam {
+  add(request: { cpu: number }): number;
+  threadId(request: { thread: number }): number;
+  assign(request: { jobs: readonly Assignment[]; gate: Int32Array }): undefined;
+  reaches(request: { phase: "ready" | "ended"; withinNs: number }): boolean;
+  collect(): ThreadReport[];
+  close(): undefined;
+}
+
+interface Addon {
+  Team: new () => NativeTeam;
   pageBytes: number;
   hasMemoryPolicy: boolean;
   instructionSets(): Isa[];
@@ -105,7 +129,6 @@ interface Addon extends WorkerCalls {
   unmap(request: { region: number }): undefined;
   bind(request: { region: number; nodes: readonly number[] }): number;
   locate(request: { region: number; offsets: readonly number[] }): Int32Array | null;
-  currentCpu(): number;
   probeEngine(request: { engine: DmaPoint["engine"] }): number;
   discard(request: { region: number }): number;
   address(request: { region: number }): bigint;

@@ -24,6 +24,7 @@ export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, th
 export { ColdSweep, coldSweepBytes, planColdSweep } from "./stream/cold-sweep.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";
+export { tournamentSeconds } from "./stream/tournament.js";
 export { VARIANT_NAMES, type Variant } from "./stream/variants.js";
 export { TOUCH_BYTES, TOUCH_KERNELS, TouchWorkload } from "./touch-workload.js";
 export { recordedTraffic } from "./traffic/recorded-traffic.js";

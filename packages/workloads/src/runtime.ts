@@ -19,7 +19,7 @@ export interface KernelRuntime {
   bind(region: number, nodes: readonly number[]): number;
   /** The node of the page at each offset, negative for an absent page. Null if the kernel refuses the query. */
   locate(region: number, offsets: readonly number[]): Int32Array | null;
-  hugeBytesIn(region: number): number | null;
+  hugeBytesIn(regions: readonly number[]): number | null;
   startPool(cpus: readonly number[]): Promise<Pool>;
   /** A brief sleep blocks the thread, so that the runtime causes no memory traffic meanwhile. */
   sleep(seconds: number): Promise<void>;

@@ -4,6 +4,7 @@ import {
   HostError,
   type Pages,
   type Topology,
+  elementAt,
   formatMemoryPlace,
   groupBy,
   sumOf,
@@ -11,12 +12,15 @@ import {
 } from "@pmon-bench/pmon-core";
 import type { Slice } from "./addon.js";
 import type { KernelRuntime } from "./runtime.js";
-import { type Demand, type Place, bytesByPlace, placeOf, reachOf, sliceBytes } from "./memory/demand.js";
+import { type Demand, type Place, bytesByPlace, placeOf, sliceBytes, sliceOffsets } from "./memory/demand.js";
 import { checkPages, sampleOffsets, tallyNodes } from "./memory/page-check.js";
 import { pageBytesFor } from "./memory/page-size.js";
 import { nativeRuntime } from "./native-runtime.js";
 import type { Homes } from "./traffic/routes.js";
 import type { Pool } from "./workers/pool.js";
+
+/** Reading the share of huge pages walks all of the process's page tables, and khugepaged changes it only slowly. */
+const HUGE_SHARE_FRESH_MS = 2000;
 
 interface Buffer {
   region: number;
@@ -35,9 +39,10 @@ export function nodesFor(place: Place, named: boolean, topology: Topology, runti
   return place !== null && topology.allowedNodes.includes(place) && (named || !runtime.hasMemoryPolicy) ? [place] : [];
 }
 
-/** Pinned workers and one buffer in each place. Measurements reuse both, as a first touch is slow. */
+/** Pinned threads and one buffer in each place. Measurements reuse both, as a first touch is slow. */
 export class Workbench {
   readonly #buffers = new Map<Place, Buffer>();
+  #lastHugeShare: { regions: string; share: number | null; readAtMs: number } | undefined;
 
   private constructor(
     readonly topology: Topology,
@@ -119,20 +124,18 @@ export class Workbench {
     return sumOf([...this.#buffers.values()], ({ bytes }) => bytes);
   }
 
-  #sliceOf(demand: Demand, cpu: Cpu, index: number): Slice & { cpu: number } {
-    const { region } = this.#bufferOf(demand, cpu);
-    return { cpu: cpu.id, region, offset: reachOf(demand, placeOf(demand, cpu), index), bytes: sliceBytes(demand) };
-  }
-
   /** Each thread's slice of its buffer. */
   slices(demand: Demand): (Slice & { cpu: number })[] {
-    return demand.cpus.map((cpu, index) => this.#sliceOf(demand, cpu, index));
+    return sliceOffsets(demand).map((offset, index) => {
+      const cpu = elementAt(demand.cpus, index);
+      return { cpu: cpu.id, region: this.#bufferOf(demand, cpu).region, offset, bytes: sliceBytes(demand) };
+    });
   }
 
   /** The nodes of some pages of each thread's slice. It throws if they are not where they were bound. */
   #sample(demand: Demand): { cpu: Cpu; buffer: Buffer; found: number[] }[] {
-    const threads = demand.cpus.map((cpu, index) => {
-      const { region, offset } = this.#sliceOf(demand, cpu, index);
+    const threads = this.slices(demand).map(({ region, offset }, index) => {
+      const cpu = elementAt(demand.cpus, index);
       const found = this.runtime.locate(region, sampleOffsets(offset, demand.bytesPerThread, demand.cpus.length));
       return { cpu, buffer: this.#bufferOf(demand, cpu), found: [...(found ?? [])] };
     });
@@ -162,18 +165,26 @@ export class Workbench {
     return !homes.some(({ node }) => node !== null && movableNodes.includes(node));
   }
 
+  #hugeShareOf(buffers: readonly Buffer[]): number | null {
+    const regions = buffers.map(({ region }) => region);
+    const last = this.#lastHugeShare;
+    if (last?.regions === regions.join() && performance.now() - last.readAtMs < HUGE_SHARE_FRESH_MS) return last.share;
+    const hugeBytes = this.runtime.hugeBytesIn(regions);
+    const share = hugeBytes === null ? null : hugeBytes / sumOf(buffers, ({ bytes }) => bytes);
+    this.#lastHugeShare = { regions: regions.join(), share, readAtMs: performance.now() };
+    return share;
+  }
+
   /** Checks and describes the pages behind a demand. */
   pages(demand: Demand): Pages {
     const threads = this.#sample(demand);
     const buffers = unique(threads.map(({ buffer }) => buffer));
-    const share =
-      sumOf(buffers, ({ region }) => this.runtime.hugeBytesIn(region) ?? NaN) / sumOf(buffers, ({ bytes }) => bytes);
     const sampled = tallyNodes(threads.flatMap(({ found }) => found));
     return {
       baseBytes: this.runtime.pageBytes,
       bound: buffers.every(({ nodes }) => nodes.length > 0),
       hugeBytes: this.runtime.hugePageBytes,
-      hugeShare: Number.isNaN(share) ? null : share,
+      hugeShare: this.#hugeShareOf(buffers),
       asked: demand.memory,
       sampled: sampled.length > 0 ? sampled : undefined,
     };

@@ -117,8 +117,8 @@ it("workloads that run at once get slices that do not overlap", async () => {
   const bench = await openBench([beside, demand]);
   expect([bench.slices(beside)[0].offset, bench.slices(demand)[0].offset, bench.bufferBytes]).toEqual([
     0,
+    3 * MiB,
     4 * MiB,
-    6 * MiB,
   ]);
 });
 

@@ -42,8 +42,25 @@ it.each([1e6, 5e8, 2e10])(
   },
 );
 
+it.each([
+  [0.4, 0, 0.4],
+  [0.1, 0.0003, 0.1],
+  [2, 0.012, 2],
+  // A first run, and then one trial of each, four finalists and the last two, each a quarter as long as its overhead.
+  [0.1, 0.012, 0.013 + 56 * 0.015],
+])("a tournament of 50 in %d s, where a trial costs %d s more, ends within %d s", async (seconds, overhead, most) => {
+  let now = 0;
+  const rates = Array.from({ length: 50 }, (_, index) => 1 + ((index * 7) % 50));
+  const measure = (rate, trialSeconds) => {
+    now += trialSeconds + overhead;
+    return Promise.resolve(rate);
+  };
+  expect((await holdTournament(rates, seconds, measure, () => now)).winner).toBe(50);
+  expect(now).toSatisfy((spent) => spent > 0.9 * most && spent <= 1.001 * most);
+});
+
 it("a tournament finds the fastest candidate despite another's lucky trial", async () => {
   let trial = 0;
-  const measure = (rate) => Promise.resolve(trial++ === 0 ? 1000 : rate);
+  const measure = (rate) => Promise.resolve(trial++ === 1 ? 1000 : rate);
   expect((await holdTournament([10, 14, 11, 15, 12, 13, 9], 1, measure)).winner).toBe(15);
 });

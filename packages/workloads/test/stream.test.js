@@ -121,7 +121,9 @@ it("store-word changes the first word of each line and no other, in every instru
 
 it("notices a load kernel that skipped part of its work", async () => {
   const layout = layOutStream(findStreamKernel("load"), CPUS.slice(0, 1), 4096);
-  const { region } = (await openInlineBench([layout])).slices(layout)[0];
+  const bench = await openInlineBench([layout]);
+  const { region } = bench.slices(layout)[0];
+  const run = async (call, request) => (await bench.pool.run(call, [{ request }]))[0];
   const state = {
     region,
     a: 0,
@@ -131,8 +133,8 @@ it("notices a load kernel that skipped part of its work", async () => {
     ...layout.kernel,
     ...candidateVariants(layout.kernel)[0],
   };
-  addon().fill({ ...state, offset: 0, which: 0 });
-  const { work, checksum } = addon().stream({
+  await run("fill", { ...state, offset: 0, which: 0 });
+  const { work, checksum } = await run("stream", {
     ...state,
     burstBytes: 0,
     periodNs: 0,
@@ -141,9 +143,11 @@ it("notices a load kernel that skipped part of its work", async () => {
     durationNs: 0,
     mostBytes: 0,
   });
-  expect(addon().checkStream({ ...state, elements: work, checksum })).toBe(true);
-  expect(addon().checkStream({ ...state, elements: work + 64, checksum })).toBe(false);
-  expect(() => addon().fill({ region, offset: 2 << 20, arrayBytes: 512, which: 0 })).toThrow(/outside its region/);
+  expect(await run("checkStream", { ...state, elements: work, checksum })).toBe(true);
+  expect(await run("checkStream", { ...state, elements: work + 64, checksum })).toBe(false);
+  await expect(run("fill", { region, offset: 2 << 20, arrayBytes: 512, which: 0 })).rejects.toThrow(
+    /outside its region/,
+  );
 });
 
 it("measures the winner of a trial on a fresh target", async () => {

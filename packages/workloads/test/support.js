@@ -3,6 +3,8 @@ import { parseIdList } from "@pmon-bench/pmon-core";
 import { onTestFinished } from "vitest";
 import { addon } from "../src/addon.ts";
 import { Workbench, nativeRuntime } from "../src/index.ts";
+import { Gate } from "../src/workers/gate.ts";
+import { runSample } from "../src/workers/worker.ts";
 
 export const allowedCpusOf = (status) => parseIdList(/Cpus_allowed_list:\s*(.*)/.exec(readFileSync(status, "utf8"))[1]);
 
@@ -25,12 +27,16 @@ export function readSlice({ region, offset }, bytes) {
   return content;
 }
 
-/** A workbench whose jobs run on this thread, for tests of the native loops that need no workers and no placement. */
+/** A workbench without the worker, for tests of the native loops that need no placement. One thread runs the jobs in turn. */
 export async function openInlineBench(demands) {
+  const team = new (addon().Team)();
+  team.add({ cpu: CPUS[0].id });
+  const runOne = (call, request) =>
+    runSample(team, { jobs: [{ thread: 0, call, request }], gate: new Gate().cells, isObserved: false })[0].result;
   const pool = {
-    run: async (call, jobs) => jobs.map(({ request }) => addon()[call](request)),
-    runTogether: async (jobs) => jobs.map(({ call, request }) => addon()[call](request)),
-    close() {},
+    run: async (call, jobs) => jobs.map(({ request }) => runOne(call, request)),
+    runTogether: async (jobs) => jobs.map(({ call, request }) => runOne(call, request)),
+    close: () => team.close(),
   };
   const runtime = { ...nativeRuntime(), startPool: () => pool, locate: () => null };
   const bench = await Workbench.open({ allowedNodes: [] }, demands, false, runtime);

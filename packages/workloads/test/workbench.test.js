@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { expect, it, vi } from "vitest";
 import { StreamWorkload, findStreamKernel, layOutStream } from "../src/index.ts";
@@ -9,7 +8,7 @@ import { CPUS, allowedCpusOf, openBench } from "./support.js";
 const demand = { cpus: CPUS, bytesPerThread: 3_000_000 };
 const touchJobs = (bench) => bench.slices(demand).map((slice) => ({ call: "touch", cpu: slice.cpu, request: slice }));
 
-it("pins one worker to each CPU, as the kernel sees it", async () => {
+it("pins one thread to each CPU, as the kernel sees it", async () => {
   const { threads } = (await openBench([demand])).pool;
   expect(threads.map(({ tid }) => allowedCpusOf(`/proc/self/task/${tid}/status`))).toEqual(CPUS.map(({ id }) => [id]));
 });
@@ -83,7 +82,7 @@ it("frees the waiting threads if reading the counters fails", async () => {
 it("serves all demands from a buffer as large as the largest", async () => {
   const bench = await openBench([demand, { cpus: CPUS.slice(0, 1), bytesPerThread: 10 << 20 }]);
   expect(bench.bufferBytes).toBe(10 << 20);
-  expect(bench.slices(demand).map(({ offset }) => offset)).toEqual([0, 4 << 20].slice(0, CPUS.length));
+  expect(bench.slices(demand).map(({ offset }) => offset)).toEqual([0, 46 << 16].slice(0, CPUS.length));
 });
 
 it("records the pages that it got", async () => {
@@ -94,13 +93,4 @@ it("refuses a CPU that does not exist", async () => {
   await expect(openBench([{ cpus: [{ id: 9999, node: null }], bytesPerThread: 0 }])).rejects.toThrow(
     /Cannot pin a thread to CPU 9999/,
   );
-});
-
-it("refuses more workers than there are file descriptors for", () => {
-  const pool = new URL("../dist/workers/pinned-pool.js", import.meta.url);
-  const script = `import("${pool}").then(({ PinnedPool }) => PinnedPool.start(Array(100).fill(0))).catch((error) => console.log(error.message))`;
-  const { stdout } = spawnSync("sh", ["-c", 'ulimit -n 300; exec "$0" -e "$1"', process.execPath, script], {
-    encoding: "utf8",
-  });
-  expect(stdout).toMatch(/^The workers need 540 file descriptors, and the limit is 300/);
 });

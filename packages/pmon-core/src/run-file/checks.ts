@@ -36,7 +36,7 @@ const series = z.object({
   samples: z.array(sample),
 });
 
-const counted = z.object({
+export const formulaSamples = z.object({
   quantity,
   metric,
   tolerance: z.number().positive(),
@@ -67,11 +67,11 @@ const counted = z.object({
 
 const uncounted = z.object({ quantity, name: z.string().optional(), unsupported: z.string() });
 
-export const check = z.union([counted, uncounted]);
+export const check = z.union([formulaSamples, uncounted]);
 
 export type Metric = z.infer<typeof metric>;
 export type Sample = z.infer<typeof sample>;
 export type Series = z.infer<typeof series>;
-export type FormulaSamples = z.infer<typeof counted>;
+export type FormulaSamples = z.infer<typeof formulaSamples>;
 export type CrossCheck = NonNullable<FormulaSamples["crossChecks"]>[number];
 export type FormulaResult = z.infer<typeof check>;

@@ -67,7 +67,17 @@ export const expectation = z
 const traffic = z.partialRecord(quantity, z.array(expectation));
 
 export const observedTraffic = z
-  .object({ expected: traffic, counted: countedWindow.optional() })
+  .object({
+    expected: traffic,
+    counted: countedWindow.optional(),
+    threadSeconds: z
+      .number()
+      .nonnegative()
+      .optional()
+      .describe(
+        "The part of the counted time in which the threads ran, by their own clocks. Rates of traffic are over this time.",
+      ),
+  })
   .meta({ id: "witnessed", description: "The traffic that all samples should have caused, and the counts meanwhile" });
 
 export const countedMetric = z

@@ -1,9 +1,19 @@
 import { z } from "zod";
-import { check } from "./checks.js";
+import { check, formulaSamples } from "./checks.js";
 import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
 import { recording } from "./recording.js";
 import { countedMetric, countedWindow, histogram, memoryPlace, pages, threadSpan, observedTraffic } from "./samples.js";
+
+const trials = z.array(z.object({ variant: z.string(), bytesPerSecond: z.array(z.number()) }));
+
+const sharedTrial = z
+  .object({
+    step: id.describe("Its step's place among the run's steps"),
+    point: z.string(),
+    placement: z.string().describe("The class of placement that both points belong to"),
+  })
+  .meta({ id: "sharedTrial", description: "The point whose trial chose the variant, if this one held none" });
 
 const bandwidthPoint = z.object({
   kernel: z.string(),
@@ -11,7 +21,8 @@ const bandwidthPoint = z.object({
   sizeBytes: bytes,
   pages,
   variant: z.string(),
-  trials: z.array(z.object({ variant: z.string(), bytesPerSecond: z.array(z.number()) })),
+  trials,
+  sharedTrial: sharedTrial.optional(),
   samples: z.array(z.array(threadSpan).min(1)).min(1),
   traffic: observedTraffic.optional(),
 });
@@ -31,6 +42,9 @@ const countedKernel = z.object({
   kernel: z.string(),
   cpus: z.array(id).min(1),
   sizeBytes: bytes,
+  variant: z.string().optional(),
+  trials: trials.optional(),
+  sharedTrial: sharedTrial.optional(),
   passes: z.array(countedWindow.extend({ threads: z.array(threadSpan).min(1) })).min(1),
 });
 
@@ -52,6 +66,8 @@ const loadedPoint = z.object({
 const loadedCurve = z.object({
   mix,
   variant: z.string(),
+  trials: trials.optional(),
+  sharedTrial: sharedTrial.optional(),
   chase: z.object({ cpu: id, sizeBytes: bytes, pages, batchLoads: z.int().positive() }),
   injectors: z.object({ cpus: z.array(id).min(1), sizeBytes: bytes, pages }),
   points: z.array(loadedPoint).min(1).describe("In the order measured"),
@@ -83,6 +99,7 @@ const failedPoint = z
     point: z.string(),
     cell: z.tuple([id, memoryPlace]).optional().describe("Its row and column, if the step measures a matrix"),
     reason: z.string(),
+    pending: z.boolean().optional().describe("It has not failed: the run ended before it was done"),
   })
   .meta({ id: "failedPoint" });
 
@@ -107,9 +124,22 @@ export const stepSchema = z.discriminatedUnion("type", [
     type: z.literal("validation"),
     ...origin,
     checks: z.array(check),
+    unjudged: z
+      .array(formulaSamples)
+      .optional()
+      .describe("The samples of a step that was cut short. Kernels are missing, so they serve only to resume it."),
     warnings: z.array(z.string()).optional(),
   }),
-  z.object({ type: z.literal("numa"), ...origin, subjects, pairs: z.array(nodePair).min(1) }),
+  z.object({
+    type: z.literal("numa"),
+    ...origin,
+    subjects,
+    pairs: z.array(nodePair).min(1),
+    leftOut: z
+      .array(z.tuple([id, memoryPlace]))
+      .optional()
+      .describe("The CPU nodes and memory of the pairs that were not planned, because others of their class were"),
+  }),
   z.object({ type: z.literal("mixes"), ...origin, subjects, points: z.array(bandwidthPoint.extend({ mix })).min(1) }),
   z.object({ type: z.literal("loaded-latency"), ...origin, subjects, curves: z.array(loadedCurve).min(1) }),
   z.object({ type: z.literal("parallelism"), ...origin, points: z.array(latencyPoint).min(1) }),
@@ -121,6 +151,7 @@ export const stepSchema = z.discriminatedUnion("type", [
 ]);
 
 export type BandwidthPoint = z.infer<typeof bandwidthPoint>;
+export type SharedTrial = z.infer<typeof sharedTrial>;
 export type LatencyPoint = z.infer<typeof latencyPoint>;
 export type ChaseMode = LatencyPoint["mode"];
 export type CountedKernel = z.infer<typeof countedKernel>;

@@ -1,7 +1,8 @@
-import { type Cpu, type MemoryPlace, MiB, groupBy, sumOf } from "@pmon-bench/pmon-core";
+import { type Cpu, type MemoryPlace, KiB, MiB } from "@pmon-bench/pmon-core";
 
 /** The memory that one workload needs: a slice for each of its threads. */
 export interface Demand {
+  /** Each object stands for one thread, so copies of a CPU oversubscribe it. */
   cpus: readonly Cpu[];
   bytesPerThread: number;
   /** Where the memory must be. By default each thread uses its local NUMA node. */
@@ -13,11 +14,10 @@ export interface Demand {
 /** A NUMA node or the interleave of all, each with one buffer. Null stands for an unknown node. */
 export type Place = MemoryPlace | null;
 
-/**
- * A multiple of every base page size. Threads may share a larger huge page, since a buffer is on one node throughout: a
- * huge page of 512 MiB for each of a hundred threads would take more memory than the measurement needs.
- */
-export const SLICE_ALIGNMENT = 2 * MiB;
+/** A multiple of every base page size. Threads may share a huge page, since a buffer is on one node throughout. */
+const SLICE_ALIGNMENT = 64 * KiB;
+/** A buffer is a multiple of the usual huge page, so that its end, or all of a small one, can have one too. */
+export const BUFFER_ALIGNMENT = 2 * MiB;
 
 export function placeOf({ memory }: Demand, { node }: Cpu): Place {
   return memory ?? node;
@@ -27,22 +27,30 @@ export function sliceBytes({ bytesPerThread }: Demand): number {
   return Math.ceil(bytesPerThread / SLICE_ALIGNMENT) * SLICE_ALIGNMENT;
 }
 
-/** The offset in a place's buffer at which the slices of a demand's first `threads` threads end. */
-export function reachOf(demand: Demand | undefined, place: Place, threads = Infinity): number {
-  if (!demand) return 0;
-  const bytes = sumOf(demand.cpus.slice(0, threads), (cpu) =>
-    placeOf(demand, cpu) === place ? sliceBytes(demand) : 0,
-  );
-  return reachOf(demand.beside, place) + bytes;
+/** The offset in each place's buffer at which a demand's slices end. `visit` gets the offset of each thread's slice. */
+function layOut(demand: Demand | undefined, visit?: (offset: number) => void): Map<Place, number> {
+  if (!demand) return new Map();
+  const ends = layOut(demand.beside);
+  for (const cpu of demand.cpus) {
+    const place = placeOf(demand, cpu);
+    const offset = ends.get(place) ?? 0;
+    visit?.(offset);
+    ends.set(place, offset + sliceBytes(demand));
+  }
+  return ends;
+}
+
+/** Where each thread's slice starts in its place's buffer. */
+export function sliceOffsets(demand: Demand): number[] {
+  const offsets: number[] = [];
+  layOut(demand, (offset) => offsets.push(offset));
+  return offsets;
 }
 
 /** The buffer that each place needs to serve these demands one after another. */
 export function bytesByPlace(demands: readonly Demand[]): Map<Place, number> {
   const needs = new Map<Place, number>();
-  for (const demand of demands) {
-    for (const place of groupBy(demand.cpus, (cpu) => placeOf(demand, cpu)).keys()) {
-      needs.set(place, Math.max(needs.get(place) ?? 0, reachOf(demand, place)));
-    }
-  }
+  for (const [place, end] of demands.flatMap((demand) => [...layOut(demand)]))
+    needs.set(place, Math.max(needs.get(place) ?? 0, Math.ceil(end / BUFFER_ALIGNMENT) * BUFFER_ALIGNMENT));
   return needs;
 }

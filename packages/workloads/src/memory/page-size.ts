@@ -1,5 +1,5 @@
 import type { KernelRuntime } from "../runtime.js";
-import { type Place, SLICE_ALIGNMENT } from "./demand.js";
+import { BUFFER_ALIGNMENT, type Place } from "./demand.js";
 
 /**
  * The largest pages that a place's buffer is to have. Linux interleaves whole pages, so a huge page larger than a slice
@@ -7,5 +7,5 @@ import { type Place, SLICE_ALIGNMENT } from "./demand.js";
  */
 export function pageBytesFor(place: Place, wantsHuge: boolean, { pageBytes, hugePageBytes }: KernelRuntime): number {
   if (!wantsHuge || hugePageBytes === null) return pageBytes;
-  return place === "interleaved" && hugePageBytes > SLICE_ALIGNMENT ? pageBytes : hugePageBytes;
+  return place === "interleaved" && hugePageBytes > BUFFER_ALIGNMENT ? pageBytes : hugePageBytes;
 }

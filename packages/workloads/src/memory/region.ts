@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, formatSize } from "@pmon-bench/pmon-core";
+import { HostError, formatSize, sumOf } from "@pmon-bench/pmon-core";
 import { addon } from "../addon.js";
 
 const HUGE_PAGE_SIZE = "/sys/kernel/mm/transparent_hugepage/hpage_pmd_size";
@@ -21,12 +21,13 @@ export function mapRegion(bytes: number, hugePages: boolean): number {
   return region;
 }
 
-/** The bytes of a region that transparent huge pages (THP) back. MADV_HUGEPAGE does not guarantee any. */
-export function hugeBytesIn(region: number): number | null {
+/** The bytes of these regions that transparent huge pages (THP) back. MADV_HUGEPAGE does not guarantee any. */
+export function hugeBytesIn(regions: readonly number[]): number | null {
   if (!existsSync("/proc/self/smaps")) return null;
-  const start = addon().address({ region }).toString(16);
-  const entry = new RegExp(`^0*${start}-[^]*?^AnonHugePages:\\s+(\\d+) kB`, "m").exec(
-    readFileSync("/proc/self/smaps", "utf8"),
-  );
-  return entry ? Number(entry[1]) * 1024 : null;
+  const smaps = readFileSync("/proc/self/smaps", "utf8");
+  const bytes = sumOf(regions, (region) => {
+    const start = addon().address({ region }).toString(16);
+    return 1024 * Number(new RegExp(`^0*${start}-[^]*?^AnonHugePages:\\s+(\\d+) kB`, "m").exec(smaps)?.[1]);
+  });
+  return Number.isNaN(bytes) ? null : bytes;
 }

@@ -34,7 +34,13 @@ export class StreamWorkload {
     this.#homes = bench.locate(layout);
   }
 
-  static async prepare(bench: Workbench, layout: StreamLayout, variant: Variant): Promise<StreamWorkload> {
+  /** With `willTune`, an array that the kernel only writes is left for `tune` to fill. */
+  static async prepare(
+    bench: Workbench,
+    layout: StreamLayout,
+    variant: Variant,
+    willTune = false,
+  ): Promise<StreamWorkload> {
     const { kernel, arrayBytes, spacingBytes } = layout;
     const { operation, nonTemporal } = kernel;
     const threads = bench.slices(layout).map(({ cpu, region, offset }) => {
@@ -43,7 +49,8 @@ export class StreamWorkload {
       return { cpu, state: { ...arrays, operation, nonTemporal, elements: 0, checksum: 0n } };
     });
     const workload = new StreamWorkload(bench, layout, threads, variant);
-    for (let which = kernel.arrays - 1; which >= 0; which--) await workload.#fill(which);
+    const first = willTune && kernel.arrays > kernel.loads ? 1 : 0;
+    for (let which = kernel.arrays - 1; which >= first; which--) await workload.#fill(which);
     return workload;
   }
 
@@ -66,7 +73,7 @@ export class StreamWorkload {
       return workPerSecond(await this.run(trialSeconds));
     });
     this.#variant = winner;
-    if (this.threads.some(({ state }) => state.elements > 0)) await this.#fill(0);
+    if (this.layout.kernel.stores > 0 && this.threads.some(({ state }) => state.elements > 0)) await this.#fill(0);
     for (const { state } of this.threads) Object.assign(state, { elements: 0, checksum: 0n });
     return entries.map(({ candidate, rates }) => ({ variant: candidate.name, bytesPerSecond: rates.map(Math.round) }));
   }

@@ -13,11 +13,20 @@ export interface Variant {
 
 const ISAS: readonly Isa[] = ["avx512", "avx2", "avx", "sse2", "neon"];
 
+const USUAL_PREFETCHES = ["none", "l1", "l2", "page"] as const;
+/** The loops that native/stream_loop_template.h compiles. */
+const PREFETCHES_BY_STREAMS = new Map<number, readonly Prefetch[]>([
+  [1, USUAL_PREFETCHES],
+  [2, [...USUAL_PREFETCHES, "nta"]],
+  [4, [...USUAL_PREFETCHES, "nta"]],
+  [8, [...USUAL_PREFETCHES, "near"]],
+]);
+
 function variantsOn(kernel: StreamKernel, isas: readonly Isa[]): Variant[] {
-  const prefetches: Prefetch[] = kernel.nonTemporal && kernel.loads === 0 ? ["none"] : ["none", "l1", "l2", "page"];
+  const readsNothing = kernel.nonTemporal && kernel.loads === 0;
   return isas.flatMap((isa) =>
-    [1, 2, 4, 8].flatMap((streams) =>
-      prefetches.map((prefetch) => {
+    [...PREFETCHES_BY_STREAMS].flatMap(([streams, prefetches]) =>
+      (readsNothing ? (["none"] as const) : prefetches).map((prefetch) => {
         const name = `${isa}-x${streams}${prefetch === "none" ? "" : `-prefetch-${prefetch}`}`;
         return { name, isa, streams, prefetch };
       }),

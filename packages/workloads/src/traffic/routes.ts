@@ -149,7 +149,10 @@ export function threadTraffic(movement: Movement, threads: readonly Requester[],
       sumOf(movement.reads, ({ high }) => high),
     ),
   ];
-  for (const thread of threads) {
+  // Traffic is linear in the work, so threads with the same socket and memory are routed together.
+  const alike = groupBy(threads, ({ socket, homes }) => JSON.stringify([socket, homes]));
+  for (const group of alike.values()) {
+    const thread = { ...group[0], units: sumOf(group, ({ units }) => units) };
     for (const route of routesOf(thread, topology)) {
       addDram(ledger, movement, route);
       const { socket } = thread;

@@ -1,86 +1,58 @@
-const ARRIVED = 0;
-const STATE = 1;
-const AWAKE = 2;
-const PARTIES = 3;
-const FINISHED = 4;
+// The cells. The team's threads read the first, and native/team.h has the same values for it.
+const STATE = 0;
+const PHASE = 1;
 
 const CLOSED = 0;
 const OPEN = 1;
 const DISMISSED = 2;
 
+/** How far the team has got. A dismissal counts as the last phase, so that it ends every wait. */
+const PHASES = { ready: 1, ended: 2, dismissed: 3 };
+export type Phase = Exclude<keyof typeof PHASES, "dismissed">;
+
 /**
- * Holds workers until the counters have been read, then lets them all start within microseconds of each other. It holds
- * them again as they finish, so that sending their results is not counted.
+ * The shared memory through which the main thread starts and cancels one sample, and hears of its end. It holds the threads
+ * until the counters have been read, and holds their results until the counters have been read again.
  */
 export class Gate {
-  readonly #cells: Int32Array;
+  constructor(readonly cells: Int32Array = new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT))) {}
 
-  constructor(readonly memory: SharedArrayBuffer) {
-    this.#cells = new Int32Array(memory);
+  get isDismissed(): boolean {
+    return Atomics.load(this.cells, STATE) === DISMISSED;
   }
 
-  static for(parties: number): Gate {
-    const gate = new Gate(new SharedArrayBuffer(5 * Int32Array.BYTES_PER_ELEMENT));
-    gate.#cells[PARTIES] = parties;
-    return gate;
-  }
-
-  /** In a worker: blocks until the gate opens. Returns false if the run was cancelled. */
-  pass(): boolean {
-    const cells = this.#cells;
-    const parties = Atomics.load(cells, PARTIES);
-    if (Atomics.add(cells, ARRIVED, 1) + 1 === parties) Atomics.notify(cells, ARRIVED);
-    Atomics.wait(cells, STATE, CLOSED);
-    // Waking from sleep takes each thread a different time, so the threads then spin until all are awake.
-    Atomics.add(cells, AWAKE, 1);
-    while (Atomics.load(cells, STATE) === OPEN) {
-      if (Atomics.load(cells, AWAKE) === parties) return true;
-    }
-    return false;
-  }
-
-  /** In a worker: blocks until it is dismissed. */
-  finish(): void {
-    const cells = this.#cells;
-    if (Atomics.add(cells, FINISHED, 1) + 1 === Atomics.load(cells, PARTIES)) Atomics.notify(cells, FINISHED);
-    Atomics.wait(cells, STATE, OPEN);
-  }
-
-  async #allAt(cell: number): Promise<void> {
-    const cells = this.#cells;
-    for (;;) {
-      const count = Atomics.load(cells, cell);
-      if (count === Atomics.load(cells, PARTIES) || Atomics.load(cells, STATE) === DISMISSED) return;
-      await Atomics.waitAsync(cells, cell, count).value;
-    }
-  }
-
-  allArrived(): Promise<void> {
-    return this.#allAt(ARRIVED);
-  }
-
-  allFinished(): Promise<void> {
-    return this.#allAt(FINISHED);
-  }
-
-  /** Blocks this thread, so that none of its timers and tasks run. Returns whether all finished in the time. */
-  blockUntilFinished(mostMs: number): boolean {
-    const cells = this.#cells;
-    for (;;) {
-      const count = Atomics.load(cells, FINISHED);
-      if (count === Atomics.load(cells, PARTIES)) return true;
-      if (Atomics.wait(cells, FINISHED, count, mostMs) === "timed-out") return false;
-    }
-  }
-
+  /** Starts all threads with one store. */
   open(): void {
-    Atomics.store(this.#cells, STATE, OPEN);
-    Atomics.notify(this.#cells, STATE);
+    Atomics.compareExchange(this.cells, STATE, CLOSED, OPEN);
   }
 
-  /** Lets the workers go, whether they have run or not. */
+  /** Threads that wait do not start, and those that run give up. */
   dismiss(): void {
-    Atomics.store(this.#cells, STATE, DISMISSED);
-    for (const cell of [STATE, ARRIVED, FINISHED]) Atomics.notify(this.#cells, cell);
+    Atomics.store(this.cells, STATE, DISMISSED);
+    Atomics.store(this.cells, PHASE, PHASES.dismissed);
+    Atomics.notify(this.cells, PHASE);
+  }
+
+  /** In the worker: says that every thread has reached a phase. */
+  announce(phase: Phase): void {
+    Atomics.compareExchange(this.cells, PHASE, PHASES[phase] - 1, PHASES[phase]);
+    Atomics.notify(this.cells, PHASE);
+  }
+
+  /** In the worker: blocks from the end of the sample until it is dismissed. */
+  holdResults(): void {
+    while (Atomics.load(this.cells, PHASE) === PHASES.ended) Atomics.wait(this.cells, PHASE, PHASES.ended);
+  }
+
+  async reached(phase: Phase): Promise<void> {
+    for (let now; (now = Atomics.load(this.cells, PHASE)) < PHASES[phase];)
+      await Atomics.waitAsync(this.cells, PHASE, now).value;
+  }
+
+  /** Blocks this thread, so that none of its timers and tasks run. Returns whether the sample ended in the time. */
+  blockUntilEnded(mostMs: number): boolean {
+    while (Atomics.load(this.cells, PHASE) === PHASES.ready)
+      if (Atomics.wait(this.cells, PHASE, PHASES.ready, mostMs) === "timed-out") return false;
+    return true;
   }
 }

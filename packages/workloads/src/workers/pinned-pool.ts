@@ -1,10 +1,8 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import { getSystemErrorName } from "node:util";
-import { HostError, elementAt, errorMessage } from "@pmon-bench/pmon-core";
-import { Piscina, queueOptionsSymbol } from "piscina";
-import type { NativeSpan, WorkerCalls } from "../addon.js";
+import { HostError, elementAt, errorMessage, groupBy, spanNs } from "@pmon-bench/pmon-core";
+import { Piscina } from "piscina";
+import type { Assignment, NativeSpan, ThreadReport, WorkerCalls } from "../addon.js";
 import { Gate } from "./gate.js";
 import {
   type Job,
@@ -15,16 +13,12 @@ import {
   type TimedJob,
   WorkerCrash,
   toNs,
+  toThreadSpans,
 } from "./pool.js";
-import type { Task, Timed } from "./worker.js";
+import { checkDescriptors, explainWorkerFailure, threadIdsOf } from "./start-failures.js";
+import type { Sample, Started } from "./worker.js";
 
-const DESCRIPTORS_PER_WORKER = 5;
-const SPARE_DESCRIPTORS = 40;
-
-/**
- * Limits the blocking wait, because a failed worker never finishes. Only in an emulator does a brief sample take this
- * long.
- */
+/** Limits the blocking wait, in case the worker dies. Only in an emulator does a brief sample take this long. */
 const LONGEST_BLOCK_MS = 5000;
 
 function isBrief({ request }: TimedJob): boolean {
@@ -32,121 +26,136 @@ function isBrief({ request }: TimedJob): boolean {
   return !("durationNs" in request) || request.durationNs <= toNs(LONGEST_QUIET_SECONDS);
 }
 
-/** A worker that runs out of descriptors as it starts takes the whole process down. */
-function checkDescriptors(workers: number): void {
-  const limit = Number(/^Max open files\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"))?.[1] ?? Infinity);
-  const needed = workers * DESCRIPTORS_PER_WORKER + SPARE_DESCRIPTORS;
-  if (needed > limit) {
-    throw new HostError(
-      `The workers need ${needed} file descriptors, and the limit is ${limit}. Raise it with \`ulimit -n\`, or use fewer threads.`,
-    );
-  }
+type AnyJob = Omit<Assignment, "thread"> & { cpu: number };
+
+function resultOf({ result, firstCpu, lastCpu, failure }: ThreadReport, { cpu }: AnyJob, isTimed: boolean): unknown {
+  if (failure !== undefined)
+    throw new HostError(`The thread on CPU ${cpu} failed (${failure}). Look at the free memory and at \`ulimit -v\`.`);
+  const stray = firstCpu === cpu ? lastCpu : firstCpu;
+  if (!isTimed || stray === cpu) return result;
+  throw new HostError(
+    `The thread pinned to CPU ${cpu} ran on CPU ${stray}, so the result is invalid. Keep the cpuset unchanged during a run.`,
+  );
 }
 
-/** A piscina pool with one worker for each CPU, pinned to it. */
+/** One piscina worker, which owns a team of pinned native threads. A sample is one message to it and one back. */
 export class PinnedPool implements Pool {
-  readonly #piscina: Piscina;
-  readonly #threadIds = new Map<number, number>();
-  readonly #cpuOfWorker = new Map<number, number>();
-  #isClosed = false;
+  readonly #piscina = new Piscina({
+    // The worker loads the built file, even when a test runs this module from its source.
+    filename: pathToFileURL(createRequire(import.meta.url).resolve("#worker")).href,
+    minThreads: 1,
+    maxThreads: 1,
+    idleTimeout: Infinity,
+    recordTiming: false,
+    // By default it would reserve half a gigabyte of address space for code.
+    resourceLimits: { codeRangeSizeMb: 16 },
+  });
+  readonly #worker = this.#piscina.threads[0];
+  readonly #threadsOnCpu: Map<number, number[]>;
+  readonly #gates = new Set<Gate>();
+  #threadIds: readonly number[] = [];
+  #closed: Promise<void> | undefined;
 
-  private constructor(cpuCount: number) {
-    const size = Math.max(1, cpuCount);
-    const cpuOfWorker = this.#cpuOfWorker;
-    this.#piscina = new Piscina({
-      // Workers load the built file, even when a test runs this module from its source.
-      filename: pathToFileURL(createRequire(import.meta.url).resolve("#worker")).href,
-      minThreads: size,
-      maxThreads: size,
-      idleTimeout: Infinity,
-      recordTiming: false,
-      // By default each worker would reserve half a gigabyte of address space for code.
-      resourceLimits: { maxYoungGenerationSizeMb: 2, codeRangeSizeMb: 16 },
-      // A CPU's first task claims a free worker, and all its later tasks go to the same one.
-      loadBalancer: (task, workers) => {
-        const { cpu } = task[queueOptionsSymbol] as { cpu: number };
-        const worker =
-          workers.find(({ id }) => cpuOfWorker.get(id) === cpu) ?? workers.find(({ id }) => !cpuOfWorker.has(id));
-        if (worker) cpuOfWorker.set(worker.id, cpu);
-        return worker ?? null;
-      },
-    });
+  private constructor(private readonly cpus: readonly number[]) {
+    this.#threadsOnCpu = groupBy([...cpus.keys()], (thread) => elementAt(cpus, thread));
+    // A worker that dies between tasks shows as a crash at the next one.
+    this.#piscina.on("error", () => undefined);
   }
 
+  /** A CPU that is listed several times gets that many threads. */
   static async start(cpus: readonly number[]): Promise<PinnedPool> {
-    checkDescriptors(cpus.length);
-    const pool = new PinnedPool(cpus.length);
+    checkDescriptors();
+    let pool: PinnedPool | undefined;
     try {
-      const results = await pool.run(
-        "pin",
-        cpus.map((cpu) => ({ cpu, request: { cpu } })),
-      );
-      results.forEach((result, index) => {
-        const cpu = elementAt(cpus, index);
-        if (result < 0) {
-          throw new HostError(
-            `Cannot pin a thread to CPU ${cpu} (${getSystemErrorName(result)}). Check that it is online and in this cpuset.`,
-          );
-        }
-        pool.#threadIds.set(cpu, result);
-      });
+      pool = new PinnedPool(cpus);
+      const started = (await pool.#piscina.run({ cpus }, { name: "start" })) as Started;
+      pool.#threadIds = threadIdsOf(started, cpus);
+      return pool;
     } catch (error) {
-      await pool.close();
-      throw error;
+      await pool?.close();
+      throw explainWorkerFailure(error);
     }
-    return pool;
   }
 
   get threads(): { tid: number; cpu: number }[] {
-    return [...this.#threadIds].map(([cpu, tid]) => ({ tid, cpu }));
+    return this.#threadIds.map((tid, thread) => ({ tid, cpu: elementAt(this.cpus, thread) }));
   }
 
-  #send(cpu: number, task: Task): Promise<unknown> {
-    return this.#piscina.run({ ...task, [queueOptionsSymbol]: { cpu } }).catch((error: unknown) => {
-      // Piscina removes a dead worker before it rejects that worker's tasks. A call that throws leaves its worker
-      // alive.
-      const isAlive = this.#piscina.threads.some(({ threadId }) => this.#cpuOfWorker.get(threadId) === cpu);
-      throw !isAlive && !this.#isClosed
-        ? new WorkerCrash(
-            `The worker on CPU ${cpu} has crashed (${errorMessage(error)}). Look at the free memory and at \`dmesg\`.`,
-          )
-        : error;
+  /** A CPU's first job goes to its first thread, and so on. */
+  #assign(jobs: readonly AnyJob[]): Assignment[] {
+    const taken = new Map<number, number>();
+    return jobs.map(({ cpu, call, request }) => {
+      const rank = taken.get(cpu) ?? 0;
+      taken.set(cpu, rank + 1);
+      const thread = this.#threadsOnCpu.get(cpu)?.[rank];
+      if (thread === undefined) throw new RangeError(`The pool has no free thread on CPU ${cpu}`);
+      return { thread, call, request };
     });
   }
 
-  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {
-    return Promise.all(jobs.map(({ cpu, request }) => this.#send(cpu, { call, request }) as Promise<Result<Call>>));
-  }
-
-  async runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]> {
-    const gate = Gate.for(jobs.length);
-    const running = Promise.all(
-      jobs.map(
-        ({ cpu, call, request }) => this.#send(cpu, { call, request, gate: gate.memory }) as Promise<Timed<NativeSpan>>,
-      ),
-    );
-    try {
-      await Promise.race([gate.allArrived(), running]);
-      observer?.before();
-      gate.open();
-      if (!(observer?.isQuiet && jobs.every(isBrief) && gate.blockUntilFinished(LONGEST_BLOCK_MS)))
-        await Promise.race([gate.allFinished(), running]);
-      observer?.after();
-    } finally {
-      gate.dismiss();
-    }
-    return (await running).map(({ result, cpus }, index) => {
-      const { cpu } = elementAt(jobs, index);
-      const stray = cpus.find((found) => found !== cpu);
-      if (stray === undefined) return result;
-      throw new HostError(
-        `The thread pinned to CPU ${cpu} ran on CPU ${stray}, so the result is invalid. Keep the cpuset unchanged during a run.`,
+  #send(sample: Sample): Promise<ThreadReport[]> {
+    return (this.#piscina.run(sample) as Promise<ThreadReport[]>).catch((error: unknown) => {
+      // Piscina replaces a dead worker before it rejects that worker's task. A call that throws leaves it alive.
+      if (this.#closed || this.#piscina.threads[0] === this.#worker) throw error;
+      throw new WorkerCrash(
+        `The worker has crashed (${errorMessage(error)}). Look at the free memory and at \`dmesg\`.`,
       );
     });
   }
 
+  async #observe(gate: Gate, running: Promise<unknown>, observer: Observer, blocks: boolean): Promise<void> {
+    try {
+      await Promise.race([gate.reached("ready"), running]);
+      if (gate.isDismissed) return;
+      observer.before();
+      gate.open();
+      if (!(blocks && gate.blockUntilEnded(LONGEST_BLOCK_MS))) await Promise.race([gate.reached("ended"), running]);
+      observer.after();
+    } finally {
+      gate.dismiss();
+    }
+  }
+
+  async #sample(
+    jobs: readonly AnyJob[],
+    isTimed: boolean,
+    observe?: (gate: Gate, running: Promise<unknown>) => Promise<void>,
+  ): Promise<unknown[]> {
+    const checkOpen = (): void => {
+      if (this.#closed) throw new Error("The pool was closed before its jobs were done.");
+    };
+    checkOpen();
+    const gate = new Gate();
+    const running = this.#send({ jobs: this.#assign(jobs), gate: gate.cells, isObserved: observe !== undefined });
+    this.#gates.add(gate);
+    try {
+      await observe?.(gate, running);
+      const reports = await running;
+      checkOpen();
+      return reports.map((report, index) => resultOf(report, elementAt(jobs, index), isTimed));
+    } finally {
+      this.#gates.delete(gate);
+    }
+  }
+
+  run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]> {
+    const calls = jobs.map(({ cpu, request }) => ({ cpu, call, request }));
+    return this.#sample(calls, false) as Promise<Result<Call>[]>;
+  }
+
+  async runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]> {
+    const blocks = observer?.isQuiet === true && jobs.every(isBrief);
+    const spans = (await this.#sample(
+      jobs,
+      true,
+      observer && ((gate, running) => this.#observe(gate, running, observer, blocks)),
+    )) as NativeSpan[];
+    observer?.onSpan?.(spanNs(toThreadSpans(spans)) / 1e9);
+    return spans;
+  }
+
   close(): Promise<void> {
-    this.#isClosed = true;
-    return this.#piscina.destroy();
+    for (const gate of this.#gates) gate.dismiss();
+    return (this.#closed ??= this.#piscina.destroy());
   }
 }

@@ -16,6 +16,8 @@ export type TimedJob = { [Call in TimedCall]: Job<Call> & { call: Call } }[Timed
 export interface Observer {
   before(): void;
   after(): void;
+  /** Called later, with the time from the first thread's start to the last one's end. */
+  onSpan?(seconds: number): void;
   /** Blocks the main thread between the two calls if the sample is brief, so that it adds nothing to the counts. */
   isQuiet?: boolean;
 }
@@ -23,17 +25,18 @@ export interface Observer {
 /** A blocked thread handles no signal, so a longer wait would keep Ctrl-C waiting. */
 export const LONGEST_QUIET_SECONDS = 0.25;
 
-/** A worker has died, so its pool is of no further use. */
+/** The worker has died, so its pool is of no further use. */
 export class WorkerCrash extends HostError {}
 
-/** One worker thread for each CPU in use. */
+/** One pinned thread for each CPU in use. */
 export interface Pool {
-  /** The Linux thread id of each worker, for per-thread counters. */
+  /** The Linux thread id of each thread, for per-thread counters. */
   readonly threads: { tid: number; cpu: number }[];
   /** Runs each job on its CPU, untimed. */
   run<Call extends keyof WorkerCalls>(call: Call, jobs: readonly Job<Call>[]): Promise<Result<Call>[]>;
   /** Runs each job on its CPU, with a synchronized start. */
   runTogether(jobs: readonly TimedJob[], observer?: Observer): Promise<NativeSpan[]>;
+  /** Jobs that are running give up, and their call fails. */
   close(): Promise<void>;
 }
 

@@ -7,6 +7,7 @@
 #include "stream.h"
 
 int main() {
+  Turn alone;
   constexpr size_t kCount = 70'016;
   auto* memory = static_cast<double*>(aligned_alloc(64, 3 * kCount * sizeof(double)));
   const Arrays arrays{memory, memory + kCount, memory + 2 * kCount, kCount};
@@ -15,14 +16,15 @@ int main() {
     for (size_t operation = 0; operation < Operations().size(); ++operation) {
       for (bool non_temporal : {false, true}) {
         for (int streams : {1, 2, 4, 8}) {
-          for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage}) {
+          for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage, Prefetch::kNear,
+                                    Prefetch::kNonTemporal}) {
             const LoopChoice choice{operation, non_temporal, streams, prefetch};
             const Loop loop = set.find_loop(choice);
             if (!loop) continue;
             for (int which = 0; which < 3; ++which) FillArray(memory + which * kCount, kCount, which);
             Progress progress{};
             for (int block = 0; block < 3; ++block)
-              RunStream(loop, streams, arrays, {0}, block == 1 ? Pace{128, 1} : Pace{}, progress);
+              RunStream(loop, streams, arrays, {0}, block == 1 ? Pace{128, 1} : Pace{}, progress, alone);
             FlushLines(reinterpret_cast<char*>(memory), 4096);
             ++(ResultsAreRight(choice, arrays, progress) ? right : wrong);
           }
@@ -32,9 +34,10 @@ int main() {
     printf("%s: %d right, %d wrong\n", set.name.c_str(), right, wrong);
   }
   const Cycle cycle{reinterpret_cast<char*>(memory), 10'000, 4096, 4, 1};
-  cycle.Link();
+  cycle.Link(alone);
   Histogram batches;
-  printf("chase: %s\n",
-         cycle.Walk(5, 0, 128, batches).work > 0 && cycle.WalkChains(5, 0, 6).work > 0 ? "right" : "wrong");
+  printf("chase: %s\n", cycle.Walk(5, 0, 128, batches, alone).work > 0 && cycle.WalkChains(5, 0, 6, alone).work > 0
+                            ? "right"
+                            : "wrong");
   free(memory);
 }
