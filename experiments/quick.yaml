@@ -1,34 +1,41 @@
 # yaml-language-server: $schema=schema.json
-description: Bandwidth, latency, DMA and a check of the counters, in under a minute on a small server
+description: Bandwidth, latency, DMA and a check of the counters, in under a minute
 steps:
   # How bandwidth grows with threads, for reading alone and for STREAM's triad.
   - measure: bandwidth
     kernels: [load, triad]
     threads: [sweep]
-    tuneSeconds: 0.3
+    seconds: 0.15
+    tuneSeconds: 0.15
+    precision: 1%
 
   - measure: bandwidth
     kernels: [store, store-nt, copy, copy-nt, scale, add, triad-nt, update]
     threads: [1, cores]
-    seconds: 0.2
-    tuneSeconds: 0.3
+    seconds: 0.08
+    tuneSeconds: 0.1
+    precision: 1%
 
   - measure: latency
     modes: [tlb-friendly, random]
     from: 4KiB
     to: auto
-    seconds: 0.04
+    pointsBeyondCaches: 1
+    seconds: 0.02
+    precision: 1%
 
   - measure: loaded-latency
     mixes: [reads]
-    seconds: 0.12
-    budget: 1.2
-    tuneSeconds: 0.3
+    seconds: 0.075
+    budget: 0.9
+    tuneSeconds: 0.15
+    precision: 1%
 
   # Through a scratch file that has no name, in the current folder or else in /var/tmp.
   - measure: dma
     size: 64MiB
-    seconds: 0.2
+    seconds: 0.15
+    precision: 1%
 
   # A quantity that this host cannot count is reported as unsupported, with the reason.
   - measure: validation

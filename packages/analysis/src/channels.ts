@@ -4,6 +4,8 @@ import {
   type Run,
   type CountedMetric,
   joinPasses,
+  spanNs,
+  sumOf,
   valueReader,
   withoutUnusedSlots,
 } from "@pmon-bench/pmon-core";
@@ -55,15 +57,19 @@ export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
       isEvent: false,
       caveat: null,
     };
-    return channelsIn("during load", metric, samples && joinPasses(samples));
+    if (!samples) return [];
+    const seconds = sumOf(samples, ({ threads }) => spanNs(threads)) / 1e9;
+    return channelsIn("during load", metric, { ...joinPasses(samples), seconds });
   });
   const ofSteps = run.steps.flatMap((step) => {
-    if (step.type === "mixes")
+    if (step.type === "mixes") {
+      const { counted, threadSeconds } = step.points[0]?.traffic ?? {};
       return channelsIn(
         `during ${step.points[0]?.kernel ?? ""}`,
         dramMetricIn(step.subjects),
-        step.points[0]?.traffic?.counted,
+        counted && { ...counted, seconds: threadSeconds ?? counted.seconds },
       );
+    }
     if (step.type !== "recording" || step.seconds === null) return [];
     return channelsIn("over the recording", dramMetricIn(step.subjects), {
       counts: step.counts,

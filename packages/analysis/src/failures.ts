@@ -8,13 +8,22 @@ export interface Failure {
   /** Null if the step failed as a whole. */
   point: string | null;
   reason: string;
+  /** It has not failed: the run ended before it was done. */
+  pending?: boolean;
 }
 
 const MOST_POINTS_NAMED = 4;
 
 export function failuresOfStep(step: Step): Failure[] {
   const { experiment, measure = step.type } = step;
-  if (step.failures) return step.failures.map(({ point, reason }) => ({ experiment, measure, point, reason }));
+  if (step.failures)
+    return step.failures.map(({ point, reason, pending }) => ({
+      experiment,
+      measure,
+      point,
+      reason,
+      ...(pending && { pending }),
+    }));
   return step.type === "failed" ? [{ experiment, measure, point: null, reason: step.reason }] : [];
 }
 
@@ -45,7 +54,10 @@ export function failureTable(failures: readonly Failure[]): Table {
 }
 
 export function describeFailures(failures: readonly Failure[]): string[] {
-  return failureTable(failures).rows.map(
-    ([measure = "", points = "", reason = ""]) => `Failed (${measure}, ${points}): ${reason}`,
+  return [false, true].flatMap((isPending) =>
+    failureTable(failures.filter(({ pending = false }) => pending === isPending)).rows.map(
+      ([measure = "", points = "", reason = ""]) =>
+        `${isPending ? "Not run" : "Failed"} (${measure}, ${points}): ${reason}`,
+    ),
   );
 }

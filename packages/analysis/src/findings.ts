@@ -130,7 +130,8 @@ function peakFindings(run: Run): Finding[] {
   if (!best || !peak) return [];
   const rate = bandwidthOf(best).median;
   if (rate >= FAR_BELOW_PEAK * peak.bytesPerSecond) return [];
-  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMM population and the power profile; few cores may also be too few to fill the channels.`;
+  const given = peak.basis.endsWith("as given") ? " Check too that the given peak counts channels, not DIMMs." : "";
+  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMM population and the power profile; few cores may also be too few to fill the channels.${given}`;
   return [{ kind: "below-peak", text }];
 }
 

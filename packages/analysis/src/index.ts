@@ -3,6 +3,7 @@ export { type Level } from "./cache-levels.js";
 export { cautionsOf } from "./cautions.js";
 export { channelTrafficOf } from "./channels.js";
 export { tripOf, tripsByRelation } from "./core-to-core.js";
+export { countedRate } from "./observed-traffic.js";
 export { valuesOfKernel } from "./counted-kernels.js";
 export { dimmPeakOf } from "./dimm-peak.js";
 export { type Transfers, blockLayerProblem, describeDrive, describeEngine, dmaPointOf, driveWarnings } from "./dma.js";
@@ -17,9 +18,10 @@ export {
 export { findingsOf } from "./findings.js";
 export { type Headline, headlinesOf } from "./headlines.js";
 export { loadedPointOf, loadsOf } from "./loaded.js";
+export { describeLeftOut } from "./left-out.js";
 export { bandwidthSets, fastest, latencySteps, levelsOf } from "./points.js";
 export { isQuantity, valuesOfRecording } from "./recording.js";
-export { type Spread, bandwidthOf, latencyOf, spreadOf } from "./spread.js";
+export { type Spread, bandwidthOf, latencyOf, relativeMargin, spreadOf } from "./spread.js";
 export { linesInFlight, tablesOf } from "./tables.js";
 export type { Table } from "./table.js";
 

@@ -22,5 +22,5 @@ export function countedRate(
   const values = rows.map(({ value }) => value);
   return !isWhole || values.length === 0 || values.includes(null)
     ? null
-    : sumOf(values, (value) => value ?? 0) / counted.seconds;
+    : sumOf(values, (value) => value ?? 0) / (traffic.threadSeconds ?? counted.seconds);
 }

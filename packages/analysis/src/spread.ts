@@ -1,5 +1,6 @@
 import { type BandwidthPoint, type LatencyPoint, nsPerLoad, workPerSecond } from "@pmon-bench/pmon-core";
-import { max, median, min } from "simple-statistics";
+import jStat from "jstat";
+import { max, mean, median, min, sampleStandardDeviation } from "simple-statistics";
 
 export interface Spread {
   median: number;
@@ -10,6 +11,12 @@ export interface Spread {
 
 export function spreadOf(samples: number[]): Spread {
   return { median: median(samples), low: min(samples), high: max(samples), samples };
+}
+
+/** Half the width of the 95% confidence interval of the mean of two or more samples, as a share of that mean. */
+export function relativeMargin(samples: readonly number[]): number {
+  const standardError = sampleStandardDeviation([...samples]) / Math.sqrt(samples.length);
+  return (jStat.studentt.inv(0.975, samples.length - 1) * standardError) / mean([...samples]);
 }
 
 /** In program bytes per second. */

@@ -15,6 +15,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { tripsByRelation } from "./core-to-core.js";
 import { blockLayerProblem, describeDrive, dmaPointOf } from "./dma.js";
+import { leftOutTables } from "./left-out.js";
 import { loadsOf } from "./loaded.js";
 import { plainTable } from "./plain-table.js";
 import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
@@ -171,7 +172,7 @@ function dmaTable({ points, drive }: StepOf<"dma">): Table {
 export function tablesOf(step: Step, { host }: Run): Table[] {
   switch (step.type) {
     case "numa":
-      return [numaTable(step)];
+      return [numaTable(step), ...leftOutTables(step)];
     case "mixes":
       return [mixTable(step)];
     case "loaded-latency":

@@ -43,7 +43,7 @@ async function openModel(options: MachineOptions): Promise<Machine> {
   };
 }
 
-/** Checks the signal before each job of the workers, which is outside any counted window. */
+/** An abort closes the pool, which cancels its running jobs. Every call then fails with the signal's reason. */
 function abortable({ runtime, source }: Machine, signal: AbortSignal): KernelRuntime {
   async function check(): Promise<void> {
     // The model never waits for anything, so a timer that aborts would otherwise not get its turn.
@@ -55,11 +55,20 @@ function abortable({ runtime, source }: Machine, signal: AbortSignal): KernelRun
     async startPool(cpus) {
       await check();
       const pool = await runtime.startPool(cpus);
+      const cancel = (): void => void pool.close();
+      signal.addEventListener("abort", cancel);
+      const guarded = <Result>(call: () => Promise<Result>): Promise<Result> =>
+        check()
+          .then(call)
+          .finally(() => signal.throwIfAborted());
       return {
         threads: pool.threads,
-        run: (call, jobs) => check().then(() => pool.run(call, jobs)),
-        runTogether: (jobs, observer) => check().then(() => pool.runTogether(jobs, observer)),
-        close: () => pool.close(),
+        run: (call, jobs) => guarded(() => pool.run(call, jobs)),
+        runTogether: (jobs, observer) => guarded(() => pool.runTogether(jobs, observer)),
+        close() {
+          signal.removeEventListener("abort", cancel);
+          return pool.close();
+        },
       };
     },
   };

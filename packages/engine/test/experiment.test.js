@@ -34,7 +34,7 @@ it.each([
   ["steps:\n  - measure: bandwidth\n    variant: avx3\n", /:3: Unknown variant/],
   ["steps:\n  - measure: bandwith\n", /:2: .*Did you mean "bandwidth"/],
   ["steps:\n  - kernels: [load]\n", /:2: Each step needs "measure:"/],
-  ["steps:\n  - measure: latency\n    samples: 0\n", /:3: samples: .*>=1/],
+  ["steps:\n  - measure: latency\n    samples: 0\n", /:3: samples cannot be 0.*at least 1/],
   ["steps:\n  - measure: latency\n    to: lots\n", /:3: "lots" is not a size/],
   ["\nstep: []\n", /:2: .*Did you mean "steps"/],
   ["steps: [\n", /not valid YAML/],
@@ -76,7 +76,7 @@ describe("sizes", () => {
     const sizes = [machine(GiB / 32, 64 * GiB), machine(GiB / 2, 64 * GiB), machine(GiB / 2, GiB)].map((host) =>
       chooseSize("auto", cpus, host),
     );
-    expect(sizes).toEqual([GiB, 4 * GiB, (GiB - 140 * 2 ** 20) / 2]);
+    expect(sizes).toEqual([GiB, 4 * GiB, (GiB - 146 * 2 ** 20) / 2]);
   });
 
   it("fit a sweep over eight nodes into a small cgroup", () => {

@@ -89,7 +89,7 @@ it("a plan that does not keep going throws the error", async () => {
 });
 
 it("steps that fit in memory only one at a time all run", async () => {
-  const limits = [{ description: "here", availableBytes: 15 << 20, node: null }];
+  const limits = [{ description: "here", availableBytes: 19 << 20, node: null }];
   const run = await runOn(
     machineWith(() => ({ limits })),
     [0, 1].map((memNode) => ({ ...BANDWIDTH, memNode })),

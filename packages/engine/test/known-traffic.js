@@ -57,7 +57,7 @@ export function madeUpServer(server, { published, excess = 0, failing } = {}) {
     amounts: [1e8, 4e8, 2e8, 3e8],
     setUpSeconds: 0,
     roundSeconds: 0,
-    demands: [],
+    demands: [{ cpus: [{ id: 0 }], bytesPerThread: 0 }],
     open: async () => ({
       async run(k, observer) {
         if (quantity === failing) throw new Error("The kernel failed.");
@@ -72,7 +72,7 @@ export function madeUpServer(server, { published, excess = 0, failing } = {}) {
     const entries = formulaSpecs.map((formulaSpec) => scheduleFormula(formulaSpec, {}, machine));
     const probed = entries.map((entry) => (isScheduled(entry) ? { ...entry, probes: [probeFor(entry.check)] } : entry));
     const sampling = planSampling(probed, { repeats: 2, idleSeconds: 1, budget: 0 }, machine);
-    return (await sampling.run({ pool: { threads: [{ tid: 1, cpu: 0 }] } }, undefined, lose)).map((check) =>
+    return (await sampling.run({ pool: { threads: [{ tid: 1, cpu: 0 }] } }, { lose })).map((check) =>
       judge(check, "simulated"),
     );
   }

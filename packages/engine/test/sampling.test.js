@@ -20,8 +20,9 @@ async function orderOfRounds(source, hostSeconds) {
     probes: [
       {
         name,
-        roundSeconds: 0,
-        setUpSeconds: seconds,
+        // The model charges 0.1 s for any set-up.
+        roundSeconds: seconds - 0.1,
+        setUpSeconds: 0.1,
         amounts: [1],
         demands: [],
         async open() {

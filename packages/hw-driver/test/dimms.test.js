@@ -33,6 +33,11 @@ it("counts each populated channel once, at the configured speed", () => {
   ).toBe(2 * 19.2e9);
 });
 
+it("counts two DIMMs on a channel once where the firmware names the slot first", () => {
+  const slots = ["CPU0_DIMM0_ChannelA", "CPU0_DIMM1_ChannelA", "CPU1_DIMM0_ChannelA", "CPU1_DIMM1_ChannelA"];
+  expect(peakOf(slots.map((slot) => [slot, "BANK 0"]))).toBe(2 * 19.2e9);
+});
+
 it("asks EDAC where the firmware names no channel, and otherwise does not guess", () => {
   const slots = [
     ["A1", "Not Specified"],

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { type Digest, type Fleet, digestOf, surveyFleet } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
-import { InputError, groupBy } from "@pmon-bench/pmon-core";
+import { InputError, type Run, groupBy } from "@pmon-bench/pmon-core";
 import {
   type RunSource,
   findRuns,
@@ -31,12 +31,10 @@ interface Candidate {
   names: (string | null)[];
 }
 
-function candidateOf(source: RunSource, index: number, byHost: boolean): Candidate {
-  if (typeof source !== "string")
-    return { digest: digestOf(source, ""), names: [source.host.name, null, `run ${index + 1}`] };
-  const run = loadRun(source);
-  run.unfinished &&= problemIn(dirname(source)) ?? run.unfinished;
-  return { digest: digestOf(run, ""), names: [byHost ? run.host.name : null, labelOfFile(source), source] };
+function candidateOf(run: Run, file: string | undefined, index: number, byHost: boolean): Candidate {
+  if (file === undefined) return { digest: digestOf(run, ""), names: [run.host.name, null, `run ${index + 1}`] };
+  run.unfinished &&= problemIn(dirname(file)) ?? run.unfinished;
+  return { digest: digestOf(run, ""), names: [byHost ? run.host.name : null, labelOfFile(file), file] };
 }
 
 /** Uses the first kind of name that every run has and that tells them all apart. */
@@ -68,16 +66,12 @@ export async function compare(
   const baseline = options.baseline === undefined ? undefined : digestOfBaseline(options.baseline);
   // In a fleet's folder, the subfolders have the names that the scheduler uses.
   const isFleet = others.length === 0 && typeof first === "string" && !isSingleRun(first);
-  const candidates = await mapRuns(found, options, (source, index) => {
-    try {
-      return candidateOf(source, index, !isFleet);
-    } catch (error) {
-      if (!(error instanceof InputError) || typeof source !== "string" || (!isFleet && found.length <= 2)) throw error;
-      absent.push({ label: labelOfFile(source), reason: error.message });
-      return [];
-    }
-  });
-  const runs = labelled(candidates.flat());
+  const goesOn = isFleet || found.length > 2;
+  const runs = labelled(
+    await mapRuns(found, options, goesOn ? absent : undefined, (run, file, index) =>
+      candidateOf(run, file, index, !isFleet),
+    ),
+  );
   if (baseline && runs.some(({ label }) => label === baseline.label)) baseline.label += ", as given";
   return { ...surveyFleet(runs, baseline, threshold, absent), runs };
 }

@@ -12,7 +12,7 @@ import {
 } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
-import { type RunSource, findRuns, loadRun, mapRuns } from "./files/load-runs.js";
+import { type RunSource, findRuns, isSingleRun, loadRun, mapRuns } from "./files/load-runs.js";
 
 /** Rates are in bytes per second, and shares go from 0 to 1. */
 export interface PlanOptions extends Control {
@@ -45,6 +45,7 @@ export interface CapacityPlans {
   question: Question;
   workload?: Workload & { percentile: number };
   plans: CapacityPlan[];
+  /** The servers that left no run, and among several runs those whose file cannot be read. */
   absent: Absentee[];
 }
 
@@ -98,13 +99,14 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
   const totalDemand = options.totalDemand ?? (instances && demand && instances * demand);
   const question = { readShare, latencyNs, demand, totalDemand, growth };
 
-  const found = findRuns([runs].flat());
-  const plans = await mapRuns(found.runs, options, (source, index): CapacityPlan => {
-    const [name, run] = typeof source === "string" ? [source, loadRun(source)] : [`run ${index + 1}`, source];
+  const sources = [runs].flat();
+  const { runs: found, absent } = findRuns(sources);
+  const goesOn = found.length > 1 || sources.some((source) => typeof source === "string" && !isSingleRun(source));
+  const plans = await mapRuns(found, options, goesOn ? absent : undefined, (run, file, index): CapacityPlan => {
     const { curves, scope } = capacityCurvesOf(run);
     const failed = describeFailures(failuresOf(run, "loaded-latency"));
     return {
-      run: name,
+      run: file ?? `run ${index + 1}`,
       source: run.source,
       scope: curves.length > 0 ? scope : null,
       cautions: [...failed, ...cautionsOf(run)],
@@ -113,5 +115,5 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
         : { refusal: failed.length > 0 ? CURVES_FAILED : NO_CURVES }),
     };
   });
-  return { question, workload, plans, absent: found.absent };
+  return { question, workload, plans, absent };
 }

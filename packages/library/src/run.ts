@@ -10,12 +10,14 @@ import {
   type Plan,
   type TimeEstimate,
   checkExperiment,
+  editionsIn,
   estimateOf,
   loadExperiment,
   openMachine,
   planShortened,
   planWithin,
   runPlans,
+  withAllPairs,
 } from "@pmon-bench/engine";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { type OutputOptions, pathsIn, prepareOutputFolder } from "./files/output-folder.js";
@@ -30,6 +32,8 @@ export type ExperimentSource = ExperimentDefinition | string;
 export interface EstimateOptions extends MachineOptions, Control {
   /** Seconds. If the experiments would take longer, all their measuring times are cut by one factor. */
   budget?: number | undefined;
+  /** Makes every `numa` step measure its whole matrix. By default a host of more than four nodes gets a sample of the pairs. */
+  allPairs?: boolean | undefined;
 }
 
 export interface RunStart extends Pick<Run, "source" | "host"> {
@@ -47,25 +51,34 @@ export interface RunOptions extends EstimateOptions, Omit<OutputOptions, "out"> 
   onStart?: ((start: RunStart) => void) | undefined;
   /** Receives the run so far after each step, once that has been saved. */
   onStep?: ((run: Run) => void) | undefined;
+  /** Receives the run so far whenever it has been saved to `out` in the middle of a step. */
+  onPartOfStep?: ((run: Run) => void) | undefined;
 }
 
-function experimentOf(source: ExperimentSource): Experiment {
-  return typeof source === "string" ? loadExperiment(source) : checkExperiment(source);
+function experimentOf(source: ExperimentSource, { allPairs }: EstimateOptions): Experiment {
+  const experiment = typeof source === "string" ? loadExperiment(source) : checkExperiment(source);
+  return allPairs ? withAllPairs(experiment) : experiment;
 }
 
 async function prepare(
   sources: ExperimentSource | readonly ExperimentSource[],
   options: EstimateOptions,
   root?: string,
-): Promise<{ machine: Machine; plans: Plan[]; replan: ((share: number) => Plan[]) | undefined }> {
+): Promise<{ machine: Machine; plans: Plan[]; replan: (run: Run) => Plan[] }> {
   const { budget = Infinity } = options;
   if (!(budget > 0)) throw new InputError(`The budget cannot be ${budget}. Give a number of seconds above 0.`);
-  const experiments = [sources].flat().map(experimentOf);
+  const experiments = [sources].flat().map((source) => experimentOf(source, options));
   if (experiments.length === 0) throw new InputError('Give at least one experiment, such as "quick".');
   const machine = await openMachine(options, root);
   const { plans } = planWithin(experiments, budget, machine);
-  const replan = (share: number): Plan[] => planShortened(experiments, share, machine);
-  return { machine, plans, replan: budget < Infinity ? replan : undefined };
+  const replan = (begun: Run): Plan[] => {
+    const found = editionsIn(begun, experiments, budget < Infinity);
+    // A run that was cut short must not pass for a whole one.
+    return found && (found.share === 1 || budget < Infinity)
+      ? planShortened(found.editions, found.share, machine)
+      : plans;
+  };
+  return { machine, plans, replan };
 }
 
 /**
@@ -81,7 +94,7 @@ export async function estimate(
 
 /**
  * Runs experiments. A step or point that fails is recorded and the others go on, so check the run with `failuresOf`. With
- * `out`, the run file is saved after each step, so that an interruption loses only the current step.
+ * `out`, the run file is saved after each step and every few seconds within one, so that an interruption loses little.
  */
 export async function run(
   experiments: ExperimentSource | readonly ExperimentSource[],
@@ -108,6 +121,12 @@ export async function run(
       if (paths) saveRunFile(soFar, paths);
       onStep?.(soFar);
     },
+    onPartOfStep:
+      paths &&
+      ((soFar) => {
+        saveRunFile(soFar, paths);
+        options.onPartOfStep?.(soFar);
+      }),
     // A failure to save must not hide the failure that ended the run.
     onFailure: async (soFar) => paths && writeRun(soFar, paths).catch(() => undefined),
   });

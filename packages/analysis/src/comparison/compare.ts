@@ -107,7 +107,10 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
   const deviations = deviationsOf(pairs);
   const mostDrift = deviations.length > 0 ? MOST_DRIFT * rootMeanSquare(deviations) : Infinity;
 
-  return [...groupBy(baseline.figures, ({ kind }) => kind)].flatMap(([kind, wanted]) => {
+  const leftOut = new Set(run.leftOut);
+  const expected = baseline.figures.filter(({ name }) => figures.has(name) || !leftOut.has(name));
+
+  return [...groupBy(expected, ({ kind }) => kind)].flatMap(([kind, wanted]) => {
     const ofKind = pairs.filter(({ before }) => before.kind === kind);
     const rows = wanted.map((before): Difference => {
       const [{ name, unit, value }, pair] = [before, ofKind.find((candidate) => candidate.before === before)];

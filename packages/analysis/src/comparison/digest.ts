@@ -1,6 +1,7 @@
 // A digest holds only what a comparison needs of a run, so that a thousand runs fit in memory.
 import {
   type BandwidthPoint,
+  type MemoryPlace,
   type Pages,
   type Run,
   type Step,
@@ -45,6 +46,8 @@ export interface Digest {
   unfinished: string | undefined;
   /** The steps and points that have no result. Absent if there are none. */
   failures?: Failure[];
+  /** The figures of the pairs of nodes that the run left out on purpose. Absent if there are none. */
+  leftOut?: string[];
 }
 
 const rate = (name: string, { median, samples }: Spread, kind: Figure["kind"]): Figure => ({
@@ -64,6 +67,11 @@ const time = (name: string, { median, samples }: Spread, kind: Figure["kind"] = 
   value: median,
   samples,
 });
+
+function namesOfPair(cpuNode: number, memory: MemoryPlace): [string, string] {
+  const route = `from node ${cpuNode} to ${formatMemoryPlace(memory)}`;
+  return [`Bandwidth ${route}`, `Latency ${route}`];
+}
 
 function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
   const cores = unique(topology.cpus.flatMap(({ id, core }) => (topology.allowedCpus.includes(id) ? core : []))).length;
@@ -111,11 +119,11 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
       });
     case "numa":
       return step.pairs.flatMap(({ cpuNode, memory, bandwidth, latency }) => {
-        const route = `from node ${cpuNode} to ${formatMemoryPlace(memory)}`;
+        const [rateName, timeName] = namesOfPair(cpuNode, memory);
         const isLocal = memory === cpuNode;
         return [
-          rate(`Bandwidth ${route}`, bandwidthOf(bandwidth), isLocal ? kindOf(bandwidth) : "remote bandwidth"),
-          time(`Latency ${route}`, latencyOf(latency), isLocal ? "latency" : "remote latency"),
+          rate(rateName, bandwidthOf(bandwidth), isLocal ? kindOf(bandwidth) : "remote bandwidth"),
+          time(timeName, latencyOf(latency), isLocal ? "latency" : "remote latency"),
         ];
       });
     case "loaded-latency":
@@ -157,6 +165,9 @@ export function digestOf(run: Run, label: string): Digest {
   const { processor, platform, topology, memoryBytes } = run.host;
   const sockets = unique(topology.cpus.map(({ socket }) => socket)).length;
   const failures = failuresOf(run);
+  const leftOut = run.steps
+    .flatMap((step) => (step.type === "numa" ? (step.leftOut ?? []) : []))
+    .flatMap((cell) => namesOfPair(...cell));
   return {
     label,
     source: run.source,
@@ -168,5 +179,6 @@ export function digestOf(run: Run, label: string): Digest {
     findings: findingsOf(run).map(({ text }) => text),
     unfinished: run.unfinished,
     ...(failures.length > 0 && { failures }),
+    ...(leftOut.length > 0 && { leftOut }),
   };
 }

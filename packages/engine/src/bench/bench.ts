@@ -1,6 +1,6 @@
 // Measures one kernel at one point, on this host.
 import { bandwidthOf, blockLayerProblem, dmaPointOf, driveWarnings, latencyOf, spreadOf } from "@pmon-bench/analysis";
-import { type Drive, HostError, InputError, elementAt, nsPerLoad } from "@pmon-bench/pmon-core";
+import { type Cpu, type Drive, HostError, InputError, elementAt, nsPerLoad } from "@pmon-bench/pmon-core";
 import { Workbench, findDmaKernel, findStreamKernel, layOutChase } from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { planChase } from "../measuring/chase.js";
@@ -24,11 +24,18 @@ type Bencher<Result> = (
   measure: Measure,
 ) => Promise<Omit<Result, "kernel" | "source">>;
 
+/** With `oversubscribe`, the threads beyond the CPUs go round them again. */
+function chooseThreads({ threads = 1, cpuNode, oversubscribe }: BenchSettings, machine: Machine): Cpu[] {
+  if (!oversubscribe || typeof threads !== "number") return chooseTeam(machine, cpuNode, threads);
+  const cpus = chooseTeam(machine, cpuNode, "all");
+  return Array.from({ length: threads }, (_, thread) => ({ ...elementAt(cpus, thread % cpus.length) }));
+}
+
 const benchStream: Bencher<StreamResult> = async (settings, machine, measure) => {
-  const { kernel, threads = 1, seconds, cpuNode, memNode: memory } = settings;
+  const { kernel, seconds, memNode: memory } = settings;
   const timing = { ...settings, tuneSeconds: Math.min(2 * seconds, LONGEST_TUNING_SECONDS) };
   const point = await measure(
-    planStream(findStreamKernel(kernel), { cpus: chooseTeam(machine, cpuNode, threads), memory }, timing, machine),
+    planStream(findStreamKernel(kernel), { cpus: chooseThreads(settings, machine), memory }, timing, machine),
   );
   const { cpus, sizeBytes, variant, pages } = point;
   const { median, samples } = bandwidthOf(point);

@@ -21,6 +21,11 @@ export interface BenchOptions {
   size?: number | undefined;
   /** Only streaming kernels have a choice. "cores" leaves SMT siblings idle, and the default is 1. */
   threads?: number | "cores" | "all" | undefined;
+  /**
+   * For a streaming kernel: lets `threads` exceed the CPUs. The threads on a CPU take turns, so this measures pmon's own
+   * overhead, and not what as many CPUs could do.
+   */
+  oversubscribe?: boolean | undefined;
   /** The time to measure for. The default is 1. */
   seconds?: number | undefined;
   cpuNode?: number | undefined;
@@ -45,6 +50,7 @@ export interface BenchOptions {
 const benchSchema = z.strictObject({
   size: sizeOrAuto,
   threads: threads.refine((choice) => choice !== "sweep", "Give one thread count. An experiment can sweep.").optional(),
+  oversubscribe: z.boolean().default(false),
   seconds: seconds.default(1),
   ...PLACE,
   hugePages: z.boolean().default(true),
@@ -65,7 +71,7 @@ export type KernelFamily = keyof typeof FAMILY_OPTIONS;
 const SAMPLES = 9;
 const SHARED_OPTIONS = ["threads", "seconds", "cpuNode", "hugePages"];
 const FAMILY_OPTIONS = {
-  stream: ["size", "memNode", "variant"],
+  stream: ["size", "memNode", "variant", "oversubscribe"],
   chase: ["size", "memNode", "mode", "seed", "chains"],
   pingpong: ["cpus"],
   dma: ["size", "memNode", "path", "blockSize", "queueDepth", "pattern", "engine"],

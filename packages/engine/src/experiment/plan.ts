@@ -6,7 +6,9 @@ import { planPoint } from "../measuring/measurement.js";
 import { checkMemoryFor } from "../measuring/sizing.js";
 import { STEP_TYPES } from "../steps/index.js";
 import { type PlannedStep, emptyStep } from "../steps/step.js";
+import { shortened } from "./definitions.js";
 import { impliedValidation } from "./implied-validation.js";
+import { secondsOfSteps } from "./schedule.js";
 import type { Experiment, StepSettings } from "./schema.js";
 
 export interface Plan {
@@ -65,7 +67,8 @@ export function planExperiment(experiment: Experiment, machine: Machine, keepsGo
     implied,
     keepsGoing,
     seconds:
-      workbenchSeconds(measurements.flatMap(({ demands }) => demands)) + sumOf(measurements, ({ seconds }) => seconds),
+      workbenchSeconds(measurements.flatMap(({ demands }) => demands)) +
+      sumOf(secondsOfSteps(steps.map((step) => ({ step }))), (seconds) => seconds),
     reserveSeconds: sumOf(measurements, ({ reserveSeconds }) => reserveSeconds ?? 0),
   };
 }
@@ -80,18 +83,9 @@ function checkWorthRunning(plans: readonly Plan[], { target }: Machine): void {
   if (lacksBackend || runsNothing) throw refusal;
 }
 
-const TIMES = ["seconds", "tuneSeconds", "budget"];
 /** Samples cut to less than this share of their time would be mostly noise. */
 const LEAST_SHARE = 0.1;
 const SHRINKING = 0.9;
-
-function shortened(experiment: Experiment, share: number): Experiment {
-  const steps = experiment.steps.map((step) => {
-    const times = Object.entries(step).filter(([key]) => TIMES.includes(key));
-    return { ...step, ...Object.fromEntries(times.map(([key, seconds]) => [key, share * Number(seconds)])) };
-  });
-  return { ...experiment, steps };
-}
 
 /** Plans the experiments with all their measuring times multiplied by `share`. */
 export function planShortened(experiments: readonly Experiment[], share: number, machine: Machine): Plan[] {
@@ -150,14 +144,15 @@ export function estimateOf(plans: readonly Plan[]): TimeEstimate {
     seconds: sumOf(plans, ({ seconds }) => seconds),
     reserveSeconds: sumOf(plans, ({ reserveSeconds }) => reserveSeconds),
     share: plans[0]?.share ?? 1,
-    steps: plans.flatMap(({ experiment, steps }) =>
-      steps.map(({ measure, measurements, skipped = null }) => ({
+    steps: plans.flatMap(({ experiment, steps }) => {
+      const seconds = secondsOfSteps(steps.map((step) => ({ step })));
+      return steps.map(({ measure, skipped = null }, index) => ({
         experiment: experiment.name,
         measure,
-        seconds: sumOf(measurements, ({ seconds }) => seconds),
+        seconds: elementAt(seconds, index),
         skipped,
-      })),
-    ),
+      }));
+    }),
     ...(failures.length > 0 && { failures }),
   };
 }

@@ -66,12 +66,20 @@ export function workOf({ steps, implied }: Plan, matches: ReadonlyMap<PlannedSte
 /** Puts the points that have been measured again among those that were kept. */
 export function mergeResults({ step, indices = [], saved }: StepWork, fresh: Step): Step {
   if (!saved || saved.type === "failed") return fresh;
+  if (saved.type === "validation" && saved.unjudged && fresh.type === "failed")
+    return { ...saved, failures: fresh.failures };
   const kept = listOf(saved);
-  if (!kept || indices.length === step.measurements.length) return fresh.type === "failed" ? saved : fresh;
+  if (!kept || indices.length === step.measurements.length) {
+    const isBehind =
+      fresh.failures?.some(({ pending }) => pending) &&
+      (listOf(fresh)?.results.length ?? 0) < (kept?.results.length ?? 0);
+    return fresh.type === "failed" || isBehind ? saved : fresh;
+  }
+  const holes = new Set(fresh.failures?.map(({ index }) => index));
   const added = [...(listOf(fresh)?.results ?? [])];
   const results = inPlannedOrder(kept.results, saved.failures).flatMap((entry, index) => {
     if ("result" in entry) return [entry.result];
-    return fresh.failures?.some((failure) => failure.index === index) ? [] : added.splice(0, 1);
+    return holes.has(index) ? [] : added.splice(0, 1);
   });
   const merged: Step = { ...saved, [kept.key]: results };
   if (fresh.failures) merged.failures = fresh.failures;

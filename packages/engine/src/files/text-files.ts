@@ -7,11 +7,15 @@ import {
   errorCode,
   fileFailure,
   formatSize,
+  outOfDescriptors,
 } from "@pmon-bench/pmon-core";
 
 export function cannotWrite(path: string, error: unknown, option: string): HostError {
   const cause = errorCode(error) === "ENOENT" ? "its folder does not exist" : fileFailure(error);
-  return new HostError(`Cannot write ${path}: ${cause}. Choose another place with ${option}.`);
+  return (
+    outOfDescriptors(error) ??
+    new HostError(`Cannot write ${path}: ${cause}. Choose another place with ${option}.`, { cause: error })
+  );
 }
 
 /** Reads a file that a person may have saved with any editor. */

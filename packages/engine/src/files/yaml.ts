@@ -1,6 +1,7 @@
 import { InputError, describeUnknown, elementAt, errorMessage } from "@pmon-bench/pmon-core";
 import { type Document, Lexer, LineCounter, isMap, isNode, isScalar, isSeq, parseDocument } from "yaml";
 import type { z } from "zod";
+import { describeIssue, describeSyntaxError } from "./yaml-messages.js";
 
 type Path = readonly PropertyKey[];
 
@@ -64,6 +65,9 @@ export function valueAt(data: unknown, path: Path): unknown {
 
 function explain(issue: z.core.$ZodIssue, data: unknown, guide: Guide): { path: Path; message: string } {
   const { path } = issue;
+  // A single value may stand for a list of one, and the schema then reports it as that list's first item.
+  const parent = valueAt(data, path.slice(0, -1));
+  const isAlone = typeof path.at(-1) === "number" && !Array.isArray(parent);
   const value = valueAt(data, path);
   if (issue.code === "unrecognized_keys") {
     const key = elementAt(issue.keys, 0);
@@ -75,7 +79,7 @@ function explain(issue: z.core.$ZodIssue, data: unknown, guide: Guide): { path: 
     path,
     message:
       guide.explain?.(path, value) ??
-      (missing || (issue.code === "custom" ? issue.message : `${key}: ${issue.message}.`)),
+      (missing || describeIssue(issue, key || "This", isAlone ? parent : value, isAlone)),
   };
 }
 
@@ -114,12 +118,15 @@ export function parseYaml<Value>(written: string, file: string, schema: z.ZodTyp
     );
   const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
   const [syntaxError] = document.errors;
-  if (syntaxError) throw failure(syntaxError.pos[0], `This is not valid YAML: ${syntaxError.message}.`);
+  if (syntaxError) throw failure(syntaxError.pos[0], describeSyntaxError(syntaxError));
   let data: unknown;
   try {
     data = document.toJS({ maxAliasCount: MOST_ALIASES });
   } catch (error) {
-    throw failure(0, `This is not valid YAML: ${errorMessage(error)}.`);
+    throw failure(
+      0,
+      `This is not valid YAML: ${errorMessage(error)}. Write the values out in place of the aliases, or quote text that begins with *.`,
+    );
   }
   return checkData(data, schema, guide, (path, message) => failure(offsetOf(document, path), message));
 }

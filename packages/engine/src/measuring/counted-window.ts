@@ -26,14 +26,17 @@ export async function countTurns<Result>(
   counters: TurnCounters,
   turns: number,
   run: (observer: Observer) => Promise<Result>,
-): Promise<{ window: CountedWindow; result: Result }[]> {
+): Promise<{ window: CountedWindow; threadSeconds: number; result: Result }[]> {
   const outcomes = [];
   for (let turn = 0; turn < turns; turn++) {
     counters.select?.(turn);
     const readings: Reading[] = [];
     const read = (): void => void readings.push(takeReading(counters));
-    const result = await run({ before: read, after: read });
-    outcomes.push({ window: windowBetween(elementAt(readings, 0), elementAt(readings, 1)), result });
+    const spans: number[] = [];
+    const result = await run({ before: read, after: read, onSpan: (seconds) => spans.push(seconds) });
+    const window = windowBetween(elementAt(readings, 0), elementAt(readings, 1));
+    // The model reports no span, because its readings take no time.
+    outcomes.push({ window, threadSeconds: spans[0] ?? window.seconds, result });
   }
   return outcomes;
 }

@@ -12,12 +12,12 @@ import {
   layOutDma,
   onNode,
 } from "@pmon-bench/workloads";
+import { UNIT_COSTS } from "./costs.js";
 import { Skipped } from "./measurement.js";
 import type { Machine } from "../machine.js";
 
 /** Where a scratch file may go when the user names no path. */
 const DEFAULT_FOLDERS = [".", "/var/tmp"];
-const FILL_BYTES_PER_SECOND = 0.5e9;
 
 /** A drive, and the thread that drives it. */
 export interface PlannedDrive {
@@ -80,7 +80,7 @@ export function planDrive(wanted: DriveRequest, machine: Machine): PlannedDrive 
     cpu,
     place: { socket: sockets.length === 1 ? (sockets[0] ?? null) : null, disks: disks.length },
     demands: fill ? [fill] : [],
-    setUpSeconds: fill ? bytes / FILL_BYTES_PER_SECOND : 0,
+    setUpSeconds: fill ? (bytes * UNIT_COSTS.scratchGB) / 1e9 : 0,
     async open(bench) {
       const file = { ...storage.open(), bytes, name: fill ? `the scratch file in ${path}` : path };
       try {

@@ -1,5 +1,6 @@
 import { Counting } from "@pmon-bench/hw-driver";
 import {
+  type CountedWindow,
   type CountingPlan,
   HostError,
   type Quantity,
@@ -7,6 +8,7 @@ import {
   type Traffic,
   type ObservedTraffic,
   joinPasses,
+  sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
 import { type Observer, sumTraffic } from "@pmon-bench/workloads";
@@ -52,34 +54,54 @@ export class KernelCounters {
     return this.#plan?.subjects ?? [];
   }
 
-  /** Takes at least `count` samples, and one for each pass that the counters need. */
+  /**
+   * Takes `count` samples, and at least one for each pass that the counters need. It stops sooner if `isEnough` says so,
+   * which is asked whenever every pass has had the same number.
+   */
   async watch<Sample>(
     count: number,
     run: (observer?: Observer) => Promise<Sample>,
     expect: (sample: Sample) => Traffic,
+    isEnough: (samples: readonly Sample[]) => boolean = () => false,
   ): Promise<{ samples: Sample[]; traffic: ObservedTraffic }> {
     const plan = this.#plan;
+    const samples: Sample[] = [];
+    const most = Math.max(count, this.passes);
+    const wantsMore = (): boolean => samples.length < most && !isEnough(samples);
     if (!plan) {
-      const samples = [];
-      while (samples.length < count) samples.push(await run());
+      while (wantsMore()) samples.push(await run());
       return { samples, traffic: { expected: sumTraffic(samples.map(expect)) } };
     }
     const counting = new Counting(this.target.host, plan, { kind: "system" }, this.target);
     try {
-      const turns = await countTurns(counting, Math.max(count, this.passes), run);
-      const samples = turns.map(({ result }) => result);
-      const counted = joinPasses(turns.map(({ window }) => window));
-      return { samples, traffic: { expected: sumTraffic(samples.map(expect)), counted } };
+      const windows = [];
+      const spans = [];
+      while (wantsMore()) {
+        const turns = await countTurns(counting, Math.min(this.passes, most - samples.length), run);
+        samples.push(...turns.map(({ result }) => result));
+        windows.push(...turns.map(({ window }) => window));
+        spans.push(...turns.map(({ threadSeconds }) => threadSeconds));
+      }
+      return {
+        samples,
+        traffic: { expected: sumTraffic(samples.map(expect)), ...joinWindows(windows, spans) },
+      };
     } finally {
       counting.close();
     }
   }
 }
 
+/** A pass's counts are scaled up by its share of the threads' time, which a slow reading does not lengthen. */
+function joinWindows(windows: readonly CountedWindow[], spans: readonly number[]): Omit<ObservedTraffic, "expected"> {
+  return { counted: joinPasses(windows, spans), threadSeconds: sumOf(spans, (seconds) => seconds) };
+}
+
 export function joinObservedTraffic(parts: readonly ObservedTraffic[]): ObservedTraffic {
   const windows = parts.flatMap(({ counted }) => counted ?? []);
+  const spans = parts.flatMap(({ threadSeconds }) => threadSeconds ?? []);
   return {
     expected: sumTraffic(parts.map(({ expected }) => expected)),
-    counted: windows.length > 0 ? joinPasses(windows) : undefined,
+    ...(windows.length > 0 && joinWindows(windows, spans)),
   };
 }

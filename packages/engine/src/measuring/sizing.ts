@@ -2,6 +2,7 @@ import {
   type Cpu,
   GiB,
   HostError,
+  KiB,
   type MemoryPlace,
   MiB,
   type Topology,
@@ -48,7 +49,11 @@ export function chooseCpu(machine: Room, cpuNode: number | undefined): Cpu {
   return elementAt(chooseTeam(machine, cpuNode, 1), 0);
 }
 
-const WORKER_BYTES = 12 * MiB;
+const WORKER_BYTES = 16 * MiB;
+const THREAD_BYTES = 256 * KiB;
+
+/** The one JavaScript worker and its native threads. */
+const teamBytes = (threads: number): number => (threads > 0 ? WORKER_BYTES + threads * THREAD_BYTES : 0);
 
 interface Sizing {
   memory?: MemoryPlace | undefined;
@@ -73,7 +78,7 @@ export function chooseSize(
   const ids = cpus.map(({ id }) => id);
   const caches = assumedCacheBytes(topology, ids);
   const buffers = Math.max(1, cpuNodes(topology).length, memory === undefined ? 0 : topology.allowedNodes.length);
-  const overhead = topology.allowedCpus.length * WORKER_BYTES + TOUCH_BYTES;
+  const overhead = teamBytes(topology.allowedCpus.length) + TOUCH_BYTES;
   const room = [...groupBy(cpus, ({ node }) => memory ?? node)].flatMap(([place, local]) =>
     limits.flatMap((limit) => {
       if (limit.node !== null && !nodesFor(place, memory !== undefined, topology, runtime).includes(limit.node))
@@ -97,7 +102,7 @@ export function checkMemory(demands: readonly Demand[], extraBytes: number, { to
     ),
   }));
   const workers = unique(demands.flatMap(({ cpus }) => cpus)).length;
-  const total = sumOf(buffers, ({ bytes }) => bytes) + extraBytes + workers * WORKER_BYTES;
+  const total = sumOf(buffers, ({ bytes }) => bytes) + extraBytes + teamBytes(workers);
   const tightestFirst = limits.toSorted(
     (a, b) => Number(a.node !== null) - Number(b.node !== null) || a.availableBytes - b.availableBytes,
   );
@@ -106,7 +111,7 @@ export function checkMemory(demands: readonly Demand[], extraBytes: number, { to
       node === null ? total : sumOf(buffers, ({ bytes, nodes }) => (nodes.includes(node) ? bytes / nodes.length : 0));
     if (needed > availableBytes) {
       throw new HostError(
-        `This needs ${formatSize(needed)}${node === null ? ` with its ${plural(workers, "worker")}` : ""}, more than the ${formatSize(availableBytes)} ${description}. Ask for a smaller size, or fewer threads.`,
+        `This needs ${formatSize(needed)}${node === null ? ` with its ${plural(workers, "thread")}` : ""}, more than the ${formatSize(availableBytes)} ${description}. Ask for a smaller size, or fewer threads.`,
       );
     }
   }

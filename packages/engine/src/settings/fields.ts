@@ -66,6 +66,13 @@ export const team = threads
 export const seconds = z.number().positive().max(3600);
 export const budget = z.number().nonnegative().max(86_400);
 export const samples = z.int().min(1).max(1000);
+export const precision = parsedBy<number, number | `${number}%` | "off">((text) =>
+  /^(off|0%?)$/i.test(text) ? 0 : parseTolerance(text, "precision"),
+)
+  .optional()
+  .describe(
+    "Sampling stops once the 95% confidence interval is this tight, such as 1%. By default, and with off, all samples are taken.",
+  );
 export const id = z.int().nonnegative();
 export const memoryPlace = parsedBy(parseMemoryPlace);
 export const path = z
@@ -91,7 +98,8 @@ export const STREAMING = {
   size: sizeOrAuto.describe("The total of all arrays of all threads"),
   seconds: seconds.default(0.25).describe("Measuring time of each point"),
   samples: samples.default(5),
-  tuneSeconds: seconds.default(0.4).describe("Time for choosing each variant"),
+  precision,
+  tuneSeconds: seconds.default(0.4).describe("Time for each trial of the variants"),
   variant,
 };
 export const CHASING = { mode: name("mode", CHASE_MODES).default("tlb-friendly"), seed: id.default(1) };

@@ -20,11 +20,11 @@ import {
 import { openCountable } from "../counting/countable.js";
 import { tryCounting } from "../counting/target.js";
 import { z } from "zod";
-import { warmStream } from "../measuring/stream.js";
+import { planWarmStream } from "../measuring/stream.js";
 import { countTurns } from "../measuring/counted-window.js";
-import { streamSetUpSeconds } from "../measuring/estimates.js";
-import { warmChase } from "../measuring/chase.js";
-import { type Measurement, Skipped } from "../measuring/measurement.js";
+import { dispatchSeconds } from "../measuring/estimates.js";
+import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
+import { type Measurement, type Services, Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize, threadCounts } from "../measuring/sizing.js";
 import {
@@ -60,12 +60,13 @@ const TUNE_SECONDS = 0.4;
 interface Prepared {
   run(seconds: number, observer?: Observer): Promise<ThreadSpan[]>;
   verify(): Promise<void> | void;
+  chosen?: Pick<CountedKernel, "variant" | "trials" | "sharedTrial">;
 }
 
-interface Kernel {
+interface Kernel extends Pick<Measurement<unknown>, "seconds" | "trial"> {
   demand: Demand;
   sizeBytes: number;
-  prepare(bench: Workbench): Promise<Prepared>;
+  prepare(bench: Workbench, services?: Services): Promise<Prepared>;
 }
 
 function kernelOf(name: string, threads: number, settings: CountersSettings, machine: Machine): Kernel {
@@ -81,13 +82,17 @@ function kernelOf(name: string, threads: number, settings: CountersSettings, mac
         verify: () => workload.verify(),
       };
     };
-    return { demand, sizeBytes: demand.bytesPerThread, prepare };
+    return { demand, sizeBytes: demand.bytesPerThread, seconds: warmChaseSeconds(demand, machine), prepare };
   }
   const demand = layOutStream(findStreamKernel(name), cpus, wantedBytes, where);
   const candidates = machine.runtime.variants(demand.kernel, settings.variant);
-  const prepare = async (bench: Workbench): Promise<Prepared> =>
-    (await warmStream(bench, demand, candidates, TUNE_SECONDS, settings.seconds)).workload;
-  return { demand, sizeBytes: demand.sizeBytes, prepare };
+  const timing = { tuneSeconds: TUNE_SECONDS, sampleSeconds: settings.seconds };
+  const { warm, ...setUp } = planWarmStream(demand, candidates, timing, machine);
+  const prepare = async (bench: Workbench, services?: Services): Promise<Prepared> => {
+    const { workload, chosen } = await warm(bench, services?.choice);
+    return { run: (seconds, observer) => workload.run(seconds, observer), verify: () => workload.verify(), chosen };
+  };
+  return { demand, sizeBytes: demand.sizeBytes, ...setUp, prepare };
 }
 
 /** Runs each kernel once for each pass of the plan, so that no counter is multiplexed. */
@@ -95,8 +100,8 @@ function planCounters(settings: CountersSettings, plan: CountingPlan, machine: M
   const { target } = machine;
   const { passCount } = plan;
 
-  async function count(bench: Workbench, name: string, kernel: Kernel): Promise<CountedKernel> {
-    const workload = await kernel.prepare(bench);
+  async function count(bench: Workbench, name: string, kernel: Kernel, services?: Services): Promise<CountedKernel> {
+    const workload = await kernel.prepare(bench, services);
     const cpus = kernel.demand.cpus.map(({ id }) => id);
     const threads = bench.pool.threads.filter(({ cpu }) => cpus.includes(cpu));
     const counting = new Counting(target.host, plan, { kind: "threads", threads }, target);
@@ -109,7 +114,7 @@ function planCounters(settings: CountersSettings, plan: CountingPlan, machine: M
       counts: counts.filter(({ runningNs }) => runningNs !== "0"),
       threads: result,
     }));
-    return { kernel: name, cpus, sizeBytes: kernel.sizeBytes, passes };
+    return { kernel: name, cpus, sizeBytes: kernel.sizeBytes, ...workload.chosen, passes };
   }
 
   const counts = threadCounts(settings.threads, onNode(machine.topology, settings.cpuNode));
@@ -118,9 +123,10 @@ function planCounters(settings: CountersSettings, plan: CountingPlan, machine: M
       const kernel = kernelOf(name, threads, settings, machine);
       return {
         label: `${name} under counters, ${plural(passCount, "pass")}`,
-        seconds: streamSetUpSeconds(kernel.demand, TUNE_SECONDS) + passCount * settings.seconds,
+        seconds: kernel.seconds + passCount * settings.seconds + dispatchSeconds(passCount, threads),
+        trial: kernel.trial,
         demands: [kernel.demand],
-        run: (bench) => count(bench, name, kernel),
+        run: (bench, services) => count(bench, name, kernel, services),
       };
     }),
   );

@@ -11,6 +11,7 @@ import {
   formatSize,
   mergeHistograms,
   totalCount,
+  workPerSecond,
 } from "@pmon-bench/pmon-core";
 import {
   DMA_KERNELS,
@@ -25,10 +26,12 @@ import {
   layOutDma,
 } from "@pmon-bench/workloads";
 import { z } from "zod";
+import { UNIT_COSTS } from "../measuring/costs.js";
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
 import { type Measurement, planPoint } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
+import { type Sampling, isPrecise, samplingSeconds } from "../measuring/stopping.js";
 import { MOST_QUEUED, parseMemoryPlace } from "../settings/values.js";
 import {
   PLACE,
@@ -38,6 +41,7 @@ import {
   name,
   parsedBy,
   path,
+  precision,
   samples,
   seconds,
   sizeOrAuto,
@@ -61,11 +65,9 @@ const dmaSchema = z.strictObject({
     .describe("NUMA nodes for the buffer, interleaved, or all"),
   seconds: seconds.default(0.5).describe("Measuring time of each point"),
   samples: samples.default(5),
+  precision,
 });
 type DmaSettings = z.output<typeof dmaSchema>;
-
-/** Setting up a queue and letting it drain. */
-const SAMPLE_OVERHEAD_SECONDS = 0.02;
 
 /** Starts counting one direction's bytes in the block layer, and returns a function that gives the count so far. */
 function watchBlockLayer({ storage: { sectors } }: PlannedDrive, toHost: boolean): () => number | null {
@@ -83,7 +85,7 @@ interface DmaPlan {
 }
 
 export function planDma(
-  settings: Omit<DmaSettings, "measure">,
+  settings: Omit<DmaSettings, "measure" | "precision"> & Sampling,
   machine: Machine,
   kernelCounters = new KernelCounters(machine.target, []),
 ): DmaPlan {
@@ -96,6 +98,8 @@ export function planDma(
     machine,
   );
   const { engine, cpu } = drive;
+  const warmUpSeconds = Math.min(seconds / samples, 0.1);
+  const sampling = samplingSeconds(settings, kernelCounters.passes, UNIT_COSTS.dmaSample);
   const layouts = kernels.flatMap((kernel) =>
     places.flatMap((memory) =>
       blockSizes.flatMap((blockBytes) =>
@@ -109,12 +113,17 @@ export function planDma(
   async function measure(bench: Workbench, layout: DmaLayout, file: DataFile): Promise<DmaPoint> {
     const { kernel, blockBytes, queueDepth } = layout;
     const workload = await DmaWorkload.prepare(bench, layout, file);
-    await workload.run(Math.min(seconds / samples, 0.1));
+    await workload.run(warmUpSeconds);
     const blockLayerBytes = watchBlockLayer(drive, kernel.toHost);
     const taken = await kernelCounters.watch(
       samples,
       (observer) => workload.run(seconds / samples, observer),
       ({ thread }) => workload.expected(thread, drive.place, rules),
+      (transfers) =>
+        isPrecise(
+          transfers.map(({ thread }) => workPerSecond([thread])),
+          settings,
+        ),
     );
     return {
       kernel: kernel.name,
@@ -139,7 +148,12 @@ export function planDma(
     return planPoint({ label: `${kernel.name}, ${formatSize(blockBytes)} × ${queueDepth}${place}` }, () => {
       checkMemoryPlace(topology, memory);
       return {
-        seconds: (index === 0 ? drive.setUpSeconds : 0) + (samples + 1) * (seconds / samples + SAMPLE_OVERHEAD_SECONDS),
+        seconds:
+          (index === 0 ? drive.setUpSeconds : 0) +
+          warmUpSeconds +
+          UNIT_COSTS.dmaSample +
+          UNIT_COSTS.pageCheck +
+          sampling,
         demands: [...drive.demands, layout],
         run: async (bench) => measure(bench, layout, (file ??= await drive.open(bench))),
       };

@@ -1,16 +1,24 @@
-import { type LoadedCurve, type LoadedPoint, elementAt, mergeHistograms, plural } from "@pmon-bench/pmon-core";
+import {
+  type LoadedCurve,
+  type LoadedPoint,
+  elementAt,
+  mergeHistograms,
+  plural,
+  workPerSecond,
+} from "@pmon-bench/pmon-core";
 import { loadedPointOf } from "@pmon-bench/analysis";
 import { findMix, layOutChase, layOutStream, sumTraffic } from "@pmon-bench/workloads";
 import { z } from "zod";
-import { warmStream } from "../measuring/stream.js";
-import { chaseSetUpSeconds, dispatchSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
-import { nextLoad } from "../measuring/knee.js";
-import { warmChase } from "../measuring/chase.js";
+import { planWarmStream } from "../measuring/stream.js";
+import { dispatchSeconds } from "../measuring/estimates.js";
+import { FEWEST_POINTS, MOST_POINTS, visitLoads } from "../measuring/knee.js";
+import { sharedChase, warmChaseSeconds } from "../measuring/chase.js";
 import { type Measurement, Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize, chooseTeam } from "../measuring/sizing.js";
 import { DRAM_QUANTITIES, KernelCounters, joinObservedTraffic } from "../measuring/kernel-counters.js";
 import { BATCH_LOADS, injectorCpus, runLoaded } from "../measuring/loaded-chase.js";
+import { isPrecise, samplingSeconds } from "../measuring/stopping.js";
 import { CHASING, PLACE, STREAMING, budget, mixes, samples, seconds, team } from "../settings/fields.js";
 import { defineStep, stepPlan } from "./step.js";
 
@@ -18,7 +26,7 @@ const loadedLatencySchema = z.strictObject({
   measure: z.literal("loaded-latency"),
   mixes,
   threads: team.describe("The chase and the injectors together"),
-  budget: budget.default(3).describe("Seconds for each curve"),
+  budget: budget.default(3).describe("Measuring time of each curve, which sets its number of points"),
   ...STREAMING,
   seconds: seconds.default(0.15).describe("Measuring time of each point"),
   samples: samples.default(3),
@@ -27,45 +35,34 @@ const loadedLatencySchema = z.strictObject({
 });
 type LoadedLatencySettings = z.output<typeof loadedLatencySchema>;
 
-/** Every curve has points at these shares of the peak bandwidth, whatever the budget. */
-const FIRST_LOADS = [0, 0.02, 0.5, 0.8];
-
 type Visit = (bytesPerSecond: number | null) => Promise<LoadedPoint>;
 
-/** Measures the fixed loads, and then adds points where the curve bends most until the time is up. */
-async function findLoads(visit: Visit, most: number, seconds: number): Promise<LoadedPoint[]> {
-  const deadline = performance.now() + 1000 * seconds;
-  const points = [await visit(null)];
-  const peak = loadedPointOf(elementAt(points, 0)).injected.median;
-  for (const share of FIRST_LOADS) points.push(await visit(share * peak));
-  while (points.length + 1 <= most && performance.now() < deadline) {
-    const share = nextLoad(
-      points.map((point) => {
-        const { injected, latency } = loadedPointOf(point);
-        return {
-          offered: (point.offeredBytesPerSecond ?? peak) / peak,
-          achieved: injected.median / peak,
-          nsPerLoad: latency.median,
-        };
-      }),
-    );
-    if (share === undefined) break;
-    points.push(await visit(share * peak));
-  }
-  return points;
+/** The margin keeps a quotient such as 1.2 / 0.12 from rounding down. */
+function pointsWithin({ budget, seconds }: LoadedLatencySettings): number {
+  return Math.max(FEWEST_POINTS, Math.min(MOST_POINTS, Math.floor(budget / seconds + 1e-9)));
 }
 
-/** A point's samples are taken in separate rounds, so that a passing disturbance spoils only one of them. */
-async function traceCurve(
-  { budget, seconds, samples }: LoadedLatencySettings,
-  { source }: Machine,
-  visit: Visit,
-): Promise<LoadedPoint[]> {
-  // The model's results must not depend on how fast it runs.
-  const firstSeconds = source === "simulated" ? Infinity : budget / samples;
-  const visits = (await findLoads(visit, budget / seconds, firstSeconds)).map((first) => [first]);
-  for (let round = 1; round < samples; round++) {
-    for (const rounds of visits) rounds.push(await visit(elementAt(rounds, 0).offeredBytesPerSecond));
+/**
+ * A point's samples are taken in separate rounds, so that a passing disturbance spoils only one of them. It gets no
+ * further rounds once its latency is precise.
+ */
+async function traceCurve(settings: LoadedLatencySettings, visit: Visit): Promise<LoadedPoint[]> {
+  const visits: LoadedPoint[][] = [];
+  await visitLoads(pointsWithin(settings), async (bytesPerSecond) => {
+    const point = await visit(bytesPerSecond);
+    visits.push([point]);
+    const { injected, latency } = loadedPointOf(point);
+    return {
+      injectorBytesPerSecond: elementAt(point.samples, 0).injectors.map((thread) => workPerSecond([thread])),
+      bytesPerSecond: injected.median,
+      nsPerLoad: latency.median,
+    };
+  });
+  for (let round = 1; round < settings.samples; round++) {
+    for (const rounds of visits) {
+      const latencies = rounds.map((point) => loadedPointOf(point).latency.median);
+      if (!isPrecise(latencies, settings)) rounds.push(await visit(elementAt(rounds, 0).offeredBytesPerSecond));
+    }
   }
   return visits.map((rounds) => ({
     offeredBytesPerSecond: elementAt(rounds, 0).offeredBytesPerSecond,
@@ -94,26 +91,29 @@ function planCurves(
     { memory },
   );
 
-  return settings.mixes.map(findMix).map(({ mix, kernel }) => {
+  // The injectors' slices lie behind the chase's, so one cycle serves every mix.
+  const chaseOn = sharedChase(beside);
+  const { passes } = kernelCounters;
+  const pointSeconds = samplingSeconds(settings, 1, dispatchSeconds(passes, teamCpus.length));
+
+  return settings.mixes.map(findMix).map(({ mix, kernel }, index) => {
     const layout = layOutStream(kernel, cpus, chooseSize(settings.size, cpus, machine, sizing), { memory, beside });
     const candidates = machine.runtime.variants(kernel, settings.variant);
+    const setUp = planWarmStream(layout, candidates, { tuneSeconds, sampleSeconds: seconds }, machine);
     return {
       label: `latency beside ${plural(cpus.length, "injector")}, ${mix.name}`,
       seconds:
-        Math.max(
-          settings.budget,
-          (1 + FIRST_LOADS.length) * kernelCounters.passes * (seconds + dispatchSeconds(samples, teamCpus.length)),
-        ) +
-        chaseSetUpSeconds(beside) +
-        streamSetUpSeconds(layout, tuneSeconds),
+        pointsWithin(settings) * pointSeconds + setUp.seconds + (index === 0 ? warmChaseSeconds(beside, machine) : 0),
+      trial: setUp.trial,
       demands: [beside, layout],
-      async run(bench) {
-        const { workload: stream } = await warmStream(bench, layout, candidates, tuneSeconds, seconds);
-        const chase = await warmChase(bench, beside);
-        const points = await traceCurve(settings, machine, async (offeredBytesPerSecond) => {
+      async run(bench, services) {
+        const { workload: stream, chosen } = await setUp.warm(bench, services?.choice);
+        const chase = await chaseOn(bench);
+        const points = await traceCurve(settings, async (offeredBytesPerSecond) => {
           const taken = await kernelCounters.watch(
             1,
-            (observer) => runLoaded(bench, [chase, stream], seconds / samples, offeredBytesPerSecond, observer),
+            (observer) =>
+              runLoaded(bench, [chase, stream], seconds / samples / passes, offeredBytesPerSecond, observer),
             (sample) =>
               sumTraffic([
                 chase.expected(sample.chase, machine.rules),
@@ -130,7 +130,7 @@ function planCurves(
         await stream.verify();
         return {
           mix,
-          variant: stream.variant.name,
+          ...chosen,
           chase: {
             cpu: chaser.id,
             sizeBytes: beside.bytesPerThread,

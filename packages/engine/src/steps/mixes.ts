@@ -1,6 +1,7 @@
 import { type Workbench, findMix } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
+import type { Services } from "../measuring/measurement.js";
 import { chooseTeam } from "../measuring/sizing.js";
 import { planStream } from "../measuring/stream.js";
 import { PLACE, STREAMING, mixes, team } from "../settings/fields.js";
@@ -18,7 +19,7 @@ export const MIXES_STEP = defineStep(mixesSchema, "mixes", (settings, machine) =
     return {
       ...stream,
       label: `peak bandwidth, ${mix.name}`,
-      run: async (bench: Workbench) => ({ ...(await stream.run(bench)), mix }),
+      run: async (bench: Workbench, services?: Services) => ({ ...(await stream.run(bench, services)), mix }),
     };
   });
   return stepPlan({ measurements, metrics, gather: (points) => ({ subjects: metrics, points }) });

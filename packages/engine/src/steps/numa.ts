@@ -8,12 +8,14 @@ import type { Machine } from "../machine.js";
 import { chooseSize, chooseTeam } from "../measuring/sizing.js";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
 import { CHASING, STREAMING, id, list, memoryPlace, streamKernel, team } from "../settings/fields.js";
+import { type NodeCell, sampleNodePairs } from "./node-pairs.js";
 import { defineStep, stepPlan } from "./step.js";
 
 const numaSchema = z.strictObject({
   measure: z.literal("numa"),
   cpuNodes: list(id).optional(),
   memNodes: list(memoryPlace).optional(),
+  allPairs: z.boolean().optional().describe("Measure the whole matrix even on a host of more than four nodes"),
   kernel: streamKernel.default("load"),
   threads: team.describe("On each node"),
   ...STREAMING,
@@ -39,11 +41,12 @@ function planPair(
   );
   return {
     seconds: stream.seconds + chase.seconds,
+    trial: stream.trial,
     demands: [...stream.demands, ...chase.demands],
-    run: async (bench) => ({
+    run: async (bench, services) => ({
       cpuNode,
       memory,
-      bandwidth: await stream.run(bench),
+      bandwidth: await stream.run(bench, services),
       latency: await chase.run(bench),
     }),
   };
@@ -57,7 +60,7 @@ function whyNoRemote({ topology }: Machine): string | undefined {
   return `${cause}, so the remote tests were skipped.`;
 }
 
-/** Each node with CPUs against each node with memory (CXL included), and against all of those interleaved. */
+/** Each node with CPUs against each node with memory (CXL included), and against all of those interleaved. Of many nodes, a sample of the pairs. */
 export const NUMA_STEP = defineStep(
   numaSchema,
   "numa",
@@ -66,14 +69,22 @@ export const NUMA_STEP = defineStep(
     const { metrics } = kernelCounters;
     const { allowedNodes } = machine.topology;
     const places = settings.memNodes ?? [...allowedNodes, ...(allowedNodes.length > 1 ? ["interleaved" as const] : [])];
-    const measurements = (settings.cpuNodes ?? cpuNodes(machine.topology)).flatMap((cpuNode) =>
-      places.map((memory) =>
-        planPoint({ label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`, cell: [cpuNode, memory] }, () =>
-          planPair(cpuNode, memory, settings, machine, kernelCounters),
-        ),
+    const cells = (settings.cpuNodes ?? cpuNodes(machine.topology)).flatMap((cpuNode) =>
+      places.map((memory): NodeCell => [cpuNode, memory]),
+    );
+    const isNamed = Boolean(settings.allPairs) || Boolean(settings.cpuNodes ?? settings.memNodes);
+    const chosen = new Set(isNamed ? cells : sampleNodePairs(cells, machine.topology));
+    const leftOut = cells.filter((cell) => !chosen.has(cell));
+    const measurements = [...chosen].map(([cpuNode, memory]) =>
+      planPoint({ label: `node ${cpuNode} to ${formatMemoryPlace(memory)}`, cell: [cpuNode, memory] }, () =>
+        planPair(cpuNode, memory, settings, machine, kernelCounters),
       ),
     );
-    return stepPlan({ measurements, metrics, gather: (pairs) => ({ subjects: metrics, pairs }) });
+    return stepPlan({
+      measurements,
+      metrics,
+      gather: (pairs) => ({ subjects: metrics, pairs, ...(leftOut.length > 0 && { leftOut }) }),
+    });
   },
   whyNoRemote,
 );

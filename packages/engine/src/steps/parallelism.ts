@@ -3,7 +3,7 @@ import { z } from "zod";
 import { planChains } from "../measuring/chase.js";
 import { chooseCpu, chooseSize } from "../measuring/sizing.js";
 import { MOST_CHAINS } from "../settings/values.js";
-import { CHASING, PLACE, listOf, samples, seconds, sizeOrAuto } from "../settings/fields.js";
+import { CHASING, PLACE, listOf, precision, samples, seconds, sizeOrAuto } from "../settings/fields.js";
 import { defineStep, stepPlan } from "./step.js";
 
 const parallelismSchema = z.strictObject({
@@ -12,6 +12,7 @@ const parallelismSchema = z.strictObject({
   size: sizeOrAuto,
   seconds: seconds.default(0.1).describe("Measuring time of each number of chains"),
   samples: samples.default(5),
+  precision,
   ...CHASING,
   ...PLACE,
 });

@@ -10,9 +10,8 @@ import {
   workPerSecond,
 } from "@pmon-bench/pmon-core";
 import { type ChaseLayout, findStreamKernel, layOutChase, layOutStream, takeTurns } from "@pmon-bench/workloads";
-import { warmStream } from "../measuring/stream.js";
-import { chaseSetUpSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
-import { warmChase } from "../measuring/chase.js";
+import { planWarmStream } from "../measuring/stream.js";
+import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
 import { injectorCpus, runLoaded } from "../measuring/loaded-chase.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
@@ -67,7 +66,7 @@ export function distanceProbe(remote: Chasing, timing: Timing, machine: Machine)
     name: "chase, local and remote",
     amounts,
     roundSeconds: amounts.length * timing.seconds,
-    setUpSeconds: 2 * chaseSetUpSeconds(elementAt(layouts, 0)),
+    setUpSeconds: 2 * warmChaseSeconds(elementAt(layouts, 0), machine),
     demands: layouts,
     async open(bench) {
       const chases = [await warmChase(bench, elementAt(layouts, 0)), await warmChase(bench, elementAt(layouts, 1))];
@@ -92,20 +91,16 @@ export function loadProbe(chasing: Chasing, timing: Timing, machine: Machine): P
     memory,
     beside,
   });
+  const plainest = machine.runtime.variants(kernel).slice(0, 1);
+  const setUp = planWarmStream(layout, plainest, { tuneSeconds: 0, sampleSeconds: timing.seconds }, machine);
   return {
     name: `${whereOf(chasing)} chase, idle and loaded`,
     amounts: LOADS,
     roundSeconds: LOADS.length * timing.seconds,
-    setUpSeconds: chaseSetUpSeconds(beside) + streamSetUpSeconds(layout) + timing.seconds,
+    setUpSeconds: warmChaseSeconds(beside, machine) + setUp.seconds + timing.seconds,
     demands: [beside, layout],
     async open(bench) {
-      const { workload: stream } = await warmStream(
-        bench,
-        layout,
-        machine.runtime.variants(kernel).slice(0, 1),
-        0,
-        timing.seconds,
-      );
+      const { workload: stream } = await setUp.warm(bench);
       const peak = workPerSecond(await stream.run(timing.seconds));
       const chase = await warmChase(bench, beside);
       return {
@@ -126,12 +121,13 @@ function companionProbe(
   measured: ChaseLayout,
   other: ChaseLayout,
   timing: Timing,
+  machine: Machine,
 ): Probe {
   return {
     ...label,
     amounts: COMPANION_CHAINS,
     roundSeconds: COMPANION_CHAINS.length * timing.seconds,
-    setUpSeconds: 2 * chaseSetUpSeconds(measured),
+    setUpSeconds: warmChaseSeconds(measured, machine) + warmChaseSeconds(other, machine),
     demands: [measured, other],
     async open(bench) {
       const [chase, companion] = [await warmChase(bench, measured), await warmChase(bench, other)];
@@ -169,6 +165,7 @@ export function filterProbe(chasing: Chasing, ignored: Chasing, timing: Timing, 
     measured,
     other,
     timing,
+    machine,
   );
 }
 
@@ -179,6 +176,12 @@ export function hitProbes(chasing: Chasing, timing: Timing, machine: Machine): P
   if (bytes === undefined) return [];
   const other = layOutChase(cpu, bytes, "tlb-friendly", 1, { memory: chasing.memory, beside });
   return [
-    companionProbe({ name: `${whereOf(chasing)} chase beside cache hits`, role: "cached" }, beside, other, timing),
+    companionProbe(
+      { name: `${whereOf(chasing)} chase beside cache hits`, role: "cached" },
+      beside,
+      other,
+      timing,
+      machine,
+    ),
   ];
 }

@@ -60,7 +60,8 @@ function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbe
 }
 
 function openCounters({ plan }: Batch<Task>, probe: Probe, bench: Workbench, { target }: Machine): TurnCounters {
-  const { threads } = bench.pool;
+  const cpus = new Set(probe.demands.flatMap((demand) => demand.cpus.map(({ id }) => id)));
+  const threads = bench.pool.threads.filter(({ cpu }) => cpus.has(cpu));
   if (!plan) return threadFaultCounters(threads);
   return new Counting(target.host, plan, probe.scope ?? { kind: "threads", threads }, {
     ...target,

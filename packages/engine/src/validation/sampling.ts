@@ -1,9 +1,10 @@
 import { PROC_FAULTS } from "@pmon-bench/hw-driver";
-import { type FormulaResult, type FormulaSamples, elementAt, groupBy, sumOf } from "@pmon-bench/pmon-core";
+import { type FormulaResult, type FormulaSamples, elementAt, groupBy, sumOf, unique } from "@pmon-bench/pmon-core";
 import { judge } from "@pmon-bench/analysis";
 import type { Workbench } from "@pmon-bench/workloads";
+import { UNIT_COSTS } from "../measuring/costs.js";
 import { dispatchSeconds } from "../measuring/estimates.js";
-import type { Measurement } from "../measuring/measurement.js";
+import type { Measurement, Services } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { intoBatches } from "./batches.js";
 import type { ScheduledFormula, UnsupportedFormula } from "./formulas.js";
@@ -16,6 +17,9 @@ export interface ProbedFormula extends ScheduledFormula {
 
 /** Keeps the run file's size in bounds, however large the budget. */
 const MOST_ROUNDS = 50;
+/** What the model is charged for setting a kernel up, and for one cold sweep of each amount. */
+const MODEL_SET_UP_SECONDS = 0.1;
+const MODEL_SWEEPS_SECONDS = 0.25;
 
 /** Tasks that share a probe. */
 type ProbeTasks = [Task, ...Task[]];
@@ -24,18 +28,31 @@ function byProbe<Item extends { probe: Probe }>(tasks: readonly Item[]): [Item, 
   return [...groupBy(tasks, ({ probe }) => probe.name).values()];
 }
 
+function passesOf(tasks: readonly Pick<Task, "scheduled">[], { target }: Machine): number {
+  return sumOf(intoBatches(tasks, target), ({ plan }) => plan?.passCount ?? 1);
+}
+
+/** The model's time for one round. It takes no measured cost, so that its results stay the same when those are measured anew. */
+function modelRoundSeconds(tasks: ProbeTasks, { repeats, idleSeconds }: Effort, machine: Machine): number {
+  const { endsByWork, roundSeconds } = tasks[0].probe;
+  const samples = repeats * (endsByWork ? MODEL_SWEEPS_SECONDS : roundSeconds);
+  return MODEL_SET_UP_SECONDS + passesOf(tasks, machine) * (samples + 2 * idleSeconds);
+}
+
 /** Estimates the time of one round on a real server, for tasks that share a probe. */
 function estimateRoundSeconds(
   tasks: readonly Pick<Task, "scheduled" | "probe">[],
   { repeats, idleSeconds }: Effort,
-  { target }: Machine,
+  machine: Machine,
 ): number {
   const { probe } = elementAt(tasks, 0);
-  const dispatch = dispatchSeconds(
-    probe.amounts.length,
-    sumOf(probe.demands, ({ cpus }) => cpus.length),
-  );
-  const passes = sumOf(intoBatches(tasks, target), ({ plan }) => plan?.passCount ?? 1);
+  const dispatch =
+    dispatchSeconds(
+      probe.amounts.length,
+      sumOf(probe.demands, ({ cpus }) => cpus.length),
+    ) +
+    probe.amounts.length * UNIT_COSTS.settle;
+  const passes = passesOf(tasks, machine);
   const warmUp = probe.roundSeconds / probe.amounts.length;
   return probe.setUpSeconds + warmUp + passes * (repeats * (probe.roundSeconds + dispatch) + 2 * idleSeconds);
 }
@@ -49,24 +66,25 @@ function inconclusiveKernels(check: FormulaSamples, { source }: Machine): string
 }
 
 /**
- * Runs rounds and times them. On the model a round is charged its estimated time on a real server, so that the number of
+ * Runs rounds and times them. On the model a round is charged a nominal time, so that the number of
  * rounds does not depend on the speed or load of the host.
  */
 class Rounds {
   /** The formulas that a kernel failed for. None of them may be judged without it. */
   readonly lost = new Set<FormulaSamples>();
   readonly #byProbe = new Map<string, { done: number; lastSeconds: number }>();
-  #estimatedSeconds = 0;
+  #chargedSeconds = 0;
 
   constructor(
     private readonly bench: Workbench,
     private readonly effort: Effort,
     private readonly machine: Machine,
-    private readonly lose: Parameters<Measurement<unknown>["run"]>[2],
+    private readonly lose: Services["lose"],
+    private readonly onRound: () => void,
   ) {}
 
   #nowSeconds(): number {
-    return this.machine.source === "simulated" ? this.#estimatedSeconds : performance.now() / 1000;
+    return this.machine.source === "simulated" ? this.#chargedSeconds : performance.now() / 1000;
   }
 
   #historyOf([{ probe }]: ProbeTasks): { done: number; lastSeconds: number } {
@@ -85,9 +103,10 @@ class Rounds {
       this.lose(`${left.map(({ check }) => check.metric.name).join(", ")} against ${tasks[0].probe.name}`, error);
       for (const { check } of left) this.lost.add(check);
     }
-    if (machine.source === "simulated") this.#estimatedSeconds += estimateRoundSeconds(tasks, effort, machine);
+    if (machine.source === "simulated") this.#chargedSeconds += modelRoundSeconds(tasks, effort, machine);
     const done = this.#historyOf(tasks).done + 1;
     this.#byProbe.set(tasks[0].probe.name, { done, lastSeconds: this.#nowSeconds() - start });
+    this.onRound();
   }
 
   /** The kernel that has had the least time goes next, so a slow one that stays inconclusive cannot starve the others. */
@@ -109,6 +128,28 @@ class Rounds {
   }
 }
 
+/** Later rounds add to a check's lists, and a kernel's samples count only once its results have been verified. */
+function copyOf(check: FormulaSamples): FormulaSamples {
+  const series = check.series.map((ofKernel) => ({ ...ofKernel, samples: [...ofKernel.samples] }));
+  return { ...check, idle: [...check.idle], series };
+}
+
+/** Whether both test the same formula against the same thing, with the same counters beside it. */
+function isSameCheck(one: FormulaSamples, other: FormulaSamples): boolean {
+  const keyOf = ({ quantity, metric, tolerance, against, crossChecks, uncountedSockets }: FormulaSamples): string =>
+    JSON.stringify([
+      quantity,
+      metric.name,
+      metric.formula,
+      metric.misses,
+      tolerance,
+      against?.formula,
+      crossChecks?.map(({ formula }) => formula),
+      uncountedSockets,
+    ]);
+  return keyOf(one) === keyOf(other);
+}
+
 export function planSampling(
   entries: readonly (ProbedFormula | UnsupportedFormula)[],
   effort: Effort,
@@ -126,7 +167,7 @@ export function planSampling(
     reserveSeconds: probed.length > 0 ? effort.budget : 0,
     demands: probes.flatMap(({ demands }) => demands),
     extraBytes: Math.max(0, ...probes.map(({ extraBytes }) => extraBytes ?? 0)),
-    async run(bench, announce, lose) {
+    async run(bench, { announce, lose, keep, kept = [] } = {}) {
       const tasks: Task[] = [];
       const checks = entries.map((entry): FormulaResult => {
         if ("unsupported" in entry) return entry;
@@ -136,11 +177,20 @@ export function planSampling(
           idle: [],
           series: [],
         };
+        const earlier = kept.find((saved) => isSameCheck(saved, check));
+        if (earlier) Object.assign(check, copyOf(earlier));
         tasks.push(...entry.probes.map((probe) => ({ scheduled: entry, check, probe })));
         return check;
       });
-      const rounds = new Rounds(bench, effort, machine, lose);
-      for (const group of byProbe(tasks)) {
+      const rounds: Rounds = new Rounds(bench, effort, machine, lose, () =>
+        keep?.(
+          unique(tasks.map(({ check }) => check))
+            .filter((check) => check.series.length > 0 && !rounds.lost.has(check))
+            .map(copyOf),
+        ),
+      );
+      const unsampled = tasks.filter(({ check, probe }) => !check.series.some(({ kernel }) => kernel === probe.name));
+      for (const group of byProbe(unsampled)) {
         const { name } = group[0].probe;
         announce?.(`counting ${name}`, estimates.get(name) ?? 0);
         await rounds.run(group);

@@ -1,4 +1,4 @@
-import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt } from "@pmon-bench/pmon-core";
+import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt, sumOf } from "@pmon-bench/pmon-core";
 import {
   ColdSweep,
   DmaWorkload,
@@ -17,7 +17,8 @@ import {
   planColdSweep,
 } from "@pmon-bench/workloads";
 import type { PlannedDrive } from "../measuring/drive.js";
-import { streamSetUpSeconds } from "../measuring/estimates.js";
+import { UNIT_COSTS } from "../measuring/costs.js";
+import { passSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
 import type { Machine } from "../machine.js";
 import { chooseSize } from "../measuring/sizing.js";
 import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
@@ -34,8 +35,6 @@ type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
 /** If the set allows it, the largest sample moves at least this much, so that on a slow host the runtime's own traffic stays a small share. */
 const LEAST_LARGEST_BYTES = 1e9;
-/** For estimates: what the threads of a small host move together. */
-const SLOW_BYTES_PER_SECOND = 10e9;
 
 export function streamProbe(
   kernel: StreamKernel,
@@ -61,13 +60,19 @@ export function streamProbe(
     const largest = Math.max(least, await cold.workIn(seconds));
     return (share, observer) => cold.run(share * largest, rules, observer);
   };
+  // A cold sweep's sample takes a flush, the lead-in and its share of the room. Sizing the samples takes one more.
+  const sweepSeconds = (share: number): number => {
+    const leadIn = (sweep?.leadInBytes ?? 0) / layout.arrayBytes;
+    const pass = passSeconds(layout, UNIT_COSTS.streamGB);
+    return passSeconds(layout, UNIT_COSTS.flushGB) + leadIn * pass + share * (1 - leadIn) * pass;
+  };
   return {
     name: kernel.name + where,
     role,
-    // A cold sweep's sample takes a flush and at most one pass over the set.
-    ...timedRounds(sweep ? Math.min(seconds, (2 * layout.sizeBytes) / SLOW_BYTES_PER_SECOND) : seconds),
+    ...timedRounds(seconds),
+    ...(sweep && { roundSeconds: sumOf(SHARES, sweepSeconds) }),
     endsByWork: sweep !== undefined,
-    setUpSeconds: streamSetUpSeconds(layout),
+    setUpSeconds: streamSetUpSeconds(layout) + (sweep ? sweepSeconds(1) : 0),
     demands: [layout],
     async open(bench) {
       const workload = await StreamWorkload.prepare(bench, layout, variant);
@@ -131,11 +136,12 @@ export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: T
 
 export function touchProbes({ topology }: Machine): Probe[] {
   const cpus = chooseCpus(topology, Math.min(MOST_TOUCH_THREADS, coreCount(topology)));
+  const faultSeconds = (TOUCH_BYTES * UNIT_COSTS.faultGB) / 1e9;
   return TOUCH_KERNELS.map((kernel) => ({
     name: kernel.name,
-    amounts: SHARES,
-    setUpSeconds: 0.1,
-    roundSeconds: 0.3,
+    // The threads contend for the mmap lock, so more of them are no faster. Pages are touched a second time at no cost.
+    ...timedRounds(kernel.faultsPerPage * faultSeconds),
+    setUpSeconds: (1 - kernel.faultsPerPage) * faultSeconds,
     demands: [{ cpus, bytesPerThread: 0 }],
     extraBytes: TOUCH_BYTES,
     open(bench) {

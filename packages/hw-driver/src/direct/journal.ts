@@ -66,6 +66,7 @@ export class Journal {
       writeFileSync(`${this.#path}.new`, JSON.stringify(entry));
       renameSync(`${this.#path}.new`, this.#path);
     } catch (error) {
+      if (errorCode(error) === "ENOSPC") rmSync(`${this.#path}.new`, { force: true });
       throw new HostError(
         `Cannot write ${this.#path} (${errorCode(error) ?? "an error"}), so nothing was programmed. Make room there.`,
       );

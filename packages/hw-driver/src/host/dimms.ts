@@ -38,6 +38,8 @@ export function scrubDimm(raw: Buffer | undefined): Buffer | undefined {
 function dimmIn(raw: Buffer | undefined): Dimm[] {
   if (!isWhole(raw) || raw.readUInt16LE(AT.size) === 0) return [];
   const channel = placeIn(raw)
+    // Some firmware names the slot before the channel.
+    .map((text) => text.replace(/(dimm|slot)[ _#-]?\d+/gi, ""))
     .map((text) => /^.*(cpu|p|node|socket)[ _]?\d.*chan(nel)?[ _]?([a-z]\b|[a-z](?=_)|\d+)/i.exec(text)?.[0])
     .find(Boolean);
   return [{ megatransfers: raw.readUInt16LE(AT.configuredSpeed), channel }];

@@ -1,5 +1,6 @@
 import { readFileSync, readdirSync, realpathSync } from "node:fs";
 import { join, relative } from "node:path";
+import { outOfDescriptors } from "@pmon-bench/pmon-core";
 
 /** Files under a root, by relative paths. What cannot be read is undefined or empty. */
 export interface FileTree {
@@ -12,7 +13,10 @@ export interface FileTree {
 function orUndefined<Result>(attempt: () => Result): Result | undefined {
   try {
     return attempt();
-  } catch {
+  } catch (error) {
+    // Otherwise a CPU, a node or a PMU would seem to be absent.
+    const shortage = outOfDescriptors(error);
+    if (shortage) throw shortage;
     return undefined;
   }
 }

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { HostError, InputError, MiB, fileFailure } from "@pmon-bench/pmon-core";
+import { HostError, InputError, MiB, fileFailure, outOfDescriptors } from "@pmon-bench/pmon-core";
 import { cannotWrite, readTextFile } from "@pmon-bench/engine/files";
 
 export const LARGEST_OUTPUT_BYTES = 256 * MiB;
@@ -30,13 +30,20 @@ function makeFolder(folder: string): void {
 
 /** Makes the folder and proves that it can be written, so that no measurement is made in vain. */
 export function checkWritableFolder(folder: string, option: string): void {
+  const probe = join(folder, `.pmon-${process.pid}`);
   try {
     makeFolder(folder);
-    const probe = join(folder, `.pmon-${process.pid}`);
-    writeFileSync(probe, "probe");
-    rmSync(probe);
+    try {
+      writeFileSync(probe, "probe");
+    } finally {
+      // A full disk still makes the file, and refuses only its content.
+      if (existsSync(probe)) rmSync(probe);
+    }
   } catch (error) {
-    throw new HostError(`Cannot write in ${folder}: ${fileFailure(error)}. Choose another place with ${option}.`);
+    throw (
+      outOfDescriptors(error) ??
+      new HostError(`Cannot write in ${folder}: ${fileFailure(error)}. Choose another place with ${option}.`)
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { type Machine, type Plan, matchSteps } from "@pmon-bench/engine";
+import { type Machine, type Plan, isDefinitionOf, matchSteps } from "@pmon-bench/engine";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
 import { loadRun } from "./load-runs.js";
 
@@ -19,13 +19,13 @@ function hasSameModel(run: Run, { simulation }: Machine): boolean {
 }
 
 /**
- * The run to carry on with, if one has been begun, and its plans. One run file never mixes experiments or servers. A budget
- * gives another time share once a step that failed can run, so `replan` plans with the run's own.
+ * The run to carry on with, if one has been begun, and its plans. One run file never mixes experiments or servers. `replan`
+ * gives the plans that the run was begun with, where a budget or a later release now makes them differ.
  */
 export function runToResume(
   runFile: string,
   planned: Plan[],
-  replan: ((share: number) => Plan[]) | undefined,
+  replan: (run: Run) => Plan[],
   machine: Machine,
 ): { earlier: Run; plans: Plan[] } | undefined {
   if (!existsSync(runFile)) return undefined;
@@ -33,11 +33,9 @@ export function runToResume(
   const begun = `It was begun with: ${run.command.join(" ")}`;
   const definitions = run.experiments.map(({ definition }) => definition);
   const areSaved = (some: readonly Plan[]): boolean =>
-    same(
-      definitions,
-      some.map(({ experiment }) => experiment),
-    );
-  const plans = areSaved(planned) || !replan ? planned : replan(run.timeShare ?? 1);
+    some.length === definitions.length &&
+    some.every(({ experiment }, index) => isDefinitionOf(definitions[index], experiment));
+  const plans = areSaved(planned) ? planned : replan(run);
   if (!areSaved(plans))
     throw new InputError(
       `${runFile} is of other experiments or settings. Give the same, or choose another folder. ${begun}`,

@@ -5,16 +5,19 @@ import { DESCRIPTION, FRAME, INK } from "./theme.js";
 export interface Cell {
   row: string;
   column: string;
-  /** Null where the measurement failed. */
+  /** Null where there is no result. */
   value: number | null;
+  /** Why there is none. Only a failure is outlined. */
+  absence?: "failed" | "not run" | "left out";
   description: string;
 }
 
 const LARGEST_CELL = 64;
 const SMALLEST_LABELLED_CELL = 30;
 
-export function failedCell({ point }: FailedPoint): Pick<Cell, "value" | "description"> {
-  return { value: null, description: `${point}: failed` };
+export function failedCell({ point, pending }: FailedPoint): Omit<Cell, "row" | "column"> {
+  const absence = pending ? "not run" : "failed";
+  return { value: null, absence, description: `${point}: ${absence}` };
 }
 
 /** Rows and columns keep the order of the cells. */
@@ -28,7 +31,7 @@ export function heatMap(
   const most = Math.max(...cells.flatMap(({ value }) => value ?? []));
   const values = cells.map((cell) => ({
     ...cell,
-    label: cell.value === null ? "failed" : formatNumber(cell.value),
+    label: cell.value === null ? (cell.absence === "left out" ? "·" : cell.absence) : formatNumber(cell.value),
     ink: cell.value === null ? INK : cell.value > 0.55 * most ? "#fff" : "#111",
   }));
   const axis = { ticks: false, domain: false, labelAngle: 0, labelOverlap: true };
@@ -37,7 +40,7 @@ export function heatMap(
     encoding: { text: { field: "label" }, color: { field: "ink", type: "nominal", scale: null } },
   } as const;
   const hole = {
-    transform: [{ filter: "!isValid(datum.value)" }],
+    transform: [{ filter: "!isValid(datum.value) && datum.absence !== 'left out'" }],
     mark: { type: "rect" as const, fill: "transparent", stroke: INK, strokeDash: [3, 3] },
     encoding: DESCRIPTION,
   };
@@ -51,7 +54,7 @@ export function heatMap(
       y: { field: "row", type: "ordinal", sort: rows, title: titles.row, axis },
     },
     layer: [
-      ...(cells.some(({ value }) => value === null) ? [hole] : []),
+      ...(cells.some(({ value, absence }) => value === null && absence !== "left out") ? [hole] : []),
       {
         transform: [{ filter: "isValid(datum.value)" }],
         mark: { type: "rect" },

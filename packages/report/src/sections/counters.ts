@@ -5,12 +5,12 @@ import { folded, table } from "../page/parts.js";
 
 export function countersSection({ subjects, points, warnings }: Extract<Step, { type: "counters" }>): Content {
   const kernels = points.map((point) => {
-    const { seconds, values, speed } = valuesOfKernel(point, subjects);
+    const { seconds, threadSeconds, values, speed } = valuesOfKernel(point, subjects);
     const rows = values.map((value) => [
       value.name,
       value.socket ?? "–",
       `${formatAmount(value)} ${value.value === null ? "" : value.unit}`,
-      formatValueRate(value, seconds),
+      formatValueRate(value, seconds, threadSeconds),
       `${formatNumber(100 * value.runningShare)}%`,
     ]);
     const conditions = `${formatSize(point.sizeBytes)} at ${speed}; ${plural(point.passes.length, "pass")} in ${formatNumber(seconds)} s.`;

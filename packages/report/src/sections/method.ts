@@ -7,9 +7,9 @@ function shellWord(word: string): string {
 
 const OF_KERNELS = html`<p class="soft">
   Threads are pinned and start together, on memory that was touched beforehand. Each kernel's fastest variant is chosen
-  by trial and then measured afresh, and its results are checked. Bandwidth counts the bytes that the program reads and
-  writes, as STREAM does, so it leaves out the write-allocate reads (RFOs) that ordinary stores cause. GB is 10⁹ bytes
-  and GiB is 2³⁰.
+  by one trial for each class of placement and then measured afresh, and its results are checked. Bandwidth counts the
+  bytes that the program reads and writes, as STREAM does, so it leaves out the write-allocate reads (RFOs) that
+  ordinary stores cause. GB is 10⁹ bytes and GiB is 2³⁰.
 </p>`;
 const OF_RECORDINGS = html`<p class="soft">
   Another tool did the counting. Every figure is computed from its raw counts, and the metrics that it printed are not

@@ -18,7 +18,8 @@ export function observedTrafficRows(
 ): string[][] {
   const counted = traffic?.counted;
   if (!counted) return [];
-  const rate = (bytes: number): string => formatNumber(Math.round(bytes / counted.seconds / 1e7) / 100);
+  const seconds = traffic.threadSeconds ?? counted.seconds;
+  const rate = (bytes: number): string => formatNumber(Math.round(bytes / seconds / 1e7) / 100);
   return valueReader(subjects)(counted).map(({ name, socket, value }) => {
     const terms = traffic.expected[name as Quantity] ?? [];
     // Traffic whose socket is not known may all be on this one, or none of it.

@@ -4,7 +4,7 @@ import type { Content } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
 
 export function stepTables(step: Step, run: Run): Content {
-  return tablesOf(step, run).map(({ title, headings, rows, isDetail }) =>
-    folded(isDetail ? title : "Figures", table(headings, rows)),
+  return tablesOf(step, run).map(({ title, headings, rows, isDetail }, index) =>
+    folded(isDetail || index > 0 ? title : "Figures", table(headings, rows)),
   );
 }
