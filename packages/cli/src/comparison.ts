@@ -3,7 +3,7 @@ import { type Fleet, type Table, attentionTables, differenceTable, fleetHeadline
 import { parseTolerance } from "@pmon-bench/engine/values";
 import { type CompareOptions, type ReportOptions, compare, saveReport } from "@pmon-bench/library";
 import { given } from "./flags.js";
-import { formatTable, print, printJson } from "./terminal/output.js";
+import { formatTable, print, printJson, warn } from "./terminal/output.js";
 
 export interface CompareFlags {
   baseline?: string;
@@ -36,7 +36,7 @@ export async function reportOnRuns(
   reportFile: string,
   flags: CompareFlags & ReportOptions,
 ): Promise<number> {
-  const fleet = await compare(paths, compareOptionsOf(flags));
+  const fleet = await compare(paths, { ...compareOptionsOf(flags), onNotice: warn });
   await saveReport(fleet, reportFile, flags);
   const { comparisons, source, threshold, absent } = fleet;
   const groups = fleet.groups.map(({ hardware, runs, outliers }) => ({

@@ -1,6 +1,6 @@
 // Parsers for values that only flags have. Those that experiment files share are in the engine.
 import { parseNumber, shareIn } from "@pmon-bench/engine/values";
-import { CHANNEL_BYTES, HIGHEST_ID, type Host, InputError, parseSize } from "@pmon-bench/pmon-core";
+import { HIGHEST_ID, InputError, parseSize } from "@pmon-bench/pmon-core";
 
 /** Parses a flag's value if the flag was given. */
 export function given<Value>(text: string | undefined, parse: (text: string) => Value): Value | undefined {
@@ -37,14 +37,4 @@ export function parseRate(text: string): number {
   // Gb/s means bits and is 8 times smaller, so it is refused.
   if (size !== undefined && !/[KMGT]i?b$/.test(size)) return parseSize(size);
   throw new InputError(`"${text}" is no rate. Write bytes per second with a unit, such as 12GB/s.`);
-}
-
-/** Reads `307GB/s`, or channels and their speed as in `16xDDR5-4800`. */
-export function parseDimmPeak(text: string): NonNullable<Host["dimmPeak"]> {
-  const [, channels, speed] = /^([1-9]\d*)\s*[x×]\s*(?:[a-z]+\d?-)?([1-9]\d{2,4})$/i.exec(text.trim()) ?? [];
-  if (channels === undefined) return { bytesPerSecond: parseRate(text), basis: "as given" };
-  return {
-    bytesPerSecond: Number(channels) * Number(speed) * 1e6 * CHANNEL_BYTES,
-    basis: `${channels} channels at ${speed ?? ""} MT/s, as given`,
-  };
 }

@@ -1,7 +1,8 @@
 import { parseNumber } from "@pmon-bench/engine/values";
 import type { HostOptions, MachineOptions } from "@pmon-bench/library";
 import { InputError, parseSize } from "@pmon-bench/pmon-core";
-import { given, parseDimmPeak } from "./flags.js";
+import { parseDimmPeak } from "./dimm-peak.js";
+import { given } from "./flags.js";
 
 /** The flags of the commands that run kernels on this host or on the model. */
 export interface MachineFlags extends HostOptions {

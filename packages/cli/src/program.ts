@@ -11,6 +11,8 @@ import type { RunFlags } from "./commands/run.js";
 import type { StatFlags } from "./commands/stat.js";
 import type { ValidateFlags } from "./commands/validate.js";
 import {
+  ALL_PAIRS_HELP,
+  BUDGET_HELP,
   DIMM_HELP,
   FORCE_HELP,
   JSON_HELP,
@@ -45,14 +47,14 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .description("run experiments, and write run.json and report.html")
     .argument("[experiments...]", "built-in names or YAML files", ["quick"])
     .option("--out <dir>", "the folder to write (default: a new one under pmon-results)")
-    .option("--budget <time>", "shorten the samples so that the run takes about this long at most, such as 90s or 5m")
+    .option("--budget <time>", BUDGET_HELP)
+    .option("--all-pairs", ALL_PAIRS_HELP)
     .option("--dry-run", "print each step's estimated time, and measure nothing")
     .option("--root <dir>", `with --dry-run, plan for another host: ${ROOT_HELP}`)
     .addOption(
-      new Option(
-        "--resume",
-        "do the steps that an interrupted run left (default: the newest under pmon-results)",
-      ).conflicts("overwrite"),
+      new Option("--resume", "measure what an interrupted run left (default: the newest under pmon-results)").conflicts(
+        "overwrite",
+      ),
     )
     .option("--dimm-peak <rate>", DIMM_HELP)
     .option("--also-model", "without uncore counters, also validate the model's, in a second report")
@@ -92,6 +94,10 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .argument("<kernel>", "see `pmon list kernels`")
     .option("--size <size>", "the total of all arrays, such as 2GB or 32KiB (default: well beyond the caches)")
     .option("--threads <count>", "a number, cores (no SMT siblings) or all (default: 1)")
+    .option(
+      "--oversubscribe",
+      "let --threads exceed the CPUs, on which the threads then take turns; this measures pmon's own overhead",
+    )
     .option("--seconds <seconds>", "time to measure for; choosing a variant takes twice as long, up to 2 s", "1")
     .option("--cpu-node <node>", "use only this NUMA node's CPUs")
     .option("--mem-node <node>", "bind the memory to this NUMA node, or interleaved (default: each thread's own)")
@@ -225,9 +231,22 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--nodes <list>", "such as 'n[01-64]'")
     .option("--partition <name>", "all of its nodes, unless --nodes chooses some")
     .option("--out <dir>", "a folder that the nodes share; nodes that have a result there are left alone", "pmon-fleet")
-    .option("--time <time>", "each job's limit", "30m")
+    .option(
+      "--time <time>",
+      "each job's limit, such as 90s, 45m or 2h, or as sbatch takes it: 45:00, 2:00:00, 1-12 or unlimited",
+      "30m",
+    )
     .option("--pmon <program>", "how the nodes call pmon (default: this very program, by its path)")
     .option("--sbatch <option>", "one more option for sbatch, such as --sbatch=--account=ops; repeatable", collect)
+    .option("--dry-run", "say what each node would do and whether Slurm would take its job, and submit nothing")
+    .option("--root <dir>", `with --dry-run, also estimate the time on one of the nodes: ${ROOT_HELP}`)
+    .option("--budget <time>", BUDGET_HELP)
+    .option("--all-pairs", ALL_PAIRS_HELP)
+    .option("--dimm-peak <rate>", DIMM_HELP)
+    .addOption(backend())
+    .option("--force", FORCE_HELP)
+    .option("--perfmon <dir>", "a checkout of intel/perfmon that the nodes share")
+    .option("--platform-file <path>", "a YAML file that adds a platform, or a folder of them, that the nodes share")
     .action(async (names: string[], options: FleetFlags) =>
       setExitCode(await (await import("./commands/fleet.js")).fleet(names, options)),
     );

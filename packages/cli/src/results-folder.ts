@@ -5,6 +5,7 @@ import { cannotWrite } from "@pmon-bench/engine/files";
 import { failuresOf, loadRun, pathsIn } from "@pmon-bench/library";
 import { checkWritableFolder } from "@pmon-bench/library/files/output-folder";
 import { InputError, type Run, errorCode } from "@pmon-bench/pmon-core";
+import { warn } from "./terminal/output.js";
 
 const RESULTS_FOLDER = "pmon-results";
 
@@ -28,6 +29,16 @@ export function isComplete(run: Run): boolean {
   return run.unfinished === undefined && failuresOf(run).length === 0;
 }
 
+function canResume(folder: string): boolean {
+  try {
+    return !isComplete(loadRun(folder));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    warn(`${folder} is passed over. ${error.message}`);
+    return false;
+  }
+}
+
 /** The newest folder that `pmon run` made by itself, and left unfinished or with failures. */
 export function latestUnfinished(): string {
   const folders = existsSync(RESULTS_FOLDER)
@@ -35,7 +46,7 @@ export function latestUnfinished(): string {
         .sort()
         .map((name) => join(RESULTS_FOLDER, name))
     : [];
-  const found = folders.findLast((folder) => existsSync(pathsIn(folder).runFile) && !isComplete(loadRun(folder)));
+  const found = folders.findLast((folder) => existsSync(pathsIn(folder).runFile) && canResume(folder));
   if (found === undefined)
     throw new InputError(`There is no unfinished run under ${RESULTS_FOLDER}. Name its folder with --out.`);
   return found;

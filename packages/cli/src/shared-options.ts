@@ -3,7 +3,10 @@ import { type Command, Option } from "commander";
 
 export const JSON_HELP = "print one JSON document on stdout, and nothing else";
 export const FORCE_HELP = "let the direct backend take counters that are in use";
-export const DIMM_HELP = "what all DIMMs could move, such as 614GB/s or 16xDDR5-4800 (default: from SMBIOS, as root)";
+export const DIMM_HELP =
+  "the populated memory channels of all sockets (not the DIMMs) and their speed, such as 16xDDR5-4800, or a rate such as 614GB/s (default: from SMBIOS, as root)";
+export const BUDGET_HELP = "shorten the samples so that the run takes about this long at most, such as 90s or 5m";
+export const ALL_PAIRS_HELP = "measure every pair of NUMA nodes, where a host of more than four gets a sample";
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 export const backend = (): Option =>
   new Option(

@@ -18,6 +18,7 @@ const COMMANDS = buildProgram(() => undefined).commands;
 
 /** The commands that print a source file's messages. The first pattern that fits applies, and the rest may reach any command. */
 const PRINTED_BY = [
+  [/^cli\/src\/dimm-peak/, ["run", "report", "fleet"]],
   [/^cli\/src\/commands\/(\w+)/, (command) => [command]],
   [/^cli\/src\/fleet/, ["fleet"]],
   [/^cli\/src\/(machine-flags|results-folder)/, ["run"]],

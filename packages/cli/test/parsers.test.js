@@ -24,7 +24,8 @@ import { cellsOf } from "../../recordings/src/cells.ts";
 import { parseExpected, parseMix } from "../../recordings/src/declared.ts";
 import { parseLocaleNumber } from "../../recordings/src/numbers.ts";
 import { parseBlockSize, parseTolerance } from "../../engine/src/settings/values.ts";
-import { parseDimmPeak, parseRate } from "../src/flags.ts";
+import { parseDimmPeak } from "../src/dimm-peak.ts";
+import { parseRate } from "../src/flags.ts";
 import { imported } from "../../recordings/test/importing.js";
 
 const holds = (arbitraries, check) =>

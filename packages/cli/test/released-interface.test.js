@@ -56,6 +56,39 @@ describe.each(readdirSync(RELEASES))("release %s", (release) => {
     ]);
   });
 
+  it.each([
+    ["quick", 1],
+    ["characterize", 1],
+    ["quick", 0.37],
+  ])(
+    "its unfinished run of %s at a time share of %d is resumed by that name, with its own settings",
+    async (name, share) => {
+      const path = join(RELEASES, release, `experiments/${name}.yaml`);
+      const definition = loadExperiment(path);
+      for (const step of definition.steps) {
+        for (const key of ["seconds", "tuneSeconds", "budget"]) if (key in step) step[key] *= share;
+      }
+      const begun = {
+        ...JSON.parse(runs["runs/model.json"]),
+        experiments: [{ name, definition }],
+        steps: [],
+        unfinished: "Cut.",
+      };
+      const out = folderWith({ "run.json": JSON.stringify(begun) });
+      let estimate;
+      const onStart = (start) => {
+        ({ estimate } = start);
+        throw new Error("started");
+      };
+      const budget = share < 1 ? 600 : undefined;
+      await expect(library.run(name, { backend: "model", out, resume: true, budget, onStart })).rejects.toThrow(
+        "started",
+      );
+      if (share < 1) expect(estimate.share).toBeCloseTo(share, 9);
+      else expect(estimate).toEqual(await library.estimate(path, { backend: "model" }));
+    },
+  );
+
   it.each(released.calls.map((recorded) => [recorded.call, recorded]))(
     "pmon %s keeps its exit code and JSON fields",
     async (call, { status, fields }) => {

@@ -14,7 +14,8 @@ import { rethrowForFlags } from "../option-errors.js";
 import { summarizeBench } from "../terminal/bench-summary.js";
 import { print, printJson, warn } from "../terminal/output.js";
 
-export type BenchFlags = Partial<Record<Exclude<keyof library.BenchOptions, "hugePages">, string>> & {
+export type BenchFlags = Partial<Record<Exclude<keyof library.BenchOptions, "hugePages" | "oversubscribe">, string>> & {
+  oversubscribe?: boolean;
   hugePages: boolean;
   json?: boolean;
 };
@@ -31,6 +32,7 @@ function optionsOf(flags: BenchFlags): library.BenchOptions {
   return {
     size: given(flags.size, parseSizeOrAuto),
     threads: given(flags.threads, parseThreadCount),
+    oversubscribe: flags.oversubscribe,
     seconds: given(flags.seconds, parseSeconds),
     cpuNode: given(flags.cpuNode, (text) => parseId("--cpu-node", text)),
     memNode: given(flags.memNode, parseMemoryPlace),

@@ -11,7 +11,7 @@ import {
 import { isSingleRun, labelOfFile, runFileAt } from "@pmon-bench/library/files/load-runs";
 import { InputError } from "@pmon-bench/pmon-core";
 import { type CompareFlags, reportOnRuns } from "../comparison.js";
-import { parseDimmPeak } from "../flags.js";
+import { parseDimmPeak } from "../dimm-peak.js";
 import { print, printJson } from "../terminal/output.js";
 
 export interface ReportFlags extends CompareFlags {
@@ -43,7 +43,7 @@ export async function report(paths: readonly string[], flags: ReportFlags): Prom
   const isFleet = second === undefined && !isSingleRun(first);
   if (second === undefined && !isFleet && flags.baseline === undefined) return reportOnRun(runFileAt(first), flags);
   if (flags.dimmPeak !== undefined)
-    throw new InputError("--dimm-peak is for one server. Leave it out, or give it to `pmon run`.");
+    throw new InputError("--dimm-peak is for one server. Leave it out, or give it to `pmon run` or `pmon fleet`.");
   const reportFile = resolve(flags.out ?? (isFleet ? join(first, "report.html") : "comparison.html"));
   const options = { ...flags, exportTo: flags.export };
   // Reading a large fleet takes long, so a bad target is refused first.

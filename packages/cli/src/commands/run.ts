@@ -16,6 +16,7 @@ import { countOutcomes, exitCodeOf } from "../terminal/verdict-summary.js";
 export interface RunFlags extends MachineFlags, library.OutputOptions {
   resume?: boolean;
   budget?: string;
+  allPairs?: boolean;
   dryRun?: boolean;
   root?: string;
   alsoModel?: boolean;
@@ -43,11 +44,13 @@ function describeEstimate(estimate: library.TimeEstimate): string {
 /** Shows the run's progress. If it fails or is interrupted, this says which steps were saved. */
 async function measure(names: readonly string[], options: library.RunOptions & { out: () => string }): Promise<Run> {
   let kept = 0;
+  let keptPart = false;
   let stopListening: (() => void) | undefined;
   const tell = (): void => {
-    if (kept > 0)
+    const what = [kept > 0 && plural(kept, "step"), keptPart && "part of a step"].filter(Boolean).join(" and ");
+    if (what)
       warn(
-        `\nKept ${plural(kept, "step")} in ${library.pathsIn(options.out()).runFile}. \`pmon report\` draws them, and the same command with --resume does the rest.`,
+        `\nKept ${what} in ${library.pathsIn(options.out()).runFile}. \`pmon report\` draws them, and the same command with --resume does the rest.`,
       );
   };
   const onStart = (start: library.RunStart): void => {
@@ -59,9 +62,13 @@ async function measure(names: readonly string[], options: library.RunOptions & {
     // The model never yields to the event loop, so a signal listener would hold Ctrl-C back.
     if (start.source === "measured") stopListening = onExit(tell);
   };
+  const onSaved = ({ steps }: Run): void => {
+    kept = steps.filter(({ failures }) => !failures?.some(({ pending }) => pending)).length;
+    keptPart = kept < steps.length;
+  };
   try {
     return await withProgress((control) =>
-      library.run(names, { ...options, ...control, onStart, onStep: ({ steps }) => (kept = steps.length) }),
+      library.run(names, { ...options, ...control, onStart, onStep: onSaved, onPartOfStep: onSaved }),
     );
   } catch (error) {
     tell();
@@ -82,7 +89,7 @@ async function validateOnModel(out: string): Promise<{ verdicts: library.Verdict
 
 export async function run(names: readonly string[], flags: RunFlags): Promise<number> {
   const { resume, overwrite } = flags;
-  const options = { ...machineOptionsOf(flags), budget: given(flags.budget, parseDuration) };
+  const options = { ...machineOptionsOf(flags), budget: given(flags.budget, parseDuration), allPairs: flags.allPairs };
   if (flags.dryRun) {
     const estimate = await library.estimate(names, { ...options, root: flags.root, onNotice: warn });
     if (flags.json) printJson(estimate);

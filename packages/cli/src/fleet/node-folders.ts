@@ -1,10 +1,10 @@
 // A fleet's folder has one folder for each node, with its run or its problem.
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, type Run } from "@pmon-bench/pmon-core";
-import { PROBLEM_FILE, loadRun } from "@pmon-bench/library/files/load-runs";
+import { PROBLEM_FILE, loadRun, mayExist } from "@pmon-bench/library/files/load-runs";
 import { checkWritableFolder, pathsIn } from "@pmon-bench/library/files/output-folder";
-import { writeTextFile } from "@pmon-bench/engine/files";
+import { cannotWrite, writeTextFile } from "@pmon-bench/engine/files";
 import { isComplete } from "../results-folder.js";
 
 const LOG_TAIL_CHARACTERS = 300;
@@ -28,7 +28,22 @@ export class NodeFolder {
 
   /** Throws if there is a file that cannot be read. */
   run(): Run | undefined {
-    return existsSync(this.runFile) ? loadRun(this.runFile) : undefined;
+    return mayExist(this.runFile) ? loadRun(this.runFile) : undefined;
+  }
+
+  /** Makes way for a new run, and keeps the file that could not be read. Returns its new path. */
+  setRunAside(): string {
+    let path = `${this.runFile}.unreadable`;
+    for (let copy = 2; existsSync(path); copy++) path = `${this.runFile}.unreadable-${copy}`;
+    try {
+      renameSync(this.runFile, path);
+      // `pmon run` refuses a folder that holds a report and no run. That report may be all that is left to read.
+      const { reportFile } = pathsIn(this.path);
+      if (existsSync(reportFile)) renameSync(reportFile, `${path}.html`);
+    } catch (error) {
+      throw cannotWrite(path, error, "--out");
+    }
+    return path;
   }
 
   #hasRun(isWanted: (run: Run) => boolean): boolean {
@@ -57,8 +72,10 @@ export class NodeFolder {
   }
 
   noteProblem(reason: string | undefined): void {
+    const file = join(this.path, PROBLEM_FILE);
+    if (reason === undefined && !existsSync(file)) return;
     checkWritableFolder(this.path, "--out");
-    if (reason === undefined) rmSync(join(this.path, PROBLEM_FILE), { force: true });
-    else writeTextFile(join(this.path, PROBLEM_FILE), `${reason}\n`);
+    if (reason === undefined) rmSync(file, { force: true });
+    else writeTextFile(file, `${reason}\n`);
   }
 }

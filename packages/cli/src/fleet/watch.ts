@@ -21,7 +21,7 @@ const PATIENCE_SECONDS = { controller: 600, files: 60 };
 function problemOf(job: Job | undefined, folder: NodeFolder): string {
   const ending =
     job?.state === "TIMEOUT"
-      ? "The job ran out of time. Raise --time."
+      ? "The job ran out of time. Raise --time. The same command goes on from the steps that it saved."
       : job?.state === "COMPLETED" || !job
         ? "The job left no run. Check that the folder is on a file system that the nodes share."
         : `The job ended as ${job.state}.`;

@@ -19,6 +19,11 @@ function describePages(pages: Pages): string {
   return `pages ${formatPages(pages)}${pages.asked === undefined ? "" : ` on ${formatMemoryPlace(pages.asked)}`}`;
 }
 
+function describeThreads(cpus: readonly number[]): string {
+  const distinct = new Set(cpus).size;
+  return `${plural(cpus.length, "thread")}${distinct < cpus.length ? ` that take turns on ${plural(distinct, "CPU")}` : ""}`;
+}
+
 function describeTransfers({
   latencyNs,
   queueDepth,
@@ -51,5 +56,5 @@ export function summarizeBench(result: BenchResult): string {
   const bandwidth = `${kernel}: ${formatRate(result.bytesPerSecond)} ${describeSamples(samples, 1e9)}`;
   return "drive" in result
     ? `${bandwidth}, ${formatNumber(result.iops)} IOPS\n${describeTransfers(result)}`
-    : `${bandwidth}\n${size} on ${plural(cpus.length, "thread")}, variant ${result.variant}, ${pages}`;
+    : `${bandwidth}\n${size} on ${describeThreads(cpus)}, variant ${result.variant}, ${pages}`;
 }

@@ -17,6 +17,7 @@ import {
   bandwidthSets,
   cautionsOf,
   describeFailures,
+  describeLeftOut,
   failuresOf,
   findingsOf,
   latencySteps,
@@ -47,17 +48,18 @@ function bandwidthTable(points: readonly BandwidthPoint[]): string {
 }
 
 function countedKernelTable(point: CountedKernel, subjects: readonly CountedMetric[]): string {
-  const { seconds, values, speed } = valuesOfKernel(point, subjects);
-  return `${point.kernel} on ${plural(point.cpus.length, "thread")} at ${speed}, ${plural(point.passes.length, "pass")}\n${valueTable(values, seconds)}`;
+  const { seconds, threadSeconds, values, speed } = valuesOfKernel(point, subjects);
+  return `${point.kernel} on ${plural(point.cpus.length, "thread")} at ${speed}, ${plural(point.passes.length, "pass")}\n${valueTable(values, seconds, threadSeconds)}`;
 }
 
 function summarizeStep(step: Step, run: Run): string[] {
   if (step.type === "skipped") return [`Skipped (${step.measure}): ${step.reason}`];
   if (step.type === "counters")
     return [...step.points.map((point) => countedKernelTable(point, step.subjects)), step.warnings.join("\n")];
-  return tablesOf(step, run)
+  const tables = tablesOf(step, run)
     .filter(({ isDetail }) => !isDetail)
     .map(({ title, headings, rows }) => `${title}\n${formatTable([headings, ...rows])}`);
+  return step.type === "numa" ? [...tables, describeLeftOut(step) ?? ""] : tables;
 }
 
 export function summarizeRun(run: Run): string {
