@@ -21,7 +21,7 @@ it.skipIf(!installed(CXX) || !installed("qemu-aarch64"))(
     execFileSync(CXX, [...flags, ...sources, "-o", program], { cwd: join(PROJECT, "packages/workloads") });
     // Ten kernels and two more for the mixes, four stream counts and four kinds of prefetch. store-word has one loop.
     expect(execFileSync("qemu-aarch64", [program], { encoding: "utf8" })).toBe(
-      "neon: 193 right, 0 wrong\nchase: right\n",
+      "neon: 229 right, 0 wrong\nchase: right\n",
     );
   },
 );

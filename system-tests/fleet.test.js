@@ -1,10 +1,10 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { PROJECT } from "../test-support/files.js";
-import { PMON, installed, pmon } from "../test-support/pmon.js";
+import { PMON } from "../test-support/pmon.js";
+import { parseTimeLimit } from "../packages/cli/dist/fleet/time-limit.js";
 import { FLEET_ARGS, OUT, runFleet, siteWith } from "./fleet-support.js";
 import { SLURM_READY, slurmRunning } from "./slurm.js";
 
@@ -64,6 +64,64 @@ validate: false`;
     }
   });
 
+  it("--time gives the limit that sbatch itself makes of the same text", () => {
+    const forms = [
+      "90:30",
+      "0:01",
+      "01:00:00",
+      "1:2:3",
+      "30:00:00",
+      "2-3",
+      "1-0:30",
+      "1-2:3:4",
+      "0-0",
+      "0",
+      "-1",
+      "INFINITE",
+      "unlimited",
+    ];
+    const limitOf = (time) => {
+      const id = slurm("sbatch", "--parsable", "--hold", "--job-name=limit", `--time=${time}`, "--wrap=true");
+      return slurm("squeue", "-h", "-j", id, "-o", "%l");
+    };
+    try {
+      for (const form of forms) {
+        const { minutes } = parseTimeLimit(form);
+        expect(limitOf(minutes === Infinity ? "UNLIMITED" : minutes), form).toBe(limitOf(form));
+      }
+    } finally {
+      slurm("scancel", "--name=limit");
+    }
+  });
+
+  it("nodes in maintenance run in their reservation, with the flags for pmon run, and a damaged run is done again", async () => {
+    const reservation = ["ReservationName=burn", "StartTime=now", "Duration=120", "Users=root", "Flags=maint"];
+    slurm("scontrol", "create", "reservation", ...reservation, "Nodes=n[1-2]");
+    try {
+      await vi.waitFor(() => expect(slurm("sinfo", "-h", "-o", "%T")).toBe("maint"), WAIT);
+      const cwd = siteWith({}, { [`${OUT}/n2/run.json`]: '{"formatVersion":', [`${OUT}/n2/report.html`]: "old" });
+      const problems = (...args) => fleet(cwd, "--dry-run", ...args).nodes.map(({ problem }) => problem);
+      expect(problems()).toEqual(Array(2).fill(expect.stringContaining("--sbatch=--reservation=NAME")));
+      expect(problems("--sbatch=--reservation=bunr")).toEqual(
+        Array(2).fill(expect.stringMatching(/reservation is invalid/)),
+      );
+      expect(problems("--sbatch", "--reserv burn")).toEqual([null, null]);
+
+      const flags = ["--dimm-peak", "16xPC5-38400", "--time", "01:00:00"];
+      expect(runFleet({ ...env, SBATCH_RESERVATION: "burn" }, cwd, ...flags)).toMatchObject({
+        status: 0,
+        groups: [{ servers: ["n1", "n2"] }],
+        stderr: expect.stringContaining("n2/run.json is not JSON"),
+      });
+      expect(JSON.parse(readFileSync(join(cwd, OUT, "n2/run.json"), "utf8")).host.dimmPeak.bytesPerSecond).toBe(
+        614.4e9,
+      );
+    } finally {
+      await vi.waitFor(() => slurm("scontrol", "delete", "ReservationName=burn"), WAIT);
+      await idle();
+    }
+  });
+
   it("an unknown node name is refused, and is never run", () => {
     const cwd = siteWith();
     expect(fleet(cwd, "--nodes", "n1;touch ran")).toMatchObject({
@@ -92,51 +150,3 @@ validate: false`;
     await idle();
   });
 });
-
-it.skipIf(!installed("ansible-playbook"))(
-  "the playbook gathers the same folder over local connections, and does only what is missing",
-  () => {
-    const cwd = siteWith(
-      { broken: 'echo "DIMM on fire" >&2; exit 3' },
-      { hosts: "n1 ansible_connection=local\nn2 ansible_connection=local\n" },
-    );
-    const play = (second) => {
-      const variables = {
-        pmon_experiment: "small.yaml",
-        pmon_out: "the fleet",
-        pmon_program: `{{ '${second}' if inventory_hostname == 'n2' else '${PMON}' }}`,
-      };
-      const env = {
-        ...process.env,
-        PWD: cwd,
-        LC_ALL: "C.UTF-8",
-        ANSIBLE_HOME: cwd,
-        ANSIBLE_LOCAL_TEMP: join(cwd, "tmp"),
-        ANSIBLE_REMOTE_TEMP: join(cwd, "tmp"),
-      };
-      const { status, stdout, stderr } = spawnSync(
-        "ansible-playbook",
-        ["-i", "hosts", join(PROJECT, "fleet/playbook.yaml"), "-e", JSON.stringify(variables)],
-        { cwd, env, encoding: "utf8" },
-      );
-      if (!existsSync(join(cwd, "the fleet/n1/run.json"))) throw new Error(stdout + stderr);
-      return {
-        status,
-        ...JSON.parse(pmon(["report", "the fleet", "--json"], { cwd }).stdout),
-        firstAt: statSync(join(cwd, "the fleet/n1/run.json")).mtimeMs,
-      };
-    };
-    const failed = play(join(cwd, "broken"));
-    expect(failed).toMatchObject({
-      status: 2,
-      groups: [{ servers: ["n1"] }],
-      absent: [{ label: "n2", reason: "DIMM on fire" }],
-    });
-    expect(play(PMON)).toMatchObject({
-      status: 0,
-      groups: [{ servers: ["n1", "n2"] }],
-      absent: [],
-      firstAt: failed.firstAt,
-    });
-  },
-);

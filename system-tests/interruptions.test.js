@@ -27,12 +27,12 @@ async function expectRecovery(cwd) {
   expect(readdirSync(join(cwd, "out")).sort()).toEqual(["report.html", "run.json"]);
 }
 
-/** Runs the experiment, with a worker that does `deed` as soon as it has a job after the first step was saved. */
+/** Runs the experiment, with a worker that does `deed` as soon as it has a job after the whole first step was saved. */
 function runWithWorkerThat(deed) {
-  const hook = `const { wait } = Atomics;
-if (!require("node:worker_threads").isMainThread) Atomics.wait = (...args) => {
-  if (require("node:fs").existsSync("out/run.json")) { ${deed}; }
-  return wait(...args);
+  const hook = `const { notify, wait } = Atomics, fs = require("node:fs");
+if (!require("node:worker_threads").isMainThread) Atomics.notify = (...args) => {
+  if (fs.existsSync("out/run.json") && !fs.readFileSync("out/run.json", "utf8").includes('"pending"')) { ${deed}; }
+  return notify(...args);
 };`;
   const cwd = folderWith({ "two.yaml": experiment(0.04), "hook.cjs": hook });
   return { cwd, result: pmon(RUN, { cwd, env: { ...process.env, NODE_OPTIONS: "--require ./hook.cjs" } }) };
@@ -59,11 +59,13 @@ it("Ctrl-C ends a native kernel that had an hour to go", async () => {
   expect(await ended).toEqual([null, "SIGINT"]);
 });
 
-it("a worker's crash costs one point, and new workers measure the next", async () => {
-  const hook = `const { wait } = Atomics, fs = require("node:fs");
-if (!require("node:worker_threads").isMainThread) Atomics.wait = (...args) => {
-  if (new Error().stack.includes("Gate.pass") && !fs.existsSync("crashed")) { fs.writeFileSync("crashed", ""); process.exit(7); }
-  return wait(...args);
+it("a worker's crash costs one point, and a new worker measures the next", async () => {
+  // Each job announces two phases. The third job, after touching and linking, is the first point's warm-up.
+  const hook = `const { notify } = Atomics, fs = require("node:fs");
+let phases = 0;
+if (!require("node:worker_threads").isMainThread) Atomics.notify = (...args) => {
+  if (new Error().stack.includes("Gate.announce") && ++phases === 5 && !fs.existsSync("crashed")) { fs.writeFileSync("crashed", ""); process.exit(7); }
+  return notify(...args);
 };`;
   const cwd = folderWith({ "two.yaml": experiment(0.04), "hook.cjs": hook });
   const { status, stdout } = pmon(RUN, { cwd, env: { ...process.env, NODE_OPTIONS: "--require ./hook.cjs" } });

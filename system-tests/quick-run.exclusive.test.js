@@ -13,8 +13,8 @@ it("the default experiment runs on this host in bounded memory, and writes a val
   const { status, stdout } = pmon(["run", "--out", folder]);
   expect(status, stdout).toBe(0);
   const { host, memory } = JSON.parse(readFileSync(join(folder, "run.json"), "utf8"));
-  const workerBytes = 12e6 * Math.max(0, host.topology.allowedCpus.length - 8);
-  expect(memory.peakResidentBytes - memory.bufferBytes).toBeLessThan(400e6 + workerBytes);
+  const threadBytes = 1e6 * host.topology.allowedCpus.length;
+  expect(memory.peakResidentBytes - memory.bufferBytes).toBeLessThan(400e6 + threadBytes);
 
   const page = readFileSync(join(folder, "report.html"), "utf8");
   expect([specsIn(page).length > 0, complaintsAbout(page), Buffer.byteLength(page) < 2e6]).toEqual([true, [], true]);

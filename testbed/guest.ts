@@ -68,6 +68,8 @@ export async function runInGuest(
   timeoutSeconds = 600,
   options: GuestOptions = {},
 ): Promise<GuestResult> {
+  if (options.large && (options.traffic || options.movableNode))
+    throw new Error("The large guest has neither counters that follow traffic nor a movable node. Leave those out.");
   const server = SERVERS[options.platform ?? "snbep"];
   const kernel = debianKernel(options.linux ?? server.linux);
   const work = mkdtempSync(join(tmpdir(), "pmon-guest-"));

@@ -14,6 +14,7 @@ const command = new Command("npm run guest --")
   .option("--hide <boxes>", "hide kinds of box, such as upi,imc or, on one socket, upi:1", (list) => list.split(","))
   .option("--multipath", "put the drive in an NVMe subsystem")
   .option("--movable-node", "add a node of movable memory without CPUs")
+  .option("--large", "give the server 32 CPUs and 8 NUMA nodes")
   .option("--timeout <seconds>", "end the guest after this time", Number, 600)
   .passThroughOptions()
   .parse();

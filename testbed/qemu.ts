@@ -7,6 +7,8 @@ export interface MachineOptions {
   multipath?: boolean | undefined;
   /** Adds a node without CPUs, all of whose memory is in ZONE_MOVABLE, as CXL memory is by default. */
   movableNode?: boolean | undefined;
+  /** Gives each socket 16 cores in four NUMA nodes, as SNC-4 or NPS4 does. */
+  large?: boolean | undefined;
 }
 
 export interface BootFiles {
@@ -37,19 +39,46 @@ const NODE_GIB = NODE_BYTES / 2 ** 30;
 
 const escaped = (path: string): string => path.replaceAll(",", ",,");
 
+interface Shape {
+  coresPerSocket: number;
+  nodesPerSocket: number;
+}
+
+const SMALL: Shape = { coresPerSocket: CORES_PER_SOCKET, nodesPerSocket: 1 };
+const LARGE: Shape = { coresPerSocket: 16, nodesPerSocket: 4 };
+const DISTANCES = { sameSocket: 12, otherSocket: 32 };
+
 // Proxy devices require guest memory that can be shared with another process.
-const memoryOf = (node: number): Option => [
+const memoryOf = (node: number, bytes = NODE_BYTES): Option => [
   "object",
-  `memory-backend-memfd,id=memory${node},size=${NODE_GIB}G,share=on`,
+  `memory-backend-memfd,id=memory${node},size=${bytes},share=on`,
 ];
 
-function socketOptions(socket: number): Option[] {
-  const firstCpu = CORES_PER_SOCKET * socket;
+function nodeOptions({ coresPerSocket, nodesPerSocket }: Shape): Option[] {
+  const cores = coresPerSocket / nodesPerSocket;
+  const nodes = Array.from({ length: SOCKETS.length * nodesPerSocket }, (_, node) => node);
+  const socketOf = (node: number): number => Math.floor(node / nodesPerSocket);
+  const distancesFrom = (from: number): Option[] =>
+    nodes.slice(from + 1).map((to) => {
+      const distance = socketOf(from) === socketOf(to) ? DISTANCES.sameSocket : DISTANCES.otherSocket;
+      return ["numa", `dist,src=${from},dst=${to},val=${distance}`];
+    });
   return [
-    memoryOf(socket),
-    ["numa", `node,nodeid=${socket},memdev=memory${socket},cpus=${firstCpu}-${firstCpu + CORES_PER_SOCKET - 1}`],
+    ...nodes.flatMap((node): Option[] => [
+      memoryOf(node, NODE_BYTES / nodesPerSocket),
+      ["numa", `node,nodeid=${node},memdev=memory${node},cpus=${node * cores}-${(node + 1) * cores - 1}`],
+    ]),
+    ...(nodesPerSocket > 1 ? nodes.flatMap(distancesFrom) : []),
+  ];
+}
+
+function socketOptions(socket: number, { nodesPerSocket }: Shape): Option[] {
+  return [
     // Behind an expander and a bridge there is no legacy interrupt routing, which would need KVM.
-    ["device", `pxb-pcie,id=expander${socket},bus=pcie.0,bus_nr=${0x3e + 0x40 * socket},numa_node=${socket}`],
+    [
+      "device",
+      `pxb-pcie,id=expander${socket},bus=pcie.0,bus_nr=${0x3e + 0x40 * socket},numa_node=${socket * nodesPerSocket}`,
+    ],
     ["device", `pci-bridge,id=uncore${socket},bus=expander${socket},chassis_nr=${socket + 1},shpc=off`],
   ];
 }
@@ -81,15 +110,16 @@ export function qemuArguments(
   cpu: string,
   files: BootFiles,
   devices: readonly UncoreDevice[],
-  { multipath = false, movableNode = false }: MachineOptions,
+  { multipath = false, movableNode = false, large = false }: MachineOptions,
 ): string[] {
+  const shape = large ? LARGE : SMALL;
   const options: Option[] = [
     ["machine", "q35"],
     // Linux patches its code through a temporary int3 whenever a static key changes. With a thread for each CPU, QEMU
     // can keep a translation of that int3 after it is gone, and the guest then panics. The plugin also needs one thread.
     ["accel", "tcg,thread=single"],
     ["cpu", cpu],
-    ["smp", `sockets=${SOCKETS.length},cores=${CORES_PER_SOCKET},threads=1`],
+    ["smp", `sockets=${SOCKETS.length},cores=${shape.coresPerSocket},threads=1`],
     ["nic", "none"],
     ["display", "none"],
     ["serial", "stdio"],
@@ -98,7 +128,8 @@ export function qemuArguments(
     ["append", KERNEL_ARGUMENTS.join(" ")],
     ["virtfs", "local,mount_tag=host,path=/,readonly=on,security_model=none,multidevs=remap"],
     ["virtfs", `local,mount_tag=exchange,path=${escaped(files.exchange)},security_model=none`],
-    ...SOCKETS.flatMap(socketOptions),
+    ...nodeOptions(shape),
+    ...SOCKETS.flatMap((socket) => socketOptions(socket, shape)),
     ...memoryOptions(movableNode),
     ...driveOptions(files.drive, multipath),
     ...devices.map(({ socket, slot }, index): Option => [

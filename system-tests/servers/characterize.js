@@ -7,10 +7,10 @@ export const STEPS = [
 ];
 
 /**
- * Runs `pmon run characterize` in a Sapphire Rapids with a movable node, while `meanwhile` runs in the background. The
+ * Runs `pmon run characterize` in a Sapphire Rapids, by default with a movable node, while `meanwhile` runs in the background. The
  * job's memory limit makes pmon choose working sets that the emulator can fill in seconds.
  */
-export function characterizedGuest(meanwhile = ":") {
+export function characterizedGuest(meanwhile = ":", machine = { movableNode: true }) {
   const script = `
 mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 /dev/nvme0n1; mkdir /run/disk; mount /dev/nvme0n1 /run/disk
 cp /proc/zoneinfo zoneinfo.txt
@@ -21,5 +21,5 @@ echo $$ >$job/cgroup.procs
 refused run env -C /run/disk pmon run characterize --out /run/results >summary.txt
 cp /run/results/* .
 `;
-  return guestRunning(script, { platform: "spr", linux: "6.12", movableNode: true });
+  return guestRunning(script, { platform: "spr", linux: "6.12", ...machine });
 }

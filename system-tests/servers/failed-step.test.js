@@ -2,9 +2,10 @@ import { describe, expect, it } from "vitest";
 import { SERVERS_READY } from "../guest-support.js";
 import { STEPS, characterizedGuest } from "./characterize.js";
 
-// After the NUMA matrix, only the second DMA step uses node 2, and that is five steps later.
+// After the NUMA matrix, only the second DMA step uses node 2, and that is five steps later. A step is saved before it ends,
+// so this waits for the one after the matrix.
 const UNPLUG = `
-until grep -qs '"type":"numa"' /run/results/run.json; do pause 3; done
+until grep -qs '"type":"mixes"' /run/results/run.json; do pause 3; done
 for state in /sys/devices/system/node/node2/memory[0-9]*/state; do echo offline >$state; done
 `;
 
