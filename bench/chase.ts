@@ -29,7 +29,7 @@ function contest(size: string, mode: ChaseMode): Contest {
   return {
     name: `chase, ${size}, ${mode}`,
     unit: "ns",
-    target: [0.95, 1.05],
+    target: [0.97, 1.03],
     async run(pairs) {
       const folder = mkdtempSync(join(tmpdir(), "pmon-chase-"));
       try {

@@ -1,7 +1,9 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { elementAt } from "@pmon-bench/pmon-core";
-import { STREAM_KERNELS } from "@pmon-bench/workloads";
+import { STREAM_KERNELS, nativeRuntime } from "@pmon-bench/workloads";
 import { mean, median } from "simple-statistics";
 import { type Contest, comparePairs } from "./pairs.js";
 import { output, pmonBench } from "./programs.js";
@@ -22,6 +24,9 @@ const FAMILIES: Record<string, string> = {
 const CPU_FLAGS: Record<string, string> = { avx512: "avx512f", avx: "avx", fma: "fma" };
 const SECONDS = 0.8;
 const FINALISTS = 3;
+/** A variant that is this much slower than the best in its first run is no finalist. */
+const HOPELESS = 0.8;
+const LEAST_HUGE_SHARE = 0.95;
 
 interface Size {
   /** likwid and pmon read these units alike. */
@@ -37,6 +42,8 @@ const CACHES: Size[] = [
   { text: "256kB", bytes: 256e3, movedBytes: 75e9 },
 ];
 
+const AT_2GB = { name: "at 2 GB beside likwid-bench", leastMean: 1.2 };
+
 export function matchingVariants(kernel: string, listing: string, cpuFlags: readonly string[]): string[] {
   const pattern = new RegExp(`^(${FAMILIES[kernel] ?? kernel})(_(sse|avx|avx512))?(_fma)?(?= - )`, "gm");
   const runs = (name: string): boolean =>
@@ -44,9 +51,43 @@ export function matchingVariants(kernel: string, listing: string, cpuFlags: read
   return (listing.match(pattern) ?? []).filter(runs);
 }
 
+/** The bytes of huge pages that all processes have faulted in since boot. */
+function hugeBytesFaulted(): number {
+  const faults = Number(/^thp_fault_alloc (\d+)/m.exec(readFileSync("/proc/vmstat", "utf8"))?.[1] ?? 0);
+  return faults * (nativeRuntime().hugePageBytes ?? 0);
+}
+
+let library: string | undefined;
+
+function hugePagesLibrary(): string {
+  if (library !== undefined) return library;
+  const folder = mkdtempSync(join(tmpdir(), "pmon-likwid-"));
+  process.on("exit", () => rmSync(folder, { recursive: true }));
+  library = join(folder, "huge-pages.so");
+  output("cc", [
+    "-O2",
+    "-Wall",
+    "-Werror",
+    "-shared",
+    "-fPIC",
+    join(import.meta.dirname, "huge-pages.c"),
+    "-o",
+    library,
+    "-ldl",
+  ]);
+  return library;
+}
+
+/** likwid-bench gets huge pages, as pmon does, so that the comparison is of kernels. */
 function likwidRate(variant: string, size: Size, threads: number): number {
   const iterations = String(Math.ceil(size.movedBytes / size.bytes));
-  const text = output("likwid-bench", ["-t", variant, "-w", `N:${size.text}:${threads}`, "-i", iterations]);
+  const before = hugeBytesFaulted();
+  const text = output("likwid-bench", ["-t", variant, "-w", `N:${size.text}:${threads}`, "-i", iterations], {
+    GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
+    LD_PRELOAD: hugePagesLibrary(),
+  });
+  if (size === MEMORY && hugeBytesFaulted() - before < LEAST_HUGE_SHARE * size.bytes)
+    throw new Error("likwid-bench got too few huge pages. It needs THP on always or madvise, and free memory.");
   const megabytes = /^MByte\/s:\s+([\d.]+)/m.exec(text)?.[1];
   if (megabytes === undefined) throw new Error(`likwid-bench printed no rate:\n${text}`);
   return Number(megabytes) / 1e3;
@@ -74,7 +115,10 @@ function fastestVariant(kernel: string, size: Size, threads: number): string {
   const candidates = matchingVariants(kernel, output("likwid-bench", ["-a"]), flags)
     .filter(works)
     .map((name) => ({ name, rates: [] }));
-  const { name } = elementAt(ranked(ranked(ranked(candidates).slice(0, FINALISTS))), 0);
+  const first = ranked(candidates);
+  const least = HOPELESS * median(elementAt(first, 0).rates);
+  const finalists = first.slice(0, FINALISTS).filter(({ rates }) => median(rates) >= least);
+  const { name } = elementAt(finalists.length > 1 ? ranked(ranked(finalists)) : finalists, 0);
   chosen.set(key, name);
   return name;
 }
@@ -95,9 +139,8 @@ function contest(kernel: string, size: Size, threads: number, least: number): Co
 }
 
 export const LIKWID_CONTESTS: Contest[] = [
-  ...STREAM_KERNELS.flatMap(({ name }) => [
-    contest(name, MEMORY, 1, name === "load" ? 1.1 : 1),
-    contest(name, MEMORY, 2, 1),
-  ]),
+  ...STREAM_KERNELS.flatMap(({ name }) =>
+    [1, 2].map((threads) => ({ ...contest(name, MEMORY, threads, 1), group: AT_2GB })),
+  ),
   ...CACHES.map((size) => contest("load", size, 1, 0.97)),
 ];

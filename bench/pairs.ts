@@ -31,5 +31,7 @@ export interface Contest {
   needs?: "likwid-bench" | "fio";
   unit: string;
   target: [least: number, most: number];
+  /** The rows whose ratios' geometric mean has a target too. */
+  group?: { name: string; leastMean: number };
   run(pairs: number): Promise<Comparison & { peer: string }>;
 }

@@ -3,8 +3,12 @@ import { fileURLToPath } from "node:url";
 
 export const PMON = fileURLToPath(new URL("../packages/cli/bin/pmon.js", import.meta.url));
 
-export function output(program: string, args: readonly string[]): string {
-  return execFileSync(program, args, { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
+export function output(program: string, args: readonly string[], variables: NodeJS.ProcessEnv = {}): string {
+  return execFileSync(program, args, {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "pipe"],
+    env: { ...process.env, ...variables },
+  });
 }
 
 /** Runs the real command, as a user would. */
