@@ -19,9 +19,10 @@ it.skipIf(!installed(CXX) || !installed("qemu-aarch64"))(
     ];
     const flags = "-std=c++17 -O3 -Wall -Wextra -Werror -static -Inative".split(" ");
     execFileSync(CXX, [...flags, ...sources, "-o", program], { cwd: join(PROJECT, "packages/workloads") });
-    // Ten kernels and two more for the mixes, four stream counts and four kinds of prefetch. store-word has one loop.
+    // Ten kernels and two more for the mixes, each with the 21 pairings of streams and prefetch in docs/method.md.
+    // store-word has one loop.
     expect(execFileSync("qemu-aarch64", [program], { encoding: "utf8" })).toBe(
-      "neon: 229 right, 0 wrong\nchase: right\n",
+      "neon: 253 right, 0 wrong\nchase: right\n",
     );
   },
 );

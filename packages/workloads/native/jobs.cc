@@ -52,7 +52,7 @@ LoopChoice ReadChoice(const Arguments& args) {
   const uint64_t streams = args.Whole("streams");
   args.Require(streams <= 8 && __builtin_popcountll(streams) == 1, "There are loops for 1, 2, 4 and 8 streams");
   return {ReadOperation(args), args.Flag("nonTemporal"), int(streams),
-          args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page", "near", "nta"})};
+          args.OneOf<Prefetch>("prefetch", {"none", "l1", "l2", "page", "near", "nta", "far"})};
 }
 
 Progress ReadProgress(const Arguments& args) {

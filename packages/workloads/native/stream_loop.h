@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-enum class Prefetch { kNone, kToL1, kToL2, kPage, kNear, kNonTemporal };
+enum class Prefetch { kNone, kToL1, kToL2, kPage, kNear, kNonTemporal, kFar };
 
 // Data and scalar are small whole numbers, so every result is exact, with or without fused multiply-add.
 constexpr double kScalar = 3;

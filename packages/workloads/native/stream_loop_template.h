@@ -16,12 +16,16 @@
 
 namespace {
 
-// A near prefetch hides the L2's latency. A far one needs no L1 fill buffer, so more lines can be in flight.
+// A prefetch to the L1 hides the L2's latency. One to the L2 needs no L1 fill buffer, so more lines can be in flight.
 constexpr size_t kToL1Doubles = 512 / sizeof(double);
 constexpr size_t kToL2Doubles = 2048 / sizeof(double);
 
 // Many streams at the usual distance ask for more lines than the L1 has fill buffers.
 constexpr size_t kNearDoubles = 256 / sizeof(double);
+
+// A core with very many fill buffers, such as Zen 5, needs this much in flight. All the streams that it fetches share
+// it.
+constexpr size_t kFarDoubles = 6144 / sizeof(double);
 
 // Hardware prefetchers stop at the end of a small page. One prefetch for each page starts its page walk early, and
 // leaves them the rest. That pays most in a virtual machine, whose host may back huge pages with small ones.
@@ -31,12 +35,13 @@ constexpr size_t kPagesAhead = 4;
 // Enough independent sums to keep two four-cycle adders busy.
 constexpr size_t kSums = 8;
 
-// `step_start` is set for the first line of each step of `kStepBytes`.
-template <Prefetch kPrefetch, size_t kStepBytes>
+// `step_start` is set for the first line of each step of `kStepBytes`. The loop fetches `kFetched` streams in all.
+template <Prefetch kPrefetch, size_t kStepBytes, size_t kFetched>
 [[gnu::always_inline]] inline void PrefetchAhead([[maybe_unused]] const double* at, [[maybe_unused]] bool step_start) {
   if constexpr (kPrefetch == Prefetch::kToL1) __builtin_prefetch(at + kToL1Doubles, 0, 3);
   if constexpr (kPrefetch == Prefetch::kToL2) __builtin_prefetch(at + kToL2Doubles, 0, 2);
   if constexpr (kPrefetch == Prefetch::kNear) __builtin_prefetch(at + kNearDoubles, 0, 3);
+  if constexpr (kPrefetch == Prefetch::kFar) __builtin_prefetch(at + kFarDoubles / kFetched, 0, 3);
   // A line that is fetched with the non-temporal hint is not copied to the outer caches when it leaves the L1.
   if constexpr (kPrefetch == Prefetch::kNonTemporal) __builtin_prefetch(at + kToL1Doubles, 0, 0);
   if constexpr (kPrefetch == Prefetch::kPage) {
@@ -58,6 +63,7 @@ double RunLoop(const LoopRange& range) {
   constexpr size_t kStep = (kStreams == 1 ? 8 : 1) * kLineDoubles;
   constexpr Stores kStores = kOperationAt<kIndex>.stores;
   constexpr bool kReadsB = kOperationAt<kIndex>.weights.b != 0, kReadsC = kOperationAt<kIndex>.weights.c != 0;
+  constexpr size_t kFetched = kStreams * (!kNonTemporal + kReadsB + kReadsC);
   constexpr auto kExpression = std::get<kIndex>(kEntries).expression;
   struct Operands {
     Vector a, b, c, s;
@@ -81,9 +87,10 @@ double RunLoop(const LoopRange& range) {
           const size_t i = stream * stride + element;
           if (element % kLineDoubles == 0) {
             // Prefetching the target of a non-temporal store would cause the very read that the store avoids.
-            if constexpr (!kNonTemporal) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(a + i, element == 0);
-            if constexpr (kReadsB) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(b + i, element == 0);
-            if constexpr (kReadsC) PrefetchAhead<kPrefetch, kStep * sizeof(double)>(c + i, element == 0);
+            if constexpr (!kNonTemporal)
+              PrefetchAhead<kPrefetch, kStep * sizeof(double), kFetched>(a + i, element == 0);
+            if constexpr (kReadsB) PrefetchAhead<kPrefetch, kStep * sizeof(double), kFetched>(b + i, element == 0);
+            if constexpr (kReadsC) PrefetchAhead<kPrefetch, kStep * sizeof(double), kFetched>(c + i, element == 0);
           }
           // The compiler drops the loads that the expression does not use.
           const Vector value = kExpression(Operands{load(a + i), load(b + i), load(c + i), scalar});
@@ -129,6 +136,12 @@ Loop WithPrefetch(const LoopChoice& choice) {
       return nullptr;
     else
       return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNonTemporal>;
+  }
+  if (choice.prefetch == Prefetch::kFar) {
+    if constexpr (kStreams > 2)
+      return nullptr;
+    else
+      return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kFar>;
   }
   return RunLoop<Isa, kIndex, kNonTemporal, kStreams, Prefetch::kNone>;
 }

@@ -5,7 +5,7 @@ import type { OperationName } from "./kernels.js";
 import type { Pace } from "./stream/pace.js";
 
 export type Isa = "avx512" | "avx2" | "avx" | "sse2" | "neon";
-export type Prefetch = "none" | "l1" | "l2" | "page" | "near" | "nta";
+export type Prefetch = "none" | "l1" | "l2" | "page" | "near" | "nta" | "far";
 
 export interface NativeSpan {
   startNs: bigint;

@@ -16,8 +16,8 @@ const ISAS: readonly Isa[] = ["avx512", "avx2", "avx", "sse2", "neon"];
 const USUAL_PREFETCHES = ["none", "l1", "l2", "page"] as const;
 /** The loops that native/stream_loop_template.h compiles. */
 const PREFETCHES_BY_STREAMS = new Map<number, readonly Prefetch[]>([
-  [1, USUAL_PREFETCHES],
-  [2, [...USUAL_PREFETCHES, "nta"]],
+  [1, [...USUAL_PREFETCHES, "far"]],
+  [2, [...USUAL_PREFETCHES, "nta", "far"]],
   [4, [...USUAL_PREFETCHES, "nta"]],
   [8, [...USUAL_PREFETCHES, "near"]],
 ]);

@@ -17,7 +17,7 @@ int main() {
       for (bool non_temporal : {false, true}) {
         for (int streams : {1, 2, 4, 8}) {
           for (Prefetch prefetch : {Prefetch::kNone, Prefetch::kToL1, Prefetch::kToL2, Prefetch::kPage, Prefetch::kNear,
-                                    Prefetch::kNonTemporal}) {
+                                    Prefetch::kNonTemporal, Prefetch::kFar}) {
             const LoopChoice choice{operation, non_temporal, streams, prefetch};
             const Loop loop = set.find_loop(choice);
             if (!loop) continue;
