@@ -15,6 +15,7 @@ import {
   layOutChase,
   layOutDma,
   layOutStream,
+  oversubscribeCpus,
 } from "@pmon-bench/workloads";
 import { median } from "simple-statistics";
 
@@ -40,10 +41,9 @@ async function timed<Result>(work: () => Promise<Result>): Promise<[Result, numb
 }
 
 async function teamCosts({ topology, runtime }: Machine): Promise<Costs> {
-  const order = cpuOrder(topology);
   const kernel = findStreamKernel("load");
   const costsOf = async (threads: number): Promise<{ start: number; sample: number }> => {
-    const cpus = Array.from({ length: threads }, (_, index) => ({ ...elementAt(order, index % order.length) }));
+    const cpus = oversubscribeCpus(topology, threads);
     const [pool, start] = await timed(() => runtime.startPool(cpus.map(({ id }) => id)));
     await pool.close();
     const layout = layOutStream(kernel, cpus, threads * 4096);

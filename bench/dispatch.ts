@@ -4,25 +4,16 @@ import { readFileSync } from "node:fs";
 import { countedRate } from "@pmon-bench/analysis";
 import { KernelCounters, openMachine } from "@pmon-bench/engine";
 import { inspectHost } from "@pmon-bench/hw-driver";
-import {
-  type Cpu,
-  MiB,
-  type Topology,
-  WIDEST_RULES,
-  elementAt,
-  formatNumber,
-  parseSize,
-  sumOf,
-} from "@pmon-bench/pmon-core";
+import { MiB, WIDEST_RULES, elementAt, formatNumber, parseSize, spanNs, sumOf } from "@pmon-bench/pmon-core";
 import {
   StreamWorkload,
   TOUCH_KERNELS,
   TouchWorkload,
   Workbench,
-  cpuOrder,
   findStreamKernel,
   layOutStream,
   nativeRuntime,
+  oversubscribeCpus,
 } from "@pmon-bench/workloads";
 import { median, quantile } from "simple-statistics";
 import { comparePairs } from "./pairs.js";
@@ -45,15 +36,10 @@ interface Costs {
   windowExcessMs: number;
 }
 
-function oversubscribed(topology: Topology, threads: number): Cpu[] {
-  const order = cpuOrder(topology);
-  return Array.from({ length: threads }, (_, thread) => ({ ...elementAt(order, thread % order.length) }));
-}
-
 /** Each sample also works out its expected traffic, as those of a run do. */
 async function takeSamples(threads: number): Promise<Costs[]> {
   const { topology } = inspectHost();
-  const cpus = oversubscribed(topology, threads);
+  const cpus = oversubscribeCpus(topology, threads);
   const layout = layOutStream(findStreamKernel("load"), cpus, parseSize(SIZE));
   const bench = await Workbench.open(topology, [layout], true);
   try {
@@ -68,7 +54,7 @@ async function takeSamples(threads: number): Promise<Costs[]> {
       const elapsedMs = performance.now() - start;
       // The scheduler brings a thread's CPU time up to date when the thread sleeps.
       await nativeRuntime().sleep(0.001);
-      const spanMs = Math.max(...spans.map(({ endNs }) => endNs)) / 1e6;
+      const spanMs = spanNs(spans) / 1e6;
       costs.push({
         mainThreadMs: mainThreadMs() - cpuBefore,
         overheadMs: elapsedMs - spanMs,
@@ -110,7 +96,7 @@ async function timeSamples(): Promise<{ text: string; met: boolean }> {
 /** Page faults per second as perf_event counts them, over the rate by the threads' own clocks. Null if they cannot be counted. */
 async function countedOverOwnRate(threads: number): Promise<number | null> {
   const { topology, target } = await openMachine({});
-  const cpus = oversubscribed(topology, threads);
+  const cpus = oversubscribeCpus(topology, threads);
   const counters = new KernelCounters(target, ["page.faults"]);
   const bench = await Workbench.open(topology, [{ cpus, bytesPerThread: 0 }], false);
   const workload = new TouchWorkload(bench.pool, cpus);
@@ -125,8 +111,8 @@ async function countedOverOwnRate(threads: number): Promise<number | null> {
       samples.flatMap((sample) => sample.threads),
       ({ work }) => work,
     );
-    const spanNs = sumOf(samples, (sample) => Math.max(...sample.threads.map(({ endNs }) => endNs)));
-    return counted === null ? null : counted / ((pages * 1e9) / spanNs);
+    const ns = sumOf(samples, (sample) => spanNs(sample.threads));
+    return counted === null ? null : counted / ((pages * 1e9) / ns);
   } finally {
     await bench.close();
     workload.close();

@@ -6,6 +6,7 @@ import {
   formatRate,
   groupBy,
   homeOfNode,
+  isGivenPeak,
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
@@ -130,7 +131,7 @@ function peakFindings(run: Run): Finding[] {
   if (!best || !peak) return [];
   const rate = bandwidthOf(best).median;
   if (rate >= FAR_BELOW_PEAK * peak.bytesPerSecond) return [];
-  const given = peak.basis.endsWith("as given") ? " Check too that the given peak counts channels, not DIMMs." : "";
+  const given = isGivenPeak(peak) ? " Check too that the given peak counts channels, not DIMMs." : "";
   const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMM population and the power profile; few cores may also be too few to fill the channels.${given}`;
   return [{ kind: "below-peak", text }];
 }

@@ -1,5 +1,5 @@
 // The value of --dimm-peak.
-import { CHANNEL_BYTES, type Host, InputError, plural } from "@pmon-bench/pmon-core";
+import { CHANNEL_BYTES, type Host, InputError, givenPeak, plural } from "@pmon-bench/pmon-core";
 import { parseRate } from "./flags.js";
 
 const FORM =
@@ -25,7 +25,7 @@ function speedOfModule(megabytesPerSecond: number): number {
 /** Reads `307GB/s`, or channels and their speed as in `16xDDR5-4800`, `16xPC5-38400` or `16xPC4-3200AA`. */
 export function parseDimmPeak(text: string): NonNullable<Host["dimmPeak"]> {
   const refusal = (cause: string): InputError => new InputError(`--dimm-peak cannot be "${text}". ${cause}${FORM}`);
-  if (/^[\d.\s]+[kmgt]i?b/i.test(text)) return { bytesPerSecond: parseRate(text), basis: "as given" };
+  if (/^[\d.\s]+[kmgt]i?b/i.test(text)) return givenPeak(parseRate(text));
   const [, channels, family = "", generation = "", digits, suffix = ""] =
     /^([1-9]\d{0,3})\s*[x×]\s*(?:([a-z]+)(\d?)[a-z]?[- ])?([1-9]\d{2,5})(?:\s*MT\/s|([a-z]{1,2}(?:-[\w-]+)?))?$/i.exec(
       text.trim(),
@@ -40,8 +40,8 @@ export function parseDimmPeak(text: string): NonNullable<Host["dimmPeak"]> {
   const speed = isModule && Number(digits) > fastest ? speedOfModule(Number(digits)) : Number(digits);
   if (speed < slowest || speed > fastest)
     throw refusal(`No such memory runs at ${speed} MT/s. A module's MB/s belong in its name, as in PC5-38400. `);
-  return {
-    bytesPerSecond: Number(channels) * speed * 1e6 * CHANNEL_BYTES,
-    basis: `${plural(Number(channels), "channel")} at ${speed} MT/s, as given`,
-  };
+  return givenPeak(
+    Number(channels) * speed * 1e6 * CHANNEL_BYTES,
+    `${plural(Number(channels), "channel")} at ${speed} MT/s`,
+  );
 }

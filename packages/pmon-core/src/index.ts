@@ -18,6 +18,7 @@ export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";
 export { type PerfEvent, type Term, hasRegisters, isPerfEvent, uncoreEventsOf } from "./formula/terms.js";
 export { formatTree, leavesOf } from "./formula/tree.js";
+export * from "./given-peak.js";
 export * from "./histograms.js";
 export * from "./host-metrics.js";
 export * from "./host-text.js";

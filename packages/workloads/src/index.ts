@@ -20,7 +20,16 @@ export { MIX_NAMES, findMix } from "./mixes.js";
 export { nativeRuntime } from "./native-runtime.js";
 export { layOutPingpong, runPingpong } from "./pingpong/pingpong-workload.js";
 export { sampleCpus } from "./pingpong/sample-cpus.js";
-export { checkMemoryPlace, chooseCpus, coreCount, cpuNodes, cpuOrder, onNode, threadSweep } from "./placement.js";
+export {
+  checkMemoryPlace,
+  chooseCpus,
+  coreCount,
+  cpuNodes,
+  cpuOrder,
+  onNode,
+  oversubscribeCpus,
+  threadSweep,
+} from "./placement.js";
 export { ColdSweep, coldSweepBytes, planColdSweep } from "./stream/cold-sweep.js";
 export { type StreamLayout, layOutStream } from "./stream/layout.js";
 export { StreamWorkload } from "./stream/stream-workload.js";

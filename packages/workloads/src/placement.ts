@@ -4,6 +4,7 @@ import {
   type MemoryPlace,
   type Topology,
   compareKeys,
+  elementAt,
   formatIdList,
   groupBy,
   plural,
@@ -57,6 +58,12 @@ export function chooseCpus(topology: Topology, threads: number): Cpu[] {
     );
   }
   return order.slice(0, threads);
+}
+
+/** Like `chooseCpus`, but the threads beyond the CPUs go round them again. Each thread has an object of its own. */
+export function oversubscribeCpus(topology: Topology, threads: number): Cpu[] {
+  const order = cpuOrder(topology);
+  return Array.from({ length: threads }, (_, thread) => ({ ...elementAt(order, thread % order.length) }));
 }
 
 /**

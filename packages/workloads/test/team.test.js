@@ -143,7 +143,9 @@ describe("a pool that cannot start names the limit", () => {
 
   it("on descriptors", () => {
     const leaveThree = `const fds = []; try { for (;;) fds.push(fs.openSync("/dev/null")); } catch { fds.slice(-3).forEach((fd) => fs.closeSync(fd)); }`;
-    expect(start("ulimit -n 200", leaveThree, 2)).toMatch(/only 3 are free. Raise the limit with `ulimit -n`/);
+    expect(start("ulimit -n 200", leaveThree, 2)).toMatch(
+      /only 3 are free. The limit on open files \(`ulimit -n`\) is too low/,
+    );
   });
 
   // Root is exempt from `ulimit -u`, so here the threads' stacks run out of room. A sanitizer needs far more room itself.

@@ -62,8 +62,8 @@ export async function fleet(names: readonly string[], flags: FleetFlags): Promis
   // A bad flag must be refused before any job is submitted.
   compareOptionsOf(flags);
   if (flags.baseline !== undefined) loadRun(flags.baseline);
-  const command = nodeCommand(names, flags);
   const options = { ...machineOptionsOf(flags), budget: given(flags.budget, parseDuration) };
+  const command = nodeCommand(names, flags);
   const limit = parseTimeLimit(flags.time);
   if (limit.warning !== undefined) warn(limit.warning);
   if ((options.budget ?? 0) > 60 * limit.minutes)

@@ -2,9 +2,9 @@
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { builtInExperiments } from "@pmon-bench/engine";
-import { cannotRead, parseDuration } from "@pmon-bench/pmon-core";
+import { cannotRead } from "@pmon-bench/pmon-core";
 import { flagOf, given } from "../flags.js";
-import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
+import type { MachineFlags } from "../machine-flags.js";
 
 /** The flags of `pmon run` that `pmon fleet` passes on. */
 export interface NodeFlags extends Pick<MachineFlags, "backend" | "force" | "perfmon" | "platformFile" | "dimmPeak"> {
@@ -23,11 +23,9 @@ function sharedPath(path: string): string {
   return resolve(path);
 }
 
-/** The command up to its `--out`. A bad value is refused here, and not by every node. */
+/** The command up to its `--out`. */
 export function nodeCommand(names: readonly string[], flags: NodeFlags): string[] {
   const { pmon, budget, allPairs, dimmPeak, backend, force } = flags;
-  machineOptionsOf(flags);
-  given(budget, parseDuration);
   const passed = {
     budget,
     allPairs,

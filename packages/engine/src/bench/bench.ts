@@ -1,7 +1,14 @@
 // Measures one kernel at one point, on this host.
 import { bandwidthOf, blockLayerProblem, dmaPointOf, driveWarnings, latencyOf, spreadOf } from "@pmon-bench/analysis";
 import { type Cpu, type Drive, HostError, InputError, elementAt, nsPerLoad } from "@pmon-bench/pmon-core";
-import { Workbench, findDmaKernel, findStreamKernel, layOutChase } from "@pmon-bench/workloads";
+import {
+  Workbench,
+  findDmaKernel,
+  findStreamKernel,
+  layOutChase,
+  onNode,
+  oversubscribeCpus,
+} from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { planChase } from "../measuring/chase.js";
 import { workbenchSeconds } from "../measuring/estimates.js";
@@ -24,11 +31,10 @@ type Bencher<Result> = (
   measure: Measure,
 ) => Promise<Omit<Result, "kernel" | "source">>;
 
-/** With `oversubscribe`, the threads beyond the CPUs go round them again. */
 function chooseThreads({ threads = 1, cpuNode, oversubscribe }: BenchSettings, machine: Machine): Cpu[] {
-  if (!oversubscribe || typeof threads !== "number") return chooseTeam(machine, cpuNode, threads);
-  const cpus = chooseTeam(machine, cpuNode, "all");
-  return Array.from({ length: threads }, (_, thread) => ({ ...elementAt(cpus, thread % cpus.length) }));
+  return oversubscribe && typeof threads === "number"
+    ? oversubscribeCpus(onNode(machine.topology, cpuNode), threads)
+    : chooseTeam(machine, cpuNode, threads);
 }
 
 const benchStream: Bencher<StreamResult> = async (settings, machine, measure) => {

@@ -1,4 +1,4 @@
-import { type Run, type Step, errorMessage, sumOf } from "@pmon-bench/pmon-core";
+import { type Run, type Step, errorMessage, isGivenPeak, sumOf } from "@pmon-bench/pmon-core";
 import type { Machine } from "../machine.js";
 import { workbenchSeconds } from "../measuring/estimates.js";
 import type { Measurement } from "../measuring/measurement.js";
@@ -48,10 +48,9 @@ export async function runPlans(
   );
   const startedAt = new Date();
   const described = machine.describe();
-  const isPeakGiven = described.dimmPeak?.basis.endsWith("as given");
   const host = {
     ...described,
-    dimmPeak: isPeakGiven ? described.dimmPeak : (earlier?.host.dimmPeak ?? described.dimmPeak),
+    dimmPeak: isGivenPeak(described.dimmPeak) ? described.dimmPeak : (earlier?.host.dimmPeak ?? described.dimmPeak),
   };
   const timeShare = plans[0]?.share ?? 1;
   let bufferBytes = earlier?.memory.bufferBytes ?? 0;

@@ -1,7 +1,8 @@
 // The limits that can keep a pool from starting, each with its remedy.
 import { closeSync, openSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
-import { HostError, elementAt, errorMessage, plural } from "@pmon-bench/pmon-core";
+import { HostError, elementAt, errorCode, errorMessage, plural } from "@pmon-bench/pmon-core";
+import { descriptorShortage } from "@pmon-bench/pmon-core/descriptors";
 import type { Started } from "./worker.js";
 
 /** For the worker's event loop, and for the files that it loads. */
@@ -14,9 +15,10 @@ export function checkDescriptors(): void {
   try {
     while (opened.length < WORKER_DESCRIPTORS) opened.push(openSync(process.execPath, "r"));
   } catch (error) {
-    if (!["EMFILE", "ENFILE"].includes((error as NodeJS.ErrnoException).code ?? "")) return;
+    const shortage = descriptorShortage(error);
+    if (shortage === undefined) return;
     throw new HostError(
-      `The worker needs ${WORKER_DESCRIPTORS} file descriptors, and only ${opened.length} are free. Raise the limit with \`ulimit -n\`.`,
+      `The worker needs ${WORKER_DESCRIPTORS} file descriptors, and only ${opened.length} are free. ${shortage}`,
     );
   } finally {
     opened.forEach((fd) => closeSync(fd));
@@ -40,6 +42,6 @@ export function threadIdsOf(started: Started, cpus: readonly number[]): number[]
 }
 
 export function explainWorkerFailure(error: unknown): unknown {
-  if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_INIT_FAILED") return error;
+  if (errorCode(error) !== "ERR_WORKER_INIT_FAILED") return error;
   return new HostError(`Cannot start the worker thread (${errorMessage(error)}). Raise ${THREAD_LIMITS}.`);
 }
