@@ -1,11 +1,12 @@
 /**
  * What the work around the samples costs, in seconds. bench/costs.ts measures each of these through the code that runs
- * use, on one thread unless the name says otherwise. The values are those of the machine in docs/benchmarks.md.
+ * use, on one thread unless the name says otherwise. The values are from a two-core Zen 3 guest, and `teamThread` from
+ * a Zen 5 one.
  */
 export const UNIT_COSTS = {
   /** Starting a team of pinned threads, and each thread of it. */
   team: 0.27,
-  teamThread: 2.1e-4,
+  teamThread: 2.1e-5,
   /** Handing out one sample and collecting it, and each thread of it. */
   sample: 5e-4,
   sampleThread: 4.4e-5,
