@@ -1,7 +1,12 @@
-import { type MemoryPlace, type Topology, elementAt, groupBy, homeOfNode, unique } from "@pmon-bench/pmon-core";
-
-/** A CPU node and a place for its memory. */
-export type NodeCell = [number, MemoryPlace];
+import {
+  type MemoryPlace,
+  type NodeCell,
+  type Topology,
+  elementAt,
+  groupBy,
+  homeOfNode,
+  unique,
+} from "@pmon-bench/pmon-core";
 
 /** Up to this many nodes, the whole matrix is measured. */
 const FEW_NODES = 4;

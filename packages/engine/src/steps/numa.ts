@@ -1,4 +1,4 @@
-import { type MemoryPlace, type NodePair, elementAt, formatMemoryPlace } from "@pmon-bench/pmon-core";
+import { type MemoryPlace, type NodeCell, type NodePair, elementAt, formatMemoryPlace } from "@pmon-bench/pmon-core";
 import { cpuNodes, findStreamKernel, layOutChase } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { planStream } from "../measuring/stream.js";
@@ -8,7 +8,7 @@ import type { Machine } from "../machine.js";
 import { chooseSize, chooseTeam } from "../measuring/sizing.js";
 import { DRAM_QUANTITIES, KernelCounters } from "../measuring/kernel-counters.js";
 import { CHASING, STREAMING, id, list, memoryPlace, streamKernel, team } from "../settings/fields.js";
-import { type NodeCell, sampleNodePairs } from "./node-pairs.js";
+import { sampleNodePairs } from "./node-pairs.js";
 import { defineStep, stepPlan } from "./step.js";
 
 const numaSchema = z.strictObject({

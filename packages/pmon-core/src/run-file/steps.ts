@@ -48,6 +48,7 @@ const countedKernel = z.object({
   passes: z.array(countedWindow.extend({ threads: z.array(threadSpan).min(1) })).min(1),
 });
 
+const nodeCell = z.tuple([id, memoryPlace]);
 const nodePair = z.object({ cpuNode: id, memory: memoryPlace, bandwidth: bandwidthPoint, latency: latencyPoint });
 
 const mix = z.object({ name: z.string(), readShare: z.number().min(0).max(1), nonTemporal: z.boolean() });
@@ -97,7 +98,7 @@ const failedPoint = z
   .object({
     index: id.describe("Its place among the step's planned points"),
     point: z.string(),
-    cell: z.tuple([id, memoryPlace]).optional().describe("Its row and column, if the step measures a matrix"),
+    cell: nodeCell.optional().describe("Its row and column, if the step measures a matrix"),
     reason: z.string(),
     pending: z.boolean().optional().describe("It has not failed: the run ended before it was done"),
   })
@@ -136,7 +137,7 @@ export const stepSchema = z.discriminatedUnion("type", [
     subjects,
     pairs: z.array(nodePair).min(1),
     leftOut: z
-      .array(z.tuple([id, memoryPlace]))
+      .array(nodeCell)
       .optional()
       .describe("The CPU nodes and memory of the pairs that were not planned, because others of their class were"),
   }),
@@ -155,6 +156,8 @@ export type SharedTrial = z.infer<typeof sharedTrial>;
 export type LatencyPoint = z.infer<typeof latencyPoint>;
 export type ChaseMode = LatencyPoint["mode"];
 export type CountedKernel = z.infer<typeof countedKernel>;
+/** A CPU node and a place for its memory. */
+export type NodeCell = z.infer<typeof nodeCell>;
 export type NodePair = z.infer<typeof nodePair>;
 export type Mix = z.infer<typeof mix>;
 export type LoadedPoint = z.infer<typeof loadedPoint>;

@@ -1,5 +1,5 @@
 import {
-  type MemoryPlace,
+  type NodeCell,
   type NodePair,
   type Run,
   type StepOf,
@@ -22,7 +22,6 @@ import { observedTrafficTable } from "./observed-traffic.js";
 const labelOf = ({ cpuNode, memory }: Pick<NodePair, "cpuNode" | "memory">): string =>
   `Node ${cpuNode} to ${formatMemoryPlace(memory)}`;
 
-type NodeCell = [number, MemoryPlace];
 type Entry = [NodeCell, Omit<Cell, "row" | "column">];
 
 const orderOf = (cell: NodeCell): number[] =>
