@@ -141,17 +141,12 @@ describe("a run that is killed within a step", () => {
     ]);
   });
 
+  const briefValidation = (metrics, kernels) => [
+    { measure: "validation", metrics, kernels, seconds: 0.02, repeats: 1, budget: 0 },
+  ];
+
   it("gives no verdict on the kernels that a validation had reached, and does not run those again", async () => {
-    const steps = [
-      {
-        measure: "validation",
-        metrics: "iMC.MEM_BW_WRITES",
-        kernels: ["store-nt", "update"],
-        seconds: 0.02,
-        repeats: 1,
-        budget: 0,
-      },
-    ];
+    const steps = briefValidation("iMC.MEM_BW_WRITES", ["store-nt", "update"]);
     const earlier = await killed(steps);
     expect([verdictsOf(earlier), failuresOf(earlier).length]).toEqual([[], 1]);
     const labels = [];
@@ -166,16 +161,7 @@ describe("a run that is killed within a step", () => {
   });
 
   it("ends with the error of a save that fails within a validation, and keeps its samples", async () => {
-    const steps = [
-      {
-        measure: "validation",
-        metrics: "iMC.MEM_BW_READS",
-        kernels: ["load", "store-nt"],
-        seconds: 0.02,
-        repeats: 1,
-        budget: 0,
-      },
-    ];
+    const steps = briefValidation("iMC.MEM_BW_READS", ["load", "store-nt"]);
     let kept;
     const onPartOfStep = () => {
       throw new Error("The disk is full");
