@@ -20,6 +20,11 @@ export type Quantity = keyof typeof QUANTITIES;
 
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as Quantity[];
 
+/** Whether the quantity grows with a kernel's work, unlike a latency or a share. */
+export function isTotal(quantity: Quantity): boolean {
+  return ["bytes", "faults"].includes(QUANTITIES[quantity].unit);
+}
+
 /** The name, in run files, of the traffic that a user declares for their program. */
 export const DECLARED_TERM = "declared";
 

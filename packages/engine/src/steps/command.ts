@@ -9,6 +9,7 @@ import {
   type Traffic,
   chooseName,
   elementAt,
+  isTotal,
   parseSize,
 } from "@pmon-bench/pmon-core";
 import { whyUncountable } from "../counting/offered.js";
@@ -41,7 +42,7 @@ const range = z
     z.tuple([amount, amount]),
   )
   .refine(([low, high]) => low <= high && Number.isFinite(high), "A range is [least, most].");
-const DECLARABLE = QUANTITY_NAMES.filter((known) => known !== "miss.latency");
+const DECLARABLE = QUANTITY_NAMES.filter(isTotal);
 const declaredQuantity = checkedBy((text) => chooseName("quantity", text, DECLARABLE));
 
 const commandSchema = z.strictObject({

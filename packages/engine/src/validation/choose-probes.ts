@@ -1,4 +1,4 @@
-import { type Cpu, elementAt, groupBy, homeOfNode } from "@pmon-bench/pmon-core";
+import { type Cpu, elementAt } from "@pmon-bench/pmon-core";
 import {
   DMA_KERNELS,
   STORE_WORD,
@@ -10,30 +10,12 @@ import {
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
+import { type Crossing, crossingsOf } from "./crossings.js";
 import type { ScheduledFormula } from "./formulas.js";
 import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
 import type { Probe } from "./probe.js";
 import type { ValidationSettings } from "./settings.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
-
-/** A socket's cores, and a DRAM node of the next socket. */
-interface Crossing {
-  cpus: Cpu[];
-  memory: number;
-  where: string;
-}
-
-function crossingsOf(cores: readonly Cpu[], { topology }: Machine): Crossing[] {
-  const nodes = topology.allowedNodes.flatMap((node) => {
-    const { sockets, hasCpus } = homeOfNode(topology, node);
-    return hasCpus && sockets.length === 1 ? { node, socket: elementAt(sockets, 0) } : [];
-  });
-  return [...groupBy(cores, ({ socket }) => socket)].flatMap(([socket, cpus]) => {
-    if (socket === null) return [];
-    const far = nodes.find((node) => node.socket > socket) ?? nodes.find((node) => node.socket !== socket);
-    return far ? { cpus, memory: far.node, where: ` from socket ${socket} to socket ${far.socket}` } : [];
-  });
-}
 
 const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
   typeof kernel === "string" ? findStreamKernel(kernel) : kernel;
