@@ -4,9 +4,10 @@ import { type BoxKind, type Server, type Uncore, evenShares } from "./server.js"
 import { skx } from "./skx.js";
 import { snbep } from "./snbep.js";
 import { spr } from "./spr.js";
+import { unknown } from "./unknown.js";
 import { zen4 } from "./zen4.js";
 
-export const SERVERS = { snbep, skx, icx, spr, gnr, zen4 };
+export const SERVERS = { snbep, skx, icx, spr, gnr, zen4, unknown };
 
 /** The ways in which a server's uncore can be untidy. */
 export interface UncoreOptions {
