@@ -12,6 +12,7 @@ export {
   type StreamKernel,
   findDmaKernel,
   findStreamKernel,
+  streamKernel,
 } from "./kernels.js";
 export type { KernelRuntime } from "./runtime.js";
 export { type Demand, bytesByPlace } from "./memory/demand.js";

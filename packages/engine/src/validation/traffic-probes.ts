@@ -108,8 +108,14 @@ export function cachedProbes(
       ];
 }
 
-export function dmaProbe(kernelName: string, drive: PlannedDrive, { seconds }: Timing, { rules }: Machine): Probe {
-  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, undefined, { ...DMA_PROBE, engine: drive.engine });
+export function dmaProbe(
+  kernelName: string,
+  drive: PlannedDrive,
+  { seconds, blockBytes = DMA_PROBE.blockBytes }: Timing & { blockBytes?: number },
+  { rules }: Machine,
+): Probe {
+  const shape = { ...DMA_PROBE, blockBytes, engine: drive.engine };
+  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, undefined, shape);
   return {
     name: kernelName,
     ...timedRounds(seconds),
