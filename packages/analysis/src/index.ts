@@ -58,3 +58,16 @@ export {
   fleetHeadlines,
   formatChange,
 } from "./comparison/wording.js";
+
+// The search for formulas.
+export {
+  type FoundFormula,
+  type FoundFormulas,
+  type JudgedProposal,
+  concludeSearch,
+  hasPassed,
+} from "./discovery/conclusion.js";
+export { type EventProfile, type EventRate, type KernelProfile, profileOfKernel } from "./discovery/profiles.js";
+export { type Proposal, proposeFitting, proposeNearest } from "./discovery/proposals.js";
+export { Screen } from "./discovery/screen.js";
+export { type SearchProblem, operandOf, slackFor } from "./discovery/sums.js";

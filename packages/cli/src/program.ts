@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import type { BenchFlags } from "./commands/bench.js";
+import type { DiscoverFlags } from "./commands/discover.js";
 import type { DoctorOptions } from "./commands/doctor.js";
 import type { EncodeOptions } from "./commands/encode.js";
 import type { FleetFlags } from "./commands/fleet.js";
@@ -118,6 +119,33 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--json", JSON_HELP)
     .action(async (kernel: string, options: BenchFlags) =>
       (await import("./commands/bench.js")).bench(kernel, options),
+    );
+
+  onAnyServer(program.command("discover"))
+    .description("find the formulas that measure a quantity, among many events")
+    .argument("<quantity>", "a total, such as dram.read, link.data or page.faults")
+    .option(
+      "--events <pattern>",
+      "try only events whose names contain this; * stands for anything; repeatable",
+      collect,
+    )
+    .option("--exclude <pattern>", "leave out events whose names contain this; repeatable", collect)
+    .option("--scan <pmu>", "also sweep this PMU's event codes and unit masks, through perf_event; repeatable", collect)
+    .option("--runs <files...>", "search recorded counts: CSV, or likwid-bench under likwid-perfctr")
+    .option("--platform <name>", "where --runs were recorded (default: the processor that they name, or any)")
+    .option("--budget <time>", "for counting the candidates (default: 60s)")
+    .option("--limit <count>", "the most formulas of each size to validate (default: 12)")
+    .option("--tolerance <share>", "such as 3% (default: that of `pmon validate`)")
+    .option("--seconds <seconds>", "a validation's longest sample; the search's are shorter (default: 0.2)")
+    .option("--size <size>", "the kernels' working set (default: six times the caches, and at least 384 MiB)")
+    .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read")
+    .option(
+      "--save <file>",
+      "add the best formula to this platform file, for --platform-file; --overwrite replaces one",
+    )
+    .option("--out <dir>", "also write the validations' run.json and report.html there")
+    .action(async (quantity: string, options: DiscoverFlags) =>
+      setExitCode(await (await import("./commands/discover.js")).discover(quantity, options)),
     );
 
   withNames(program.command("stat"))

@@ -1,6 +1,18 @@
 export { bench } from "./bench/bench.js";
 export { type BenchOptions, StrayOptionError } from "./bench/options.js";
 export type * from "./bench/results.js";
+export { Confirmation } from "./discovery/confirmation.js";
+export type { Discovery } from "./discovery/discovery.js";
+export { searchLive } from "./discovery/live-search.js";
+export {
+  type LiveSearchOptions,
+  type SearchOptions,
+  type SearchSettings,
+  checkSearchOptions,
+} from "./discovery/options.js";
+export { checkPatterns, isWanted } from "./discovery/patterns.js";
+export { planSearch } from "./discovery/plan.js";
+export { type PlatformAddition, discoveredMetricName, withDiscoveredMetric } from "./discovery/platform-text.js";
 export { editionsIn, isDefinitionOf, withAllPairs } from "./experiment/definitions.js";
 export { builtInExperiments, loadExperiment } from "./experiment/load.js";
 export { checkExperiment, parseExperiment, parseFormulaFile } from "./experiment/parse.js";

@@ -1,5 +1,5 @@
 // What the package pmon-bench exports. docs/library.md describes it.
-export { type Verdict, findingsOf, verdictsOf } from "@pmon-bench/analysis";
+export { type FoundFormula, type Verdict, findingsOf, verdictsOf } from "@pmon-bench/analysis";
 export {
   type BenchOptions,
   type BenchResult,
@@ -22,6 +22,7 @@ export { HostError, InputError, type Quantity, type Run, type Value } from "@pmo
 export * from "./capture.js";
 export * from "./compare.js";
 export * from "./count.js";
+export * from "./discover.js";
 export * from "./doctor.js";
 export * from "./dry-run.js";
 export * from "./encode.js";

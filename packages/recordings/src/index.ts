@@ -2,4 +2,5 @@ export { parseExpected, parseMix } from "./declared.js";
 export { type ImportOptions, importRecording } from "./import-recording.js";
 export { recordedHost } from "./recorded-host.js";
 export { type RecordedRun, readRuns } from "./runs/read-runs.js";
+export { CORE_BOX } from "./runs/recorded-run.js";
 export { plainName } from "./sources.js";

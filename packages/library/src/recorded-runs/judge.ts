@@ -8,46 +8,20 @@ import {
   type Quantity,
   type Run,
   type Sample,
-  type Traffic,
-  type TrafficRules,
-  WIDEST_RULES,
   eventLabel,
   eventsIn,
-  formatSize,
   groupBy,
   parseFormula,
-  plural,
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
 import { type FormulaSpec, checkShape, inBaseUnit, otherAmounts, runPreamble } from "@pmon-bench/engine";
-import { recordedTraffic } from "@pmon-bench/workloads";
-import { type RecordedRun, readRuns, recordedHost } from "@pmon-bench/recordings";
+import { recordedHost } from "@pmon-bench/recordings";
 import { overRecordedEvents, recordedCrossChecks } from "./formula.js";
+import { type KnownRun, type KnownRuns, countsOf, readKnownRuns, seriesName } from "./known-runs.js";
+import { checkMixes } from "./mixes.js";
 
 const JUDGED: readonly Quantity[] = ["dram.read", "dram.write", "dram.total"];
-/** Kernels whose shares of DRAM writes may differ by less than this may have the same mix. */
-const SAME_MIX = 0.05;
-
-type KnownRun = RecordedRun & { traffic: Traffic };
-
-/** In a run that lacks some of an event's boxes, the event is not counted, since the other boxes' sum would look like the total. */
-function countsOf(run: RecordedRun, events: readonly string[], mostBoxes: ReadonlyMap<string, number>): Count[] {
-  const enabledNs = String(Math.max(1, Math.round(run.seconds * 1e9)));
-  return events.flatMap((event) => {
-    const boxCounts = run.counts.filter((count) => eventLabel(count.event) === event);
-    const isWhole = boxCounts.length === mostBoxes.get(event);
-    return boxCounts.map(({ box, count }) => ({
-      event,
-      pmu: box,
-      cpu: null,
-      socket: null,
-      count: BigInt(Math.round(count ?? 0)).toString(),
-      enabledNs,
-      runningNs: count !== null && isWhole ? enabledNs : "0",
-    }));
-  });
-}
 
 function sampleOf({ seconds, loadBytes, storeBytes, traffic }: KnownRun, quantity: Quantity, counts: Count[]): Sample {
   return {
@@ -59,49 +33,20 @@ function sampleOf({ seconds, loadBytes, storeBytes, traffic }: KnownRun, quantit
   };
 }
 
-/** The least and the most that writes can be of a kernel's DRAM traffic. What the caches hold back does not change that. */
-function writeShares(run: RecordedRun, rules: TrafficRules): [least: number, most: number] {
-  const traffic = recordedTraffic({ ...run, workingSetBytes: undefined }, rules);
-  const bytes = (quantity: Quantity, bound: "low" | "high"): number =>
-    sumOf(traffic?.[quantity] ?? [], (term) => term[bound]);
-  const written = bytes("dram.write", "high");
-  return [written / (written + bytes("dram.read", "high")), written / (written + bytes("dram.read", "low"))];
-}
-
-/** With a single mix, a formula that counts the wrong direction can give the right number. */
-function checkMixes(name: string, runs: readonly RecordedRun[], rules: TrafficRules): void {
-  const shares = runs.map((run) => writeShares(run, rules));
-  const lowestTop = shares.reduce((lowest, [, most]) => Math.min(lowest, most), 1);
-  if (shares.some(([least]) => least - lowestTop >= SAME_MIX)) return;
-  const kernels = unique(runs.map(({ kernel }) => kernel));
-  const found =
-    kernels.length === 0
-      ? "No run has all of its events, so record them together"
-      : `The ${plural(runs.length, "run")} with its events ${runs.length === 1 ? "is" : "are"} of ${kernels.length === 1 ? "one kernel only" : "kernels that may have the same mix of DRAM reads and writes"} (${kernels.join(", ")}), which cannot tell reads from writes`;
-  throw new InputError(
-    `Cannot judge "${name}". ${found}. It takes at least two kernels with different mixes, best load, store and copy, with two or more runs of each.`,
-  );
-}
-
-/** A kernel that was run at several sizes gives a series for each, since the caches hold back more of a small set. */
-function seriesName({ kernel, workingSetBytes }: RecordedRun, all: readonly RecordedRun[]): string {
-  const isMixed = all.some(
-    (run) => run.kernel === kernel && run.workingSetBytes !== undefined && run.workingSetBytes !== workingSetBytes,
-  );
-  return isMixed && workingSetBytes !== undefined ? `${kernel} at ${formatSize(workingSetBytes)}` : kernel;
-}
-
-function checkOf(
-  formulaSpec: FormulaSpec,
-  runs: readonly KnownRun[],
-  mostBoxes: ReadonlyMap<string, number>,
-  { tolerance, rules }: { tolerance: number | undefined; rules: TrafficRules },
-): FormulaSamples {
-  const { name, measures: quantity } = formulaSpec;
+export function checkRecordable(quantity: Quantity): void {
   if (!JUDGED.includes(quantity))
     throw new InputError(
       `Recorded runs tell only what a kernel loaded and stored, so they cannot test ${quantity}. Choose from: ${JUDGED.join(", ")}.`,
     );
+}
+
+function checkOf(
+  formulaSpec: FormulaSpec,
+  { runs, mostBoxes, rules }: KnownRuns,
+  tolerance: number | undefined,
+): FormulaSamples {
+  const { name, measures: quantity } = formulaSpec;
+  checkRecordable(quantity);
   const recorded = [...mostBoxes.keys()];
   const formula = overRecordedEvents(inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity), recorded);
   const formulaEvents = eventsIn(parseFormula(formula));
@@ -110,7 +55,7 @@ function checkOf(
   const usable = runs.filter(({ counts }) =>
     formulaEvents.every((event) => counts.some((count) => eventLabel(count.event) === event)),
   );
-  checkMixes(name, usable, rules);
+  checkMixes(`judge "${name}"`, usable, rules);
   const crossChecks = recordedCrossChecks(quantity, recorded);
   const events = unique([
     ...formulaEvents,
@@ -130,14 +75,6 @@ function checkOf(
   };
 }
 
-function boxesByEvent(runs: readonly RecordedRun[]): Map<string, number> {
-  const most = new Map<string, number>();
-  for (const { counts } of runs)
-    for (const [event, boxCounts] of groupBy(counts, (count) => eventLabel(count.event)))
-      most.set(event, Math.max(most.get(event) ?? 0, boxCounts.length));
-  return most;
-}
-
 export interface RecordedRequest {
   files: readonly string[];
   formulas: readonly FormulaSpec[];
@@ -146,34 +83,26 @@ export interface RecordedRequest {
   tolerance?: number | undefined;
 }
 
-/** A run with one check for each formula. Without a platform, a store may evade its write-allocate read. */
-export function runOfRecordedRuns({ files, formulas, tolerance, ...request }: RecordedRequest): Run {
+/** A run with one check for each formula. */
+export function runOfKnownRuns(known: KnownRuns, formulas: readonly FormulaSpec[], tolerance: number | undefined): Run {
   const startedAt = new Date();
-  if (files.length === 0) throw new InputError("Give at least one file of recorded runs.");
-  if (formulas.length === 0)
-    throw new InputError(
-      "Recorded runs need a formula over their events, as in --formula 'CAS_COUNT_RD * 64' --measures dram.read.",
-    );
-  const { runs, processor, formats, warnings, platform: named } = readRuns(files);
-  const platform = request.platform ?? named;
-  const rules = platform?.rules ?? WIDEST_RULES;
-  const all = runs.map((run) => ({ ...run, traffic: recordedTraffic(run, rules) }));
-  const known = all.filter((run): run is KnownRun => run.traffic !== undefined);
-  const unknown = unique(all.flatMap(({ kernel, traffic }) => (traffic ? [] : kernel)));
-  if (unknown.length > 0) {
-    const problem = `The bytes of ${unknown.join(" and ")} are not those of whole lines, so they do not tell the traffic.`;
-    if (known.length === 0) throw new InputError(`${problem} Record load, store and copy.`);
-    warnings.push(`${problem} Those runs are left out.`);
-  }
-  const mostBoxes = boxesByEvent(known);
-  const checks = formulas.map((formulaSpec) => checkOf(formulaSpec, known, mostBoxes, { tolerance, rules }));
+  const { runs, processor, platform, formats, warnings } = known;
+  const checks = formulas.map((formulaSpec) => checkOf(formulaSpec, known, tolerance));
   return {
     ...runPreamble(startedAt),
     source: "imported",
     backend: formats.join(", "),
-    seconds: sumOf(known, ({ seconds }) => seconds),
+    seconds: sumOf(runs, ({ seconds }) => seconds),
     host: recordedHost(processor, platform),
     experiments: [],
     steps: [{ type: "validation", experiment: "validate", checks, warnings }],
   };
+}
+
+export function runOfRecordedRuns({ files, formulas, platform, tolerance }: RecordedRequest): Run {
+  if (files.length > 0 && formulas.length === 0)
+    throw new InputError(
+      "Recorded runs need a formula over their events, as in --formula 'CAS_COUNT_RD * 64' --measures dram.read.",
+    );
+  return runOfKnownRuns(readKnownRuns(files, platform), formulas, tolerance);
 }
