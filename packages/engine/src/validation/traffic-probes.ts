@@ -111,11 +111,11 @@ export function cachedProbes(
 export function dmaProbe(
   kernelName: string,
   drive: PlannedDrive,
-  { seconds, blockBytes = DMA_PROBE.blockBytes }: Timing & { blockBytes?: number },
+  { seconds, blockBytes = DMA_PROBE.blockBytes, memory }: Timing & { blockBytes?: number; memory?: number | undefined },
   { rules }: Machine,
 ): Probe {
   const shape = { ...DMA_PROBE, blockBytes, engine: drive.engine };
-  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, undefined, shape);
+  const layout = layOutDma(findDmaKernel(kernelName), drive.cpu, memory, shape);
   return {
     name: kernelName,
     ...timedRounds(seconds),
