@@ -1,5 +1,5 @@
 // Joins a search's proposals to the verdicts on them.
-import { elementAt, groupBy, plural } from "@pmon-bench/pmon-core";
+import { elementAt, groupBy, plural, unique } from "@pmon-bench/pmon-core";
 import type { Verdict } from "../verdict/verdict.js";
 import { describeDistinction, describeTwins } from "./distinctions.js";
 import { type Proposal, codesOf } from "./proposals.js";
@@ -46,6 +46,8 @@ function notesOn(judged: JudgedProposal): string[] {
   const notes = hasPassed(judged)
     ? [
         describeTwins(terms, judged.problem),
+        unique(terms.map(({ profile }) => profile.box)).length > 1 &&
+          "It joins counts from different kinds of box, so it may miss a kind of request that no kernel causes.",
         otherMasks > 0 &&
           `The search also fits ${plural(otherMasks, "other choice")} of unit mask. A bit that no kernel exercises may be missing from this one.`,
       ]

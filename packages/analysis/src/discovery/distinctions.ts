@@ -40,8 +40,11 @@ export function describeDistinction(
   if (boxesOf(terms) !== boxesOf(best))
     return `It counts on ${boxesOf(terms)} and the first on ${boxesOf(best)}, so only traffic that passes one and not the other would tell them apart.`;
   const eventsOnlyIn = (one: readonly SumTerm[], other: readonly SumTerm[]): string =>
-    one.flatMap(({ profile }) => (other.some((term) => term.profile === profile) ? [] : profile.event)).join(" + ");
-  return `Only traffic that ${eventsOnlyIn(terms, best)} and ${eventsOnlyIn(best, terms)} count differently would tell it from the first.`;
+    one
+      .filter(({ profile }) => !other.some((term) => term.profile === profile))
+      .map(({ profile: { event, description } }) => (description ? `${event} (${description})` : event))
+      .join(" + ");
+  return `Only traffic on which ${eventsOnlyIn(terms, best)} differs from ${eventsOnlyIn(best, terms)} would tell it from the first.`;
 }
 
 /** Two terms that follow each other may be the halves of the traffic, or one half twice. */

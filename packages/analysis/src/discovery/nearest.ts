@@ -40,7 +40,7 @@ function describeMiss(rows: readonly Row[], terms: readonly SumTerm[], slack: nu
   if (!worst) return undefined;
   const { amount, row } = worst;
   return row.nominal > 0
-    ? `In the search it counted ${amount.toFixed(2)} times the expected amount under ${placeOf(row)}.`
+    ? `In the search it counted ${Math.max(0, amount).toFixed(2)} times the expected amount under ${placeOf(row)}.`
     : `In the search it counted traffic under ${placeOf(row)}, where none is expected.`;
 }
 

@@ -1,7 +1,8 @@
 // Chooses which of a search's formulas get a validation.
 import { elementAt, groupBy, plural, unique } from "@pmon-bench/pmon-core";
 import { type NearSum, nearestSums } from "./nearest.js";
-import { type FoundSum, searchSums } from "./search.js";
+import type { FoundSum } from "./ranking.js";
+import { searchSums } from "./search.js";
 import { type SearchProblem, type SumTerm, codeOf, formatSum } from "./sums.js";
 
 export interface Proposal extends NearSum {

@@ -1,6 +1,7 @@
 // Finds the sums of events that fit every kernel and that have no needless term.
-import { compareKeys, elementAt, sumOf, unique } from "@pmon-bench/pmon-core";
+import { elementAt, sumOf, unique } from "@pmon-bench/pmon-core";
 import { type Row, countsIn, rowSetsOf } from "./profiles.js";
+import { type FoundSum, rankSums } from "./ranking.js";
 import { LEAST_SHARE, MOST_TERMS, type SearchProblem, type SumTerm, codeOf, coefficientsFor } from "./sums.js";
 
 /** How many terms take part in the sums of one, two and three. Each limit keeps its search to some ten million sums. */
@@ -14,12 +15,6 @@ interface PoolTerm extends SumTerm {
 
 interface FittingSum extends FoundSum {
   terms: PoolTerm[];
-}
-
-export interface FoundSum {
-  terms: SumTerm[];
-  /** Its largest distance from a nominal amount. */
-  deviation: number;
 }
 
 interface SumsOfOneSize {
@@ -87,25 +82,11 @@ function deviationOf(rows: readonly Row[], amounts: readonly number[], size: num
   return Math.max(...counted.map(({ amount, nominal }) => Math.abs(amount - nominal)));
 }
 
-const bitsIn = (mask: number): number => mask.toString(2).replaceAll("0", "").length;
-
 const keyOf = (terms: readonly PoolTerm[]): string => terms.map(({ index }) => index).join();
 
 function partsOf(terms: readonly PoolTerm[]): PoolTerm[][] {
   if (terms.length < 2) return [];
   return terms.map((_, left) => terms.toSpliced(left, 1)).flatMap((part) => [part, ...partsOf(part)]);
-}
-
-/** The best first: those nearest to the nominal amounts, then those on the fewest kinds of box. */
-function ranked(sums: readonly FittingSum[], slack: number): FoundSum[] {
-  return sums
-    .map(({ terms, deviation }) => {
-      const boxes = unique(terms.map(({ profile }) => profile.box)).length;
-      const maskBits = sumOf(terms, ({ profile }) => bitsIn(profile.scanned?.mask ?? 0));
-      const key = [Math.floor(deviation / slack), boxes, maskBits, ...terms.map(({ index }) => index)];
-      return { terms: terms.map(({ profile, coefficient }) => ({ profile, coefficient })), deviation, key };
-    })
-    .sort((a, b) => compareKeys(a.key, b.key));
 }
 
 /**
@@ -134,6 +115,6 @@ export function* searchSums(problem: SearchProblem): Generator<SumsOfOneSize> {
       });
     }
     const ofSize = [...best.values()].filter(({ terms }) => terms.length === size);
-    yield { sums: ranked(ofSize, slack), isPartial };
+    yield { sums: rankSums(ofSize, problem), isPartial };
   }
 }

@@ -1,6 +1,6 @@
 import type { Machine } from "../machine.js";
 
-/** What the model is charged for a counted window, beside the time that it would last on a server. */
+/** What the model is charged for a counted window. */
 const MODEL_WINDOW_SECONDS = 0.005;
 
 /**
@@ -11,12 +11,17 @@ export class Budget {
   #spentSeconds = 0;
 
   constructor(
-    readonly seconds: number,
+    private readonly seconds: number,
     private readonly source: Machine["source"],
   ) {}
 
   get leftSeconds(): number {
     return Math.max(0, this.seconds - this.#spentSeconds);
+  }
+
+  /** What will be left once a share of the time beyond `keptSeconds` is spent. */
+  reserveAfter(share: number, keptSeconds: number): number {
+    return this.leftSeconds - share * Math.max(0, this.leftSeconds - keptSeconds);
   }
 
   /** `count` gives the number of windows that it counted. */

@@ -14,8 +14,11 @@ import { RateCounter, type Sampling } from "./rates.js";
 /** A kernel that has been set up. */
 export interface RunningKernel {
   name: string;
-  /** Counts those that have not been counted under this kernel, as far as its part of the budget allows. */
-  count(candidates: readonly Candidate[]): Promise<void>;
+  /**
+   * Counts those that have not been counted under this kernel, within `share` of the time that it has left. Resolves to
+   * those that there was no time for.
+   */
+  count(candidates: readonly Candidate[], share?: number): Promise<Candidate[]>;
   /** Its expected traffic in the samples so far. */
   profile(): KernelProfile;
 }
@@ -38,8 +41,6 @@ function profileOf(kernel: string, quantity: Quantity, observations: readonly Ob
 export class CandidateCounting {
   /** The candidates that cannot be counted, with the reasons. */
   readonly refusals = new Map<Candidate, string>();
-  /** Those that the budget left out under some kernel. */
-  readonly skipped = new Set<Candidate>();
 
   constructor(
     private readonly quantity: Quantity,
@@ -53,17 +54,16 @@ export class CandidateCounting {
     candidates: readonly Candidate[],
     reserveSeconds: number,
     onGroup: (done: number) => void,
-  ): Promise<void> {
+  ): Promise<Candidate[]> {
+    const groups = intoGroups(candidates);
     let done = 0;
-    for (const group of intoGroups(candidates)) {
-      if (done > 0 && this.budget.leftSeconds <= reserveSeconds) {
-        for (const candidate of group) this.skipped.add(candidate);
-        continue;
-      }
+    for (const [index, group] of groups.entries()) {
+      if (index > 0 && this.budget.leftSeconds <= reserveSeconds) return groups.slice(index).flat();
       onGroup(done);
       await this.budget.spend(() => counter.count(group));
       done += group.length;
     }
+    return [];
   }
 
   #measurementOf(
@@ -87,9 +87,9 @@ export class CandidateCounting {
           counter.observations.push(await opened.run(sampling.share));
           const reserve = reserveSeconds();
           const profile = (): KernelProfile => profileOf(name, this.quantity, counter.observations);
-          const count = (candidates: readonly Candidate[]): Promise<void> => {
+          const count = (candidates: readonly Candidate[], share = 1): Promise<Candidate[]> => {
             const left = candidates.filter((candidate) => !candidate.rates.has(name) && !this.refusals.has(candidate));
-            return this.#countWithin(counter, left, reserve, (done) =>
+            return this.#countWithin(counter, left, this.budget.reserveAfter(share, reserve), (done) =>
               report(`counting ${left.length} events under ${name}`, done / left.length),
             );
           };
@@ -113,11 +113,8 @@ export class CandidateCounting {
     isOver: () => boolean = () => false,
   ): Promise<KernelProfile[]> {
     const profiles: KernelProfile[] = [];
-    const kept = (1 - stage.share) * this.budget.leftSeconds;
-    const reserveSeconds = (): number => {
-      const left = this.budget.leftSeconds;
-      return left - Math.max(0, left - kept) / (stage.probes.length - profiles.length);
-    };
+    const kept = this.budget.reserveAfter(stage.share, 0);
+    const reserveSeconds = (): number => this.budget.reserveAfter(1 / (stage.probes.length - profiles.length), kept);
     const measurements = stage.probes.map((probe) =>
       this.#measurementOf(probe, stage, (kernel) => use(kernel, profiles), reserveSeconds),
     );

@@ -31,6 +31,9 @@ class LiveSearch {
   readonly #kernelsUsed = new Set<string>();
   readonly #warnings: string[] = [];
   #counted = 0;
+  /** The candidates that there was no time for, under each kernel of the screening and of the latest fitting. */
+  readonly #unscreened: Candidate[][] = [];
+  #unfitted: Candidate[][] = [];
 
   constructor(
     private readonly plan: SearchPlan,
@@ -74,8 +77,15 @@ class LiveSearch {
     const screenOf = (kernels: readonly KernelProfile[]): Screen =>
       new Screen(this.#problem(kernels, this.#candidates, SCREENING_SLACK));
     const kernels = await this.#counting.run(stage, async (kernel) => {
-      await kernel.count(this.plan.candidates);
-      for (const scan of this.plan.scans) await scan.sweep(kernel, () => screenOf([kernel.profile()]));
+      const countAll = async (share: number): Promise<Candidate[]> => {
+        const skipped = [await kernel.count(this.plan.candidates, share)];
+        for (const scan of this.plan.scans)
+          skipped.push(await scan.sweep(kernel, share, () => screenOf([kernel.profile()])));
+        return skipped.flat();
+      };
+      // Each source of candidates gets a turn before any may use up the time.
+      if (this.plan.scans.length > 0) await countAll(1 / 3);
+      this.#unscreened.push(await countAll(1));
     });
     const screen = screenOf(kernels);
     const counted = distinct(this.#candidates.filter(({ rates }) => rates.size > 0));
@@ -91,20 +101,21 @@ class LiveSearch {
   /** Counts the candidates under each fitting kernel in turn, and after each drops those that `keeps` rejects. */
   async #fit(
     candidates: readonly Candidate[],
-    share: number,
+    { probes, share }: Pick<Stage, "probes" | "share">,
     keeps: (screen: Screen, candidate: Candidate) => boolean,
   ): Promise<SearchProblem> {
     const stage: Stage = {
-      probes: this.plan.kernels.fitting,
+      probes,
       sampling: { share: this.#shares.fitting, samples: 3, idleSeconds: this.settings.validation.seconds / 10 },
       share,
       announce: this.#progress.nextStage(),
     };
     let left = candidates;
+    this.#unfitted = [];
     const kernels = await this.#counting.run(
       stage,
       async (kernel, earlier) => {
-        await kernel.count(left);
+        this.#unfitted.push(await kernel.count(left));
         const screen = new Screen(this.#problem([...earlier, kernel.profile()], left));
         left = left.filter((candidate) => candidate.rates.has(kernel.name) && keeps(screen, candidate));
       },
@@ -119,23 +130,28 @@ class LiveSearch {
 
   async run(): Promise<Discovery> {
     const { quantity } = this.settings;
+    const { fitting, forSums } = this.plan.kernels;
     const confirmation = this.#confirmation;
     const { terms, singles } = await this.#screen();
     // Most quantities have a formula of one event, and few candidates can be that one.
     if (singles.length > 0)
-      await confirmation.tryFitting(await this.#fit(singles, 2 / 3, (screen, event) => screen.fitsAlone(event)), false);
+      await confirmation.tryFitting(
+        await this.#fit(singles, { probes: fitting, share: 2 / 3 }, (screen, event) => screen.fitsAlone(event)),
+        false,
+      );
     if (!confirmation.hasPass && terms.length > 0) {
       const likeliest = terms.slice(0, NEAREST_EVENTS);
       const problem = await this.#fit(
         terms,
-        1,
+        { probes: [...fitting, ...forSums], share: 1 },
         (screen, event) => likeliest.includes(event) || !screen.overshoots(event),
       );
       await confirmation.tryFitting(problem, true);
       await confirmation.tryNearest(problem);
     }
     const { warnings, ...confirmed } = confirmation.conclude();
-    const { refusals, skipped } = this.#counting;
+    const { refusals } = this.#counting;
+    const skipped = new Set([...this.#unscreened, ...this.#unfitted].flat());
     const remarks = [
       skipped.size > 0 &&
         `The budget ran out with ${plural(skipped.size, "event")} still to count, so a formula may have been missed. Raise --budget, or narrow the events.`,

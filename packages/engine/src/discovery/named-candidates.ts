@@ -11,7 +11,7 @@ import {
 import { type Target, vocabularyOf } from "../counting/target.js";
 import { type Candidate, candidateOf } from "./candidate.js";
 import type { SearchSettings } from "./options.js";
-import { checkPatterns, isWanted } from "./patterns.js";
+import { checkPatterns, isExcluded, isWanted } from "./patterns.js";
 
 interface Named {
   event: string;
@@ -72,17 +72,23 @@ export function namedCandidates(
     [...settings.events, ...(settings.scan.length > 0 ? [] : settings.exclude)],
     `\`pmon list events${target.model ? " --platform snbep" : ""}\` shows their names.`,
   );
-  const refusals: string[] = [];
-  const candidates = named
-    .filter(({ names }) => isWanted(names, settings))
-    .flatMap(({ event, description }) => {
+  const encode = (events: readonly Named[]): (Candidate | PmonError)[] =>
+    events.map(({ event, description }) => {
       try {
         return candidateOf({ event, description }, target);
       } catch (error) {
-        if (!(error instanceof PmonError)) throw error;
-        refusals.push(error.message);
-        return [];
+        if (error instanceof PmonError) return error;
+        throw error;
       }
     });
-  return { candidates: distinct(candidates), refusals };
+  // An event that is excluded under one name must not come back under another.
+  const excluded = encode(named.filter(({ names }) => isExcluded(names, settings)));
+  const barred = new Set(excluded.flatMap((event) => (event instanceof PmonError ? [] : event.encoding)));
+  const wanted = encode(named.filter(({ names }) => isWanted(names, settings)));
+  return {
+    candidates: distinct(
+      wanted.flatMap((event) => (event instanceof PmonError || barred.has(event.encoding) ? [] : event)),
+    ),
+    refusals: wanted.flatMap((event) => (event instanceof PmonError ? event.message : [])),
+  };
 }

@@ -135,14 +135,19 @@ export class Scan {
     );
   }
 
-  /** `screenOf` judges events by their counts under this kernel. */
-  async sweep(kernel: RunningKernel, screenOf: () => Screen): Promise<void> {
+  /**
+   * Each step takes at most `share` of the kernel's time, and a later sweep goes on where this one stopped. `screenOf`
+   * judges events by their counts under this kernel. Resolves to the candidates that there was no time for.
+   */
+  async sweep(kernel: RunningKernel, share: number, screenOf: () => Screen): Promise<Candidate[]> {
     const codeOf = this.#plain;
-    await kernel.count([...codeOf.keys()]);
+    const skipped = await kernel.count([...codeOf.keys()], share);
     const screen = screenOf();
     const active = [...codeOf.keys()].filter((candidate) => screen.isActive(candidate));
     const codes = unique(screen.byPromise(active).flatMap((candidate) => codeOf.get(candidate) ?? []));
-    await kernel.count(this.#each(codes, () => this.#bits.flatMap((bit) => [bit, this.#full ^ bit])));
-    await kernel.count(this.#each(codes, (code) => subsetsOf(this.#bitsThatMatter(code, kernel, screen))));
+    const singleBits = this.#each(codes, () => this.#bits.flatMap((bit) => [bit, this.#full ^ bit]));
+    const untested = await kernel.count(singleBits, share);
+    const masks = this.#each(codes, (code) => subsetsOf(this.#bitsThatMatter(code, kernel, screen)));
+    return [...skipped, ...untested, ...(await kernel.count(masks, share))];
   }
 }
