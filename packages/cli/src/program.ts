@@ -133,7 +133,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--scan <pmu>", "also sweep this PMU's event codes and unit masks, through perf_event; repeatable", collect)
     .option("--runs <files...>", "search recorded counts: CSV, or likwid-bench under likwid-perfctr")
     .option("--platform <name>", "where --runs were recorded (default: the processor that they name, or any)")
-    .option("--budget <time>", "for counting the candidates (default: 60s)")
+    .option("--budget <time>", "for counting the candidates (default: 60s, or 10m with --scan)")
     .option("--limit <count>", "the most formulas of each size to validate (default: 12)")
     .option("--tolerance <share>", "such as 3% (default: that of `pmon validate`)")
     .option("--seconds <seconds>", "a validation's longest sample; the search's are shorter (default: 0.2)")

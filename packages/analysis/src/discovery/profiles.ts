@@ -60,11 +60,10 @@ function rowOf({ kernel, expected }: KernelProfile, socket: number | null, end: 
 
 /** The rows that a formula must fit. Traffic between sockets may be counted at either end, which gives two sets of them. */
 export function rowSetsOf(kernels: readonly KernelProfile[], events: readonly EventProfile[]): Row[][] {
-  const sockets = unique(
-    events.flatMap(({ rates }) => [...rates.values()].flatMap((rate) => [...rate.bySocket.keys()])),
-  );
-  const placed =
-    sockets.length < 2 ? [] : kernels.filter(({ expected }) => expected.every(({ socket }) => socket !== null));
+  const rates = events.flatMap((event) => [...event.rates.values()]);
+  const sockets = unique(rates.flatMap(({ bySocket }) => [...bySocket.keys()]));
+  const goesBySocket = sockets.length > 1 || rates.some(({ total }) => total === null);
+  const placed = kernels.filter(({ expected }) => goesBySocket && expected.every(({ socket }) => socket !== null));
   const hasFarEnd = placed.some(({ expected }) => expected.some(({ otherEnd }) => otherEnd !== undefined));
   return (hasFarEnd ? [NEAR_END, FAR_END] : [NEAR_END]).map((end) => [
     ...kernels.map((kernel) => rowOf(kernel, null, end)),

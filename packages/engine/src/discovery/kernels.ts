@@ -3,7 +3,7 @@ import { HostError, KiB, type Quantity, elementAt } from "@pmon-bench/pmon-core"
 import { DMA_KERNELS, type StreamKernel, chooseCpus, coreCount, streamKernel } from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
-import { crossingsOf } from "../validation/crossings.js";
+import { type Crossing, crossingsOf } from "../validation/crossings.js";
 import type { Probe } from "../validation/probe.js";
 import type { ValidationSettings } from "../validation/settings.js";
 import { cachedBytes, dmaProbe, streamProbe, touchProbes } from "../validation/traffic-probes.js";
@@ -80,9 +80,12 @@ function memoryKernels(quantity: Quantity, settings: ValidationSettings, machine
         })
       : [];
   // With all cores on one node's memory, a kernel causes both local and remote traffic.
-  const mixed = { cpus, ...(first && { memory: first.memory, where: ` on node ${first.memory}` }) };
+  const mixed = (crossing: Crossing | undefined): Place => ({
+    cpus,
+    ...(crossing && { memory: crossing.memory, where: ` on node ${crossing.memory}` }),
+  });
   return {
-    screening: on(mixed, [TRIAD, TRIAD_NT]),
+    screening: [...on(mixed(first), [TRIAD]), ...on(mixed(last), [TRIAD_NT])],
     fitting: [
       ...on(first, [ACCUMULATE]),
       ...on({ cpus }, [ACCUMULATE, COPY_NT, STORE, TRIAD_NT]),

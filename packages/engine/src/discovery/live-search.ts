@@ -172,6 +172,7 @@ class LiveSearch {
         ...this.#warnings,
         ...remarks.filter((remark) => remark !== false),
         ...warnings,
+        ...(confirmation.hasPass ? [] : this.plan.advice),
       ]),
     };
   }

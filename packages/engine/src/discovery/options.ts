@@ -18,7 +18,7 @@ export interface SearchOptions extends Pick<ValidationOptions, "tolerance"> {
 export interface LiveSearchOptions extends SearchOptions, Pick<ValidationOptions, "seconds" | "size" | "path"> {
   /** PMUs whose event codes and unit masks are swept as well, such as "uncore_type_6". */
   scan?: readonly string[] | undefined;
-  /** Seconds for counting candidates. A validation may take a further sixth of it for more samples. The default is 60. */
+  /** Seconds for counting candidates. A validation may take a further sixth of it for more samples. The default is 60, or 600 with `scan`. */
   budget?: number | undefined;
 }
 
@@ -29,10 +29,12 @@ const schema = z.object({
   exclude: texts,
   scan: texts,
   limit: z.int().min(1).max(1000).default(12),
-  budget: budget.positive().default(60),
+  budget: budget.positive(),
   tolerance: tolerance.optional(),
 });
 
+const BUDGET = 60;
+const SCAN_BUDGET = 600;
 /** With the default budget, this is a validation's own default. */
 const VALIDATION_SHARE = 1 / 6;
 
@@ -50,9 +52,14 @@ export function checkSearchOptions(name: string, options: LiveSearchOptions): Se
     );
   const { events, exclude, scan, limit, budget, tolerance, seconds, size, path } = options;
   const given = { events: [events ?? []].flat(), exclude: [exclude ?? []].flat(), scan: [scan ?? []].flat() };
-  const settings = checkObject({ ...given, limit, budget, tolerance }, "options", schema, {
-    keysAt: () => Object.keys(schema.shape),
-  });
+  const settings = checkObject(
+    { ...given, limit, budget: budget ?? (given.scan.length > 0 ? SCAN_BUDGET : BUDGET), tolerance },
+    "options",
+    schema,
+    {
+      keysAt: () => Object.keys(schema.shape),
+    },
+  );
   const validation = checkValidationOptions({
     tolerance,
     seconds,

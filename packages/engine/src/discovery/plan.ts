@@ -1,6 +1,17 @@
 // Checks a search against the host, so that it is refused before anything long starts.
 import { describeObstacle, whyUncoreIsClosed } from "@pmon-bench/hw-driver";
-import { HostError, InputError, QUANTITIES, groupBy, pmuFamily, unique } from "@pmon-bench/pmon-core";
+import {
+  HostError,
+  InputError,
+  QUANTITIES,
+  byName,
+  groupBy,
+  isUncorePmu,
+  matchPmus,
+  pmuFamily,
+  unique,
+} from "@pmon-bench/pmon-core";
+import { vocabularyOf } from "../counting/target.js";
 import type { Machine } from "../machine.js";
 import { ProbeChooser } from "../validation/choose-probes.js";
 import { isScheduled, scheduleFormula } from "../validation/formulas.js";
@@ -18,6 +29,8 @@ export interface SearchPlan {
   scans: Scan[];
   kernels: SearchKernels;
   warnings: string[];
+  /** What to try next if no formula passes. */
+  advice: string[];
 }
 
 /** Bytes are counted in the uncore. A user who names events may know better. */
@@ -30,7 +43,12 @@ function checkUncore({ quantity, events, scan }: SearchSettings, { target }: Mac
 }
 
 /** Throws with the first reason if none can be counted. */
-function firstCountable(candidates: readonly Candidate[], refusals: readonly string[], machine: Machine): Candidate {
+function firstCountable(
+  candidates: readonly Candidate[],
+  refusals: readonly string[],
+  advice: readonly string[],
+  machine: Machine,
+): Candidate {
   const reasons = [...refusals];
   for (const candidate of candidates) {
     const refusal = refusalOf(candidate, machine);
@@ -38,7 +56,7 @@ function firstCountable(candidates: readonly Candidate[], refusals: readonly str
     reasons.push(refusal);
   }
   if (reasons[0] === undefined) throw new InputError("The patterns leave no event to try. Exclude fewer.");
-  throw new HostError(`None of the candidate events can be counted here. ${reasons[0]}`);
+  throw new HostError([`None of the candidate events can be counted here. ${reasons[0]}`, ...advice].join("\n"));
 }
 
 /** Throws where a validation would have no kernel that causes the quantity. */
@@ -49,12 +67,19 @@ function checkValidation({ event }: Candidate, { quantity, validation }: SearchS
 }
 
 /** Names the PMUs of the uncore that only a scan can reach. */
-function unnamedPmus(candidates: readonly Candidate[], scans: readonly Scan[], { target }: Machine): string[] {
-  const known = new Set([...candidates.map(({ box }) => box), ...scans.map(({ pmu }) => pmu)]);
-  const families = target.host.pmus
-    .filter(({ cpumask, formats }) => cpumask && "event" in formats)
-    .map(({ name }) => pmuFamily(name));
-  return unique(families).filter((family) => !known.has(family));
+function scanAdvice({ quantity }: SearchSettings, scans: readonly Scan[], { target }: Machine): string[] {
+  if (target.backend !== "perf" || QUANTITIES[quantity].unit !== "bytes") return [];
+  const { catalogue, events, pmus } = vocabularyOf(target);
+  const reached = new Set([...(catalogue?.boxes ?? []), ...(events?.all ?? []), ...scans].map(({ pmu }) => pmu));
+  const named = new Set([...reached].flatMap((pmu) => matchPmus(pmu, pmus)));
+  const unnamed = pmus.filter(
+    (pmu) =>
+      isUncorePmu(pmu.name) && "event" in pmu.formats && Object.keys(pmu.aliases).length === 0 && !named.has(pmu),
+  );
+  const families = unique(unnamed.map(({ name }) => pmuFamily(name))).sort(byName);
+  return families.length > 0
+    ? [`These PMUs have no named events, so only --scan searches them: ${families.join(", ")}.`]
+    : [];
 }
 
 export function planSearch(settings: SearchSettings, machine: Machine): SearchPlan {
@@ -62,17 +87,10 @@ export function planSearch(settings: SearchSettings, machine: Machine): SearchPl
   const warnings = checkUncore(settings, machine);
   const asked = settings.scan.map((pmu) => new Scan(pmu, settings, target));
   const scans = [...groupBy(asked, ({ pmu }) => pmu).values()].map(([first]) => first);
+  const advice = scanAdvice(settings, scans, machine);
   const { candidates, refusals } = namedCandidates(settings, target);
-  const swept = scans.map(({ firstCandidates }) => firstCountable(firstCandidates, [], machine));
-  checkValidation(swept[0] ?? firstCountable(candidates, refusals, machine), settings, machine);
+  const [swept] = scans.map(({ firstCandidates }) => firstCountable(firstCandidates, [], [], machine));
+  checkValidation(swept ?? firstCountable(candidates, refusals, advice, machine), settings, machine);
   const kernels = searchKernels(settings.quantity, settings.validation, machine);
-  const unnamed =
-    target.backend === "perf" &&
-    settings.events.length + settings.exclude.length === 0 &&
-    QUANTITIES[settings.quantity].unit === "bytes"
-      ? unnamedPmus(candidates, scans, machine)
-      : [];
-  if (unnamed.length > 0)
-    warnings.push(`These PMUs have no named events, so only --scan searches them: ${unnamed.join(", ")}.`);
-  return { candidates, unencodable: refusals.length, scans, kernels, warnings };
+  return { candidates, unencodable: refusals.length, scans, kernels, warnings, advice };
 }

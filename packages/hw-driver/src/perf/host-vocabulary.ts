@@ -3,6 +3,7 @@ import {
   type NamedMetric,
   type Quantity,
   type Vocabulary,
+  isTotal,
   registerVocabulary,
   unique,
   vocabularyOfServer,
@@ -48,10 +49,11 @@ export function whyNoMetric(quantity: Quantity, host: PerfHost): string {
   if (known) return known.unsupported;
   const { platform } = host;
   const test = `\`pmon validate --formula FORMULA --measures ${quantity}\``;
+  const search = isTotal(quantity) ? ` \`pmon discover ${quantity}\` searches for one.` : "";
   if (!platform)
-    return `pmon does not know this processor, and the kernel's aliases give no formula for ${quantity}.\nDescribe the processor in a file for --platform-file, or test a formula of your own with ${test}.`;
+    return `pmon does not know this processor, and the kernel's aliases give no formula for ${quantity}.\nDescribe the processor in a file for --platform-file, or test a formula of your own with ${test}.${search}`;
   const measured = hostVocabulary(host).metrics.map(({ measures }) => measures);
   if (!measured.includes(quantity) && quantity.startsWith("dram.") && measured.includes("dram.total"))
     return `pmon knows no event of the ${platform.title} that tells DRAM reads from writes.\nAsk for dram.total, which is their sum.`;
-  return `pmon has no formula for ${quantity} that fits the ${platform.title} and this kernel's events.\nFind events with \`pmon list events\`, and test a formula of your own with ${test}.`;
+  return `pmon has no formula for ${quantity} that fits the ${platform.title} and this kernel's events.\nFind events with \`pmon list events\`, and test a formula of your own with ${test}.${search}`;
 }
