@@ -2,3 +2,4 @@
 description: Verdicts on every built-in formula that this host can count
 steps:
   - measure: validation
+    strength: bounds

@@ -28,11 +28,12 @@ export type { Table } from "./table.js";
 // Verdicts on formulas.
 export { verdictsOfRecording } from "./verdict/declared.js";
 export { disturbedAmong } from "./verdict/disturbances.js";
+export { evidenceOf } from "./verdict/evidence.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
 export { type KernelVerdict, type Outcome, formatSlope, formatSlopes } from "./verdict/kernel-verdict.js";
 export { TERM_HEADINGS, termRows } from "./verdict/terms.js";
 export { checksOf, judge, verdictsOf } from "./verdict/verdicts.js";
-export type { Verdict } from "./verdict/verdict.js";
+export { type Verdict, type VerdictLabel, labelOfVerdict } from "./verdict/verdict.js";
 
 // Capacity planning from loaded-latency curves.
 export { type Capacity, type Curve, type Question, answerQuestion } from "./capacity/answer.js";

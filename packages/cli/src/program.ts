@@ -67,9 +67,12 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .argument("[metrics...]", "metrics, quantities or YAML files of formulas (default: all that this host offers)")
     .option("--formula <expression>", "a formula of your own; repeatable", collect)
     .option("--measures <quantity>", "what --formula claims to measure, such as dram.read")
+    .option("--like <metric>", "in place of --measures: a built-in metric whose test --formula takes")
+    .option("--destination <socket>", "for link traffic: the socket whose incoming data --formula covers")
     .option("--misses <kind>", "for a latency: all (the default), local or remote")
-    .option("--unit <unit>", "what --formula gives, such as MiB or GB/s (default: the quantity's own unit)")
+    .option("--unit <unit>", "what --formula gives, such as MiB, GB/s or percent (default: the quantity's own unit)")
     .option("--file <file>", "a YAML file of formulas; repeatable", collect)
+    .option("--strength <weakest>", "with no metrics named: exact, relational or bounds (the default, which is all)")
     .option("--runs <files...>", "judge the formulas on recorded counts: CSV, or likwid-bench under likwid-perfctr")
     .option("--platform <name>", "where --runs were recorded (default: the processor that they name, or any)")
     .option(

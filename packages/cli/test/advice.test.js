@@ -9,7 +9,7 @@ import { PROJECT } from "../../../test-support/files.js";
 import { pmonInProcess } from "../../../test-support/pmon.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { UNTIDY, altered } from "../../../test-support/servers.js";
-import { specsOfQuantity } from "../../engine/src/validation/formulas.ts";
+import { specsOfQuantity } from "../../engine/src/validation/built-in-specs.ts";
 import { madeUpServer } from "../../engine/test/known-traffic.js";
 import { buildProgram } from "../dist/program.js";
 

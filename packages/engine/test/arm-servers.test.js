@@ -13,7 +13,7 @@ import { orDefaults } from "../src/counting/offered.ts";
 import { planOn } from "../src/counting/target.ts";
 import { DRAM_QUANTITIES, KernelCounters } from "../src/measuring/kernel-counters.ts";
 import { specsOf } from "../src/steps/validation.ts";
-import { specsOfQuantity } from "../src/validation/formulas.ts";
+import { specsOfQuantity } from "../src/validation/built-in-specs.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 const NEOVERSE = ["0x41", 8, 0xd0c, 1];

@@ -7,7 +7,7 @@ import { SERVERS } from "../../../test-support/server-tables.js";
 import { eventEntries } from "../src/counting/entries.ts";
 import { readPerfmon } from "../src/counting/perfmon.ts";
 import { platformVocabulary } from "../src/counting/platforms.ts";
-import { specOfMetric } from "../src/validation/formulas.ts";
+import { specOfMetric } from "../src/validation/built-in-specs.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 const perfmon = referenceData("perfmon");

@@ -6,7 +6,7 @@ import { SERVERS } from "../../../test-support/server-tables.js";
 import { boxesOf, rootOf } from "../../../test-support/servers.js";
 import { knownPlatforms, openHost, platformVocabulary } from "../src/counting/platforms.ts";
 import { planOn, tryCounting, uncoreOf } from "../src/counting/target.ts";
-import { specOfMetric, specsOfQuantity } from "../src/validation/formulas.ts";
+import { specOfMetric, specsOfQuantity } from "../src/validation/built-in-specs.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 const QUANTITIES = "dram.read dram.write dram.total remote.read link.data dma.toHost dma.fromHost miss.latency".split(

@@ -2,7 +2,8 @@ import { PROC_FAULTS } from "@pmon-bench/hw-driver";
 import { judge } from "@pmon-bench/analysis";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { SERVERS } from "../../../test-support/server-tables.js";
-import { scheduleFormula, specOfMetric } from "../src/validation/formulas.ts";
+import { specOfMetric } from "../src/validation/built-in-specs.ts";
+import { scheduleFormula } from "../src/validation/formulas.ts";
 import { planSampling } from "../src/validation/sampling.ts";
 import { madeUpServer } from "./known-traffic.js";
 

@@ -10,7 +10,7 @@ import { CountRecorder } from "../src/count/recorder.ts";
 import { silentSocketWarnings } from "../src/count/silent-sockets.ts";
 import { openCountable } from "../src/counting/countable.ts";
 import { planOn, tryCounting } from "../src/counting/target.ts";
-import { specOfMetric, specsOfQuantity } from "../src/validation/formulas.ts";
+import { specOfMetric, specsOfQuantity } from "../src/validation/built-in-specs.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 /** Counts for a second, in which socket 0 reads 6,400 lines and socket 1 half as many. */

@@ -32,7 +32,7 @@ export interface Validation {
 }
 
 /** Reads a YAML file of formulas. */
-export function loadFormulas(path: string): (FormulaDefinition & { name: string })[] {
+export function loadFormulas(path: string): (FormulaDefinition & { name: string; measures: string })[] {
   return parseFormulaFile(readTextFile(path, MiB), path);
 }
 

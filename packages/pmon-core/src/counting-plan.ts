@@ -32,7 +32,7 @@ export interface CountingPlan extends Schedule {
 const RANKS = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /** A lone name with RANKx or NODEx in it stands for all ranks or nodes. */
-function instancesOf(text: string, nodes: readonly number[]): string[] {
+export function instancesOf(text: string, nodes: readonly number[]): string[] {
   if (!/^[\w.]+$/.test(text) || !VARIABLE_IN_NAME.test(text)) return [text];
   return (/RANKx/i.test(text) ? RANKS : nodes).map((x) => text.replace(VARIABLE_IN_NAME, String(x)));
 }

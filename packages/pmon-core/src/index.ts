@@ -12,7 +12,8 @@ export { startWrites } from "./direct/sequence.js";
 export * from "./direct/snapshot.js";
 export * from "./errors.js";
 export { type Formula, compileFormula } from "./formula/compile.js";
-export { type Meaning, type Vocabulary, lookUp } from "./formula/look-up.js";
+export * from "./formula/made-up.js";
+export { type Meaning, VARIABLE_IN_NAME, type Vocabulary, lookUp } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
 export type { Expression } from "./formula/syntax.js";
@@ -38,6 +39,7 @@ export { checkDriverKeeps } from "./platforms/driver-limits.js";
 export { describeBox, markLacked, nameDiscovered, standInPmus } from "./platforms/pmus.js";
 export * from "./quantities.js";
 export * from "./rates.js";
+export * from "./relations.js";
 // Types only: the schema itself loads zod, which commands such as `pmon stat` should not wait for.
 export type * from "./run-file/index.js";
 export * from "./schedule/rotation.js";

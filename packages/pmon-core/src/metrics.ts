@@ -1,8 +1,9 @@
 import type { MissScope, Quantity } from "./quantities.js";
+import type { Testing } from "./relations.js";
 import type { BoxType, MetricDefinition } from "./uncore/definitions.js";
 
 /** A metric as a platform's data gives it. */
-export interface PlatformMetric {
+export interface PlatformMetric extends Testing {
   formula: string;
   measures?: Quantity | undefined;
   misses?: MissScope | undefined;

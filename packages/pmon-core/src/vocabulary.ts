@@ -1,7 +1,7 @@
 import { groupBy, unique } from "./collections.js";
 import { PmonError } from "./errors.js";
 import { compileFormula } from "./formula/compile.js";
-import type { Vocabulary } from "./formula/look-up.js";
+import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
 import { SYSFS_METRICS } from "./host-metrics.js";
 import type { NamedMetric } from "./metrics.js";
 import { NamedEvents, namedEvent } from "./perf/named-events.js";
@@ -25,6 +25,10 @@ export interface Server {
 
 const needsConversion = ({ measures, unit }: NamedMetric): boolean =>
   measures !== undefined && unit !== QUANTITIES[measures].unit;
+
+/** A quantity's name should not stand for a cross-check, a wrong formula, or one node's part. */
+const isSecondChoice = ({ name, crossChecks, knownFault }: NamedMetric): boolean =>
+  (crossChecks ?? knownFault) !== undefined || VARIABLE_IN_NAME.test(name);
 
 /** Says why a metric failed to compile, if the host is to blame. `encode` compiles it for other PMUs. */
 type Explainer = (error: PmonError, encode: (pmus: readonly Pmu[]) => unknown) => string | undefined;
@@ -61,7 +65,8 @@ export function vocabularyOfServer(
     return { metric: unsupported === undefined ? metric : { ...metric, unsupported }, failure };
   });
   const lacksBox = ({ box }: NamedMetric): boolean => box !== undefined && matchPmus(box.pmu, samples).length === 0;
-  const rank = (metric: NamedMetric): number => 2 * Number(lacksBox(metric)) + Number(needsConversion(metric));
+  const rank = (metric: NamedMetric): number =>
+    4 * Number(lacksBox(metric)) + 2 * Number(isSecondChoice(metric)) + Number(needsConversion(metric));
   const offered = [
     ...defined.filter(({ measures }) => measures).sort((a, b) => rank(a) - rank(b)),
     ...tried.flatMap(({ metric, failure }) => (metric.measures !== undefined && !failure ? metric : [])),

@@ -11,6 +11,7 @@ import {
   findingsOf,
   fleetHeadlines,
   headlinesOf,
+  labelOfVerdict,
   verdictsOf,
 } from "@pmon-bench/analysis";
 import type { Chart } from "./page/page.js";
@@ -60,7 +61,12 @@ export function summarizeInMarkdown(run: Run): string {
     {
       title: "Metrics",
       headings: ["Metric", "Quantity", "Verdict", "Why"],
-      rows: verdictsOf(run).map(({ metric, quantity, verdict, reason }) => [metric, quantity, verdict, reason]),
+      rows: verdictsOf(run).map((verdict) => [
+        verdict.metric,
+        verdict.quantity,
+        labelOfVerdict(verdict),
+        verdict.reason,
+      ]),
     },
     { title: "What looks wrong", headings: ["Finding"], rows: findingsOf(run).map(({ text }) => [text]) },
     { title: "Cautions", headings: ["Caution"], rows: cautionsOf(run).map((text) => [text]) },

@@ -44,6 +44,9 @@ export const NS = {
   device: 20,
 };
 
+/** The uncore cycles that a request spends in a slice's ingress queue. It is an assumption. */
+export const INGRESS_CYCLES = 2;
+
 /** A core's line fill buffers, which limit how many of its demand misses are in flight. */
 export const FILL_BUFFERS = 10;
 

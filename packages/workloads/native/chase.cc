@@ -35,6 +35,13 @@ char* LineAt(const Cycle& cycle, uint64_t position) {
   return LineOf(cycle, GroupAt(cycle, position % groups), position / groups);
 }
 
+template <typename Follow>
+void StepChains(char** first, char** end, Follow follow) {
+  for (uint64_t step = 0; step < kChainSteps; ++step) {
+    for (char** head = first; head != end; ++head) *head = follow(reinterpret_cast<char* volatile*>(*head));
+  }
+}
+
 }  // namespace
 
 void Cycle::Link(const Turn& turn) const {
@@ -78,7 +85,7 @@ Span Cycle::Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, 
   return span;
 }
 
-Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, const Turn& turn) const {
+Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, bool to_own, const Turn& turn) const {
   // With an even number of gaps, chains in different laps would visit neighbouring lines at the same time.
   const uint64_t gap = lines / (chains | 1);
   std::vector<char*> heads;
@@ -87,8 +94,10 @@ Span Cycle::WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains,
   uint64_t steps = 0;
   Span span{NowNs(), 0, 0};
   do {
-    for (uint64_t step = 0; step < kChainSteps; ++step) {
-      for (char** head = first; head != end; ++head) *head = *reinterpret_cast<char* volatile*>(*head);
+    if (to_own) {
+      StepChains(first, end, [](char* volatile* link) { return __atomic_fetch_add(link, 0, __ATOMIC_RELAXED); });
+    } else {
+      StepChains(first, end, [](char* volatile* link) { return *link; });
     }
     steps += kChainSteps;
     span.end_ns = NowNs();

@@ -29,5 +29,6 @@ struct Cycle {
   Span Walk(uint64_t position, uint64_t duration_ns, uint64_t batch_loads, Histogram& batches, const Turn& turn) const;
 
   // Likewise, from several places at once. The chains do not depend on each other, so their misses can overlap.
-  Span WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, const Turn& turn) const;
+  // With `to_own`, each load is an atomic addition of 0, which asks for the line with a read for ownership (RFO).
+  Span WalkChains(uint64_t position, uint64_t duration_ns, uint64_t chains, bool to_own, const Turn& turn) const;
 };

@@ -116,9 +116,12 @@ Job Walk(Arguments& args) {
   const Cycle cycle = ReadCycle(args);
   const uint64_t position = args.Whole("position"), duration_ns = args.Whole("durationNs"),
                  chains = args.Whole("chains"), batch_loads = args.Whole("batchLoads");
-  if (chains > 1) {
-    return Simply(
-        [=](Turn& turn, Outcome& outcome) { outcome.span = cycle.WalkChains(position, duration_ns, chains, turn); });
+  const bool to_own = args.Flag("toOwn");
+  args.Require(chains > 0, "A walk needs a chain");
+  if (chains > 1 || to_own) {
+    return Simply([=](Turn& turn, Outcome& outcome) {
+      outcome.span = cycle.WalkChains(position, duration_ns, chains, to_own, turn);
+    });
   }
   return [=](Turn& turn) {
     Outcome outcome;

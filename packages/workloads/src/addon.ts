@@ -89,7 +89,10 @@ export interface WorkerCalls {
   stream(request: StreamState & Pace & { durationNs: number; mostBytes: number }): NativeSpan;
   checkStream(request: StreamState): boolean;
   link(request: Cycle): undefined;
-  walk(request: Cycle & { position: number; durationNs: number; chains: number; batchLoads: number }): NativeSpan;
+  /** With `toOwn`, each load is an atomic addition of 0, and so a read for ownership (RFO). */
+  walk(
+    request: Cycle & { position: number; durationNs: number; chains: number; batchLoads: number; toOwn: boolean },
+  ): NativeSpan;
   pingpong(request: Rally & { durationNs: number }): NativeSpan;
   scramble(request: Slice): undefined;
   transfer(request: Transfer): NativeSpan;

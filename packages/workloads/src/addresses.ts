@@ -48,12 +48,12 @@ function shuffle(index: number, size: number, key: number): number {
 }
 
 /** The same windows and laps as native/chase.cc, with a different shuffle of the same kind. */
-export function chaseAccesses({ offset, lines, windowLines, laps, seed }: Cycle): AccessStream {
+export function chaseAccesses({ offset, lines, windowLines, laps, seed }: Cycle, toOwn = false): AccessStream {
   const [groups, windowGroups] = [lines / laps, windowLines / laps];
   const wholeWindows = Math.floor(groups / windowGroups);
   let [step, lap] = [0, 0];
   return {
-    pattern: ["load"],
+    pattern: [toOwn ? "partial store" : "load"],
     next() {
       const turn = Math.floor(step / windowGroups);
       const first = (turn < wholeWindows ? shuffle(turn, wholeWindows, seed) : turn) * windowGroups;

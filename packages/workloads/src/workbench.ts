@@ -132,6 +132,14 @@ export class Workbench {
     });
   }
 
+  /** Drops a demand's lines from every cache. */
+  async flush(demand: Demand): Promise<void> {
+    await this.pool.run(
+      "flush",
+      this.slices(demand).map(({ cpu, ...slice }) => ({ cpu, request: slice })),
+    );
+  }
+
   /** The nodes of some pages of each thread's slice. It throws if they are not where they were bound. */
   #sample(demand: Demand): { cpu: Cpu; buffer: Buffer; found: number[] }[] {
     const threads = this.slices(demand).map(({ region, offset }, index) => {

@@ -11,10 +11,17 @@ import { median, quantile } from "simple-statistics";
 import { crossCheck } from "./cross-check.js";
 import { type Point, fitLineOrRatio } from "./fit.js";
 import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
-import { type Reader, countedSockets, nominalOf, onSocket, readerOf, samplesOf, workOf } from "./readings.js";
-
-/** The background during a kernel is taken to be no higher than in this share of the idle windows. */
-const BUSY_QUANTILE = 0.8;
+import {
+  BUSY_QUANTILE,
+  type Reader,
+  countedSockets,
+  nominalOf,
+  onSocket,
+  readerOf,
+  samplesOf,
+  undisturbed,
+  workOf,
+} from "./readings.js";
 
 /** Where a term is counted. A transfer between sockets can be seen at either end. */
 export type End = (term: Expectation) => number | null;
@@ -27,8 +34,6 @@ export function faults(verdicts: readonly KernelVerdict[]): number {
     judged.verdict === "fail" ? (judged.control ? 3 : 2) : Number(judged.verdict !== "pass"),
   );
 }
-
-const undisturbed = ({ samples }: Series): Sample[] => samples.filter(({ disturbed }) => !disturbed);
 
 function judgeSeries(
   series: Series,

@@ -13,6 +13,10 @@ export interface Cause {
     | "beyond-peak"
     | "out-of-bounds"
     | "boxes-disagree"
+    | "percent"
+    | "inverted"
+    | "ordering"
+    | "identity"
     | "unknown";
   text: string;
 }

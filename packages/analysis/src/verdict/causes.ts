@@ -15,67 +15,12 @@ import {
 import { median } from "simple-statistics";
 import { type Diagnosis, NEAR, describeFactor, isNear } from "./factors.js";
 import { type KernelVerdict, narrowest, trueSlope, widthOf } from "./kernel-verdict.js";
+import { MIX_UPS } from "./mix-ups.js";
 import { nominalOf, formulaCountsOf, workOf } from "./readings.js";
 import type { Cause } from "./cause.js";
 
 /** Below this share of the busiest box, or of the expected traffic, a count is only background. */
 const SILENT = 0.02;
-
-const HALF_OF_TOTAL = {
-  kind: "half-of-total",
-  weights: { "dram.total": 0.5 },
-  text: "It is half of the total of reads and writes under every kernel, so its events do not tell the two apart.",
-} as const;
-
-/** What a metric may be counting in place of its quantity, as a weighted sum of quantities. */
-const MIX_UPS: Partial<Record<Quantity, (Cause & { weights: Partial<Record<Quantity, number>> })[]>> = {
-  "dram.read": [
-    { kind: "swapped", weights: { "dram.write": 1 }, text: "Reads and writes are swapped: it follows the writes." },
-    { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts writes as well as reads." },
-    HALF_OF_TOTAL,
-  ],
-  "dram.write": [
-    { kind: "swapped", weights: { "dram.read": 1 }, text: "Reads and writes are swapped: it follows the reads." },
-    { kind: "extra-traffic", weights: { "dram.total": 1 }, text: "It counts reads as well as writes." },
-    HALF_OF_TOTAL,
-  ],
-  "dram.total": [
-    { kind: "partial", weights: { "dram.read": 1 }, text: "It counts only the reads." },
-    { kind: "partial", weights: { "dram.write": 1 }, text: "It counts only the writes." },
-  ],
-  "remote.read": [
-    { kind: "filter", weights: { "dram.read": 1 }, text: "Its node filter has no effect: it counts local reads too." },
-    {
-      kind: "swapped",
-      weights: { "dram.read": 1, "remote.read": -1 },
-      text: "Local and remote are swapped: it follows the local reads.",
-    },
-    { kind: "extra-traffic", weights: { "link.data": 1 }, text: "It counts remote writes as well as reads." },
-  ],
-  "link.data": [
-    {
-      kind: "partial",
-      weights: { "remote.read": 1 },
-      text: "It leaves out the data that is written to the other socket.",
-    },
-  ],
-  "dma.toHost": [
-    {
-      kind: "swapped",
-      weights: { "dma.fromHost": 1 },
-      text: "Reads and writes are swapped: it follows what the device reads from memory.",
-    },
-    { kind: "extra-traffic", weights: { "dma.toHost": 1, "dma.fromHost": 1 }, text: "It counts both directions." },
-  ],
-  "dma.fromHost": [
-    {
-      kind: "swapped",
-      weights: { "dma.toHost": 1 },
-      text: "Reads and writes are swapped: it follows what the device writes to memory.",
-    },
-    { kind: "extra-traffic", weights: { "dma.toHost": 1, "dma.fromHost": 1 }, text: "It counts both directions." },
-  ],
-};
 
 /** Each kernel's verdict on the sum of all sockets, with its slope and samples. */
 function sumsOf(
@@ -167,12 +112,20 @@ function commonFactor(check: FormulaSamples, all: Sums): Diagnosis | undefined {
     : undefined;
 }
 
-function failedControl({ series, quantity }: FormulaSamples, sums: Sums): Cause | undefined {
+function failedControl({ series, quantity, metric }: FormulaSamples, sums: Sums): Cause | undefined {
   const failed = sums.filter(({ control, verdict }) => control && verdict === "fail");
   const roles = failed.map(({ kernel }) => series.find((candidate) => candidate.kernel === kernel)?.role);
   if (failed.length === 0) return undefined;
   if (quantity === "miss.latency" && roles.includes(undefined))
     return { kind: "filter", text: "Its node filter has no effect: it follows misses to the other memory too." };
+  if (
+    metric.destination !== undefined &&
+    failed.some(({ samples }) => samples.some(({ others }) => others?.["remote.read"]))
+  )
+    return {
+      kind: "filter",
+      text: `It counts data for other nodes than ${metric.destination}, so its destination filter is wrong or missing.`,
+    };
   if (roles.includes("no-io"))
     return {
       kind: "filter",

@@ -31,7 +31,9 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     error: null,
     resolution: null,
     cause: null,
+    strength: "exact",
     kernels: [],
+    comparisons: [],
   } satisfies Partial<Verdict>;
   const values = valuesOfRecording(recording);
   const totalOf = (name: Quantity): number => {
@@ -46,7 +48,7 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
       : isMix
         ? "no reads"
         : "no duration, which a rate needs. Give --seconds";
-    return { ...common, verdict: "unsupported", slope: null, reason: `The recording has ${lacking}.` };
+    return { ...common, verdict: "unsupported", strength: null, slope: null, reason: `The recording has ${lacking}.` };
   }
   // A mix is a ratio to the reads, so it has their tolerance.
   const tolerance = recording.tolerance ?? declaredTolerance(isMix ? "dram.read" : quantity);

@@ -45,7 +45,7 @@ const CHANNEL_COUNTS = [6, 8, 12, 16];
 export const isNear = (value: number, target: number, within = NEAR): boolean => Math.abs(value / target - 1) <= within;
 
 const boxNoun = (quantity: Quantity): string =>
-  quantity.startsWith("dram.") ? "channels" : quantity === "link.data" ? "links" : "boxes";
+  quantity.startsWith("dram.") ? "channels" : quantity.startsWith("link.") ? "links" : "boxes";
 
 export interface Diagnosis extends Cause {
   /** Set if every kernel is off by the same factor. */

@@ -1,6 +1,6 @@
 import { sumOf } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
-import { linearRegression, max, mean, min } from "simple-statistics";
+import { linearRegression, max, mean, min, sampleVariance } from "simple-statistics";
 
 export interface Point {
   x: number;
@@ -21,6 +21,17 @@ const FEWEST_AMOUNTS = 4;
 /** Half of a slope's 95% confidence interval, from the sums of squares of the residuals and of the amounts. */
 function marginOf(residualSquares: number, freedom: number, amountSquares: number): number {
   return jStat.studentt.inv(0.975, freedom) * Math.sqrt(residualSquares / freedom / amountSquares);
+}
+
+/** The 95% confidence interval of a mean, or of one mean less another. Null with too few values to tell their noise. */
+export function meanInterval(values: readonly number[], less?: readonly number[]): [low: number, high: number] | null {
+  const groups = less ? [values, less] : [values];
+  const fewest = Math.min(...groups.map(({ length }) => length));
+  if (fewest < 2) return null;
+  const centre = mean([...values]) - (less ? mean([...less]) : 0);
+  const error = Math.sqrt(sumOf(groups, (group) => sampleVariance([...group]) / group.length));
+  const margin = jStat.studentt.inv(0.975, fewest - 1) * error;
+  return [centre - margin, centre + margin];
 }
 
 /** Ordinary least squares. Null with too few different amounts to tell a slope from an overhead. */

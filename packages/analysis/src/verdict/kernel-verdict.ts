@@ -27,11 +27,16 @@ export interface KernelVerdict {
   disputed?: true;
 }
 
-function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
+export function outcomeOf(interval: Range | null, [lowest, highest]: Range): Outcome {
   if (!interval) return "inconclusive";
   const [low, high] = interval;
   if (low >= lowest && high <= highest) return "pass";
   return high < lowest || low > highest ? "fail" : "inconclusive";
+}
+
+/** A failure decides, and then any doubt. */
+export function worstOf<Judged extends { verdict: Outcome }>(judged: readonly Judged[]): Judged | undefined {
+  return judged.find(({ verdict }) => verdict === "fail") ?? judged.find(({ verdict }) => verdict === "inconclusive");
 }
 
 /** `doubt` is how far the background may have moved the slope, downward and upward. */

@@ -13,14 +13,13 @@ import {
 } from "@pmon-bench/pmon-core";
 import { mean } from "simple-statistics";
 import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
+import { LEAST_SEEN, belowLittlesLaw } from "./littles-law.js";
 import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./readings.js";
 import type { Cause } from "./cause.js";
 
 /** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
 const CLEAN_SHARE = 0.1;
 const MOST_SHARE = 0.99;
-/** At least this share of the idle latency is spent beyond the core's private caches, where the uncore counts it. */
-const LEAST_SEEN = 0.5;
 
 interface Condition {
   verdict: KernelVerdict;
@@ -77,11 +76,8 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   const quiet = counted.filter(({ chaseNs }) => chaseNs <= (1 + CLEAN_SHARE) * fastest);
   const [ns, chaseNs] = [mean(quiet.map((reading) => reading.ns)), mean(quiet.map((reading) => reading.chaseNs))];
   const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(chaseNs)} ns, and a counter should see between half and all of that.`;
-  return {
-    verdict,
-    violation:
-      ns >= LEAST_SEEN * chaseNs && ns <= chaseNs * (1 + tolerance) ? undefined : { kind: "out-of-bounds", text },
-  };
+  const isWithin = ns >= LEAST_SEEN * chaseNs && ns <= chaseNs * (1 + tolerance);
+  return { verdict, violation: isWithin ? belowLittlesLaw(check, samples, socket) : { kind: "out-of-bounds", text } };
 }
 
 /** `violation` is a failure that no slope shows. */

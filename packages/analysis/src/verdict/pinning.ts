@@ -17,6 +17,7 @@ const PARTS: Partial<Record<Quantity, { shownBy: Quantity; name: string }[]>> = 
     { shownBy: "dram.write", name: "writes" },
   ],
   "link.data": [{ shownBy: "remote.read", name: "reads" }],
+  "link.coherent": [{ shownBy: "remote.read", name: "reads" }],
 };
 
 const hasFloor = ({ control, allowed }: KernelVerdict, { tolerance }: FormulaSamples): boolean =>

@@ -3,12 +3,16 @@ import {
   type FormulaSamples,
   type CountedWindow,
   type Sample,
+  type Series,
   evaluateCounts,
   eventsIn,
   parseFormula,
   sumOf,
   unique,
 } from "@pmon-bench/pmon-core";
+
+/** The background during a kernel is taken to be no higher than in this share of the idle windows. */
+export const BUSY_QUANTILE = 0.8;
 
 /** A formula's value in a window, from the counts of some sockets or of all. */
 export type Reader = (window: CountedWindow, wants?: (count: Count) => boolean) => number | null;
@@ -25,6 +29,10 @@ export function onSocket(socket: number | null): ((count: Count) => boolean) | u
 
 export function samplesOf({ series }: FormulaSamples): Sample[] {
   return series.flatMap(({ samples }) => samples);
+}
+
+export function undisturbed({ samples }: Series): Sample[] {
+  return samples.filter(({ disturbed }) => !disturbed);
 }
 
 /** The counts of the formula's events, without those of its cross-checks. */

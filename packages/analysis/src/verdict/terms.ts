@@ -1,12 +1,12 @@
-import { type FormulaSamples, groupBy, sumOf } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, groupBy, isTotal, sumOf } from "@pmon-bench/pmon-core";
 import { formatSlope } from "./kernel-verdict.js";
 import { workOf } from "./readings.js";
 
 export const TERM_HEADINGS = ["Kernel", "Socket", "Expected per unit of work", "Least", "Usual", "Most"];
 
-/** Each term of the expected traffic. A latency and an identity have none. */
+/** Each term of the expected traffic. Only a total has them, unless it is tested by an identity. */
 export function termRows({ series, quantity, against }: FormulaSamples): string[][] {
-  if (quantity === "miss.latency" || against) return [];
+  if (!isTotal(quantity) || against) return [];
   return series.flatMap(({ kernel, samples }) => {
     const work = sumOf(samples, workOf);
     const terms = samples.flatMap(({ expected }) => expected);

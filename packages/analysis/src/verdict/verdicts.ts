@@ -1,10 +1,11 @@
-import type { FormulaResult, FormulaSamples, KnownHost, Run } from "@pmon-bench/pmon-core";
+import { type FormulaResult, type FormulaSamples, type KnownHost, type Run, isLevel } from "@pmon-bench/pmon-core";
 import { faults, judgeAmounts, judgeIdentity } from "./amounts.js";
 import { causeOf } from "./causes.js";
 import { onCountedSockets } from "./counted-sockets.js";
 import { verdictsOfRecording } from "./declared.js";
 import { type KernelVerdict, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
+import { judgeLevels } from "./levels.js";
 import { beyondPeak } from "./peaks.js";
 import { isNarrow, whyNotPinned } from "./pinning.js";
 import {
@@ -17,9 +18,10 @@ import {
   describeRecorded,
   describeResolution,
 } from "./reasons.js";
+import { judgeRelations } from "./relations.js";
 import { resolutionOfKernels } from "./resolution.js";
 import type { Cause } from "./cause.js";
-import type { Verdict } from "./verdict.js";
+import type { Judgement, Verdict } from "./verdict.js";
 
 function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
   if (check.quantity === "miss.latency") return judgeLatencies(check);
@@ -41,7 +43,7 @@ function decisiveOf(
   return doubtful ?? (whyNotPinned(check, ranked) ? undefined : ranked.find((judged) => isNarrow(judged, check)));
 }
 
-function judgeCounted(check: FormulaSamples, host?: KnownHost): Omit<Verdict, "quantity" | "source"> {
+function judgeSlopes(check: FormulaSamples, host?: KnownHost): Judgement {
   const { kernels, violation } = judgeKernels(check);
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
   const decisive = decisiveOf(ranked, check, violation);
@@ -69,10 +71,11 @@ function judgeCounted(check: FormulaSamples, host?: KnownHost): Omit<Verdict, "q
     verdict === "pass" && describeEvasion(check, kernels),
     describeResolution(resolution),
     describeRecorded(check, kernels),
+    verdict === "pass" && check.against && "Both sides could be wrong alike, so this is no proof of either.",
   ];
   return {
-    metric: check.metric.name,
     verdict,
+    strength: check.against ? "relational" : "exact",
     slope,
     interval: measuring?.interval ?? null,
     error,
@@ -81,7 +84,13 @@ function judgeCounted(check: FormulaSamples, host?: KnownHost): Omit<Verdict, "q
     cause: cause && { kind: cause.kind, text: cause.text },
     ...(decisive?.disputed && { suspect: "expectation" as const }),
     kernels,
+    comparisons: [],
   };
+}
+
+function judgeCounted(check: FormulaSamples, host?: KnownHost): Judgement {
+  if (check.relations) return judgeRelations(check, check.relations);
+  return isLevel(check.quantity) ? judgeLevels(check) : judgeSlopes(check, host);
 }
 
 export function judge(check: FormulaResult, source: Run["source"], host?: KnownHost): Verdict {
@@ -97,12 +106,13 @@ export function judge(check: FormulaResult, source: Run["source"], host?: KnownH
       return judge({ quantity, name: metric.name, unsupported }, source);
     }
     const scope = uncountedSockets.length > 0 ? ` ${lack}, so this verdict covers only the rest of the host.` : "";
-    return { quantity, source, ...best, reason: best.reason + scope };
+    return { quantity, source, metric: metric.name, ...best, reason: best.reason + scope };
   }
   return {
     metric: check.name ?? quantity,
     quantity,
     verdict: "unsupported",
+    strength: null,
     slope: null,
     interval: null,
     error: null,
@@ -111,6 +121,7 @@ export function judge(check: FormulaResult, source: Run["source"], host?: KnownH
     reason: check.unsupported,
     cause: null,
     kernels: [],
+    comparisons: [],
   };
 }
 

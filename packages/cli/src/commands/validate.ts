@@ -3,7 +3,7 @@ import { writeTextFile } from "@pmon-bench/engine/files";
 import { parseTolerance } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library";
 import { checkReplaceable } from "@pmon-bench/library/files/output-folder";
-import { InputError, MISS_SCOPES, QUANTITY_NAMES, chooseName, parseDuration } from "@pmon-bench/pmon-core";
+import { InputError, MISS_SCOPES, QUANTITY_NAMES, STRENGTHS, chooseName, parseDuration } from "@pmon-bench/pmon-core";
 import { flagOf, given, parseSeconds, parseSizeOrAuto } from "../flags.js";
 import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
 import { rethrowForFlags } from "../option-errors.js";
@@ -15,6 +15,9 @@ import { exitCodeOf, explainVerdicts } from "../terminal/verdict-summary.js";
 export interface ValidateFlags extends MachineFlags, library.OutputOptions {
   formula?: string[];
   measures?: string;
+  like?: string;
+  destination?: string;
+  strength?: string;
   misses?: string;
   unit?: string;
   strict?: boolean;
@@ -35,16 +38,23 @@ type Formulas = ReturnType<typeof library.loadFormulas>;
 
 const isFormulaFile = (name: string): boolean => /\.(ya?ml|json)$/i.test(name);
 
-function typedFormulas({ formula: texts = [], measures, misses, unit }: ValidateFlags): Formulas {
+function typedFormulas({ formula: texts = [], measures, like, destination, misses, unit }: ValidateFlags): Formulas {
   if (texts.length === 0) {
-    if ((measures ?? misses ?? unit) !== undefined)
-      throw new InputError("--measures, --misses and --unit describe a --formula. Give one.");
+    if ((measures ?? like ?? destination ?? misses ?? unit) !== undefined)
+      throw new InputError("--measures, --like, --destination, --misses and --unit describe a --formula. Give one.");
     return [];
   }
-  if (measures === undefined)
-    throw new InputError(`--formula needs --measures and one of: ${QUANTITY_NAMES.join(", ")}.`);
+  if ((measures ?? like) === undefined)
+    throw new InputError(
+      `--formula needs --measures and one of: ${QUANTITY_NAMES.join(", ")}. For a formula whose value no kernel sets, give --like and a built-in metric.`,
+    );
+  if (measures !== undefined && like !== undefined) throw new InputError("Give --measures or --like, and not both.");
+  if (destination !== undefined && !/^\d+$/.test(destination))
+    throw new InputError(`--destination cannot be "${destination}". Write a socket's number, such as 1.`);
   const meaning = {
-    measures: chooseName("quantity", measures, QUANTITY_NAMES),
+    measures: measures === undefined ? "none" : chooseName("quantity", measures, QUANTITY_NAMES),
+    like,
+    destination: given(destination, Number),
     misses: misses === undefined ? undefined : chooseName("kind of miss", misses, MISS_SCOPES),
   };
   return texts.map((formula) => ({ name: formula, formula, unit, ...meaning }));
@@ -58,6 +68,7 @@ function optionsOf(
   return {
     metrics: names.filter((name) => !isFormulaFile(name)),
     formulas: [...files.flatMap(library.loadFormulas), ...typedFormulas(flags)],
+    strength: given(flags.strength, (text) => chooseName("strength", text, STRENGTHS)),
     tolerance: given(flags.tolerance, parseTolerance),
     budget: given(flags.budget, (text) => (text.trim() === "0" ? 0 : parseDuration(text))),
     seconds: given(flags.seconds, parseSeconds),
@@ -69,7 +80,20 @@ function optionsOf(
 }
 
 /** These say how to measure, and recorded runs have been measured already. */
-const LIVE_FLAGS = ["budget", "seconds", "size", "path", "seed", "noise", "fault", "trafficRules", "force"] as const;
+const LIVE_FLAGS = [
+  "strength",
+  "like",
+  "destination",
+  "budget",
+  "seconds",
+  "size",
+  "path",
+  "seed",
+  "noise",
+  "fault",
+  "trafficRules",
+  "force",
+] as const;
 
 function validateRecorded(
   names: readonly string[],

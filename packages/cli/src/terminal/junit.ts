@@ -15,15 +15,29 @@ function escape(text: string): string {
     .replace(/[&<>"'\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function testCase({ metric, quantity, verdict, reason, cause, kernels, source }: Verdict): string {
+function testCase({
+  metric,
+  quantity,
+  verdict,
+  reason,
+  cause,
+  kernels,
+  comparisons,
+  strength,
+  source,
+}: Verdict): string {
   const outcome =
     verdict === "fail"
       ? `<failure type="${cause?.kind ?? ""}" message="${escape(reason)}"/>`
       : verdict === "pass"
         ? ""
         : `<skipped message="${escape(`${verdict}: ${reason}`)}"/>`;
-  const fits = kernels.length > 0 ? `\n${formatTable([FIT_HEADINGS, ...fitRows(kernels)])}` : "";
-  return `    <testcase classname="${source}.${quantity}" name="${escape(metric)}">${outcome}<system-out>${escape(reason + fits)}</system-out></testcase>`;
+  const fits =
+    kernels.length > 0 && comparisons.length === 0 ? `\n${formatTable([FIT_HEADINGS, ...fitRows(kernels)])}` : "";
+  // A CI page shows little but the class and the name, so a weaker test is a class of its own.
+  const group =
+    quantity === "none" ? (strength ?? "untested") : strength === "relational" ? `${quantity}.relational` : quantity;
+  return `    <testcase classname="${source}.${group}" name="${escape(metric)}">${outcome}<system-out>${escape(reason + fits)}</system-out></testcase>`;
 }
 
 /** Inconclusive and unsupported verdicts are skipped tests. */

@@ -1,5 +1,13 @@
 import { type Run, groupBy } from "@pmon-bench/pmon-core";
-import { FIT_HEADINGS, TERM_HEADINGS, type Verdict, checksOf, fitRows, judge, termRows } from "@pmon-bench/analysis";
+import {
+  TERM_HEADINGS,
+  type Verdict,
+  checksOf,
+  evidenceOf,
+  judge,
+  labelOfVerdict,
+  termRows,
+} from "@pmon-bench/analysis";
 import { formatTable } from "./output.js";
 
 export const SIMULATED_NOTE =
@@ -8,9 +16,7 @@ export const SIMULATED_NOTE =
 const indent = (text: string): string => text.replace(/^/gm, "    ");
 
 export function countOutcomes(verdicts: readonly Verdict[]): string {
-  return [...groupBy(verdicts, ({ verdict }) => verdict)]
-    .map(([outcome, all]) => `${all.length} ${outcome}`)
-    .join(", ");
+  return [...groupBy(verdicts, labelOfVerdict)].map(([outcome, all]) => `${all.length} ${outcome}`).join(", ");
 }
 
 export function exitCodeOf(verdicts: readonly Verdict[]): number {
@@ -23,11 +29,13 @@ export function listVerdicts(run: Run, detailed: boolean): string {
   const counted = checks
     .filter((check) => "metric" in check)
     .map((check) => {
-      const { metric, quantity, verdict, reason, kernels } = judge(check, run.source, run.host);
+      const verdict = judge(check, run.source, run.host);
+      const { metric, quantity, reason } = verdict;
+      const { headings, rows } = evidenceOf(verdict, check);
       const terms = termRows(check);
-      const details = [[FIT_HEADINGS, ...fitRows(kernels)], ...(terms.length > 0 ? [[TERM_HEADINGS, ...terms]] : [])];
-      const body = [reason, ...(detailed ? details.map((rows) => formatTable(rows)) : [])].join("\n\n");
-      return `${verdict}: ${metric} for ${quantity}\n${indent(body)}${detailed ? "\n" : ""}`;
+      const details = [[headings, ...rows], ...(terms.length > 0 ? [[TERM_HEADINGS, ...terms]] : [])];
+      const body = [reason, ...(detailed ? details.map((table) => formatTable(table)) : [])].join("\n\n");
+      return `${labelOfVerdict(verdict)}: ${metric}${quantity === "none" ? "" : ` for ${quantity}`}\n${indent(body)}${detailed ? "\n" : ""}`;
     });
   const uncounted = [
     ...groupBy(

@@ -6,11 +6,14 @@ import {
   PmonError,
   QUANTITIES,
   type Quantity,
+  type Relations,
   type ResolvedEvent,
   SYSFS_METRICS,
+  type Strength,
   type Vocabulary,
   checkDriverKeeps,
   describeBox,
+  describeRelations,
   elementAt,
   eventNames,
   hex,
@@ -19,6 +22,7 @@ import {
   pmuFamily,
   resolvePerfEvent,
   selectionOf,
+  strengthOf,
 } from "@pmon-bench/pmon-core";
 import { counterBits } from "./encoding.js";
 
@@ -47,6 +51,12 @@ export interface MetricEntry extends Entry {
   formula: string;
   unit: string | null;
   measures: Quantity | null;
+  /** The strongest test that validation has for it. With null, `untested` or `unsupported` may say why there is none. */
+  strength: Strength | null;
+  relations: Relations | null;
+  untested: string | null;
+  /** Why the vendor's formula is wrong, if it is kept as published. */
+  knownFault: string | null;
   /** Whether pmon defines it, and not the vendor. */
   own: boolean;
   caveat: string | null;
@@ -124,21 +134,44 @@ export function eventEntries(vocabulary: Vocabulary, ofHost: boolean): (EventEnt
   ];
 }
 
+const WEAK_TESTS: Partial<Record<Strength, string>> = {
+  relational: "Relational test, which is no proof",
+  bounds: "Bounds test only, which is no proof",
+};
+
 function metricEntry(metric: NamedMetric): MetricEntry {
   const { name, description = "", box, formula, own = !metric.isPublished } = metric;
   const { measures = null, caveat = null, published = null, unconfirmed = null, unsupported = null } = metric;
   const unit = metric.unit ?? (measures && QUANTITIES[measures].unit);
-  const measured = measures ? `Measures ${measures}.` : "";
+  const { relations = null, untested = null, knownFault = null } = metric;
+  const strength = unsupported !== null && (box ?? metric.isPublished) ? null : strengthOf(metric);
+  const measured = measures ? `Measures ${measures}${strength ? " (exact test)" : ""}.` : "";
   const notes = notesOf(
     unit ? `= ${formula}  [${unit}]` : `= ${formula}`,
     description && measured,
+    !measures && strength && relations && `${WEAK_TESTS[strength] ?? ""}: ${describeRelations(relations)}.`,
+    untested && `No test. ${untested}`,
+    knownFault && `Wrong as published. ${knownFault}`,
     box && own && "Defined by pmon, not by the guide.",
     caveat,
     published && `Corrected; ${name}.published is the original. ${published.fault}`,
     unconfirmed && `Unconfirmed. ${unconfirmed}`,
     unsupported && `Unsupported. ${unsupported}`,
   );
-  const facts = { formula, unit, measures, own, caveat, published, unconfirmed, unsupported };
+  const facts = {
+    formula,
+    unit,
+    measures,
+    strength,
+    relations,
+    untested,
+    knownFault,
+    own,
+    caveat,
+    published,
+    unconfirmed,
+    unsupported,
+  };
   return { name, description: description || measured, box: box?.name, ...facts, notes };
 }
 

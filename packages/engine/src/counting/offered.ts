@@ -35,6 +35,14 @@ export function offeredMetrics(target: Target): NamedMetric[] {
   return [...wholeMetrics(target), ...(target.model ? [] : BLOCK_METRICS)];
 }
 
+/** The built-in metrics that measure no quantity, and have relations or a reason why they have none. */
+export function metricsWithoutQuantity(target: Target): NamedMetric[] {
+  if (commonObstacle(target)) return [];
+  return vocabularyOf(target).metrics.filter(
+    ({ measures, relations, untested, unsupported }) => !measures && !unsupported && (relations ?? untested),
+  );
+}
+
 /** The platform's metrics that each have an obstacle of their own. */
 export function unsupportedMetrics(target: Target): ReturnType<typeof unsupportedMetricsOf> {
   return target.backend === "direct" || commonObstacle(target) ? [] : unsupportedMetricsOf(target.host);

@@ -45,7 +45,8 @@ function checkNames(platform: Platform, path: string): void {
 
 export function loadPlatformFile(path: string): Platform {
   const platform = parseYaml(readTextFile(path, MiB), path, platformFileSchema, {
-    keysAt: ([first = ""]) => PLATFORM_KEYS[String(first)] ?? ["bytesPerSecond", "basis"],
+    keysAt: ([first = "", , third]) =>
+      PLATFORM_KEYS[String(third === "relations" ? third : first)] ?? ["bytesPerSecond", "basis"],
     explain: (at, value) =>
       at.length === 0 && (typeof value !== "object" || value === null)
         ? 'A platform needs "name:" and more. docs/platforms.md has an example.'

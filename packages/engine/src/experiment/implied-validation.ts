@@ -3,8 +3,8 @@ import { vocabularyOf } from "../counting/target.js";
 import { type ValidationSettings, validationSchema } from "../validation/settings.js";
 import type { Experiment } from "./schema.js";
 import type { Machine } from "../machine.js";
-import { specsOfNames } from "../validation/formulas.js";
-import { quantityOf } from "../validation/meaning.js";
+import { specsOfNames } from "../validation/built-in-specs.js";
+import { testOfMetric } from "../validation/meaning.js";
 import { specsOf } from "../steps/validation.js";
 
 /** An extra step that validates the metrics which an experiment reports, unless they claim no quantity or it validates them itself. */
@@ -14,11 +14,10 @@ export function impliedValidation(
   machine: Machine,
 ): ValidationSettings | undefined {
   if (!validate) return undefined;
-  const claiming = unique(reported).filter(
-    (name) =>
-      QUANTITY_NAMES.some((quantity) => quantity === name) ||
-      (/^[\w.-]+$/.test(name) && quantityOf(name, vocabularyOf(machine.target))),
-  );
+  const quantityOf = (name: string): string | undefined =>
+    /^[\w.-]+$/.test(name) ? testOfMetric(name, vocabularyOf(machine.target))?.measures : undefined;
+  const isQuantity = (name: string | undefined): boolean => QUANTITY_NAMES.some((quantity) => quantity === name);
+  const claiming = unique(reported).filter((name) => isQuantity(name) || isQuantity(quantityOf(name)));
   if (claiming.length === 0) return undefined;
   const tested = steps.flatMap((step) => (step.measure === "validation" ? specsOf(step, machine) : []));
   const metrics = specsOfNames(claiming, machine)

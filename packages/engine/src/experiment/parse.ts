@@ -1,7 +1,7 @@
 import { describeUnknown } from "@pmon-bench/pmon-core";
 import type { z } from "zod";
 import { type Guide, checkObject, parseYaml, respell, valueAt } from "../files/yaml.js";
-import { formulaSchema, formulasSchema } from "../settings/fields.js";
+import { formulaKeysAt, formulasSchema } from "../settings/fields.js";
 import { STEP_TYPES } from "../steps/index.js";
 import { type Experiment, experimentSchema } from "./schema.js";
 
@@ -9,7 +9,6 @@ const STEP_KEYS = new Map<unknown, string[]>(
   STEP_TYPES.map(({ schema: { shape } }) => [shape.measure.value, Object.keys(shape)]),
 );
 
-const FORMULA_KEYS = Object.keys(formulaSchema.shape);
 const FORMULAS_LOOK = 'Write each formula\'s name, and under it "formula:" and "measures:".';
 
 const EXPERIMENT_GUIDE: Guide = {
@@ -24,7 +23,7 @@ const EXPERIMENT_GUIDE: Guide = {
     }
   },
   keysAt(path, value) {
-    if (path.includes("formulas")) return FORMULA_KEYS;
+    if (path.includes("formulas")) return formulaKeysAt(path);
     return path.length === 0 ? Object.keys(experimentSchema.shape) : (STEP_KEYS.get(valueAt(value, ["measure"])) ?? []);
   },
   explain(path, value) {
@@ -57,7 +56,7 @@ export function checkExperiment(definition: unknown): Experiment {
 export function parseFormulaFile(text: string, file: string): z.infer<typeof formulasSchema> {
   const schema = formulasSchema.refine((formulas) => formulas.length > 0);
   return parseYaml(text, file, schema, {
-    keysAt: () => FORMULA_KEYS,
+    keysAt: formulaKeysAt,
     explain: (path) => (path.length < 2 ? FORMULAS_LOOK : undefined),
   });
 }

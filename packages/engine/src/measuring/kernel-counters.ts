@@ -1,5 +1,6 @@
 import { Counting } from "@pmon-bench/hw-driver";
 import {
+  BASIC_QUANTITIES,
   type CountedWindow,
   type CountingPlan,
   HostError,
@@ -17,6 +18,11 @@ import { type Target, planOn, tryCounting } from "../counting/target.js";
 import { countTurns } from "./counted-window.js";
 
 export const DRAM_QUANTITIES: readonly Quantity[] = ["dram.read", "dram.write"];
+
+/** The other quantities serve only validation, and would swell every point of a run file. */
+function basicPart(traffic: Traffic): Traffic {
+  return Object.fromEntries(Object.entries(traffic).filter(([name]) => BASIC_QUANTITIES.includes(name as Quantity)));
+}
 
 /** While a kernel runs, counts those of the wanted quantities that the host can count. It always records the expected traffic. */
 export class KernelCounters {
@@ -68,9 +74,10 @@ export class KernelCounters {
     const samples: Sample[] = [];
     const most = Math.max(count, this.passes);
     const wantsMore = (): boolean => samples.length < most && !isEnough(samples);
+    const expectedOf = (taken: readonly Sample[]): Traffic => basicPart(sumTraffic(taken.map(expect)));
     if (!plan) {
       while (wantsMore()) samples.push(await run());
-      return { samples, traffic: { expected: sumTraffic(samples.map(expect)) } };
+      return { samples, traffic: { expected: expectedOf(samples) } };
     }
     const counting = new Counting(this.target.host, plan, { kind: "system" }, this.target);
     try {
@@ -84,7 +91,7 @@ export class KernelCounters {
       }
       return {
         samples,
-        traffic: { expected: sumTraffic(samples.map(expect)), ...joinWindows(windows, spans) },
+        traffic: { expected: expectedOf(samples), ...joinWindows(windows, spans) },
       };
     } finally {
       counting.close();

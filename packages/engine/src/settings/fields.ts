@@ -1,5 +1,6 @@
 // The kinds of value that experiments, formula files and options hold.
-import { InputError, MISS_SCOPES, QUANTITY_NAMES, chooseName, parseSize } from "@pmon-bench/pmon-core";
+import { InputError, MISS_SCOPES, QUANTITY_NAMES, STRENGTHS, chooseName, parseSize } from "@pmon-bench/pmon-core";
+import { relationsSchema } from "@pmon-bench/pmon-core/relations-schema";
 import { CHASE_MODES, MIX_NAMES, STREAM_KERNELS, VARIANT_NAMES } from "@pmon-bench/workloads";
 import { z } from "zod";
 import { type ThreadChoice, parseBlockSize, parseMemoryPlace, parseThreads, parseTolerance } from "./values.js";
@@ -104,17 +105,41 @@ export const STREAMING = {
 };
 export const CHASING = { mode: name("mode", CHASE_MODES).default("tlb-friendly"), seed: id.default(1) };
 
+export const strength = name("strength", STRENGTHS);
+
 export const formulaSchema = z.strictObject({
   formula: z.string().min(1, "It cannot be empty"),
-  measures: quantity,
+  measures: name("quantity", [...QUANTITY_NAMES, "none"]).default("none"),
+  like: z.string().min(1).optional().describe("A built-in metric whose test it takes, in place of a quantity"),
+  relations: relationsSchema.optional().describe("What is known of it, in place of a quantity"),
+  destination: id.optional().describe("For link traffic: the socket whose incoming data it covers"),
   misses: name("kind of miss", MISS_SCOPES).optional().describe("For a latency: whose misses it covers"),
   tolerance: tolerance.optional(),
-  unit: z.string().optional().describe("Such as MiB or GB/s, if not the quantity's own"),
+  unit: z.string().optional().describe("Such as MiB, GB/s or percent, if not the quantity's own"),
   description: z.string().optional(),
   caveat: z.string().optional(),
 });
 
+/** A formula says in just one way how it is to be tested. */
+export function checkOneTest(
+  { measures, like, relations }: z.output<typeof formulaSchema>,
+  context: z.RefinementCtx,
+): void {
+  const ways = [measures !== "none", like, relations].filter(Boolean).length;
+  if (ways === 1) return;
+  const message =
+    ways === 0
+      ? `"measures" is missing. Give a quantity, such as dram.read, or in its place "like" or "relations".`
+      : 'Give only one of "measures", "like" and "relations".';
+  context.addIssue({ code: "custom", message });
+}
+
+/** The keys of the mapping at this path within some formulas. */
+export function formulaKeysAt(path: readonly PropertyKey[]): string[] {
+  return Object.keys((path.at(-1) === "relations" ? relationsSchema : formulaSchema).shape);
+}
+
 /** Formulas by their names. */
 export const formulasSchema = z
-  .record(z.string(), formulaSchema)
+  .record(z.string(), formulaSchema.superRefine(checkOneTest))
   .transform((named) => Object.entries(named).map(([key, formula]) => ({ name: key, ...formula })));

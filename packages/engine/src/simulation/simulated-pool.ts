@@ -57,10 +57,10 @@ function simulatedJobOf(job: TimedJob): SimulatedJob {
     };
   }
   if (job.call === "walk") {
-    const { region, offset, lines, windowLines, chains, batchLoads } = job.request;
+    const { region, offset, lines, windowLines, chains, batchLoads, toOwn } = job.request;
     return {
-      key: [cpu, region, offset, lines, windowLines].join(),
-      start: () => chaseAccesses(job.request),
+      key: [cpu, region, offset, lines, windowLines, toOwn].join(),
+      start: () => chaseAccesses(job.request, toOwn),
       agent: { by: { cpu }, chains },
       roundSteps: lines,
       cachedLines: 1,

@@ -16,13 +16,8 @@ import { whyUncountable } from "../counting/offered.js";
 import { z } from "zod";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
-import {
-  type UnsupportedFormula,
-  scheduleFormula,
-  isScheduled,
-  specsOfNames,
-  specsOfQuantity,
-} from "../validation/formulas.js";
+import { specsOfNames, specsOfQuantity, withBorrowedTest } from "../validation/built-in-specs.js";
+import { type UnsupportedFormula, scheduleFormula, isScheduled } from "../validation/formulas.js";
 import type { Probe } from "../validation/probe.js";
 import { checkProgram, runCommand } from "../measuring/run-command.js";
 import { planSampling } from "../validation/sampling.js";
@@ -124,7 +119,8 @@ function commandProbe(
 /** Block statistics are used only by name, since the command's DMA may be a GPU's or a network card's. */
 function hardwareSpecs(quantity: Quantity, machine: Machine): (FormulaSpec | UnsupportedFormula)[] {
   const found = specsOfQuantity(quantity, machine, true).filter(
-    ({ name }) => !BLOCK_METRICS.some((metric) => metric.name === name),
+    (spec) =>
+      !BLOCK_METRICS.some(({ name }) => name === spec.name) && !("measures" in spec && spec.destination !== undefined),
   );
   return found.length > 0 ? found : [{ quantity, unsupported: whyUncountable(quantity, machine.target) }];
 }
@@ -138,10 +134,17 @@ export const COMMAND_STEP = defineStep(commandSchema, "validation", (settings, m
   if (settings.socket !== undefined && !sockets.includes(settings.socket))
     throw new HostError(`This host has no socket ${settings.socket}. Choose from: ${sockets.join(", ")}.`);
   const declared = Object.keys(settings.traffic) as Quantity[];
-  const named = [...specsOfNames(settings.metrics, machine), ...settings.formulas];
+  const named = [
+    ...specsOfNames(settings.metrics, machine),
+    ...settings.formulas.map((spec) => withBorrowedTest(spec, machine)),
+  ];
   const probes = [commandProbe(settings, machine)];
   const formulaSpecs = named.length > 0 ? named : declared.flatMap((quantity) => hardwareSpecs(quantity, machine));
   const entries = formulaSpecs.map((formulaSpec) => {
+    if ("measures" in formulaSpec && (formulaSpec.relations ?? formulaSpec.destination) !== undefined)
+      throw new InputError(
+        `${formulaSpec.name} takes pmon's own kernels, and no declared traffic. Test it in a validation step.`,
+      );
     if ("measures" in formulaSpec && !declared.includes(formulaSpec.measures))
       throw new InputError(
         `${formulaSpec.name} measures ${formulaSpec.measures}, and the command declares none. Add it under "traffic".`,

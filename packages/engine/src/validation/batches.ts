@@ -4,9 +4,12 @@ import {
   type CountedWindow,
   type CountingPlan,
   PmonError,
+  eventInBoxes,
   eventsIn,
   groupBy,
+  isLevel,
   isPerfEvent,
+  namesIn,
   parseFormula,
   pmuFamily,
   totalCount,
@@ -82,15 +85,23 @@ function summedBySocket(counts: readonly Count[]): Count[] {
 export function windowFilter({
   metric,
   against,
+  relations,
   crossChecks = [],
 }: ScheduledFormula["check"]): (window: CountedWindow) => CountedWindow {
-  const tested = eventsOf([metric.formula, ...(against ? [against.formula] : [])]);
-  const beside = eventsOf(crossChecks.map(({ formula }) => formula)).filter((event) => !tested.includes(event));
+  const formulas = [metric, against, relations?.low, relations?.high, relations?.equals, ...crossChecks].flatMap(
+    (part) => part?.formula ?? [],
+  );
+  // The diagnosis of a total or a latency looks at single boxes, and BOXES() counts them.
+  const perBox = [
+    ...(relations || isLevel(metric.measures) ? [] : eventsOf([metric.formula, ...(against ? [against.formula] : [])])),
+    ...formulas.flatMap((text) => namesIn(parseFormula(text)).flatMap((name) => eventInBoxes(name) ?? [])),
+  ];
+  const perSocket = eventsOf(formulas).filter((event) => !perBox.includes(event));
   return ({ seconds, counts }) => ({
     seconds,
     counts: [
-      ...counts.filter(({ event }) => tested.includes(event)),
-      ...summedBySocket(counts.filter(({ event }) => beside.includes(event))),
+      ...counts.filter(({ event }) => perBox.includes(event)),
+      ...summedBySocket(counts.filter(({ event }) => perSocket.includes(event))),
     ],
   });
 }

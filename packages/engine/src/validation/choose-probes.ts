@@ -1,4 +1,4 @@
-import { type Cpu, elementAt } from "@pmon-bench/pmon-core";
+import { type Cpu, elementAt, unique } from "@pmon-bench/pmon-core";
 import {
   DMA_KERNELS,
   STORE_WORD,
@@ -10,9 +10,11 @@ import {
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
+import { type Means, conditionProbe } from "./condition-probes.js";
 import { type Crossing, crossingsOf } from "./crossings.js";
 import type { ScheduledFormula } from "./formulas.js";
-import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
+import { type Chasing, distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
+import { chainsProbe, hitsAndMissesProbe, localAndRemoteProbe } from "./level-probes.js";
 import type { Probe } from "./probe.js";
 import type { ValidationSettings } from "./settings.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
@@ -22,6 +24,22 @@ const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
 
 const isCounted = ({ socket }: Cpu, uncounted: readonly number[]): boolean =>
   socket === null || !uncounted.includes(socket);
+
+/** The probes that this host has the means for. If there is none, the first reason is thrown. */
+function available(makers: readonly (() => Probe)[]): Probe[] {
+  const reasons: Skipped[] = [];
+  const probes = makers.flatMap((make) => {
+    try {
+      return make();
+    } catch (error) {
+      if (!(error instanceof Skipped)) throw error;
+      reasons.push(error);
+      return [];
+    }
+  });
+  if (probes.length === 0) throw elementAt(reasons, 0);
+  return probes;
+}
 
 /** Picks the kernels that can test a formula, and the controls, under which the formula must stay near zero. */
 export class ProbeChooser {
@@ -59,7 +77,8 @@ export class ProbeChooser {
     throw new Skipped("It takes cores on one socket and memory on another, and this process has no such pair.");
   }
 
-  #dma({ check: { quantity, uncountedSockets = [] }, plan }: ScheduledFormula): Probe[] {
+  /** The drive, if the formula's counters can see its DMA. */
+  #driveFor({ check: { uncountedSockets = [] }, plan }: ScheduledFormula, writes: boolean): PlannedDrive {
     const { settings, machine } = this;
     const request = { path: settings.path, bytes: "auto", writes: false, blockSizes: [DMA_PROBE.blockBytes] } as const;
     const drive = (this.#drive ??= planDrive(request, machine));
@@ -75,8 +94,15 @@ export class ProbeChooser {
       throw new Skipped(
         `The drive under ${path} is on a socket that lacks the boxes. Give a path on another socket's drive.`,
       );
-    if (quantity === "dma.fromHost" && kind !== "scratch")
+    if (writes && kind !== "scratch")
       throw new Skipped(`It takes writes, and pmon writes only to a scratch file. Give a folder in place of ${path}.`);
+    return drive;
+  }
+
+  #dma(claim: ScheduledFormula): Probe[] {
+    const { settings, machine } = this;
+    const drive = this.#driveFor(claim, claim.check.quantity === "dma.fromHost");
+    const { kind } = drive.storage.describe();
     const control = { cpus: [drive.cpu], where: " with no I/O", role: "no-io" as const };
     return [
       ...DMA_KERNELS.filter(({ toHost }) => toHost || kind === "scratch").map(({ name }) =>
@@ -86,10 +112,29 @@ export class ProbeChooser {
     ];
   }
 
+  /** The cores of the first socket that is counted. */
+  #oneSocket(uncounted: readonly number[] = []): Chasing {
+    const cores = this.#cores.filter((cpu) => isCounted(cpu, uncounted));
+    if (cores.length === 0) throw new Skipped("This process may run on no socket that has the boxes.");
+    return { cpus: cores.filter(({ socket }) => socket === cores[0]?.socket) };
+  }
+
+  /** The conditions that this host cannot set up are left out, and the verdict then rests on the rest. */
+  #conditions(claim: ScheduledFormula): Probe[] {
+    const { uncountedSockets = [] } = claim.check;
+    const means: Means = {
+      cores: unique([...this.#oneSocket(uncountedSockets).cpus, ...this.#cores]),
+      crossing: () => this.#crossing(uncountedSockets),
+      drive: (kernel) => this.#driveFor(claim, kernel === "dma-from-host"),
+    };
+    return available(
+      (claim.conditions ?? []).map((name) => () => conditionProbe(name, means, this.settings, this.machine)),
+    );
+  }
+
   #latency({ check: { metric, uncountedSockets = [] } }: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
-    const cores = this.#cores.filter((cpu) => isCounted(cpu, uncountedSockets));
-    const local = { cpus: cores.filter(({ socket }) => socket === cores[0]?.socket) };
+    const local = this.#oneSocket(uncountedSockets);
     if (local.cpus.length < 2) throw new Skipped("It takes two cores on one socket, one to chase and one to add load.");
     if (metric.misses === "remote") {
       const remote = this.#crossing(uncountedSockets);
@@ -113,9 +158,9 @@ export class ProbeChooser {
   /** Throws `Skipped` where this host has no kernel that causes the quantity. */
   probesFor(claim: ScheduledFormula): Probe[] {
     const { settings, machine } = this;
-    const { quantity, against, uncountedSockets } = claim.check;
-    // Where a socket is not counted, each kind of remote traffic must reach the others in both directions.
-    const sockets = uncountedSockets ? Infinity : 1;
+    const { quantity, metric, against, uncountedSockets } = claim.check;
+    // Where a socket is not counted, or only one is a destination, each kind of remote traffic must run in both directions.
+    const sockets = uncountedSockets || metric.destination !== undefined ? Infinity : 1;
     switch (quantity) {
       case "dram.read":
       case "dram.total":
@@ -130,7 +175,11 @@ export class ProbeChooser {
           ? this.#local(["update"])
           : [...this.#local(settings.kernels), ...this.#remote("update", sockets)];
       case "remote.read":
+      case "remote.write":
       case "link.data":
+      case "link.coherent":
+      case "link.read":
+      case "link.write":
         this.#crossing();
         if (against) return this.#remote("load", Infinity);
         return [
@@ -138,9 +187,40 @@ export class ProbeChooser {
           ...this.#remote("copy", sockets),
           ...this.#remote("store-nt", sockets),
           ...this.#allocating.flatMap((kernel) => this.#remote(kernel, sockets)),
-          ...this.#local(["load"]),
+          ...this.#local([quantity.endsWith(".write") ? "update" : "load"]),
           ...cachedProbes(this.#crossing(), settings, machine),
         ];
+      case "local.read":
+      case "local.write":
+      case "llc.writeback":
+        return [
+          ...this.#local([...settings.kernels, ...(quantity === "local.read" ? this.#allocating : [])]),
+          ...this.#remote(quantity === "local.read" ? "load" : "update", sockets),
+          ...(quantity === "local.read" ? cachedProbes({ cpus: this.#cores }, settings, machine) : []),
+        ];
+      case "dram.readShare":
+      case "dram.writeShare":
+        return this.#local(["load", "triad", "copy", "update", "store-nt"]);
+      case "miss.localShare":
+      case "miss.remoteShare": {
+        const crossing = this.#crossing(uncountedSockets);
+        // With copy, a formula that takes reads for ownership (RFO) for the wrong kind is wrong at one end.
+        const copies = [{ cpus: this.#cores }, crossing].map((where) =>
+          streamProbe(kernelOf("copy"), where, settings, machine),
+        );
+        return [localAndRemoteProbe(crossing, settings, machine), ...copies];
+      }
+      case "llc.missRatio":
+      case "llc.rfoMissRatio":
+        return [hitsAndMissesProbe(quantity, this.#oneSocket(uncountedSockets), settings, machine)];
+      case "miss.inFlight":
+        // A remote miss takes longer, so the part of it that no counter sees is a smaller share.
+        return available([
+          () => chainsProbe(this.#oneSocket(uncountedSockets), settings, machine),
+          () => chainsProbe(this.#crossing(uncountedSockets), settings, machine),
+        ]);
+      case "none":
+        return this.#conditions(claim);
       case "dma.toHost":
       case "dma.fromHost":
         return this.#dma(claim);

@@ -38,19 +38,26 @@ function oneForEachBox(measures: Quantity, target: Target): CrossCheckSpec[] {
 
 const known = new WeakMap<Target, Map<Quantity, CrossCheckSpec[]>>();
 
-/** Traffic on a UPI, QPI or xGMI link also reaches DRAM, so DRAM's counters check it too. Directory updates stay off the link. */
+/**
+ * Traffic on a UPI, QPI or xGMI link also reaches DRAM, so DRAM's counters check it too. Directory updates stay off the link.
+ * DRAM's reads also tell how many prefetches come with a chase's misses, and the misses in flight give their latency.
+ */
 export function crossChecksFor(
   quantity: Quantity,
   { target, rules }: Pick<Machine, "target" | "rules">,
 ): CrossCheckSpec[] {
-  const inDram: Partial<Record<Quantity, Quantity>> = {
+  const checkedBy: Partial<Record<Quantity, Quantity>> = {
     "dram.read": "dram.read",
     "dram.write": "dram.write",
     "dram.total": "dram.total",
     "remote.read": "dram.read",
     "link.data": rules.directoryWrites ? "dram.read" : "dram.total",
+    "link.coherent": rules.directoryWrites ? "dram.read" : "dram.total",
+    "link.read": "dram.read",
+    "miss.inFlight": "dram.read",
+    "miss.latency": "miss.inFlight",
   };
-  const measures = inDram[quantity];
+  const measures = checkedBy[quantity];
   if (!measures) return [];
   const cached = known.get(target) ?? new Map<Quantity, CrossCheckSpec[]>();
   const found = cached.get(measures) ?? oneForEachBox(measures, target);

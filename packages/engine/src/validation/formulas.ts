@@ -1,27 +1,25 @@
-import { OpenError, isVirtual, whyNoUncore } from "@pmon-bench/hw-driver";
+import { OpenError, socketsOf } from "@pmon-bench/hw-driver";
 import {
-  BLOCK_METRICS,
   type FormulaResult,
   type FormulaSamples,
+  type Condition,
   type CountingPlan,
   EXACT_TOLERANCE,
   HostError,
-  type Identity,
   InputError,
   QUANTITIES,
-  QUANTITY_NAMES,
-  type Quantity,
+  conditionsOf,
   declaredTolerance,
   elementAt,
   hasRegisters,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
-import { offeredMetrics, unsupportedMetrics, whyUncountable } from "../counting/offered.js";
 import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
 import type { Machine } from "../machine.js";
 import { crossChecksFor } from "./cross-checks.js";
-import { inNanoseconds, quantityOf } from "./meaning.js";
-import { checkShape, inBaseUnit } from "./shape.js";
+import { inNanoseconds } from "./meaning.js";
+import { countedFormulasOf, savedRelations } from "./relations.js";
+import { checkShape, inBaseUnit, isPercent } from "./shape.js";
 import type { FormulaSpec } from "./formula-spec.js";
 
 /** A formula that this host can count. */
@@ -31,52 +29,14 @@ export interface ScheduledFormula {
   plan: CountingPlan | undefined;
   /** The formulas that the plan was made from. */
   formulas: string[];
+  /** For relations: the loads to test them under. */
+  conditions?: Condition[] | undefined;
 }
 
 export type UnsupportedFormula = Exclude<FormulaResult, FormulaSamples>;
 
 export function isScheduled(entry: ScheduledFormula | FormulaSpec | UnsupportedFormula): entry is ScheduledFormula {
   return "check" in entry;
-}
-
-/** What a quantity's name stands for: the host's first metric for it, or with `all` each of them, whether or not it can be counted. */
-export function specsOfQuantity(
-  quantity: Quantity,
-  { target }: Machine,
-  all: boolean,
-): (FormulaSpec | UnsupportedFormula)[] {
-  const offered = offeredMetrics(target).filter(({ measures }) => measures === quantity);
-  const some = <Item>(items: Item[]): Item[] => items.slice(0, all ? undefined : 1);
-  const specs = some(offered).map(({ name }) => specOfMetric(name, { target }));
-  // Block statistics see only drives, so they do not make up for the I/O counters.
-  const isCounted = offered.some((metric) => !BLOCK_METRICS.some(({ name }) => name === metric.name));
-  if (isCounted && !all) return specs;
-  const absent = some(unsupportedMetrics(target).filter(({ measures }) => measures === quantity));
-  if (absent.length > 0) return [...specs, ...absent.map(({ name, unsupported }) => ({ quantity, name, unsupported }))];
-  // Nobody expects I/O counters of a virtual machine.
-  if (isCounted || (specs.length > 0 && whyNoUncore(target.host) && isVirtual(target.host.files))) return specs;
-  return [...specs, { quantity, unsupported: whyUncountable(quantity, target) }];
-}
-
-export function specOfMetric(name: string, { target }: Pick<Machine, "target">): FormulaSpec {
-  const meaning = quantityOf(name, vocabularyOf(target));
-  if (meaning) return { ...meaning, formula: name };
-  throw new InputError(
-    `"${name}" claims no quantity that a kernel causes. Say which it measures, as in \`pmon validate --formula '${name}' --measures dram.read\`.`,
-  );
-}
-
-/** Names of metrics or of quantities. */
-export function specsOfNames(names: readonly string[], machine: Machine): (FormulaSpec | UnsupportedFormula)[] {
-  return names.flatMap(splitFormulaList).flatMap((name) => {
-    const quantity = QUANTITY_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
-    return quantity ? specsOfQuantity(quantity, machine, false) : specOfMetric(name, machine);
-  });
-}
-
-export function specOfIdentity(identity: Identity): FormulaSpec {
-  const name = `${identity.metric} = ${identity.equals}${identity.onOtherSockets ? " on the other sockets" : ""}`;
-  return { name, formula: identity.metric, measures: identity.quantity, against: identity };
 }
 
 /** `tolerance` is the user's, and `isDeclared` says that they have also declared the traffic. */
@@ -105,10 +65,20 @@ function withCrossChecks(
   return { check: { ...scheduled.check, metric, crossChecks }, plan, formulas };
 }
 
+function checkDestination({ name, measures, destination }: FormulaSpec, { target }: Machine): void {
+  if (destination === undefined) return;
+  if (!measures.startsWith("link."))
+    throw new InputError(`"${name}" measures ${measures}, and only link traffic has a destination. Leave it out.`);
+  const sockets = socketsOf(target.host);
+  if (!sockets.includes(destination))
+    throw new HostError(`This host has no socket ${destination}. Choose a destination from: ${sockets.join(", ")}.`);
+}
+
 function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, machine: Machine): ScheduledFormula {
   const { tolerance, isDeclared } = options;
   const { target, peaks } = machine;
-  const { name, measures: quantity, misses, sumOnly, against } = formulaSpec;
+  const { name, measures: quantity, misses, sumOnly, against, relations, destination } = formulaSpec;
+  checkDestination(formulaSpec, machine);
   if (splitFormulaList(formulaSpec.formula).length !== 1)
     throw new InputError(`"${formulaSpec.formula}" is not one formula. Give each formula by itself.`);
   const scaled = inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity);
@@ -118,10 +88,11 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
     quantity === "miss.latency" && formulaSpec.unit === undefined
       ? inNanoseconds(scaled, vocabularyOf(target))
       : scaled;
-  const formulas = against ? [text, against.equals] : [text];
+  const formulas = [text, ...(against ? [against.equals] : countedFormulasOf(relations))];
   const plan = planOn(target, { events: [], metrics: formulas });
-  const { formula, caveat } = elementAt(plan.subjects, 0);
-  checkShape(name, formula, quantity);
+  const { formula, caveat, unit } = elementAt(plan.subjects, 0);
+  // The verdict on a formula that is known to be wrong should show how it fails.
+  if (!formulaSpec.knownFault) checkShape(name, formula, quantity);
   const boxes = plan.events.filter(hasRegisters).map(({ definition }) => definition.box);
   const exact = plan.events.length === 0;
   const usual = isDeclared ? declaredTolerance(quantity) : QUANTITIES[quantity].tolerance;
@@ -134,7 +105,11 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
       caveat: formulaSpec.caveat ?? ([caveat, ...plan.warnings].filter(Boolean).join(" ") || null),
       misses,
       sumOnly,
+      destination,
+      unit: relations && (formulaSpec.unit ?? unit),
+      isPercent: (!relations && isPercent(formulaSpec.unit)) || undefined,
     },
+    relations: relations && savedRelations(name, relations, plan),
     tolerance: formulaSpec.tolerance ?? tolerance ?? (exact ? EXACT_TOLERANCE : usual),
     against: against && {
       name: against.equals,
@@ -155,7 +130,7 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
     if (error instanceof OpenError && formula === "page-faults") return { check, plan: undefined, formulas };
     throw error;
   }
-  return withCrossChecks({ check, plan, formulas }, options, machine);
+  return withCrossChecks({ check, plan, formulas, conditions: relations && conditionsOf(relations) }, options, machine);
 }
 
 /** A formula that is wrong on any host is an error. One that this host cannot count is unsupported. */

@@ -17,10 +17,8 @@ import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize } from "../measuring/sizing.js";
 import type { Probe } from "./probe.js";
-import type { ValidationSettings } from "./settings.js";
+import type { Timing } from "./settings.js";
 import { cachedBytes } from "./traffic-probes.js";
-
-type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
 /** The cores of one socket. The first runs the chase, on the NUMA node `memory` or else on its local node. */
 export interface Chasing {
@@ -36,7 +34,7 @@ const MOST_UNSEEN_WAIT = 0.15;
  * Other programs' misses dilute a mean latency. Four loads in flight make their share a quarter of what it is beside one,
  * and are still few enough not to wait for each other.
  */
-const CHAINS = 4;
+export const CHAINS = 4;
 const COMPANION_CHAINS = [4, 0, 8, 2, 6];
 /** The part of a sample's time in which a companion's set comes back into the cache. */
 const REFILL_SHARE = 0.25;
@@ -49,7 +47,8 @@ function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic 
   };
 }
 
-function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
+/** A chase that misses every cache. */
+export function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
   const bytes = chooseSize(size, cpus.slice(0, 1), machine, { memory, workloads: 2 });
   const least = bytesBeyondCaches(machine.topology, [elementAt(cpus, 0).id]);
   if (bytes < least)
@@ -57,7 +56,7 @@ function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine):
   return layOutChase(elementAt(cpus, 0), bytes, "tlb-friendly", 1, { memory });
 }
 
-const whereOf = ({ memory }: Chasing): string => (memory === undefined ? "local" : "remote");
+export const whereOf = ({ memory }: Chasing): string => (memory === undefined ? "local" : "remote");
 
 export function distanceProbe(remote: Chasing, timing: Timing, machine: Machine): Probe {
   const layouts = [{ cpus: remote.cpus }, remote].map((chasing) => chaseOf(chasing, timing, machine));

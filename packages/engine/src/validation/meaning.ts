@@ -2,10 +2,12 @@ import {
   InputError,
   type Meaning,
   PmonError,
+  VARIABLE_IN_NAME,
   type Vocabulary,
   compileFormula,
   leavesOf,
   lookUp,
+  strengthOf,
   type Term,
   uncoreEventsOf,
   unique,
@@ -18,28 +20,35 @@ function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {
     return compileFormula(name, vocabulary).meaning;
   } catch (error) {
     const [meaning] = error instanceof PmonError && /^[\w.]+$/.test(name) ? lookUp(name, vocabulary) : [];
-    if (meaning?.kind === "metric" && meaning.metric.measures) return meaning;
+    if (meaning?.kind === "metric" && (strengthOf(meaning.metric) ?? meaning.metric.untested)) return meaning;
     throw error;
   }
 }
 
-/** The quantity that a built-in metric measures, and its name in full. */
-export function quantityOf(name: string, vocabulary: Vocabulary): Omit<FormulaSpec, "formula"> | undefined {
+/** How a built-in metric is tested, or why it is not, and its name in full. */
+export function testOfMetric(
+  name: string,
+  vocabulary: Vocabulary,
+): (Omit<FormulaSpec, "formula"> & { untested?: string | undefined }) | undefined {
   const meaning = meaningOf(name, vocabulary);
   const metric =
     meaning?.kind === "metric"
       ? meaning.metric
       : vocabulary.metrics.find(({ formula }) => formula === name.toLowerCase());
-  if (!metric?.measures) return undefined;
-  const { measures, misses, unit, sumOnly, caveat, unconfirmed } = metric;
-  if (meaning?.kind !== "metric") return { name, measures, misses };
+  if (!metric) return undefined;
+  const { measures = "none", misses, unit, sumOnly, caveat, unconfirmed, knownFault, untested } = metric;
+  if (strengthOf(metric) === null) return untested === undefined ? undefined : { name, measures, untested };
+  const test = { measures, misses, knownFault, relations: measures === "none" ? metric.relations : undefined };
+  if (meaning?.kind !== "metric") return { name, ...test };
   // The unit and the caveats of a catalogue's metric are derived from its events when it is planned.
   if (metric.box) {
-    const fullName = metric.name + (meaning.asPublished ? ".published" : "");
-    return { name: /^[\w.]+$/.test(name) ? fullName : name, measures, misses };
+    const x = meaning.x ?? /\bx\s*=\s*(\d+)/.exec(name)?.[1];
+    const fullName = metric.name.replace(VARIABLE_IN_NAME, x ?? "x") + (meaning.asPublished ? ".published" : "");
+    const destination = x !== undefined && measures.startsWith("link.") ? Number(x) : undefined;
+    return { name: /^[\w.]+$/.test(name) ? fullName : name, ...test, destination };
   }
   const caveats = [caveat, unconfirmed && `Unconfirmed: ${unconfirmed}`].filter(Boolean).join(" ");
-  return { name, measures, misses, unit, sumOnly, caveat: caveats || null };
+  return { name, ...test, unit, sumOnly, caveat: caveats || null };
 }
 
 /** A latency that uses no time is in cycles of its box's clock, and is converted by counting that clock. */

@@ -1,14 +1,20 @@
+import { InputError, type Relations, type Strength } from "@pmon-bench/pmon-core";
 import { z } from "zod";
 import { checkObject } from "../files/yaml.js";
-import { formulaSchema, formulasSchema } from "../settings/fields.js";
+import { checkOneTest, formulaKeysAt, formulaSchema, formulasSchema } from "../settings/fields.js";
 import { type ValidationSettings, validationSchema } from "./settings.js";
 
-/** A formula, and the quantity that it claims to measure. */
+/** A formula, and one of `measures`, `like` and `relations`, which says how it is tested. */
 export interface FormulaDefinition {
   formula: string;
   /** A quantity, such as "dram.read". */
-  measures: string;
-  /** What the formula gives, such as "MiB" or "GB/s". The default is the quantity's own unit. */
+  measures?: string | undefined;
+  /** A built-in metric, whose quantity or relations it takes. */
+  like?: string | undefined;
+  relations?: Relations | undefined;
+  /** For link traffic: the socket whose incoming data it covers. */
+  destination?: number | undefined;
+  /** What the formula gives, such as "MiB", "GB/s" or "percent". The default is the quantity's own unit. */
   unit?: string | undefined;
   /** For a latency: which LLC misses it covers. */
   misses?: "all" | "local" | "remote" | undefined;
@@ -22,6 +28,8 @@ export interface ValidationOptions {
   metrics?: readonly string[] | undefined;
   /** By name, or as a list. */
   formulas?: Record<string, FormulaDefinition> | readonly (FormulaDefinition & { name: string })[] | undefined;
+  /** With neither metrics nor formulas: the weakest test to run. The default is "bounds", which is all of them. */
+  strength?: Strength | undefined;
   /** A share, such as 0.03. */
   tolerance?: number | undefined;
   /** Seconds for more samples while a verdict is inconclusive. The default is 10. */
@@ -37,6 +45,7 @@ export interface ValidationOptions {
 export function checkValidationOptions({
   metrics,
   formulas,
+  strength,
   tolerance,
   budget,
   seconds,
@@ -46,7 +55,7 @@ export function checkValidationOptions({
   const schema = validationSchema.extend({
     metrics: z.array(z.string()),
     formulas: (Array.isArray(formulas)
-      ? z.array(formulaSchema.extend({ name: z.string() }))
+      ? z.array(formulaSchema.extend({ name: z.string() }).superRefine(checkOneTest))
       : formulasSchema
     ).optional(),
     budget: z.number().nonnegative().optional(),
@@ -56,14 +65,19 @@ export function checkValidationOptions({
     measure: "validation",
     metrics: [metrics ?? []].flat(),
     formulas,
+    strength,
     tolerance,
     budget,
     seconds,
     size,
     path,
   };
-  return {
-    ...defaults,
-    ...checkObject(options, "options", schema, { keysAt: () => Object.keys(formulaSchema.shape) }),
-  };
+  const settings = { ...defaults, ...checkObject(options, "options", schema, { keysAt: formulaKeysAt }) };
+  if (settings.metrics.length + settings.formulas.length === 0)
+    return { ...settings, strength: settings.strength ?? "bounds" };
+  if (settings.strength)
+    throw new InputError(
+      "A strength chooses among all of the host's metrics. Leave it out, or name no metric or formula.",
+    );
+  return settings;
 }

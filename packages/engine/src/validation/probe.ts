@@ -1,5 +1,13 @@
 import type { CountingOptions, Scope } from "@pmon-bench/hw-driver";
-import { type Quantity, type Sample, type Series, type ThreadSpan, type Traffic, sumOf } from "@pmon-bench/pmon-core";
+import {
+  type Quantity,
+  type Sample,
+  type Series,
+  type ThreadSpan,
+  type Traffic,
+  isTotal,
+  sumOf,
+} from "@pmon-bench/pmon-core";
 import type { Demand, Observer, Workbench } from "@pmon-bench/workloads";
 
 /** Shares of the largest amount of work, out of order so that a drift in time does not look like a slope. */
@@ -9,11 +17,12 @@ export interface Observation {
   threads: ThreadSpan[];
   expected: Traffic;
   unfilteredNs?: number;
+  setting?: string;
 }
 
-/** The expected amount of every other quantity. The diagnosis uses it to recognise a formula that measures one of those. */
+/** The expected amount of every other total. The diagnosis uses it to recognise a formula that measures one of those. */
 export function otherAmounts(traffic: Traffic, quantity: Quantity): Sample["others"] {
-  const others = Object.entries(traffic).filter(([name]) => name !== quantity);
+  const others = Object.entries(traffic).filter(([name]) => name !== quantity && isTotal(name as Quantity));
   return Object.fromEntries(others.map(([name, terms]) => [name, sumOf(terms, ({ nominal }) => nominal)]));
 }
 
@@ -28,6 +37,7 @@ export interface OpenProbe {
 export interface Probe {
   name: string;
   role?: Series["role"];
+  condition?: Series["condition"];
   amounts: readonly number[];
   /** Its samples end after a fixed amount of work and may be very short, so their duration says little about their traffic. */
   endsByWork?: boolean;
@@ -40,6 +50,17 @@ export interface Probe {
   scope?: Scope;
   sectors?: CountingOptions["sectors"];
   open(bench: Workbench): Promise<OpenProbe>;
+}
+
+/** The observers for two runs that follow each other within one window. */
+export function inOneWindow(observer: Observer | undefined): [first?: Observer, last?: Observer] {
+  const nothing = (): void => undefined;
+  if (!observer) return [];
+  const { isQuiet } = observer;
+  return [
+    { isQuiet, before: () => observer.before(), after: nothing },
+    { isQuiet, before: nothing, after: () => observer.after() },
+  ];
 }
 
 /** For a probe whose samples last their share of `seconds`. */

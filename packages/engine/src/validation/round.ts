@@ -3,19 +3,20 @@ import { Counting, threadFaultCounters } from "@pmon-bench/hw-driver";
 import {
   type FormulaSamples,
   type CountedWindow,
-  type Quantity,
   type Sample,
   elementAt,
+  isTotal,
   joinPasses,
   sumOf,
 } from "@pmon-bench/pmon-core";
 import { disturbedAmong } from "@pmon-bench/analysis";
-import { type Observer, type Workbench, sumTraffic } from "@pmon-bench/workloads";
+import type { Observer, Workbench } from "@pmon-bench/workloads";
 import { type TurnCounters, countTurns } from "../measuring/counted-window.js";
 import type { Machine } from "../machine.js";
 import { type Batch, intoBatches, windowFilter } from "./batches.js";
+import { expectationsOf } from "./expectations.js";
 import type { ScheduledFormula } from "./formulas.js";
-import { type Observation, type OpenProbe, type Probe, otherAmounts } from "./probe.js";
+import type { Observation, OpenProbe, Probe } from "./probe.js";
 import { quietly, settleRuntime } from "./quiet.js";
 
 export interface Effort {
@@ -40,21 +41,14 @@ interface Take {
   disturbed?: true;
 }
 
-function sampleOf(quantity: Quantity, window: CountedWindow, { results, disturbed }: Take): Sample {
-  const traffic = sumTraffic(results.map(({ expected }) => expected));
-  // Traffic is summed over the passes, and a latency is averaged over them.
-  const parts = quantity === "miss.latency" ? results.length : 1;
+function sampleOf({ metric }: FormulaSamples, window: CountedWindow, { results, disturbed }: Take): Sample {
+  const { setting, unfilteredNs } = elementAt(results, 0);
   return {
     ...window,
     threads: results.flatMap(({ threads }) => threads),
-    expected: (traffic[quantity] ?? []).map((term) => ({
-      ...term,
-      low: term.low / parts,
-      nominal: term.nominal / parts,
-      high: term.high / parts,
-    })),
-    others: otherAmounts(traffic, quantity),
-    unfilteredNs: results[0]?.unfilteredNs && sumOf(results, ({ unfilteredNs }) => unfilteredNs ?? 0) / parts,
+    ...expectationsOf(metric, results),
+    setting,
+    unfilteredNs: unfilteredNs && sumOf(results, (result) => result.unfilteredNs ?? 0) / results.length,
     disturbed,
   };
 }
@@ -110,12 +104,13 @@ async function sampleBatch(
   };
   const takes: Take[] = [];
   const samplesFor = ({ check, filter }: (typeof checks)[number]): Sample[] =>
-    takes.map((taken) => sampleOf(check.quantity, filter(taken.window), taken));
+    takes.map((taken) => sampleOf(check, filter(taken.window), taken));
   try {
     await countIdle();
     for (let repeat = 0; repeat < effort.repeats; repeat++)
       for (const amount of probe.amounts) takes.push(await take(amount));
-    const struck = probe.endsByWork ? checks.flatMap((member) => disturbedAmong(samplesFor(member), member.check)) : [];
+    const totals = probe.endsByWork ? checks.filter(({ check }) => isTotal(check.quantity)) : [];
+    const struck = totals.flatMap((member) => disturbedAmong(samplesFor(member), member.check));
     // If the formulas mark too many different samples as disturbed, the cause is general noise, and none is taken again.
     for (const index of new Set(struck).size <= effort.repeats ? new Set(struck) : []) {
       const first = elementAt(takes, index);
@@ -130,7 +125,7 @@ async function sampleBatch(
     const { series } = member.check;
     const earlier = series.find(({ kernel }) => kernel === probe.name);
     if (earlier) earlier.samples.push(...samplesFor(member));
-    else series.push({ kernel: probe.name, role: probe.role, samples: samplesFor(member) });
+    else series.push({ kernel: probe.name, role: probe.role, condition: probe.condition, samples: samplesFor(member) });
   }
 }
 

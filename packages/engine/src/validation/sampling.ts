@@ -24,8 +24,11 @@ const MODEL_SWEEPS_SECONDS = 0.25;
 /** Tasks that share a probe. */
 type ProbeTasks = [Task, ...Task[]];
 
+/** A condition may have the name of a kernel that is sampled in another way. */
+const keyOf = ({ name, condition }: Probe): string => (condition ? `steady ${name}` : name);
+
 function byProbe<Item extends { probe: Probe }>(tasks: readonly Item[]): [Item, ...Item[]][] {
-  return [...groupBy(tasks, ({ probe }) => probe.name).values()];
+  return [...groupBy(tasks, ({ probe }) => keyOf(probe)).values()];
 }
 
 function passesOf(tasks: readonly Pick<Task, "scheduled">[], { target }: Machine): number {
@@ -59,10 +62,10 @@ function estimateRoundSeconds(
 
 /** The kernels that keep a formula's verdict inconclusive, and that more samples may decide. */
 function inconclusiveKernels(check: FormulaSamples, { source }: Machine): string[] {
-  const { verdict, kernels } = judge(check, source);
-  return verdict === "inconclusive"
-    ? kernels.filter((result) => result.verdict === "inconclusive").map(({ kernel }) => kernel)
-    : [];
+  const { verdict, kernels, comparisons } = judge(check, source);
+  if (verdict !== "inconclusive") return [];
+  const parts = [...kernels.map((judged) => ({ ...judged, kernels: [judged.kernel] })), ...comparisons];
+  return parts.flatMap((part) => (part.verdict === "inconclusive" ? part.kernels : []));
 }
 
 /**
@@ -88,7 +91,7 @@ class Rounds {
   }
 
   #historyOf([{ probe }]: ProbeTasks): { done: number; lastSeconds: number } {
-    return this.#byProbe.get(probe.name) ?? { done: 0, lastSeconds: 0 };
+    return this.#byProbe.get(keyOf(probe)) ?? { done: 0, lastSeconds: 0 };
   }
 
   async run(tasks: ProbeTasks): Promise<void> {
@@ -105,7 +108,7 @@ class Rounds {
     }
     if (machine.source === "simulated") this.#chargedSeconds += modelRoundSeconds(tasks, effort, machine);
     const done = this.#historyOf(tasks).done + 1;
-    this.#byProbe.set(tasks[0].probe.name, { done, lastSeconds: this.#nowSeconds() - start });
+    this.#byProbe.set(keyOf(tasks[0].probe), { done, lastSeconds: this.#nowSeconds() - start });
     this.onRound();
   }
 
@@ -136,18 +139,29 @@ function copyOf(check: FormulaSamples): FormulaSamples {
 
 /** Whether both test the same formula against the same thing, with the same counters beside it. */
 function isSameCheck(one: FormulaSamples, other: FormulaSamples): boolean {
-  const keyOf = ({ quantity, metric, tolerance, against, crossChecks, uncountedSockets }: FormulaSamples): string =>
+  const testOf = ({
+    quantity,
+    metric,
+    tolerance,
+    against,
+    relations,
+    crossChecks,
+    uncountedSockets,
+  }: FormulaSamples): string =>
     JSON.stringify([
       quantity,
       metric.name,
       metric.formula,
       metric.misses,
+      metric.destination,
+      [relations?.low, relations?.high, relations?.equals].map((other) => other?.formula),
+      relations?.ordering,
       tolerance,
       against?.formula,
       crossChecks?.map(({ formula }) => formula),
       uncountedSockets,
     ]);
-  return keyOf(one) === keyOf(other);
+  return testOf(one) === testOf(other);
 }
 
 export function planSampling(
@@ -159,7 +173,7 @@ export function planSampling(
   const planned = probed.flatMap((scheduled) => scheduled.probes.map((probe) => ({ scheduled, probe })));
   const probes = byProbe(planned).map(([{ probe }]) => probe);
   const estimates = new Map(
-    byProbe(planned).map((group) => [group[0].probe.name, estimateRoundSeconds(group, effort, machine)]),
+    byProbe(planned).map((group) => [keyOf(group[0].probe), estimateRoundSeconds(group, effort, machine)]),
   );
   return {
     label: `${probed.length === 1 ? elementAt(probed, 0).check.metric.name : `${probed.length} metrics`} against known traffic`,
@@ -191,8 +205,8 @@ export function planSampling(
       );
       const unsampled = tasks.filter(({ check, probe }) => !check.series.some(({ kernel }) => kernel === probe.name));
       for (const group of byProbe(unsampled)) {
-        const { name } = group[0].probe;
-        announce?.(`counting ${name}`, estimates.get(name) ?? 0);
+        const key = keyOf(group[0].probe);
+        announce?.(`counting ${key}`, estimates.get(key) ?? 0);
         await rounds.run(group);
       }
       await rounds.spendBudget(tasks);

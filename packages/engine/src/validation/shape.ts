@@ -4,8 +4,9 @@ import {
   QUANTITIES,
   type Quantity,
   SECONDS,
-  evaluate,
-  isCensus,
+  growsBy,
+  isTotal,
+  madeUpValues,
   namesIn,
   parseFormula,
   parseSize,
@@ -15,9 +16,18 @@ import {
 const LARGEST_FACTOR = 1e15;
 const TIMES = { ns: 1, us: 1e3, µs: 1e3 } as Partial<Record<string, number>>;
 
-/** A formula in a unit such as MB/s, rewritten to give the quantity's total in bytes, ns or events. */
+const UNIT_CHOICES: Partial<Record<string, string>> = {
+  bytes: "bytes, or one such as MiB or GB/s",
+  fraction: "fraction or percent",
+};
+
+export const isPercent = (unit: string | undefined): boolean => /^\s*(%|per ?cent)\s*$/i.test(unit ?? "");
+
+/** A formula in a unit such as MB/s, rewritten to give the quantity in its own unit. One without a quantity stays as it is. */
 export function inBaseUnit(formula: string, unit: string | undefined, quantity: Quantity): string {
   const baseUnit = QUANTITIES[quantity].unit;
+  if (quantity === "none") return formula;
+  if (baseUnit === "fraction" && isPercent(unit)) return `(${formula}) / 100`;
   const [, amount = "", perSecond] = /^\s*(.*?)\s*(\/\s*s(?:ec(?:ond)?)?)?\s*$/i.exec(unit ?? baseUnit) ?? [];
   const bytes = /^([kmgt]i?)?b(?:ytes?)?$/i.exec(amount);
   const factor =
@@ -28,35 +38,31 @@ export function inBaseUnit(formula: string, unit: string | undefined, quantity: 
         : baseUnit === "ns"
           ? TIMES[amount]
           : undefined;
-  if (factor === undefined || (perSecond && baseUnit === "ns"))
-    throw new InputError(
-      `"${unit ?? ""}" is no unit of ${quantity}. Write ${baseUnit === "bytes" ? "bytes, or one such as MiB or GB/s" : baseUnit}.`,
-    );
+  if (factor === undefined || (perSecond && !isTotal(quantity)))
+    throw new InputError(`"${unit ?? ""}" is no unit of ${quantity}. Write ${UNIT_CHOICES[baseUnit] ?? baseUnit}.`);
   return factor === 1 && !perSecond ? formula : `(${formula}) * ${factor}${perSecond ? ` * ${SECONDS}` : ""}`;
 }
 
-/** In a window twice as long, a total doubles and a latency stays. `saved` is the formula in terms of raw counts. */
+/** In a window twice as long, a total doubles, and a latency or a share stays. `saved` is the formula in terms of raw counts. */
 export function checkShape(name: string, saved: string, quantity: Quantity): void {
-  const expression = parseFormula(saved);
-  const names = namesIn(expression);
-  const valueAt = (length: number): number | null =>
-    evaluate(expression, (leaf) =>
-      isCensus(leaf) ? 2 : length * (leaf === SECONDS ? 1 : 1e3 * Math.sqrt(2 + names.indexOf(leaf))),
-    );
-  const [short, long] = [valueAt(1), valueAt(2)];
-  if (short === null || long === null || Math.abs(short) > 1e3 * LARGEST_FACTOR)
+  const [value = null] = madeUpValues([saved]);
+  if (value === null || Math.abs(value) > 1e3 * LARGEST_FACTOR)
     throw new InputError(`"${name}" divides by 0 or grows beyond any count. Check its numbers.`);
-  const grows = (factor: number): boolean => Math.abs(long - factor * short) <= 1e-9 * Math.abs(short);
-  if (quantity === "miss.latency") {
-    if (!grows(1))
-      throw new InputError(
-        `"${name}" grows with the time counted, so it is no latency. Divide an occupancy by its inserts.`,
-      );
-  } else if (!grows(2)) {
-    const remedy =
-      grows(1) && names.includes(SECONDS)
-        ? 'For a rate, give its unit, as in `pmon validate --unit GB/s`, or as "unit" in a file.'
-        : "Leave out any constant term or ratio.";
-    throw new InputError(`"${name}" does not double when its counts do, so it is no total of ${quantity}. ${remedy}`);
-  }
+  const [stays, doubles] = [growsBy(1, saved), growsBy(2, saved)];
+  if (isTotal(quantity) ? doubles : stays || (doubles && quantity === "none")) return;
+  if (quantity === "miss.latency")
+    throw new InputError(
+      `"${name}" grows with the time counted, so it is no latency. Divide an occupancy by its inserts.`,
+    );
+  if (!isTotal(quantity))
+    throw new InputError(
+      quantity === "none"
+        ? `"${name}" is neither a total nor a ratio or rate. Leave out any constant term beside a count.`
+        : `"${name}" changes with the time counted, and ${quantity} does not. Divide one count by another.`,
+    );
+  const remedy =
+    stays && namesIn(parseFormula(saved)).includes(SECONDS)
+      ? 'For a rate, give its unit, as in `pmon validate --unit GB/s`, or as "unit" in a file.'
+      : "Leave out any constant term or ratio.";
+  throw new InputError(`"${name}" does not double when its counts do, so it is no total of ${quantity}. ${remedy}`);
 }

@@ -22,7 +22,7 @@ import { passSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
 import type { Machine } from "../machine.js";
 import { chooseSize } from "../measuring/sizing.js";
 import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
-import type { ValidationSettings } from "./settings.js";
+import type { Timing } from "./settings.js";
 
 /** More threads would only contend for the kernel's mmap lock. */
 const MOST_TOUCH_THREADS = 4;
@@ -30,8 +30,6 @@ const MOST_TOUCH_THREADS = 4;
 const CACHED_SHARE = 1 / 16;
 
 export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 8 } as const;
-
-type Timing = Pick<ValidationSettings, "size" | "seconds">;
 
 /** If the set allows it, the largest sample moves at least this much, so that on a slow host the runtime's own traffic stays a small share. */
 const LEAST_LARGEST_BYTES = 1e9;
@@ -83,10 +81,14 @@ export function streamProbe(
 }
 
 /** The size of a set that misses a core's private caches and fits the LLC. Undefined if sysfs reports no such LLC. */
-export function cachedBytes({ id }: Cpu, { topology }: Machine): number | undefined {
-  const bytes = CACHED_SHARE * cacheBytes(topology, [id]);
-  const inner = topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2);
-  return inner && bytes >= 2 * inner.bytes ? bytes : undefined;
+export function cachedBytes(cpu: Cpu, machine: Machine): number | undefined {
+  const [bytes, inner] = [CACHED_SHARE * cacheBytes(machine.topology, [cpu.id]), innerCacheBytes(cpu, machine)];
+  return inner !== undefined && bytes >= 2 * inner ? bytes : undefined;
+}
+
+/** The size of the cache before the LLC. */
+export function innerCacheBytes({ id }: Cpu, { topology }: Machine): number | undefined {
+  return topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2)?.bytes;
 }
 
 export function cachedProbes(

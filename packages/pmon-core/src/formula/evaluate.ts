@@ -62,15 +62,17 @@ export function evaluate(expression: Expression, valueOf: (name: string) => numb
  * An event stands for its raw count, before any scale that sysfs suggests. It is summed over the boxes first, so a
  * ratio is one of sums.
  */
-export function evaluateCounts(expression: Expression, { counts, seconds }: CountedWindow): number | null {
-  return evaluate(expression, (name) => {
-    if (name === SECONDS) return seconds;
-    if (name === SOCKETS) return unique(counts.flatMap(({ socket }) => socket ?? [])).length || null;
-    const counted = eventInBoxes(name);
-    if (counted !== undefined) return counts.filter(({ event }) => event === counted).length || null;
-    const total = totalCount(counts.filter(({ event }) => event === name));
-    return total === null ? null : Number(total);
-  });
+export function valueIn({ counts, seconds }: CountedWindow, name: string): number | null {
+  if (name === SECONDS) return seconds;
+  if (name === SOCKETS) return unique(counts.flatMap(({ socket }) => socket ?? [])).length || null;
+  const counted = eventInBoxes(name);
+  if (counted !== undefined) return counts.filter(({ event }) => event === counted).length || null;
+  const total = totalCount(counts.filter(({ event }) => event === name));
+  return total === null ? null : Number(total);
+}
+
+export function evaluateCounts(expression: Expression, window: CountedWindow): number | null {
+  return evaluate(expression, (name) => valueIn(window, name));
 }
 
 export function namesIn(expression: Expression): string[] {

@@ -5,26 +5,7 @@ import { CORES_PER_SOCKET } from "../formula/look-up.js";
 import { parseFormula } from "../formula/parse.js";
 import type { NamedMetric } from "../metrics.js";
 import { entriesIn, textIn } from "./events.js";
-
-type Measured = Pick<NamedMetric, "measures" | "misses" | "unit">;
-
-const RATE = { unit: "MB/s" };
-const LATENCY = { measures: "miss.latency", unit: "ns" } as const;
-
-/** Intel's files say what a metric measures only through its name. */
-const MEASURED_BY_NAME: [name: RegExp, Measured][] = [
-  [/^memory_bandwidth_read$/, { measures: "dram.read", ...RATE }],
-  [/^memory_bandwidth_write$/, { measures: "dram.write", ...RATE }],
-  [/^memory_bandwidth_total$/, { measures: "dram.total", ...RATE }],
-  [/^Info_System_DRAM_BW_Use$/, { measures: "dram.total", unit: "GB/s" }],
-  [/^llc_miss_remote_memory_bandwidth_read$/, { measures: "remote.read", ...RATE }],
-  [/^[qu]pi_data_(transmit|receive)_bw$/, { measures: "link.data", ...RATE }],
-  [/^i?io_bandwidth_read$/, { measures: "dma.fromHost", ...RATE }],
-  [/^i?io_bandwidth_write$/, { measures: "dma.toHost", ...RATE }],
-  [/^(llc_\w*read\w*_miss_latency|Info_System_MEM_Read_Latency)$/, LATENCY],
-  [/^llc_\w*_miss_latency_for_local_requests$/, { ...LATENCY, misses: "local" }],
-  [/^llc_\w*_miss_latency_for_remote_requests$/, { ...LATENCY, misses: "remote" }],
-];
+import { testOf } from "./tests.js";
 
 const isUncore = (event: string): boolean => event.startsWith("UNC_");
 const boxesOf = (event: string): string => `BOXES("${event}")`;
@@ -44,12 +25,7 @@ function metricOf(
   try {
     const formula = rewrite(caveats);
     parseFormula(formula);
-    return {
-      ...described,
-      formula,
-      caveat: [...caveats].join(" ") || null,
-      ...MEASURED_BY_NAME.find(([pattern]) => pattern.test(name))?.[1],
-    };
+    return { ...described, formula, caveat: [...caveats].join(" ") || null, ...testOf(name, suffix, formula, unit) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const formula = textIn(entry, "Formula") || textIn(entry, "MetricExpr");

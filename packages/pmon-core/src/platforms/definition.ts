@@ -113,13 +113,19 @@ export function dramPeak(gigabytesPerSecond: number, basis: string): Platform["p
   return { "dram.read": peak, "dram.write": peak, "dram.total": peak };
 }
 
-/** A box's three DRAM metrics, from the lines that it reads and writes. */
+/** A box's DRAM metrics, from the bytes that it reads and writes. */
 export function dramMetrics(
   box: string,
   reads: string,
   writes: string,
   rest: Partial<PlatformMetric> = {},
 ): Record<string, PlatformMetric> {
+  const share = (part: string, measures: Quantity, kind: string): PlatformMetric => ({
+    ...rest,
+    formula: `(${part}) / (${reads} + ${writes})`,
+    measures,
+    description: `Fraction of DRAM traffic that is ${kind}`,
+  });
   return {
     [`${box}.MEM_BW_READS`]: { ...rest, formula: reads, measures: "dram.read", description: "Bytes read from DRAM" },
     [`${box}.MEM_BW_WRITES`]: {
@@ -135,5 +141,7 @@ export function dramMetrics(
       measures: "dram.total",
       description: "Bytes read from and written to DRAM",
     },
+    [`${box}.READ_SHARE`]: share(reads, "dram.readShare", "reads"),
+    [`${box}.WRITE_SHARE`]: share(writes, "dram.writeShare", "writes"),
   };
 }

@@ -1,6 +1,7 @@
 // A platform as a user's file gives it. This loads zod, so nothing that runs at every start imports it.
 import { z } from "zod";
 import { MISS_SCOPES, QUANTITY_NAMES } from "../quantities.js";
+import { relationsSchema } from "../relations-schema.js";
 import { WIDEST_RULES } from "../traffic-rules.js";
 import type { Platform } from "./definition.js";
 import { PLATFORMS, findPlatform } from "./index.js";
@@ -41,6 +42,8 @@ const metric = z.strictObject({
   caveat: z.string().optional(),
   unconfirmed: z.string().optional(),
   sumOnly: z.boolean().optional(),
+  relations: relationsSchema.optional(),
+  untested: z.string().optional(),
 });
 
 const file = z.strictObject({
@@ -66,7 +69,7 @@ const file = z.strictObject({
 
 /** The keys of each kind of mapping, by the key that leads to it. */
 export const PLATFORM_KEYS = Object.fromEntries(
-  Object.entries({ "": file, rules, pmus: pmu, metrics: metric }).map(([key, schema]) => [
+  Object.entries({ "": file, rules, pmus: pmu, metrics: metric, relations: relationsSchema }).map(([key, schema]) => [
     key,
     Object.keys(schema.shape),
   ]),

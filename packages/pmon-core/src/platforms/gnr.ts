@@ -14,7 +14,7 @@ import {
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
-import { INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { INTEL, imcMetrics, torMetrics } from "./intel.js";
 
 export const gnr: Platform = {
   ...INTEL,
@@ -32,7 +32,7 @@ export const gnr: Platform = {
     ...imcMetrics(...BOTH_SCHEDULERS),
     ...B2CMI_METRICS,
     ...meshMetrics(ALL_PORTS),
-    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+    ...torMetrics("CHA", "UNC_CHA", DEMAND_MISSES),
   },
   kernelFaults: [...SCHEDULER_FAULTS, ...PORT_BANDWIDTH_FAULTS],
 };

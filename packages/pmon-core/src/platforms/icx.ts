@@ -11,7 +11,7 @@ import {
   meshMetrics,
   singlePorts,
 } from "./intel-mesh.js";
-import { INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { INTEL, imcMetrics, torMetrics } from "./intel.js";
 
 const PORTS = singlePorts(8);
 /** Each of the four controllers has three slots, and uses two. Ice Lake-D has fewer controllers. */
@@ -39,7 +39,7 @@ export const icx: Platform = {
     ...imcMetrics(),
     ...CHA_HOME_METRICS,
     ...meshMetrics(PORTS),
-    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+    ...torMetrics("CHA", "UNC_CHA", DEMAND_MISSES),
   },
   channelSlots: [{ ...SLOTS, models: [0x6c], lacksGroups: true }, SLOTS],
   kernelFaults: [

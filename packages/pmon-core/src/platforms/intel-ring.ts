@@ -1,6 +1,6 @@
 // What Ivy Bridge-EP, Haswell-EP and Broadwell-EP have in common.
 import type { Platform } from "./definition.js";
-import { AT_HOME, INTEL, homeMetrics, imcMetrics, torLatencies } from "./intel.js";
+import { AT_HOME, INTEL, homeMetrics, imcMetrics, torMetrics } from "./intel.js";
 
 export const RING = {
   ...INTEL,
@@ -66,7 +66,7 @@ export function ringMetrics(reads: readonly string[], writes: readonly string[])
       description: "Bytes that PCIe devices read from memory (inbound DMA reads)",
       caveat,
     },
-    ...torLatencies("CBo", "UNC_C", {
+    ...torMetrics("CBo", "UNC_C", {
       all: "MISS_OPCODE:opc=0x182",
       local: "MISS_LOCAL_OPCODE:opc=0x182",
       remote: "MISS_REMOTE_OPCODE:opc=0x182",

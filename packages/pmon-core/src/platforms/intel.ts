@@ -84,15 +84,23 @@ export function homeMetrics(box: string, reads: string, writes: string): Platfor
   };
 }
 
-/** `misses` gives the end of the two events' names for all, local and remote misses. */
-export function torLatencies(
+/** What the table of requests (TOR) tells of LLC read misses. `misses` gives the end of the two events' names for all, local and remote misses. */
+export function torMetrics(
   box: string,
   prefix: string,
   misses: { all: string; local: string; remote: string },
   ofHomes: Partial<PlatformMetric> = {},
 ): Platform["metrics"] {
+  const cycles = `(${prefix}_CLOCKTICKS / BOXES(${prefix}_CLOCKTICKS))`;
+  const inserts = (scope: keyof typeof misses): string => `${prefix}_TOR_INSERTS.${misses[scope]}`;
+  const share = (scope: "local" | "remote"): PlatformMetric => ({
+    formula: `${inserts(scope)} / (${inserts("local")} + ${inserts("remote")})`,
+    measures: `miss.${scope}Share`,
+    description: `Fraction of LLC read misses that go to ${scope} memory`,
+    ...ofHomes,
+  });
   const latency = (scope: keyof typeof misses): PlatformMetric => ({
-    formula: `${prefix}_TOR_OCCUPANCY.${misses[scope]} / ${prefix}_TOR_INSERTS.${misses[scope]} / (${prefix}_CLOCKTICKS / BOXES(${prefix}_CLOCKTICKS)) * SECONDS * 1e9`,
+    formula: `${prefix}_TOR_OCCUPANCY.${misses[scope]} / ${inserts(scope)} / ${cycles} * SECONDS * 1e9`,
     measures: "miss.latency",
     misses: scope,
     description: `Mean latency of ${scope} LLC read misses at the ${box}, in ns`,
@@ -102,6 +110,13 @@ export function torLatencies(
     [`${box}.MISS_LATENCY_NS`]: latency("all"),
     [`${box}.LOCAL_MISS_LATENCY_NS`]: { ...latency("local"), ...ofHomes },
     [`${box}.REMOTE_MISS_LATENCY_NS`]: { ...latency("remote"), ...ofHomes },
+    [`${box}.LOCAL_MISS_SHARE`]: share("local"),
+    [`${box}.REMOTE_MISS_SHARE`]: share("remote"),
+    [`${box}.MISSES_IN_FLIGHT`]: {
+      formula: `${prefix}_TOR_OCCUPANCY.${misses.all} / ${cycles}`,
+      measures: "miss.inFlight",
+      description: "Mean number of LLC read misses in flight (memory-level parallelism)",
+    },
   };
 }
 

@@ -1,7 +1,7 @@
 import { type Platform, dramPeak } from "./definition.js";
 import { SKX_PMUS } from "./intel-mesh-pmus.js";
 import { CHA_HOME_EVENTS, CHA_HOME_METRICS, meshEvents, meshMetrics, singlePorts } from "./intel-mesh.js";
-import { INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { INTEL, imcMetrics, torMetrics } from "./intel.js";
 
 const PORTS = singlePorts(4);
 
@@ -25,7 +25,7 @@ export const skx: Platform = {
     ...imcMetrics(),
     ...CHA_HOME_METRICS,
     ...meshMetrics(PORTS),
-    ...torLatencies("CHA", "UNC_CHA", {
+    ...torMetrics("CHA", "UNC_CHA", {
       all: "IA_MISS:filter1=0x40433",
       local: "IA_MISS:filter1=0x40432",
       remote: "IA_MISS:filter1=0x40431",

@@ -11,7 +11,7 @@ import {
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
-import { INTEL, imcMetrics, torLatencies } from "./intel.js";
+import { INTEL, imcMetrics, torMetrics } from "./intel.js";
 
 export const spr: Platform = {
   ...INTEL,
@@ -34,7 +34,7 @@ export const spr: Platform = {
     ...imcMetrics(),
     ...CHA_HOME_METRICS,
     ...meshMetrics(ALL_PORTS),
-    ...torLatencies("CHA", "UNC_CHA", DEMAND_MISSES),
+    ...torMetrics("CHA", "UNC_CHA", DEMAND_MISSES),
   },
   kernelFaults: [
     ...PORT_BANDWIDTH_FAULTS,

@@ -9,7 +9,7 @@ import {
   meshEvents,
   meshMetrics,
 } from "./intel-mesh.js";
-import { imcMetrics, torLatencies } from "./intel.js";
+import { imcMetrics, torMetrics } from "./intel.js";
 
 const MASKS = {
   IA_MISS_DRD_OPT: "0xc827fe01",
@@ -32,6 +32,6 @@ export const srf: Platform = {
     ...imcMetrics(...BOTH_SCHEDULERS),
     ...B2CMI_METRICS,
     ...meshMetrics(ALL_PORTS),
-    ...torLatencies("CHA", "UNC_CHA", MISSES, { unconfirmed }),
+    ...torMetrics("CHA", "UNC_CHA", MISSES, { unconfirmed }),
   },
 };

@@ -1,6 +1,7 @@
 // What a verdict is worked out from.
 import { z } from "zod";
 import { MISS_SCOPES } from "../quantities.js";
+import { CONDITION_NAMES } from "../relations.js";
 import { id } from "./host.js";
 import { countedWindow, expectation, quantity, threadSpan } from "./samples.js";
 
@@ -11,12 +12,27 @@ const metric = z.object({
   caveat: z.string().nullable(),
   misses: z.enum(MISS_SCOPES).optional().describe("For a latency: which LLC misses it should cover"),
   sumOnly: z.boolean().optional().describe("Only the sum of the sockets can be tested"),
+  destination: id.optional().describe("For link traffic: only what goes to this socket is expected"),
+  unit: z.string().optional().describe("For a metric that measures no quantity: what it gives"),
+  isPercent: z.boolean().optional().describe("It was declared in percent, and the formula here is a hundredth of it"),
+});
+
+const condition = z.enum(CONDITION_NAMES);
+const named = z.object({ name: z.string(), formula: z.string() });
+
+const relations = z.object({
+  low: named.optional(),
+  high: named.optional(),
+  equals: named.optional(),
+  ordering: z.array(condition).optional().describe("From the lowest value to the highest"),
+  unless: z.string().optional().describe("What makes a right formula break the ordering"),
 });
 
 const sample = countedWindow.extend({
   threads: z.array(threadSpan),
   expected: z.array(expectation),
   others: z.partialRecord(quantity, z.number()).optional().describe("The nominal amount of the other quantities"),
+  setting: z.string().optional().describe("For a share or an occupancy: how the kernel was set"),
   unfilteredNs: z
     .number()
     .optional()
@@ -33,6 +49,7 @@ const series = z.object({
     .enum(["cached", "no-io"])
     .optional()
     .describe("For a control: its data stays in the caches, or it does no I/O"),
+  condition: condition.optional().describe("For relations: the kind of load that the kernel stands for"),
   samples: z.array(sample),
 });
 
@@ -44,6 +61,7 @@ export const formulaSamples = z.object({
     .object({ name: z.string(), formula: z.string(), onOtherSockets: z.boolean() })
     .optional()
     .describe("For an identity: the metric whose count takes the place of the expected traffic"),
+  relations: relations.optional().describe("What is tested in place of a quantity's known value"),
   crossChecks: z
     .array(z.object({ name: z.string(), formula: z.string(), measures: quantity, box: z.string() }))
     .optional()

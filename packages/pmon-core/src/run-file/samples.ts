@@ -1,6 +1,6 @@
 // The parts that several kinds of step share.
 import { z } from "zod";
-import { QUANTITY_NAMES } from "../quantities.js";
+import { QUANTITIES, type Quantity } from "../quantities.js";
 import { bytes, id } from "./host.js";
 
 const uint64 = z
@@ -8,7 +8,7 @@ const uint64 = z
   .regex(/^\d{1,20}$/)
   .describe("Decimal text, because JSON numbers lose integers above 2^53");
 
-export const quantity = z.enum(QUANTITY_NAMES);
+export const quantity = z.enum(Object.keys(QUANTITIES) as Quantity[]);
 
 export const threadSpan = z
   .object({

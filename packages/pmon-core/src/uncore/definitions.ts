@@ -1,4 +1,5 @@
 import type { MissScope, Quantity } from "../quantities.js";
+import type { Testing } from "../relations.js";
 
 /** Bits `high` down to `low`, as the guide writes them. */
 export type Bits = readonly [high: number, low: number];
@@ -118,7 +119,7 @@ export interface EventDefinition extends EventFacts, Omit<EventFamily, keyof Eve
   maxIncrement: number | null;
 }
 
-export interface MetricDefinition {
+export interface MetricDefinition extends Testing {
   name: string;
   formula: string;
   unit: string;

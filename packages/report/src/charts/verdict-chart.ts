@@ -1,6 +1,6 @@
 import { type FormulaSamples, QUANTITIES, formatNumber } from "@pmon-bench/pmon-core";
 import type { TopLevelSpec } from "vega-lite";
-import type { KernelVerdict } from "@pmon-bench/analysis";
+import type { KernelVerdict, Verdict } from "@pmon-bench/analysis";
 import { DESCRIPTION, FRAME, INK, PALETTE } from "./theme.js";
 
 function axesOf(
@@ -23,6 +23,44 @@ function axesOf(
   };
 }
 
+const AXIS = { tickCount: 4, format: ",~f" };
+const SIZE = { width: 330, height: 220 };
+const DOTS = { type: "circle", color: PALETTE[0], size: 55, opacity: 0.85 } as const;
+
+/** A share or an occupancy in each window against its known value, with the range that each setting allows. */
+export function levelChart(
+  { points }: KernelVerdict,
+  { comparisons }: Verdict,
+  { quantity }: FormulaSamples,
+): TopLevelSpec {
+  const { unit } = QUANTITIES[quantity];
+  const rows = points.map(({ x, y }) => ({
+    x,
+    y,
+    description: `Known: ${formatNumber(x)}. Counted: ${formatNumber(y)}`,
+  }));
+  const x = {
+    field: "x",
+    type: "quantitative",
+    title: `Known value (${unit})`,
+    axis: AXIS,
+    scale: { padding: 10, nice: false },
+  } as const;
+  const y = { field: "y", type: "quantitative", title: `Counted, minus idle (${unit})`, axis: AXIS } as const;
+  return {
+    ...FRAME,
+    ...SIZE,
+    data: { values: comparisons.map(({ expected, allowed: [low, high] }) => ({ x: expected, low, high })) },
+    layer: [
+      {
+        mark: { type: "rule", color: PALETTE[2], opacity: 0.35, strokeWidth: 16, aria: false },
+        encoding: { x, y: { ...y, field: "low" }, y2: { field: "high" } },
+      },
+      { data: { values: rows }, mark: { ...DOTS, size: 30 }, encoding: { x, y, ...DESCRIPTION } },
+    ],
+  };
+}
+
 /** One kernel's counts, with the fitted line and the wedge of allowed slopes. */
 export function verdictChart(verdict: KernelVerdict, check: FormulaSamples): TopLevelSpec {
   const { kernel, points, fit, allowed } = verdict;
@@ -41,13 +79,17 @@ export function verdictChart(verdict: KernelVerdict, check: FormulaSamples): Top
     high: origin + allowed[1] * run,
     y: fit && origin + fit.slope * run,
   }));
-  const axis = { tickCount: 4, format: ",~f" };
-  const x = { field: "x", type: "quantitative", title: across, axis, scale: { nice: false, zero: false } } as const;
-  const y = { field: "y", type: "quantitative", title: up, axis } as const;
+  const x = {
+    field: "x",
+    type: "quantitative",
+    title: across,
+    axis: AXIS,
+    scale: { nice: false, zero: false },
+  } as const;
+  const y = { field: "y", type: "quantitative", title: up, axis: AXIS } as const;
   return {
     ...FRAME,
-    width: 330,
-    height: 220,
+    ...SIZE,
     data: { values: lines },
     layer: [
       {
@@ -57,7 +99,7 @@ export function verdictChart(verdict: KernelVerdict, check: FormulaSamples): Top
       { mark: { type: "line", color: INK, strokeWidth: 1, strokeDash: [4, 3], aria: false }, encoding: { x, y } },
       {
         data: { values: rows },
-        mark: { type: "circle", color: PALETTE[0], size: 55, opacity: 0.85 },
+        mark: DOTS,
         encoding: { x, y, ...DESCRIPTION },
       },
     ],

@@ -1,5 +1,5 @@
 import type { TopLevelSpec } from "vega-lite";
-import { type Headline, type Outcome } from "@pmon-bench/analysis";
+import { type Headline, type VerdictLabel } from "@pmon-bench/analysis";
 import { type Content, Html, html } from "./html.js";
 
 export const SIMULATED_NOTICE = html`<div class="notice">
@@ -60,6 +60,6 @@ export function folded(summary: string, content: Content): Html {
   </details>`;
 }
 
-export function badge(outcome: Outcome): Html {
-  return html`<span class="badge ${outcome}">${outcome}</span>`;
+export function badge(label: VerdictLabel): Html {
+  return html`<span class="badge ${label.replace(" ", "-")}">${label}</span>`;
 }

@@ -56,6 +56,7 @@ summary { cursor: pointer; font-size: 14px; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 4px 24px; margin: 8px 0; }
 dd { margin: 0; }
 .badge { padding: 1px 9px; border: 1px solid; border-radius: 99px; font-size: 12px; font-weight: 600; vertical-align: 1px; color: var(--soft); white-space: nowrap; }
+.consistent, .in-bounds { border-style: dashed; }
 .pass { color: var(--pass); } .fail { color: var(--fail); } .inconclusive { color: var(--inconclusive); }
 #tip { position: fixed; max-width: 260px; padding: 4px 8px; border-radius: 6px; background: var(--ink); color: var(--card); font-size: 13px; pointer-events: none; }
 @media (max-width: 560px) { .chart.both svg { display: none; } .chart.both svg + svg { display: block; width: 100%; } th, td { padding-right: 10px; } table { font-size: 13px; } main { padding: 20px 10px; } section { padding: 16px 14px; } dl { grid-template-columns: 1fr; gap: 0; } dd { margin-bottom: 6px; } }

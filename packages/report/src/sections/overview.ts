@@ -1,14 +1,22 @@
 import { type Run, formatSize, formatTopology, groupBy, uncoreHeadline, unique } from "@pmon-bench/pmon-core";
-import { type Outcome, type Verdict, cautionsOf, failuresOf, findingsOf, headlinesOf } from "@pmon-bench/analysis";
+import {
+  type Verdict,
+  type VerdictLabel,
+  cautionsOf,
+  failuresOf,
+  findingsOf,
+  headlinesOf,
+  labelOfVerdict,
+} from "@pmon-bench/analysis";
 import { type Content, type Html, html, prose } from "../page/html.js";
 import { SIMULATED_NOTICE, badge, folded, tiles } from "../page/parts.js";
 import { failureNotice } from "./failures.js";
 
-const ORDER: Outcome[] = ["fail", "inconclusive", "pass", "unsupported"];
+const ORDER: VerdictLabel[] = ["fail", "inconclusive", "pass", "consistent", "in bounds", "unsupported"];
 const MOST_NAMES = 6;
 
 function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
-  const byOutcome = groupBy(verdicts, ({ verdict }) => verdict);
+  const byOutcome = groupBy(verdicts, labelOfVerdict);
   const rows = ORDER.map((outcome) => {
     const names = unique((byOutcome.get(outcome) ?? []).map(({ metric }) => metric));
     // Each name is an inline block, so a formula wraps only if it is wider than the whole card.
@@ -22,10 +30,12 @@ function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
         <dd>${shown}${more}</dd>`
     );
   });
+  const hasWeak = byOutcome.has("consistent") || byOutcome.has("in bounds");
   const { available, detail, remedy } = host.uncore;
   return html`<div class="card">
     <h2>Which metrics can I trust?</h2>
     ${verdicts.length > 0 ? html`<dl>${rows}</dl>` : html`<p class="soft">None was tested.</p>`}
+    ${hasWeak && html`<p class="soft">Only a pass is proof. The dashed verdicts rest on relations or bounds.</p>`}
     ${!available && html`<p class="soft"><strong>${uncoreHeadline(host)}</strong> ${prose(detail)} ${prose(remedy ?? "")}</p>`}
   </div>`;
 }

@@ -1,17 +1,17 @@
-import { type FormulaSamples, QUANTITIES, type Run, groupBy } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, QUANTITIES, type Run, groupBy, isLevel } from "@pmon-bench/pmon-core";
 import {
-  FIT_HEADINGS,
   TERM_HEADINGS,
   type Verdict,
   checksOf,
-  fitRows,
+  evidenceOf,
   formatSlope,
   formatSlopes,
   judge,
+  labelOfVerdict,
   termRows,
 } from "@pmon-bench/analysis";
-import { verdictChart } from "../charts/verdict-chart.js";
-import { type Content, type Html, html, prose } from "../page/html.js";
+import { levelChart, verdictChart } from "../charts/verdict-chart.js";
+import { type Content, html, prose } from "../page/html.js";
 import { badge, figure, folded, table } from "../page/parts.js";
 
 /** The table has every fit. Charts go to those that decided the verdict, and a pass needs fewer. */
@@ -29,19 +29,22 @@ function chartedKernels({ kernels, verdict: outcome }: Verdict): Verdict["kernel
 }
 
 function evidence(check: FormulaSamples, verdict: Verdict): Content {
-  const figures: Html[] = [];
-  for (const kernelVerdict of chartedKernels(verdict)) {
-    const caption = html`${kernelVerdict.kernel}${kernelVerdict.socket !== null && `, socket ${kernelVerdict.socket}`}${kernelVerdict.control && ", a control"}${kernelVerdict.fit && `: slope ${formatSlope(kernelVerdict.fit.slope)}, allowed ${formatSlopes(kernelVerdict.allowed)}`}
-    ${badge(kernelVerdict.verdict)}`;
-    figures.push(figure(verdictChart(kernelVerdict, check), caption));
-  }
-  const charts = html`<div class="pair">${figures}</div>`;
+  const figures = chartedKernels(verdict).map((kernelVerdict) => {
+    const { kernel, socket, control, fit, allowed } = kernelVerdict;
+    const isSweep = verdict.comparisons.length > 0;
+    const slopes = fit && `: slope ${formatSlope(fit.slope)}${isSweep ? "" : `, allowed ${formatSlopes(allowed)}`}`;
+    const caption = html`${kernel}${socket !== null && `, socket ${socket}`}${control && ", a control"}${slopes}
+    ${badge(labelOfVerdict({ ...verdict, verdict: kernelVerdict.verdict }))}`;
+    return figure(isSweep ? levelChart(kernelVerdict, verdict, check) : verdictChart(kernelVerdict, check), caption);
+  });
+  const charts = figures.length > 0 && html`<div class="pair">${figures}</div>`;
+  const { headings, rows } = evidenceOf(verdict, check);
   const terms = termRows(check);
   return [
     html`<p class="soft">The formula is <code>${check.metric.formula}</code>. ${check.metric.caveat}</p>`,
     charts,
-    folded("Fits and expected traffic", [
-      table(FIT_HEADINGS, fitRows(verdict.kernels)),
+    folded(verdict.comparisons.length > 0 ? "Values and allowed ranges" : "Fits and expected traffic", [
+      table(headings, rows),
       terms.length > 0 && table(TERM_HEADINGS, terms),
     ]),
   ];
@@ -50,8 +53,9 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
 function subsection(check: FormulaSamples, run: Run): Content {
   const verdict = judge(check, run.source, run.host);
   const { title } = QUANTITIES[check.quantity];
+  const heading = check.quantity === "none" ? verdict.metric : `${title}: ${verdict.metric}`;
   return [
-    html`<h3>${verdict.metric === check.quantity ? title : `${title}: ${verdict.metric}`} ${badge(verdict.verdict)}</h3>
+    html`<h3>${verdict.metric === check.quantity ? title : heading} ${badge(labelOfVerdict(verdict))}</h3>
       <p>${prose(verdict.reason)}</p>`,
     evidence(check, verdict),
   ];
@@ -79,6 +83,8 @@ export function validationSection(run: Run): Content {
     For a correct metric, the count rises with the expected amount at a slope of 1, and stays flat on a control, which
     is a kernel that should cause none of the quantity. Dashed lines are the fits, and green wedges hold the allowed
     slopes.
+    ${checks.some(({ quantity }) => isLevel(quantity)) && "A share or an occupancy is held at several known values, and green bars hold what is allowed at each."}
+    ${checks.some(({ quantity }) => quantity === "none") && "Where no kernel sets a metric's value, only its relations or bounds are tested, which can refute a formula but never prove it."}
   </p>`;
   return [introduction, parts];
 }

@@ -1,7 +1,7 @@
-import { GIGAHERTZ, SOCKETS } from "../design.js";
+import { CORES_PER_SOCKET, GIGAHERTZ, INGRESS_CYCLES, SLICES, SOCKETS } from "../design.js";
 import { DEVICE, EXCLUSIVE, INVALID, MODIFIED, REQUEST, REQUESTERS, REQUESTS, STATES } from "../hardware/protocol.js";
-import { torIndex, victimIndex } from "../hardware/tally.js";
-import { type Activity, type Events, type EventQuery, clock } from "./event.js";
+import { add, torIndex, victimIndex } from "../hardware/tally.js";
+import { type Activity, type Events, type EventQuery, byMask, clock } from "./event.js";
 
 /** The opcodes in the order of `REQUEST`: DRd, RFO, ItoM, WCiLF, PCIItoM and PCIRdCur. */
 const OPCODES = [0x182, 0x180, 0x1c8, 0x18c, 0x19c, 0x19e];
@@ -80,8 +80,49 @@ function victims(query: EventQuery): Activity | undefined {
   return { total };
 }
 
+/** The requests that reached a slice, from one requester or from all. */
+function requestsAt({ tally }: EventQuery, slice: number, from?: number): number {
+  let total = 0;
+  const [start, end] = [torIndex(slice, 0, 0, 0, from ?? 0), torIndex(slice + 1, 0, 0, 0, 0)];
+  for (let entry = start; entry < end; entry += from === undefined ? 1 : REQUESTERS)
+    total += tally.torInserts[entry] ?? 0;
+  return total;
+}
+
+/** Every request of a core or device enters its slice's ingress request queue (IRQ), which never backs up. */
+function ingress(query: EventQuery, cyclesEach: number): Activity | undefined {
+  if (query.umask !== 0x01 || query.control & THREAD_FILTER) return undefined;
+  const arrivals = requestsAt(query, query.index);
+  return { total: arrivals * cyclesEach, arrivals };
+}
+
+/**
+ * The cycles in which the data (BL) ring is in use at one stop: up and even, up and odd, down and even, down and odd. Core n
+ * shares stop n with slice n. A line takes two cycles at each stop on the shorter way from its slice to its core, in the
+ * polarity of the core's stop. The lines that pass between a slice and the home agent, QPI or PCIe are left out.
+ */
+function dataRing(query: EventQuery): Activity | undefined {
+  const used = new Float64Array(4);
+  for (let slice = 0; slice < SLICES; slice++) {
+    for (let core = 0; core < CORES_PER_SOCKET; core++) {
+      const upward = (core - slice + SLICES) % SLICES;
+      const isUp = upward < SLICES / 2 || (upward === SLICES / 2 && core < slice);
+      const hopsTo = (stop: number): number => ((isUp ? stop - slice : slice - stop) + SLICES) % SLICES;
+      if (hopsTo(query.index) > 0 && hopsTo(query.index) <= hopsTo(core))
+        add(used, (isUp ? 0 : 2) + (core & 1), 2 * requestsAt(query, slice, core));
+    }
+  }
+  return byMask(query.umask, [...used]);
+}
+
 export const CBO_EVENTS: Events = {
   0x00: clock,
+  0x11: (query) => ingress(query, INGRESS_CYCLES),
+  0x13(query) {
+    const inserts = ingress(query, 1);
+    return inserts && { total: inserts.total };
+  },
+  0x1d: dataRing,
   0x34: lookUps,
   0x35(query) {
     const total = tor(query, query.tally.torInserts);

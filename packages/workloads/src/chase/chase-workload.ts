@@ -72,9 +72,13 @@ export class ChaseWorkload {
   /**
    * The job of one sample, with work in loads. It resumes where the last sample ended, so no line is revisited early.
    * Several `chains` run at once, for memory-level parallelism. A single chain can time each batch of `batchLoads`.
+   * With `toOwn`, each load is a read for ownership (RFO).
    */
-  turn(seconds: number, { chains = 1, batchLoads = 0 } = {}): Turn<{ thread: ThreadSpan; batches: Histogram }> {
-    const request = { ...this.cycle, position: this.#position, durationNs: toNs(seconds), chains, batchLoads };
+  turn(
+    seconds: number,
+    { chains = 1, batchLoads = 0, toOwn = false } = {},
+  ): Turn<{ thread: ThreadSpan; batches: Histogram }> {
+    const request = { ...this.cycle, position: this.#position, durationNs: toNs(seconds), chains, batchLoads, toOwn };
     return {
       jobs: [{ call: "walk", cpu: elementAt(this.layout.cpus, 0).id, request }],
       finish: (spans) => {

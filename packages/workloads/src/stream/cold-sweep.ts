@@ -66,6 +66,11 @@ export function planColdSweep(
   return { leadInBytes, roomBytes: arrayBytes - leadInBytes };
 }
 
+interface SweepSample {
+  threads: ThreadSpan[];
+  expected: Traffic;
+}
+
 /** Runs a streaming kernel over lines that no cache holds. */
 export class ColdSweep {
   /** The bytes of each array that have not been touched since the last flush. */
@@ -98,10 +103,7 @@ export class ColdSweep {
   async #makeRoom(bytes: number): Promise<void> {
     if (bytes <= Math.min(this.#leftBytes, this.plan.leadInBytes * SMALL_SAMPLE)) return;
     const { bench, layout } = this;
-    await bench.pool.run(
-      "flush",
-      bench.slices(layout).map(({ cpu, ...slice }) => ({ cpu, request: slice })),
-    );
+    await bench.flush(layout);
     this.#leftBytes = layout.arrayBytes;
     await this.#advance(NO_TIME_LIMIT, this.plan.leadInBytes);
   }
@@ -117,15 +119,17 @@ export class ColdSweep {
     return sumOf(await this.#advance(seconds, this.plan.roomBytes), ({ work }) => work);
   }
 
-  /** Moves about this many program bytes, and at most `mostWork`. */
-  async run(
-    work: number,
-    rules: TrafficRules,
-    observer?: Observer,
-  ): Promise<{ threads: ThreadSpan[]; expected: Traffic }> {
+  /** Gets ready to move about this many program bytes, and at most `mostWork`. The function that it gives moves them. */
+  async prepare(work: number, rules: TrafficRules): Promise<(observer?: Observer) => Promise<SweepSample>> {
     const bytes = Math.min(this.plan.roomBytes, inGranules(work / this.#workPerByte));
     await this.#makeRoom(bytes);
-    const threads = await this.#advance(NO_TIME_LIMIT, bytes, observer);
-    return { threads, expected: this.workload.expected(threads, rules, true) };
+    return async (observer) => {
+      const threads = await this.#advance(NO_TIME_LIMIT, bytes, observer);
+      return { threads, expected: this.workload.expected(threads, rules, true) };
+    };
+  }
+
+  async run(work: number, rules: TrafficRules, observer?: Observer): Promise<SweepSample> {
+    return (await this.prepare(work, rules))(observer);
   }
 }

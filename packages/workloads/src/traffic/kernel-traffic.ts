@@ -1,6 +1,7 @@
 // The traffic that each kind of kernel is expected to cause.
 import {
   LINE_BYTES,
+  PREFETCH_TERM,
   type Pages,
   type ThreadSpan,
   type Traffic,
@@ -86,6 +87,7 @@ export function streamMovement(
       reads: [cached("loads", loaded)],
       writes: [exactly("non-temporal stores", stored)],
       underfills: [atMost("underfill reads of partially written lines", MOST_PARTIAL_LINES * stored)],
+      nonTemporal,
     };
   }
   const allocated = cached("write-allocate", unread);
@@ -127,7 +129,7 @@ export function chaseTraffic(
   const loads = throughCaches(layout, server)("loads", LINE_BYTES);
   const reads = [
     loads,
-    atMost("adjacent-line prefetch", server.rules.adjacentLine ? loads.high : 0),
+    atMost(PREFETCH_TERM, server.rules.adjacentLine ? loads.high : 0),
     atMost("page walks", layout.mode === "random" ? (1 - (hugeShare ?? 0)) * loads.high : 0),
   ];
   return threadTraffic({ reads, writes: [] }, requestersOf(layout, homes, [thread]), server);

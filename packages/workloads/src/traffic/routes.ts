@@ -28,6 +28,8 @@ export interface Movement {
   writes: Term[];
   /** Reads that the memory controller makes to complete partial writes. They cross no link between sockets. */
   underfills?: Term[];
+  /** The writes do not pass through the LLC, so they cause no write-backs. */
+  nonTemporal?: boolean;
 }
 
 /** A thread or a device, the nodes of its memory, and the units of work that it did. */
@@ -127,17 +129,43 @@ export function addLinks(
   { cpus }: Topology,
 ): void {
   const sockets = unique(cpus.map((cpu) => cpu.socket));
-  const bytes = sumOf([...reads, ...writes], ({ high }) => high);
-  if (typeof socket !== "number" || typeof home !== "number") {
-    if (sockets.length > 1) ledger.add("link.data", [atMost("between unknown sockets", bytes)], units, null);
-    return;
+  for (const [quantity, toRequester, toHome] of [
+    ["link.data", reads, writes],
+    ["link.coherent", reads, writes],
+    ["link.read", reads, []],
+    ["link.write", [], writes],
+  ] as const) {
+    const bytes = sumOf([...toRequester, ...toHome], ({ high }) => high);
+    if (typeof socket !== "number" || typeof home !== "number") {
+      if (sockets.length > 1) ledger.add(quantity, [atMost("between unknown sockets", bytes)], units, null);
+    } else if (socket !== home) {
+      ledger.add(quantity, toRequester, units, socket, home);
+      ledger.add(quantity, toHome, units, home, socket);
+      // Whatever the route, the two ends see exactly the data that they exchange.
+      for (const third of sockets.filter((other) => other !== socket && other !== home))
+        ledger.add(quantity, [atMost("routed through a third socket", bytes)], units, third);
+    }
   }
-  if (socket === home) return;
-  ledger.add("link.data", reads, units, socket, home);
-  ledger.add("link.data", writes, units, home, socket);
-  // Whatever the route, the two ends see exactly the data that they exchange.
-  for (const third of sockets.filter((other) => other !== socket && other !== home))
-    ledger.add("link.data", [atMost("routed through a third socket", bytes)], units, third);
+}
+
+/** Adds the requests that leave a socket's LLC, by where their memory is. */
+function addRequests(
+  ledger: Ledger,
+  { reads, writes, nonTemporal }: Movement,
+  socket: number | null,
+  { home, units }: ReturnType<typeof routesOf>[number],
+): void {
+  if (!nonTemporal) ledger.add("llc.writeback", writes, units, socket);
+  for (const [kind, terms] of [
+    ["read", reads],
+    ["write", writes],
+  ] as const) {
+    if (socket === null || home === null) {
+      const unsure = terms.map(({ term, high }) => atMost(`${term}, on an unknown socket`, high));
+      ledger.add(`local.${kind}`, unsure, units, null);
+    } else if (socket === home) ledger.add(`local.${kind}`, terms, units, socket);
+    else ledger.add(`remote.${kind}`, terms, units, socket, home);
+  }
 }
 
 /** The traffic of threads that all run one kernel. Traffic between the SNC or NPS nodes of a socket crosses no link. */
@@ -157,9 +185,9 @@ export function threadTraffic(movement: Movement, threads: readonly Requester[],
       addDram(ledger, movement, route);
       const { socket } = thread;
       addLinks(ledger, movement, route.units, [socket, route.home], topology);
-      if (socket === null || route.home === null || route.home === socket) continue;
-      ledger.add("remote.read", movement.reads, route.units, socket, route.home);
-      if (rules.directoryWrites) addDram(ledger, { reads: [], writes: directory }, route);
+      addRequests(ledger, movement, socket, route);
+      const isRemote = socket !== null && route.home !== null && route.home !== socket;
+      if (isRemote && rules.directoryWrites) addDram(ledger, { reads: [], writes: directory }, route);
     }
   }
   return ledger.traffic();

@@ -1,11 +1,14 @@
 import type { MetricDefinition } from "../../uncore/definitions.js";
-import { bytes, fraction, metricsIn, ringMetrics } from "./common.js";
+import { bytes, fraction, metricsIn, ringMetrics, shareOfCycles } from "./common.js";
 
 const entries = metricsIn("entries");
 const cycles = metricsIn("uclk cycles");
 const PART_OF_A_LOAD = {
   caveat: "It covers only the time in the table of requests (TOR), which is less than the load-to-use latency.",
 };
+
+/** A request that enters a queue is in it for at least one cycle. */
+const A_CYCLE_OR_MORE = { relations: { bounds: [1, null], under: ["stream", "copy", "cached", "chase"] } } as const;
 
 function depthWhenBusy(name: string, mask: string, reads: string): MetricDefinition {
   const formula = (edge: string): string =>
@@ -17,6 +20,8 @@ function depthWhenBusy(name: string, mask: string, reads: string): MetricDefinit
     `Average TOR occupancy by ${reads}, over the cycles with at least one outstanding`,
     {
       published: { formula: formula("edge_det,"), fault },
+      // A CBo's TOR has 20 entries.
+      relations: { ordering: ["chase", "stream"], bounds: [1, 20] },
     },
   );
 }
@@ -38,13 +43,14 @@ function missLatency(name: string, nodes: string, home: string): MetricDefinitio
   );
 }
 
-function missShare(name: string, nodes: string, home: string): MetricDefinition {
+function missShare(name: string, nodes: string, home: "local" | "remote"): MetricDefinition {
   const misses = (nid: string): string =>
     `(TOR_INSERTS.NID_MISS_OPCODE with:opc=DRd + TOR_INSERTS.NID_MISS_OPCODE with:opc=RFO) with:nid=${nid}`;
   return fraction(
     name,
     `${misses(nodes)} / ${misses("0xF")}`,
-    `Fraction of LLC misses by data reads (DRd) and reads for ownership (RFO) that go to ${home}`,
+    `Fraction of LLC misses by data reads (DRd) and reads for ownership (RFO) that go to ${home} memory`,
+    { measures: `miss.${home}Share` },
   );
 }
 
@@ -53,17 +59,20 @@ export const CBO_METRICS: MetricDefinition[] = [
     "AVG_INGRESS_DEPTH",
     "RxR_OCCUPANCY.IRQ / SAMPLE_INTERVAL",
     "Average depth of a CBo's ingress request queue (IRQ)",
+    { relations: { ordering: ["idle", "stream"], bounds: [0, 20] } },
   ),
   cycles(
     "AVG_INGRESS_LATENCY",
     "RxR_OCCUPANCY.IRQ / RxR_INSERTS.IRQ",
     "Average latency of the ingress request queue (IRQ)",
+    A_CYCLE_OR_MORE,
   ),
   cycles(
     "AVG_INGRESS_LATENCY_WHEN_NE",
     "AVG_INGRESS_LATENCY",
     "Average latency of the ingress request queue (IRQ) when not empty, which equals AVG_INGRESS_LATENCY",
     {
+      ...A_CYCLE_OR_MORE,
       published: {
         formula: "RxR_OCCUPANCY.IRQ / COUNTER0_OCCUPANCY with:{edge_det,thresh=1}",
         fault: "The divisor counts busy periods, not requests, so the result is not a latency per request.",
@@ -76,13 +85,16 @@ export const CBO_METRICS: MetricDefinition[] = [
     "AVG_TOR_DRD_HIT_LATENCY",
     "((TOR_OCCUPANCY.OPCODE - TOR_OCCUPANCY.MISS_OPCODE) / (TOR_INSERTS.OPCODE - TOR_INSERTS.MISS_OPCODE)) with:opc=DRd",
     "Average TOR latency of data reads (DRd) that hit the LLC",
-    { caveat: "It subtracts counts of two passes, so it is noisy where most reads miss." },
+    {
+      caveat: "It subtracts counts of two passes, so it is noisy where most reads miss.",
+      relations: { bounds: [1, null], under: ["cached"] },
+    },
   ),
   cycles(
     "AVG_TOR_DRD_LATENCY",
     "(TOR_OCCUPANCY.OPCODE / TOR_INSERTS.OPCODE) with:opc=DRd",
     "Average TOR latency of data reads (DRd)",
-    PART_OF_A_LOAD,
+    { ...PART_OF_A_LOAD, relations: { ordering: ["cached", "chase"], bounds: [1, null] } },
   ),
   cycles(
     "AVG_TOR_DRD_MISS_LATENCY",
@@ -92,40 +104,36 @@ export const CBO_METRICS: MetricDefinition[] = [
   ),
   missLatency("AVG_TOR_DRD_LOC_MISS_LATENCY", "my_node", "local memory"),
   missLatency("AVG_TOR_DRD_REM_MISS_LATENCY", "other_nodes", "remote memory"),
-  fraction(
+  shareOfCycles(
     "CYC_INGRESS_BLOCKED",
-    "RxR_EXT_STARVED.IRQ / SAMPLE_INTERVAL",
+    "RxR_EXT_STARVED.IRQ",
     "Fraction of cycles in which other queues starve the ingress request queue (IRQ)",
   ),
   metricsIn("ratio")(
     "INGRESS_REJ_V_INS",
     "RxR_INSERTS.IRQ_REJECTED / RxR_INSERTS.IRQ",
     "Rejections per allocation in the ingress request queue (IRQ)",
+    { untested: "No kernel causes rejections at a known rate, and a request can be rejected any number of times." },
   ),
   fraction(
     "LLC_DRD_MISS_PCT",
     "LLC_LOOKUP.DATA_READ with:state=I / LLC_LOOKUP.DATA_READ with:state=ALL",
     "LLC miss ratio of data read lookups",
     {
+      measures: "llc.missRatio",
       caveat: "One request can cause several lookups.",
     },
   ),
-  missShare("LLC_DRD_RFO_MISS_TO_LOC_MEM", "my_node", "local memory"),
-  missShare("LLC_DRD_RFO_MISS_TO_REM_MEM", "other_nodes", "remote memory"),
-  bytes(
-    "LLC_PCIE_DATA_BYTES",
-    "TOR_INSERTS.OPCODE with:opc=PCIItoM * 64",
-    "Bytes that PCIe devices write into the LLC (DDIO)",
-    {
-      caveat: "It counts hits as well as misses, and pmu-tools marks it as broken.",
-    },
-  ),
+  missShare("LLC_DRD_RFO_MISS_TO_LOC_MEM", "my_node", "local"),
+  missShare("LLC_DRD_RFO_MISS_TO_REM_MEM", "other_nodes", "remote"),
   fraction(
     "LLC_RFO_MISS_PCT",
     "(TOR_INSERTS.MISS_OPCODE / TOR_INSERTS.OPCODE) with:opc=RFO",
     "LLC miss ratio of reads for ownership (RFO)",
+    { measures: "llc.rfoMissRatio" },
   ),
   bytes("MEM_WB_BYTES", "LLC_VICTIMS.M_STATE * 64", "Bytes of writebacks from the LLC to local or remote memory", {
+    measures: "llc.writeback",
     caveat: "Non-temporal stores are not included.",
   }),
   bytes(
@@ -137,5 +145,15 @@ export const CBO_METRICS: MetricDefinition[] = [
       caveat: "It leaves out what devices read, and pmu-tools marks it as broken.",
     },
   ),
-  ...ringMetrics("UP", "DOWN"),
+  bytes(
+    "LLC_PCIE_DATA_BYTES",
+    "TOR_INSERTS.OPCODE with:opc=PCIItoM * 64",
+    "Bytes that PCIe devices write into the LLC (DDIO)",
+    {
+      measures: "dma.toHost",
+      caveat:
+        "It is all of their writes only with DDIO. It counts hits as well as misses, and pmu-tools marks it as broken.",
+    },
+  ),
+  ...ringMetrics("CBo", "UP", "DOWN", { ordering: ["idle", "stream"] }),
 ];

@@ -31,15 +31,24 @@ export const OWN_CBO_METRICS: MetricDefinition[] = [
       caveat: "It covers only the time in the table of requests (TOR), which is less than the load-to-use latency.",
     },
   ),
+  metricsIn("misses")(
+    "MISSES_IN_FLIGHT",
+    "TOR_OCCUPANCY.MISS_OPCODE with:opc=DRd / UBox.CLOCKTICKS",
+    "Mean number of data reads (DRd) in flight that missed the LLC (memory-level parallelism)",
+    { ...OWN, measures: "miss.inFlight", caveat: "Over several sockets it gives their mean, and not their sum." },
+  ),
 ];
 
 export const OWN_HA_METRICS: MetricDefinition[] = [
-  bytes("READ_BYTES", "REQUESTS.READS * 64", "Bytes of read requests to the home agent (HA)", OWN),
+  bytes("READ_BYTES", "REQUESTS.READS * 64", "Bytes of read requests to the home agent (HA)", {
+    ...OWN,
+    measures: "dram.read",
+  }),
   bytes(
     "WRITE_BYTES",
     "IMC_WRITES.ALL * 64",
     "Bytes of writes from the home agent (HA) to the memory controller (iMC)",
-    OWN,
+    { ...OWN, measures: "dram.write" },
   ),
 ];
 
@@ -53,6 +62,10 @@ export const OWN_QPI_METRICS: MetricDefinition[] = [
       measures: "link.data",
     },
   ),
+  bytes("READ_DATA_FROM_QPI", "DRS.AnyDataC * 64", "Bytes received over QPI in responses (DataC) to reads", {
+    ...OWN,
+    measures: "link.read",
+  }),
 ];
 
 export const IDENTITIES: Identity[] = [

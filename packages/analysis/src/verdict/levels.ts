@@ -1,0 +1,111 @@
+// Verdicts on shares and occupancies. A kernel holds the quantity at several known values, and the formula must give each.
+import { type FormulaSamples, QUANTITIES, eventsIn, parseFormula, valueIn } from "@pmon-bench/pmon-core";
+import { type ComparisonVerdict, compared, describeComparison } from "./comparisons.js";
+import { type KernelVerdict, type Range, judgePoints, widthOf, worstOf } from "./kernel-verdict.js";
+import { NO_VALUE, causeOfLevel } from "./level-causes.js";
+import { type LevelReading, levelReadings } from "./level-readings.js";
+import { samplesOf } from "./readings.js";
+import { describeResolution } from "./reasons.js";
+import { resolutionOf } from "./resolution.js";
+import type { Judgement } from "./verdict.js";
+
+/** A setting pins a share down if its range is at most this wide, and an occupancy if it is at most this share of it. */
+const NARROW = { share: 0.1, occupancy: 0.3 };
+/** The settings that do so must reach from some value to one that is higher by this much of the highest possible. */
+const LEAST_SPAN = 0.5;
+
+const isShare = ({ quantity }: FormulaSamples): boolean => QUANTITIES[quantity].unit === "fraction";
+
+function widened([low, high]: Range, check: FormulaSamples): Range {
+  const { tolerance } = check;
+  return isShare(check) ? [low - tolerance, high + tolerance] : [low * (1 - tolerance), high * (1 + tolerance)];
+}
+
+/** A formula that counts the chase's own misses and no more is pinned down, however many a prefetcher adds. */
+function isNarrow({ known, unprefetched, interval, nominal }: LevelReading, check: FormulaSamples): boolean {
+  const range = interval && interval[1] <= widened(unprefetched, check)[1] ? unprefetched : known;
+  return widthOf(range) <= (isShare(check) ? NARROW.share : NARROW.occupancy * nominal);
+}
+
+function whyNotPinned(readings: readonly LevelReading[], check: FormulaSamples): string | undefined {
+  const pinned = readings.filter((reading) => isNarrow(reading, check)).map(({ nominal }) => nominal);
+  const [least = 0, most = 0] = [pinned[0], pinned.at(-1)];
+  if (most > 0 && most - least >= LEAST_SPAN * (isShare(check) ? 1 : most)) return undefined;
+  return isShare(check)
+    ? "Too few settings are known exactly enough to pin the formula down. Use a working set of six times the caches or more."
+    : "The value is known too loosely to pin the formula down, as when a prefetcher adds misses to the chase's. Turn the adjacent-line prefetcher off.";
+}
+
+/** One line through all settings, for the slope and the chart. */
+function sweepOf(
+  readings: readonly LevelReading[],
+  verdict: KernelVerdict["verdict"],
+  check: FormulaSamples,
+): KernelVerdict {
+  const top = readings.at(-1);
+  const allowed = (top ? widened(top.known, check).map((end) => end / (top.nominal || 1)) : [1, 1]) as Range;
+  const points = readings.flatMap((reading) => reading.points);
+  return { ...judgePoints({ kernel: "all settings", socket: null, control: false, points, allowed }), verdict };
+}
+
+/** Every event was counted, and yet the formula never had a value. */
+function dividesByZero(readings: readonly LevelReading[], check: FormulaSamples): boolean {
+  const events = eventsIn(parseFormula(check.metric.formula));
+  return (
+    readings.every(({ points }) => points.length === 0) &&
+    samplesOf(check).some((sample) => events.every((event) => valueIn(sample, event) !== null))
+  );
+}
+
+export function judgeLevels(check: FormulaSamples): Judgement {
+  const readings = levelReadings(check);
+  const comparisons = readings.map(({ kernel, label, value, interval, nominal, known }) =>
+    compared({
+      test: "known value",
+      label,
+      kernels: [kernel],
+      value,
+      interval,
+      expected: nominal,
+      allowed: widened(known, check),
+    }),
+  );
+  // The highest setting shows an error of scale best.
+  const decisive = worstOf(comparisons.toReversed());
+  const isDead = dividesByZero(readings, check);
+  const unpinned = decisive ? undefined : whyNotPinned(readings, check);
+  const verdict = isDead ? "fail" : (decisive?.verdict ?? (unpinned ? "inconclusive" : "pass"));
+  const cause = isDead ? NO_VALUE : verdict === "fail" ? causeOfLevel(comparisons, check) : null;
+  const sweep = sweepOf(readings, verdict, check);
+  const resolution = verdict === "pass" ? resolutionOfSettings(comparisons) : null;
+  const shown = isDead || unpinned ? undefined : (decisive ?? comparisons.at(-1));
+  const sentences = [
+    cause?.text,
+    verdict === "pass" && `It has the known value at all ${comparisons.length} settings.`,
+    shown && describeComparison(shown, check),
+    unpinned,
+    describeResolution(resolution),
+  ];
+  // The nominal value of an occupancy is only the middle of a range, so an error against it would mislead.
+  const ratio = isShare(check) ? (verdict === "pass" ? sweep.fit?.slope : cause?.factor) : undefined;
+  return {
+    verdict,
+    strength: "exact",
+    slope: sweep.fit?.slope ?? null,
+    interval: sweep.interval,
+    error: ratio === undefined ? null : ratio - 1,
+    resolution,
+    reason: sentences.filter(Boolean).join(" "),
+    cause: cause && { kind: cause.kind, text: cause.text },
+    kernels: [sweep],
+    comparisons,
+  };
+}
+
+function resolutionOfSettings(comparisons: readonly ComparisonVerdict[]): number | null {
+  return resolutionOf(
+    comparisons.flatMap(({ interval, allowed: [low, high] }) =>
+      interval && low !== null && high !== null ? { interval, allowed: [low, high] as const } : [],
+    ),
+  );
+}
