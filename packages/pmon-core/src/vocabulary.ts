@@ -48,7 +48,7 @@ export function vocabularyOfServer(
   const oneOfEach = (all: readonly Pmu[]): Pmu[] =>
     [...groupBy(all, ({ name }) => pmuFamily(name)).values()].map(([first]) => first);
   const encode = ({ formula }: NamedMetric, on: readonly Pmu[]): unknown =>
-    compileFormula(formula, { platform, events, coresPerSocket, pmus: on, metrics: described, offered: [] });
+    compileFormula(formula, { platform, catalogue, events, coresPerSocket, pmus: on, metrics: described, offered: [] });
   const samples = oneOfEach(pmus);
   const failureOf = (metric: NamedMetric): PmonError | undefined => {
     try {
@@ -68,8 +68,8 @@ export function vocabularyOfServer(
   const rank = (metric: NamedMetric): number =>
     4 * Number(lacksBox(metric)) + 2 * Number(isSecondChoice(metric)) + Number(needsConversion(metric));
   const offered = [
-    ...defined.filter(({ measures }) => measures).sort((a, b) => rank(a) - rank(b)),
     ...tried.flatMap(({ metric, failure }) => (metric.measures !== undefined && !failure ? metric : [])),
+    ...defined.filter(({ measures }) => measures).sort((a, b) => rank(a) - rank(b)),
   ];
   // The kernel's aliases are the last resort, as some kernels have them wrong.
   for (const metric of SYSFS_METRICS) {
