@@ -15,7 +15,7 @@ import { InputError, type Run, elementAt, sumOf, unique } from "@pmon-bench/pmon
 export interface Validator {
   /** Throws an `InputError` if the formula cannot be validated, as when it adds unlike units. */
   check(formula: string): void;
-  /** Gives a run with one verdict for each formula, in their order. */
+  /** Gives a run with a verdict for each formula, under the formula's text as its name. */
   validate(formulas: string[]): Promise<Run>;
 }
 
@@ -57,9 +57,10 @@ export class Confirmation {
     const run = await this.validator.validate(proposals.map(({ formula }) => formula));
     const verdicts = verdictsOf(run);
     this.#runs.push(run);
-    this.#judged.push(
-      ...proposals.map((proposal, index) => ({ proposal, problem, verdict: elementAt(verdicts, index) })),
-    );
+    for (const proposal of proposals) {
+      const own = verdicts.filter(({ metric }) => metric === proposal.formula);
+      this.#judged.push({ proposal, problem, verdict: elementAt(own, 0) });
+    }
   }
 
   /** Validates the formulas of one event that fit, and with `triesSums` larger ones for as long as none passes. */

@@ -60,12 +60,14 @@ export function checkSearchOptions(name: string, options: LiveSearchOptions): Se
       keysAt: () => Object.keys(schema.shape),
     },
   );
+  // A validation that names nothing would test every built-in metric.
   const validation = checkValidationOptions({
+    metrics: [quantity],
     tolerance,
     seconds,
     size,
     path,
     budget: VALIDATION_SHARE * settings.budget,
   });
-  return { ...settings, quantity, validation };
+  return { ...settings, quantity, validation: { ...validation, metrics: [] } };
 }
