@@ -32,6 +32,7 @@ const FILES = {
   "iostat.txt.gz": gzipSync(RECORDING),
   "mine.yaml": SMALL_EXPERIMENT,
   "formulas.yaml": "reads: { formula: CAS_COUNT.RD * 64, measures: dram.read }",
+  "found.yaml": examplesIn("docs/discover.md", "yaml")[0],
   "runs.csv": [
     "run,kernel,seconds,load_bytes,store_bytes,event,box,count",
     ...["1,load,1,6400,0", "2,load,2,6400,0", "3,store,1,0,6400", "4,store,2,0,6400"].flatMap((run) =>
@@ -50,7 +51,7 @@ const sessions = PAGES.flatMap((page) =>
     .map((text) => [page, .../(.*)\n([^]*)/.exec(text).slice(1)]),
 );
 /** These give the same output on any host. */
-const isRepeatable = (line) => /^pmon (validate .*--backend model|(list|encode) .*--platform)/.test(line);
+const isRepeatable = (line) => /^pmon ((validate|discover) .*--backend model|(list|encode) .*--platform)/.test(line);
 
 const commands = [
   ...PAGES.flatMap((page) =>
@@ -80,6 +81,8 @@ it.each(commands)("%s: %s", async (_, line) => {
     .replace(/(?<=--size \d+)G/, "M")
     .replace(/^pmon bench/, "$& --seconds 0.01")
     .replace(/^pmon validate(?!.*--runs)/, `$& ${BRIEFLY.join(" ")}`)
+    .replace(/^pmon discover(?!.*--runs)/, "$& --seconds 0.01 --budget 1s")
+    .replace(/--save \S+/, "--save new.yaml")
     .replace(/--path \S+/, "--path .");
   const { status, stderr } = runLine(command, cwd);
   // An example may show a failure, or need hardware that this host lacks. It may not be bad input.
@@ -120,7 +123,7 @@ it.each(PAGES.flatMap((page) => examplesIn(page, "yaml").map((text, index) => [p
     const args =
       isStep || /^steps:/m.test(text)
         ? ["run", "example.yaml", "--dry-run", "--backend", "model"]
-        : /^extends:/m.test(text)
+        : /^(extends|vendor):/m.test(text)
           ? ["list", "platforms", "--platform-file", "example.yaml"]
           : ["validate", "example.yaml", "--backend", "model", ...BRIEFLY];
     const { status, stderr } = await pmonInProcess(args, { cwd });

@@ -87,7 +87,10 @@ describe("on recorded runs", () => {
     expect(await fromRuns("dram.write", join(folderWith({ "a.csv": ofCores }), "a.csv"))).toMatchObject({
       status: 1,
       formulas: [],
-      warnings: [expect.stringMatching(/^Core events are left out.*STORES/)],
+      warnings: [
+        expect.stringMatching(/^Core events are left out.*STORES/),
+        expect.stringContaining("No event counted"),
+      ],
     });
   });
 

@@ -86,6 +86,7 @@ export class Confirmation {
       experiments: runs.flatMap(({ experiments }) => experiments),
       steps: runs.flatMap(({ steps }) => steps),
     };
-    return { ...concludeSearch(this.#judged), run: run ?? null, warnings: unique(this.#warnings) };
+    const silence = run ? [] : ["No event counted enough under the kernels to be part of a formula."];
+    return { ...concludeSearch(this.#judged), run: run ?? null, warnings: unique([...this.#warnings, ...silence]) };
   }
 }

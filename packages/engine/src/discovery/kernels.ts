@@ -114,11 +114,14 @@ function dmaKernels(quantity: Quantity, settings: ValidationSettings, machine: M
   };
 }
 
+/** Only a first touch causes faults. The validation has it on several threads, and the control to itself. */
 function faultKernels(machine: Machine): SearchKernels {
   const { topology } = machine;
   const alone = { ...machine, topology: { ...topology, allowedCpus: topology.allowedCpus.slice(0, 1) } };
-  const probes = touchProbes(alone).map((probe) => ({ ...probe, name: `${probe.name} on one thread` }));
-  return { screening: probes.slice(0, 1), fitting: probes, forSums: [], exposesWork: true };
+  const probes = touchProbes(alone)
+    .slice(0, 1)
+    .map((probe) => ({ ...probe, name: `${probe.name} on one thread` }));
+  return { screening: probes, fitting: probes, forSums: [], exposesWork: true };
 }
 
 export function searchKernels(quantity: Quantity, settings: ValidationSettings, machine: Machine): SearchKernels {

@@ -152,11 +152,10 @@ class LiveSearch {
     const { warnings, ...confirmed } = confirmation.conclude();
     const { refusals } = this.#counting;
     const skipped = new Set([...this.#unscreened, ...this.#unfitted].flat());
-    const remarks = [
-      skipped.size > 0 &&
+    if (skipped.size > 0)
+      this.#warnings.push(
         `The budget ran out with ${plural(skipped.size, "event")} still to count, so a formula may have been missed. Raise --budget, or narrow the events.`,
-      terms.length === 0 && "No event counted enough under the kernels to be part of a formula.",
-    ];
+      );
     return {
       quantity,
       source: this.machine.source,
@@ -170,7 +169,7 @@ class LiveSearch {
       warnings: unique([
         ...this.plan.warnings,
         ...this.#warnings,
-        ...remarks.filter((remark) => remark !== false),
+
         ...warnings,
         ...(confirmation.hasPass ? [] : this.plan.advice),
       ]),
