@@ -30,7 +30,7 @@ export interface Stage {
   /** The share of the remaining budget that it may spend. */
   share: number;
   /** `fraction` is how much of the stage is done. */
-  announce(label: string, fraction: number): void;
+  announce: (label: string, fraction: number) => void;
 }
 
 function profileOf(kernel: string, quantity: Quantity, observations: readonly Observation[]): KernelProfile {
