@@ -1,5 +1,6 @@
 // Judges single events from few and rough counts, so that most need not be counted again.
 import { elementAt } from "@pmon-bench/pmon-core";
+import { mean } from "simple-statistics";
 import { type EventProfile, type Row, countsIn, excessOver, rowSetsOf } from "./profiles.js";
 import { LEAST_SHARE, type SearchProblem, coefficientsFor } from "./sums.js";
 
@@ -45,13 +46,13 @@ export class Screen {
     });
   }
 
-  /** How far it lies from the nominal amounts with its best coefficient, as the largest logarithm of a ratio. */
+  /** How far its mean lies from the nominal amount with its best coefficient, as the logarithm of their ratio. */
   #distanceOf(event: EventProfile): number {
     const rows = this.#totals.filter(({ nominal }) => nominal > 0);
     const counts = countsIn(rows, event).filter((count) => !Number.isNaN(count));
-    const distanceWith = (coefficient: number): number =>
-      Math.max(0, ...counts.map((count) => Math.abs(Math.log(Math.max(count * coefficient, Number.EPSILON)))));
-    return Math.min(...this.#coefficients.map(distanceWith));
+    if (counts.length === 0) return 0;
+    const usual = Math.max(mean(counts), Number.EPSILON);
+    return Math.min(...this.#coefficients.map((coefficient) => Math.abs(Math.log(usual * coefficient))));
   }
 
   /** Those nearest to the whole traffic come first. */

@@ -29,6 +29,8 @@ export interface Stage {
   sampling: Sampling;
   /** The share of the remaining budget that it may spend. */
   share: number;
+  /** Where each kernel rules many candidates out, the early ones need more than an equal part of the time. */
+  leastKernelShare?: number;
   /** `fraction` is how much of the stage is done. */
   announce: (label: string, fraction: number) => void;
 }
@@ -74,11 +76,13 @@ export class CandidateCounting {
   ): Measurement<KernelProfile> {
     const { name, demands, extraBytes = 0 } = probe;
     const { probes, sampling, announce } = stage;
-    let fraction = 0;
-    const report = (label: string, reached: number): void =>
-      announce(label, (probes.indexOf(probe) + (fraction = Math.max(fraction, reached))) / probes.length);
+    const report = (label: string, done: number): void =>
+      announce(label, (probes.indexOf(probe) + done) / probes.length);
     return {
-      ...{ label: name, seconds: 0, demands, extraBytes },
+      label: name,
+      seconds: 0,
+      demands,
+      extraBytes,
       run: async (bench) => {
         report(`setting up ${name}`, 0);
         const opened = await probe.open(bench);
@@ -114,7 +118,11 @@ export class CandidateCounting {
   ): Promise<KernelProfile[]> {
     const profiles: KernelProfile[] = [];
     const kept = this.budget.reserveAfter(stage.share, 0);
-    const reserveSeconds = (): number => this.budget.reserveAfter(1 / (stage.probes.length - profiles.length), kept);
+    const reserveSeconds = (): number =>
+      this.budget.reserveAfter(
+        Math.max(stage.leastKernelShare ?? 0, 1 / (stage.probes.length - profiles.length)),
+        kept,
+      );
     const measurements = stage.probes.map((probe) =>
       this.#measurementOf(probe, stage, (kernel) => use(kernel, profiles), reserveSeconds),
     );

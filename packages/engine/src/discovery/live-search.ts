@@ -93,23 +93,22 @@ class LiveSearch {
     const terms = active.filter((candidate) => !screen.overshoots(candidate));
     const singles = terms.filter((candidate) => screen.fitsAlone(candidate));
     this.#counted = counted.length;
-    // A screening kernel may also be a fitting one, and must then count afresh.
-    for (const { rates } of counted) rates.clear();
     return { terms: terms.length > 0 ? terms : active.slice(0, NEAREST_EVENTS), singles };
   }
 
   /** Counts the candidates under each fitting kernel in turn, and after each drops those that `keeps` rejects. */
   async #fit(
     candidates: readonly Candidate[],
-    { probes, share }: Pick<Stage, "probes" | "share">,
+    kernelsAndTime: Omit<Stage, "sampling" | "announce">,
     keeps: (screen: Screen, candidate: Candidate) => boolean,
   ): Promise<SearchProblem> {
     const stage: Stage = {
-      probes,
+      ...kernelsAndTime,
       sampling: { share: this.#shares.fitting, samples: 3, idleSeconds: this.settings.validation.seconds / 10 },
-      share,
       announce: this.#progress.nextStage(),
     };
+    // Counting afresh gives a second chance to an event that a disturbed sample has ruled out by itself.
+    for (const { rates } of candidates) rates.clear();
     let left = candidates;
     this.#unfitted = [];
     const kernels = await this.#counting.run(
@@ -136,7 +135,9 @@ class LiveSearch {
     // Most quantities have a formula of one event, and few candidates can be that one.
     if (singles.length > 0)
       await confirmation.tryFitting(
-        await this.#fit(singles, { probes: fitting, share: 2 / 3 }, (screen, event) => screen.fitsAlone(event)),
+        await this.#fit(singles, { probes: fitting, share: 2 / 3, leastKernelShare: 1 / 3 }, (screen, event) =>
+          screen.fitsAlone(event),
+        ),
         false,
       );
     if (!confirmation.hasPass && terms.length > 0) {
@@ -169,7 +170,6 @@ class LiveSearch {
       warnings: unique([
         ...this.plan.warnings,
         ...this.#warnings,
-
         ...warnings,
         ...(confirmation.hasPass ? [] : this.plan.advice),
       ]),

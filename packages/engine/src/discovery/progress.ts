@@ -8,6 +8,7 @@ type Announce = (label: string, fraction: number) => void;
 /** Progress through stages whose number is not known beforehand: a search ends as soon as a formula passes. */
 export class StagedProgress {
   #end = 0;
+  #reached = 0;
 
   constructor(private readonly onProgress: Control["onProgress"]) {}
 
@@ -15,6 +16,10 @@ export class StagedProgress {
     const start = this.#end;
     const length = STAGE_SHARE * (1 - start);
     this.#end += length;
-    return (label, fraction) => this.onProgress?.({ label, fraction: start + length * fraction });
+    return (label, fraction) => {
+      // A scan adds candidates as it goes, so a stage's own fraction may fall.
+      this.#reached = Math.max(this.#reached, start + length * fraction);
+      this.onProgress?.({ label, fraction: this.#reached });
+    };
   }
 }
