@@ -28,7 +28,7 @@ export const QUANTITIES = {
   "miss.remoteShare": { title: "Remote share of LLC misses", unit: "fraction", tolerance: 0.02 },
   "llc.missRatio": { title: "LLC miss ratio of data reads", unit: "fraction", tolerance: 0.02 },
   "llc.rfoMissRatio": { title: "LLC miss ratio of reads for ownership (RFO)", unit: "fraction", tolerance: 0.02 },
-  "miss.inFlight": { title: "LLC read misses in flight", unit: "misses", tolerance: 0.03 },
+  "miss.inFlight": { title: "LLC misses of data reads in flight", unit: "misses", tolerance: 0.03 },
   // For a formula whose value no kernel sets. It is tested by its relations, and the tolerance is a share of their scale.
   none: { title: "No known value", unit: "", tolerance: 0.02 },
 } as const;
@@ -71,6 +71,9 @@ export function isLevel(quantity: Quantity): boolean {
 
 /** The name, in run files, of the misses that a prefetcher may add to a chase's own. */
 export const PREFETCH_TERM = "adjacent-line prefetch";
+
+/** The name, in run files, of a level's value beside requests that its formula should leave out. */
+export const CONTROL_TERM = "beside other requests";
 
 /** The name, in run files, of the traffic that a user declares for their program. */
 export const DECLARED_TERM = "declared";

@@ -12,9 +12,10 @@ import {
   totalCount,
 } from "@pmon-bench/pmon-core";
 import { mean } from "simple-statistics";
-import { type KernelVerdict, judgePoints } from "./kernel-verdict.js";
-import { LEAST_SEEN, belowLittlesLaw } from "./littles-law.js";
+import { type KernelVerdict, type Range, judgePoints } from "./kernel-verdict.js";
+import { LEAST_SEEN, judgeByLittlesLaw } from "./littles-law.js";
 import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./readings.js";
+import type { ScaleTest } from "./resolution.js";
 import type { Cause } from "./cause.js";
 
 /** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
@@ -24,6 +25,8 @@ const MOST_SHARE = 0.99;
 interface Condition {
   verdict: KernelVerdict;
   violation: Cause | undefined;
+  /** The comparison by Little's law, which limits the latency from below. */
+  floor?: ScaleTest | undefined;
 }
 
 /**
@@ -77,14 +80,22 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   const [ns, chaseNs] = [mean(quiet.map((reading) => reading.ns)), mean(quiet.map((reading) => reading.chaseNs))];
   const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(chaseNs)} ns, and a counter should see between half and all of that.`;
   const isWithin = ns >= LEAST_SEEN * chaseNs && ns <= chaseNs * (1 + tolerance);
-  return { verdict, violation: isWithin ? belowLittlesLaw(check, samples, socket) : { kind: "out-of-bounds", text } };
+  if (!isWithin) return { verdict, violation: { kind: "out-of-bounds", text } };
+  const law = judgeByLittlesLaw(check, samples, socket);
+  const floor = law && { slope: law.ratio, interval: law.interval, allowed: [1 - tolerance, Infinity] satisfies Range };
+  return { verdict, violation: law?.violation, floor };
 }
 
 /** `violation` is a failure that no slope shows. */
-export function judgeLatencies(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
+export function judgeLatencies(check: FormulaSamples): {
+  kernels: KernelVerdict[];
+  violation: Cause | undefined;
+  floors: ScaleTest[];
+} {
   const conditions = check.series.map((series) => judgeCondition(check, series));
   return {
     kernels: conditions.map(({ verdict }) => verdict),
     violation: conditions.find(({ violation }) => violation)?.violation,
+    floors: conditions.flatMap(({ floor }) => floor ?? []),
   };
 }

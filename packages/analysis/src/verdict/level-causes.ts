@@ -2,6 +2,7 @@
 import { type FormulaSamples, QUANTITIES, type Quantity, sumOf } from "@pmon-bench/pmon-core";
 import type { ComparisonVerdict } from "./comparisons.js";
 import { type Diagnosis, describeFactor, isNear } from "./factors.js";
+import type { LevelReading } from "./level-readings.js";
 
 const SWAPS: Partial<Record<Quantity, string>> = {
   "dram.readShare": "Reads and writes are swapped: it gives the share of writes.",
@@ -15,7 +16,17 @@ export const NO_VALUE: Diagnosis = {
   text: "Its divisor counted nothing: a dead counter, or an event or filter that matches nothing.",
 };
 
-export function causeOfLevel(comparisons: readonly ComparisonVerdict[], check: FormulaSamples): Diagnosis {
+/** Each comparison is that of the reading at the same place. */
+export function causeOfLevel(
+  comparisons: readonly ComparisonVerdict[],
+  readings: readonly LevelReading[],
+  check: FormulaSamples,
+): Diagnosis {
+  if (comparisons.every(({ verdict }, index) => verdict !== "fail" || readings[index]?.isControl))
+    return {
+      kind: "filter",
+      text: "It also counts requests that it should leave out, so a filter is wrong or missing.",
+    };
   const { quantity, tolerance, metric } = check;
   const read = comparisons.flatMap(({ value, expected, allowed: [low, high] }) =>
     value === null || expected === null ? [] : { value, expected, low: low ?? -Infinity, high: high ?? Infinity },

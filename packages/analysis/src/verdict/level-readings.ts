@@ -1,5 +1,6 @@
 // The values of a share or an occupancy at each setting of its kernels.
 import {
+  CONTROL_TERM,
   type CountedWindow,
   type FormulaSamples,
   PREFETCH_TERM,
@@ -20,6 +21,8 @@ import { BUSY_QUANTILE, countedSockets, nominalOf, readerOf, undisturbed } from 
 export interface LevelReading {
   kernel: string;
   label: string;
+  /** The kernel also made requests that the formula should leave out. */
+  isControl: boolean;
   /** Each window's value, less the usual background, against the known one. */
   points: Point[];
   nominal: number;
@@ -109,6 +112,7 @@ function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], chec
   return {
     kernel,
     label: setting === undefined ? kernel : `${kernel} with ${setting}`,
+    isControl: expected.some(({ term }) => term === CONTROL_TERM),
     points,
     nominal,
     known: [unprefetched[0], unprefetched[1] + prefetchedShare(samples, check) * meanOf("high", true)],
@@ -118,7 +122,7 @@ function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], chec
   };
 }
 
-/** From the lowest known value to the highest. */
+/** The controls, and then from the lowest known value to the highest. */
 export function levelReadings(check: FormulaSamples): LevelReading[] {
   return check.series
     .flatMap((series) =>
@@ -126,5 +130,5 @@ export function levelReadings(check: FormulaSamples): LevelReading[] {
         readingOf(series.kernel, samples, check),
       ),
     )
-    .sort((a, b) => a.nominal - b.nominal);
+    .sort((a, b) => Number(b.isControl) - Number(a.isControl) || a.nominal - b.nominal);
 }

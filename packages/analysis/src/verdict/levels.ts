@@ -18,7 +18,9 @@ const isShare = ({ quantity }: FormulaSamples): boolean => QUANTITIES[quantity].
 
 function widened([low, high]: Range, check: FormulaSamples): Range {
   const { tolerance } = check;
-  return isShare(check) ? [low - tolerance, high + tolerance] : [low * (1 - tolerance), high * (1 + tolerance)];
+  // The tolerance of an occupancy is relative, except near 0.
+  const slack = (end: number): number => tolerance * (isShare(check) ? 1 : Math.max(1, end));
+  return [low - slack(low), high + slack(high)];
 }
 
 /** A formula that counts the chase's own misses and no more is pinned down, however many a prefetcher adds. */
@@ -28,7 +30,9 @@ function isNarrow({ known, unprefetched, interval, nominal }: LevelReading, chec
 }
 
 function whyNotPinned(readings: readonly LevelReading[], check: FormulaSamples): string | undefined {
-  const pinned = readings.filter((reading) => isNarrow(reading, check)).map(({ nominal }) => nominal);
+  const pinned = readings
+    .filter((reading) => !reading.isControl && isNarrow(reading, check))
+    .map(({ nominal }) => nominal);
   const [least = 0, most = 0] = [pinned[0], pinned.at(-1)];
   if (most > 0 && most - least >= LEAST_SPAN * (isShare(check) ? 1 : most)) return undefined;
   return isShare(check)
@@ -75,7 +79,7 @@ export function judgeLevels(check: FormulaSamples): Judgement {
   const isDead = dividesByZero(readings, check);
   const unpinned = decisive ? undefined : whyNotPinned(readings, check);
   const verdict = isDead ? "fail" : (decisive?.verdict ?? (unpinned ? "inconclusive" : "pass"));
-  const cause = isDead ? NO_VALUE : verdict === "fail" ? causeOfLevel(comparisons, check) : null;
+  const cause = isDead ? NO_VALUE : verdict === "fail" ? causeOfLevel(comparisons, readings, check) : null;
   const sweep = sweepOf(readings, verdict, check);
   const resolution = verdict === "pass" ? resolutionOfSettings(comparisons) : null;
   const shown = isDead || unpinned ? undefined : (decisive ?? comparisons.at(-1));

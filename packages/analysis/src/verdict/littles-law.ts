@@ -3,6 +3,7 @@ import { type FormulaSamples, type Sample, eventsIn, formatNumber, parseFormula,
 import { mean, median } from "simple-statistics";
 import { type Diagnosis, isNear } from "./factors.js";
 import { meanInterval } from "./fit.js";
+import type { Range } from "./kernel-verdict.js";
 import { nominalOf, onSocket, readerOf, workOf } from "./readings.js";
 
 /** An event counts the chase's loads and little else if it is this near to their number. */
@@ -11,14 +12,15 @@ const NEAR_LOADS = 0.1;
 export const LEAST_SEEN = 0.5;
 
 /**
- * Finds a latency that is lower than the platform's count of misses in flight implies. A higher one may see more of the path.
+ * The latency as a share of what the platform's count of misses in flight implies. A lower one is wrong, and a higher one may
+ * see more of the path.
  * A sample counts only if both formulas cover the chase's loads and no others, such as prefetches.
  */
-export function belowLittlesLaw(
+export function judgeByLittlesLaw(
   check: FormulaSamples,
   samples: readonly Sample[],
   socket: number | null,
-): Diagnosis | undefined {
+): { ratio: number; interval: Range; violation: Diagnosis | undefined } | undefined {
   const inFlight = check.crossChecks?.find(({ measures }) => measures === "miss.inFlight");
   if (!inFlight) return undefined;
   const [readNs, readInFlight, there] = [readerOf(check.metric.formula), readerOf(inFlight.formula), onSocket(socket)];
@@ -34,12 +36,11 @@ export function belowLittlesLaw(
     return countsLoads && seen >= LEAST_SEEN && seen <= 1 + check.tolerance ? { ns, impliedNs } : [];
   });
   const ratios = pairs.map(({ ns, impliedNs }) => ns / impliedNs);
-  const [, highest = Infinity] = meanInterval(ratios) ?? [];
-  if (highest >= 1 - check.tolerance) return undefined;
+  const interval = meanInterval(ratios);
+  if (!interval) return undefined;
+  const ratio = mean(ratios);
+  if (interval[1] >= 1 - check.tolerance) return { ratio, interval, violation: undefined };
   const [ns, impliedNs] = [mean(pairs.map((pair) => pair.ns)), mean(pairs.map((pair) => pair.impliedNs))];
-  return {
-    kind: "factor",
-    factor: mean(ratios),
-    text: `It gives ${formatNumber(ns)} ns, where the misses in flight (${inFlight.name}) and the chase's rate give ${formatNumber(impliedNs)} ns by Little's law.`,
-  };
+  const text = `It gives ${formatNumber(ns)} ns, where the misses in flight (${inFlight.name}) and the chase's rate give ${formatNumber(impliedNs)} ns by Little's law.`;
+  return { ratio, interval, violation: { kind: "factor", factor: ratio, text } };
 }

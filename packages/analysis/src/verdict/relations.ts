@@ -93,7 +93,13 @@ function bounds({ low, high }: Relations, check: FormulaSamples, values: Values)
     const [least = null, most = null] = limits.map((limit) => limit && mean(limit));
     return { kernel: series.kernel, seen, interval, least, most };
   });
-  const slack = check.tolerance * largest(present(read.flatMap(({ least, most }) => [least, most])));
+  const [lowest, highest] = [
+    largest(present(read.map(({ least }) => least))),
+    largest(present(read.map(({ most }) => most))),
+  ];
+  // A bound of 0 has no scale of its own.
+  const otherwise = Math.max(lowest, highest) || largest(read.flatMap(({ seen }) => seen));
+  const [below, above] = [check.tolerance * (lowest || otherwise), check.tolerance * (highest || otherwise)];
   return read.map(({ kernel, seen, interval, least, most }) =>
     compared({
       test: "bounds",
@@ -103,7 +109,7 @@ function bounds({ low, high }: Relations, check: FormulaSamples, values: Values)
       // However much the samples vary, they keep to the bounds if each one does.
       interval: [Math.max(interval[0], min(seen)), Math.min(interval[1], max(seen))],
       expected: null,
-      allowed: [least === null ? null : least - slack, most === null ? null : most + slack],
+      allowed: [least === null ? null : least - below, most === null ? null : most + above],
     }),
   );
 }
@@ -163,7 +169,8 @@ function describeUnused(
 
 export function judgeRelations(check: FormulaSamples, relations: Relations): Judgement {
   const values = valuesOf(check);
-  const comparisons = [orderings, identities, bounds].flatMap((test) => test(relations, check, values));
+  // A broken ordering may have an innocent cause, so it decides last.
+  const comparisons = [bounds, identities, orderings].flatMap((test) => test(relations, check, values));
   const decisive = worstOf(comparisons);
   const verdict = decisive?.verdict ?? (comparisons.length > 0 ? "pass" : "inconclusive");
   const isSilent = check.series.every((series) => present(values(series)).every((value) => value === 0));

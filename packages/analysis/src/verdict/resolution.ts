@@ -1,5 +1,12 @@
 import type { KernelVerdict, Range } from "./kernel-verdict.js";
 
+/** A ratio of counted to expected, which an error of scale would move. */
+export interface ScaleTest {
+  slope: number;
+  interval: Range;
+  allowed: Range;
+}
+
 /**
  * The smallest error of scale, in either direction, that moves one of these intervals wholly out of its allowed slopes.
  */
@@ -15,11 +22,17 @@ export function resolutionOf(fits: readonly { interval: Range; allowed: readonly
  * For a formula that has not failed, this is how much further off it would have had to be. For one that has, it is what
  * the same samples would have shown of a right formula.
  */
-export function resolutionOfKernels(kernels: readonly KernelVerdict[], hasFailed: boolean): number | null {
+export function resolutionOfKernels(
+  kernels: readonly KernelVerdict[],
+  hasFailed: boolean,
+  others: readonly ScaleTest[] = [],
+): number | null {
+  const fits = kernels.flatMap(({ control, fit, interval, allowed }) =>
+    control || !fit || !interval || fit.slope === 0 ? [] : { slope: fit.slope, interval, allowed },
+  );
   return resolutionOf(
-    kernels.flatMap(({ control, fit, interval, allowed }) => {
-      if (control || !fit || !interval || fit.slope === 0) return [];
-      const [from, to] = interval.map((end) => end / (hasFailed ? fit.slope : 1)) as Range;
+    [...fits, ...others].map(({ slope, interval, allowed }) => {
+      const [from, to] = interval.map((end) => end / (hasFailed ? slope : 1)) as Range;
       return { interval: [Math.min(from, to), Math.max(from, to)] satisfies Range, allowed };
     }),
   );

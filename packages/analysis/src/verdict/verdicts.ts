@@ -19,11 +19,15 @@ import {
   describeResolution,
 } from "./reasons.js";
 import { judgeRelations } from "./relations.js";
-import { resolutionOfKernels } from "./resolution.js";
+import { type ScaleTest, resolutionOfKernels } from "./resolution.js";
 import type { Cause } from "./cause.js";
 import type { Judgement, Verdict } from "./verdict.js";
 
-function judgeKernels(check: FormulaSamples): { kernels: KernelVerdict[]; violation: Cause | undefined } {
+function judgeKernels(check: FormulaSamples): {
+  kernels: KernelVerdict[];
+  violation: Cause | undefined;
+  floors?: ScaleTest[];
+} {
   if (check.quantity === "miss.latency") return judgeLatencies(check);
   return {
     kernels: check.against ? judgeIdentity(check, check.against) : judgeAmounts(check),
@@ -44,7 +48,7 @@ function decisiveOf(
 }
 
 function judgeSlopes(check: FormulaSamples, host?: KnownHost): Judgement {
-  const { kernels, violation } = judgeKernels(check);
+  const { kernels, violation, floors } = judgeKernels(check);
   const ranked = kernels.toSorted((a, b) => Number(a.control) - Number(b.control));
   const decisive = decisiveOf(ranked, check, violation);
   const verdict = violation ? "fail" : (decisive?.verdict ?? "inconclusive");
@@ -55,7 +59,7 @@ function judgeSlopes(check: FormulaSamples, host?: KnownHost): Judgement {
     cause?.factor ?? (decisive && !decisive.control ? (cause ? trueSlope(decisive) : decisive.fit?.slope) : undefined);
   const error = ratio === undefined ? null : ratio - 1;
   const hasNoResolution = decisive ? decisive.disputed : !cause;
-  const resolution = hasNoResolution ? null : resolutionOfKernels(kernels, verdict === "fail");
+  const resolution = hasNoResolution ? null : resolutionOfKernels(kernels, verdict === "fail", floors);
 
   const where =
     decisive && verdict !== "pass" && cause?.factor === undefined ? ` on ${labelOf(decisive).replace(/,$/, "")}` : "";

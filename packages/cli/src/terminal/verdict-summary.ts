@@ -16,7 +16,15 @@ export const SIMULATED_NOTE =
 const indent = (text: string): string => text.replace(/^/gm, "    ");
 
 export function countOutcomes(verdicts: readonly Verdict[]): string {
-  return [...groupBy(verdicts, labelOfVerdict)].map(([outcome, all]) => `${all.length} ${outcome}`).join(", ");
+  const isUntested = ({ verdict }: Verdict): number => Number(verdict === "unsupported");
+  return [
+    ...groupBy(
+      verdicts.toSorted((a, b) => isUntested(a) - isUntested(b)),
+      labelOfVerdict,
+    ),
+  ]
+    .map(([outcome, all]) => `${all.length} ${outcome}`)
+    .join(", ");
 }
 
 export function exitCodeOf(verdicts: readonly Verdict[]): number {

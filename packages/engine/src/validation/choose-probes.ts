@@ -10,11 +10,14 @@ import {
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
+import type { Chasing } from "./chases.js";
 import { type Means, conditionProbe } from "./condition-probes.js";
 import { type Crossing, crossingsOf } from "./crossings.js";
 import type { ScheduledFormula } from "./formulas.js";
-import { type Chasing, distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
-import { chainsProbe, hitsAndMissesProbe, localAndRemoteProbe } from "./level-probes.js";
+import { chainsProbe, noMissesProbe } from "./in-flight-probes.js";
+import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
+import { localAndRemoteProbe } from "./local-share-probe.js";
+import { missRatioProbe } from "./miss-ratio-probe.js";
 import type { Probe } from "./probe.js";
 import type { ValidationSettings } from "./settings.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
@@ -212,13 +215,19 @@ export class ProbeChooser {
       }
       case "llc.missRatio":
       case "llc.rfoMissRatio":
-        return [hitsAndMissesProbe(quantity, this.#oneSocket(uncountedSockets), settings, machine)];
-      case "miss.inFlight":
-        // A remote miss takes longer, so the part of it that no counter sees is a smaller share.
-        return available([
-          () => chainsProbe(this.#oneSocket(uncountedSockets), settings, machine),
-          () => chainsProbe(this.#crossing(uncountedSockets), settings, machine),
-        ]);
+        return [missRatioProbe(quantity, this.#oneSocket(uncountedSockets), settings, machine)];
+      case "miss.inFlight": {
+        const local = this.#oneSocket(uncountedSockets);
+        return [
+          chainsProbe(local, settings, machine),
+          ...available([
+            // A remote miss takes longer, so the part of it that no counter sees is a smaller share.
+            () => chainsProbe(this.#crossing(uncountedSockets), settings, machine),
+            () => noMissesProbe("LLC hits", local, settings, machine),
+            () => noMissesProbe("RFO misses", local, settings, machine),
+          ]),
+        ];
+      }
       case "none":
         return this.#conditions(claim);
       case "dma.toHost":

@@ -1,44 +1,20 @@
 // A latency does not grow with the amount of work. So these probes change the conditions, and expect the chase's ns per load.
-import {
-  type Cpu,
-  type ThreadSpan,
-  type Traffic,
-  bytesBeyondCaches,
-  elementAt,
-  formatSize,
-  nsPerLoad,
-  workPerSecond,
-} from "@pmon-bench/pmon-core";
+import { type ThreadSpan, type Traffic, elementAt, nsPerLoad, workPerSecond } from "@pmon-bench/pmon-core";
 import { type ChaseLayout, findStreamKernel, layOutChase, layOutStream, takeTurns } from "@pmon-bench/workloads";
 import { planWarmStream } from "../measuring/stream.js";
 import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
 import { injectorCpus, runLoaded } from "../measuring/loaded-chase.js";
-import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { chooseSize } from "../measuring/sizing.js";
+import { CHAINS, type Chasing, REFILL_SHARE, cachedBytes, chaseOf, whereOf } from "./chases.js";
 import type { Probe } from "./probe.js";
 import type { Timing } from "./settings.js";
-import { cachedBytes } from "./traffic-probes.js";
-
-/** The cores of one socket. The first runs the chase, on the NUMA node `memory` or else on its local node. */
-export interface Chasing {
-  cpus: Cpu[];
-  memory?: number | undefined;
-}
 
 /** Shares of the injectors' peak. Latency grows mostly near it. */
 const LOADS = [0.8, 0, 1, 0.5, 0.92];
 /** Under load, up to this part of the added wait may come before a counter sees the request. */
 const MOST_UNSEEN_WAIT = 0.15;
-/**
- * Other programs' misses dilute a mean latency. Four loads in flight make their share a quarter of what it is beside one,
- * and are still few enough not to wait for each other.
- */
-export const CHAINS = 4;
 const COMPANION_CHAINS = [4, 0, 8, 2, 6];
-/** The part of a sample's time in which a companion's set comes back into the cache. */
-const REFILL_SHARE = 0.25;
-
 function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic {
   const ns = CHAINS * nsPerLoad(thread);
   const { socket } = elementAt(cpus, 0);
@@ -46,17 +22,6 @@ function timeOf(thread: ThreadSpan, { cpus }: ChaseLayout, unseen = 0): Traffic 
     "miss.latency": [{ socket, term: "the chase's ns per load", low: ns * (1 - unseen), nominal: ns, high: ns }],
   };
 }
-
-/** A chase that misses every cache. */
-export function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
-  const bytes = chooseSize(size, cpus.slice(0, 1), machine, { memory, workloads: 2 });
-  const least = bytesBeyondCaches(machine.topology, [elementAt(cpus, 0).id]);
-  if (bytes < least)
-    throw new Skipped(`A chase of ${formatSize(bytes)} would not always miss. It takes ${formatSize(least)} or more.`);
-  return layOutChase(elementAt(cpus, 0), bytes, "tlb-friendly", 1, { memory });
-}
-
-export const whereOf = ({ memory }: Chasing): string => (memory === undefined ? "local" : "remote");
 
 export function distanceProbe(remote: Chasing, timing: Timing, machine: Machine): Probe {
   const layouts = [{ cpus: remote.cpus }, remote].map((chasing) => chaseOf(chasing, timing, machine));

@@ -1,4 +1,4 @@
-import { type Cpu, KiB, type MemoryPlace, cacheBytes, elementAt, sumOf } from "@pmon-bench/pmon-core";
+import { type Cpu, KiB, type MemoryPlace, elementAt, sumOf } from "@pmon-bench/pmon-core";
 import {
   ColdSweep,
   DmaWorkload,
@@ -21,13 +21,12 @@ import { UNIT_COSTS } from "../measuring/costs.js";
 import { passSeconds, streamSetUpSeconds } from "../measuring/estimates.js";
 import type { Machine } from "../machine.js";
 import { chooseSize } from "../measuring/sizing.js";
+import { cachedBytes } from "./chases.js";
 import { type OpenProbe, type Probe, SHARES, timedRounds } from "./probe.js";
 import type { Timing } from "./settings.js";
 
 /** More threads would only contend for the kernel's mmap lock. */
 const MOST_TOUCH_THREADS = 4;
-/** A set that is to stay cached is this much smaller than the caches. */
-const CACHED_SHARE = 1 / 16;
 
 export const DMA_PROBE = { pattern: "random", blockBytes: 64 * KiB, queueDepth: 8 } as const;
 
@@ -78,17 +77,6 @@ export function streamProbe(
       return { run, verify: () => workload.verify() };
     },
   };
-}
-
-/** The size of a set that misses a core's private caches and fits the LLC. Undefined if sysfs reports no such LLC. */
-export function cachedBytes(cpu: Cpu, machine: Machine): number | undefined {
-  const [bytes, inner] = [CACHED_SHARE * cacheBytes(machine.topology, [cpu.id]), innerCacheBytes(cpu, machine)];
-  return inner !== undefined && bytes >= 2 * inner ? bytes : undefined;
-}
-
-/** The size of the cache before the LLC. */
-export function innerCacheBytes({ id }: Cpu, { topology }: Machine): number | undefined {
-  return topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2)?.bytes;
 }
 
 export function cachedProbes(

@@ -1,0 +1,58 @@
+// The sizes at which the probes' chases hit or miss each cache.
+import { type Cpu, bytesBeyondCaches, cacheBytes, elementAt, formatSize } from "@pmon-bench/pmon-core";
+import { type ChaseLayout, layOutChase } from "@pmon-bench/workloads";
+import type { Machine } from "../machine.js";
+import { Skipped } from "../measuring/measurement.js";
+import { chooseSize } from "../measuring/sizing.js";
+import type { Timing } from "./settings.js";
+
+/** The cores of one socket. The first runs the chase, on the NUMA node `memory` or else on its local node. */
+export interface Chasing {
+  cpus: Cpu[];
+  memory?: number | undefined;
+}
+
+/**
+ * Other programs' misses dilute a mean latency. Four loads in flight make their share a quarter of what it is beside one,
+ * and are still few enough not to wait for each other.
+ */
+export const CHAINS = 4;
+/** The part of a sample's time in which a small set comes back into the cache. */
+export const REFILL_SHARE = 0.25;
+/** A set that is to stay cached is this much smaller than the caches. */
+const CACHED_SHARE = 1 / 16;
+
+/** A chase that misses every cache. */
+export function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
+  const bytes = chooseSize(size, cpus.slice(0, 1), machine, { memory, workloads: 2 });
+  const least = bytesBeyondCaches(machine.topology, [elementAt(cpus, 0).id]);
+  if (bytes < least)
+    throw new Skipped(`A chase of ${formatSize(bytes)} would not always miss. It takes ${formatSize(least)} or more.`);
+  return layOutChase(elementAt(cpus, 0), bytes, "tlb-friendly", 1, { memory });
+}
+
+export const whereOf = ({ memory }: Chasing): string => (memory === undefined ? "local" : "remote");
+
+/** The size of a set that misses a core's private caches and fits the LLC. Undefined if sysfs reports no such LLC. */
+export function cachedBytes(cpu: Cpu, machine: Machine): number | undefined {
+  const [bytes, inner] = [CACHED_SHARE * cacheBytes(machine.topology, [cpu.id]), innerCacheBytes(cpu, machine)];
+  return inner !== undefined && bytes >= 2 * inner ? bytes : undefined;
+}
+
+/** The size of the cache before the LLC. */
+export function innerCacheBytes({ id }: Cpu, { topology }: Machine): number | undefined {
+  return topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2)?.bytes;
+}
+
+/** Beside a large L2, a set that hits in the LLC may instead be this many times the L2, up to this share of the caches. */
+const SNUG = { timesInner: 3, mostShare: 1 / 6 };
+
+/** A chase that misses a core's private caches and hits in the LLC. */
+export function hitChaseOf(cpu: Cpu, machine: Machine, beside?: ChaseLayout): ChaseLayout {
+  const bytes = cachedBytes(cpu, machine) ?? SNUG.timesInner * (innerCacheBytes(cpu, machine) ?? Infinity);
+  if (bytes > SNUG.mostShare * cacheBytes(machine.topology, [cpu.id]))
+    throw new Skipped(
+      "It takes a working set that misses the L2 and fits the LLC, and sysfs reports no LLC that is large enough.",
+    );
+  return layOutChase(cpu, bytes, "tlb-friendly", 1, { beside });
+}

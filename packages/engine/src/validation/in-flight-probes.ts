@@ -1,0 +1,94 @@
+// Each chain of a chase always has one load in flight. The uncore sees that load for all but a part of its time, which is
+// longer than an L2 hit takes and shorter than an LLC hit.
+import { CONTROL_TERM, PREFETCH_TERM, cacheBytes, elementAt, nsPerLoad, plural, sumOf } from "@pmon-bench/pmon-core";
+import { type ChaseLayout, layOutChase, takeTurns } from "@pmon-bench/workloads";
+import type { Machine } from "../machine.js";
+import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
+import { Skipped } from "../measuring/measurement.js";
+import { CHAINS, type Chasing, chaseOf, hitChaseOf, innerCacheBytes, whereOf } from "./chases.js";
+import type { Probe } from "./probe.js";
+import type { Timing } from "./settings.js";
+
+/** Few enough for any core's line fill buffers. */
+const CHAIN_COUNTS = [3, 1, 6, 2, 4];
+/** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
+const LLC_SHARE = 1 / 4;
+
+export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine): Probe {
+  const cpu = elementAt(chasing.cpus, 0);
+  const large = chaseOf(chasing, timing, machine);
+  const [l2Bytes = Infinity, llcBytes] = [
+    innerCacheBytes(cpu, machine),
+    LLC_SHARE * cacheBytes(machine.topology, [cpu.id]),
+  ];
+  if (llcBytes < 2 * l2Bytes)
+    throw new Skipped("It takes the time of an LLC hit, and sysfs reports no LLC that is large enough.");
+  const sized = (bytes: number): ChaseLayout => layOutChase(cpu, bytes, "tlb-friendly", 1, { beside: large });
+  const [inL2, inLlc] = [sized(l2Bytes / 2), sized(llcBytes)];
+  return {
+    name: `${whereOf(chasing)} chase`,
+    amounts: CHAIN_COUNTS,
+    roundSeconds: CHAIN_COUNTS.length * timing.seconds,
+    setUpSeconds: sumOf([large, inLlc, inL2], (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
+    demands: [large, inLlc, inL2],
+    async open(bench) {
+      const timeOf = async (layout: ChaseLayout): Promise<number> =>
+        nsPerLoad(await (await warmChase(bench, layout)).run(timing.seconds));
+      const l2Ns = await timeOf(inL2);
+      // The L2 may have held its share of the set.
+      const llcNs = l2Ns + ((await timeOf(inLlc)) - l2Ns) / (1 - l2Bytes / llcBytes);
+      const chase = await warmChase(bench, large);
+      return {
+        async run(chains, observer) {
+          const thread = await chase.run(timing.seconds, observer, chains);
+          const seenWithout = (unseenNs: number): number => Math.max(0, chains - unseenNs / nsPerLoad(thread));
+          const [low, high, { socket }] = [seenWithout(llcNs), seenWithout(l2Ns), cpu];
+          const inFlight = [
+            { socket, term: "chains, for the time beyond the L2", low, nominal: (low + high) / 2, high },
+            { socket, term: PREFETCH_TERM, low: 0, nominal: 0, high: machine.rules.adjacentLine ? high : 0 },
+          ];
+          const expected = { ...chase.expected(thread, machine.rules), "miss.inFlight": inFlight };
+          return { threads: [thread], expected, setting: plural(chains, "chain") };
+        },
+        verify: () => chase.verify(),
+      };
+    },
+  };
+}
+
+/** The share of its time that a control's chain may spend in read misses, for evicted lines and page walks. */
+const MOST_STRAY = 0.15;
+const CONTROL_SAMPLES = [1, 1, 1];
+
+/** A chase that should have no read miss in flight: its loads hit in the LLC, or are reads for ownership (RFO). */
+export function noMissesProbe(
+  kind: "LLC hits" | "RFO misses",
+  chasing: Chasing,
+  timing: Timing,
+  machine: Machine,
+): Probe {
+  const cpu = elementAt(chasing.cpus, 0);
+  const toOwn = kind === "RFO misses";
+  const layout = toOwn ? chaseOf(chasing, timing, machine) : hitChaseOf(cpu, machine);
+  // Atomic operations do not overlap on x86, so more chains of them would only widen the range.
+  const chains = toOwn ? 1 : CHAINS;
+  const seconds = timing.seconds / 2;
+  const none = { socket: cpu.socket, term: CONTROL_TERM, low: 0, nominal: 0, high: MOST_STRAY * chains };
+  return {
+    name: `chase of ${kind}`,
+    amounts: CONTROL_SAMPLES,
+    roundSeconds: CONTROL_SAMPLES.length * seconds,
+    setUpSeconds: warmChaseSeconds(layout, machine),
+    demands: [layout],
+    async open(bench) {
+      const chase = await warmChase(bench, layout);
+      return {
+        async run(_, observer) {
+          const [{ thread }] = await takeTurns(bench.pool, [chase.turn(seconds, { chains, toOwn })], observer);
+          return { threads: [thread], expected: { "miss.inFlight": [none] } };
+        },
+        verify: () => chase.verify(),
+      };
+    },
+  };
+}
