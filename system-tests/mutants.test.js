@@ -62,12 +62,14 @@ describe("faults of the model", () => {
     expectFailure(verdict, kind, text);
   });
 
-  it("a home agent that loses events fails only its identities", async () => {
+  it("a home agent that loses events fails only its own metrics and identities", async () => {
     const experiment = parse(readFileSync(join(PROJECT, "experiments", "bandwidth-formulas.yaml"), "utf8"));
     const run = await runOnModel(experiment, { faults: ["lossy-home-agent"] });
     expect(verdictsOf(run).map(({ metric, cause }) => [metric, cause?.kind])).toEqual([
       ["iMC.MEM_BW_READS", undefined],
+      ["HA.READ_BYTES", "factor"],
       ["iMC.MEM_BW_WRITES", undefined],
+      ["HA.WRITE_BYTES", "factor"],
       ["iMC.MEM_BW_TOTAL", undefined],
       ["HA.READ_BYTES = iMC.MEM_BW_READS", "boxes-disagree"],
       ["HA.WRITE_BYTES = iMC.MEM_BW_WRITES", "boxes-disagree"],

@@ -34,6 +34,41 @@ describe("on the model", () => {
     ]);
   });
 
+  it("a weaker test's pass is called by another word, in the terminal, in JUnit and in the report", async () => {
+    const out = folderWith({});
+    const junit = join(out, "verdicts.xml");
+    const names = ["QPI_LINK_UTIL", "DRS_M_FROM_QPI"];
+    const { status, stdout } = await pmonInProcess([
+      "validate",
+      "--backend",
+      "model",
+      ...names,
+      "--junit",
+      junit,
+      "--out",
+      out,
+    ]);
+    expect(stdout).toMatch(
+      /consistent: QPI.QPI_LINK_UTIL\n.*no proof.*in bounds: QPI.DRS_M_FROM_QPI\n.*read 0 throughout/s,
+    );
+    expect(stdout).not.toMatch(/\bpass\b/);
+    expect(readFileSync(junit, "utf8").match(/classname="[^"]*"/g)).toEqual([
+      'classname="simulated.relational"',
+      'classname="simulated.bounds"',
+    ]);
+    const badges = readFileSync(join(out, "report.html"), "utf8").match(/(?<=class="badge )[^"]+/g);
+    expect([status, new Set(badges)]).toEqual([0, new Set(["consistent", "in-bounds"])]);
+  });
+
+  it("a metric without a test is unsupported, with the reason", async () => {
+    expect(await validateOnModel("INGRESS_REJ_V_INS")).toMatchObject({
+      status: 3,
+      verdicts: [
+        { verdict: "unsupported", strength: null, reason: expect.stringMatching(/No kernel causes rejections/) },
+      ],
+    });
+  });
+
   it("takes a formula's quantity, unit and tolerance from its flags, and gives 0 only if it passes", async () => {
     const formula = ["--formula", "PCIE_READ_BYTES * 1.03 / 1024", "--measures", "DMA.fromhost", "--unit", "KiB"];
     expect([await validateOnModel(...formula), await validateOnModel(...formula, "--tolerance", "2%")]).toMatchObject([

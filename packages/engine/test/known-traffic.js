@@ -1,6 +1,6 @@
 // Validates metrics on a made-up server, from its sysfs tree on, with traffic that goes straight to its counters.
 import { inspectHost } from "@pmon-bench/hw-driver";
-import { WIDEST_RULES } from "@pmon-bench/pmon-core";
+import { WIDEST_RULES, isLevel } from "@pmon-bench/pmon-core";
 import { judge } from "@pmon-bench/analysis";
 import { kernelOf, rootOf } from "../../../test-support/servers.js";
 import { scheduleFormula, isScheduled } from "../src/validation/formulas.ts";
@@ -42,6 +42,22 @@ function miss(kernel, k, scope = "all") {
   return { "miss.latency": [term(0, ns * { local: 1, all: 1.5, remote: 2 }[scope])] };
 }
 
+/** Holds a share or an occupancy at one of four values. 1e7 misses that wait 100 ns each are one in flight for the second. */
+function hold(kernel, k, quantity) {
+  const share = (k - 1e8) / 3e8;
+  const [part, rest] = [Math.round(share * 1e9), Math.round((1 - share) * 1e9)];
+  const chains = k / 1e8;
+  kernel.cause(NS, {
+    read: part,
+    write: rest,
+    localMisses: part / 100,
+    remoteMisses: rest / 100,
+    localWaitNs: chains * NS,
+  });
+  const [above, below] = quantity.startsWith("dram.") ? ["dram.read", "dram.write"] : ["local.read", "remote.read"];
+  return { [above]: [term(0, part)], [below]: [term(0, rest)], "miss.inFlight": [term(0, chains)] };
+}
+
 /** The server moves the share `excess` more than is expected. The kernel for the quantity `failing` throws. */
 export function madeUpServer(server, { published, excess = 0, failing } = {}) {
   const kernel = kernelOf(server);
@@ -62,9 +78,14 @@ export function madeUpServer(server, { published, excess = 0, failing } = {}) {
       async run(k, observer) {
         if (quantity === failing) throw new Error("The kernel failed.");
         observer?.before();
-        const expected = quantity === "miss.latency" ? miss(kernel, k, metric.misses) : moveBytes(kernel, k, excess);
+        const move = isLevel(quantity) ? () => hold(kernel, k, quantity) : () => moveBytes(kernel, k, excess);
+        const expected = quantity === "miss.latency" ? miss(kernel, k, metric.misses) : move();
         observer?.after();
-        return { threads: [{ startNs: 0, endNs: NS, work: quantity === "miss.latency" ? 1e7 : k }], expected };
+        return {
+          threads: [{ startNs: 0, endNs: NS, work: quantity === "miss.latency" ? 1e7 : k }],
+          expected,
+          setting: String(k),
+        };
       },
     }),
   });

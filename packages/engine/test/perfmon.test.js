@@ -4,10 +4,13 @@ import { PLATFORMS, compileEvent, evaluate, parseFormula, planCounting } from "@
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
-import { eventEntries } from "../src/counting/entries.ts";
+import { eventEntries, metricEntries } from "../src/counting/entries.ts";
 import { readPerfmon } from "../src/counting/perfmon.ts";
 import { platformVocabulary } from "../src/counting/platforms.ts";
-import { specOfMetric } from "../src/validation/built-in-specs.ts";
+import { specOfMetric, specsOfQuantity } from "../src/validation/built-in-specs.ts";
+import { testOfMetric } from "../src/validation/meaning.ts";
+import { countedFormulasOf, savedRelations } from "../src/validation/relations.ts";
+import { checkShape, inBaseUnit } from "../src/validation/shape.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 const perfmon = referenceData("perfmon");
@@ -117,6 +120,46 @@ describe.skipIf(!perfmon)("Intel's files", () => {
       ["memory_bandwidth_read", ...metrics].map((metric) => specOfMetric(metric, machine)),
     );
     expect(verdicts.filter(({ verdict }) => verdict !== "pass")).toEqual([]);
+  });
+
+  it.each(INTEL.slice(2))(
+    "every uncore metric of %s has a test that can be planned, or a reason of its own",
+    async (name) => {
+      const vocabulary = await platformVocabulary(name, { perfmon });
+      const intels = metricEntries(vocabulary, false).filter(({ own }) => !own);
+      expect(
+        intels.filter(({ strength, untested }) => !strength && /^(pmon does not know|$)/.test(untested ?? "")),
+      ).toEqual([]);
+      for (const { name: metric, formula, relations } of intels.filter(({ strength }) => strength)) {
+        const plan = planCounting(
+          { events: [], metrics: [metric, ...countedFormulasOf(relations ?? {})] },
+          vocabulary,
+          [0],
+        );
+        const { measures, unit, knownFault } = testOfMetric(metric, vocabulary);
+        if (relations) savedRelations(metric, relations, plan);
+        const scaled = inBaseUnit(plan.subjects[0].formula, unit, measures);
+        // A formula that leaves out the window's length has the wrong shape, which is how that fault was found.
+        if (/length of the window/.test(knownFault ?? ""))
+          expect(() => checkShape(metric, scaled, measures), formula).toThrow();
+        else checkShape(metric, scaled, measures);
+      }
+    },
+  );
+
+  it("Skylake's two I/O bandwidths, which Intel's file has the wrong way round, fail as swapped", async () => {
+    const { machine, validate } = madeUpServer(SERVERS.skx, { published: readPerfmon(perfmon, {}, "skx") });
+    const specs = ["Info_System_IO_Read_BW", "Info_System_IO_Write_BW"].map((metric) => specOfMetric(metric, machine));
+    expect(await validate(specs)).toMatchObject(specs.map(() => ({ verdict: "fail", cause: { kind: "swapped" } })));
+    expect(specsOfQuantity("dma.toHost", machine, true).map(({ name }) => name)).not.toContain(
+      "Info_System_IO_Write_BW",
+    );
+  });
+
+  it.each(["hsx", "skx"])("%s's NUMA shares, which are in percent, pass", async (name) => {
+    const { machine, validate } = madeUpServer(SERVERS[name], { published: readPerfmon(perfmon, {}, name) });
+    const specs = ["local", "remote"].map((home) => specOfMetric(`numa_reads_addressed_to_${home}_dram`, machine));
+    expect(await validate(specs)).toMatchObject(specs.map(() => ({ verdict: "pass", strength: "exact" })));
   });
 });
 

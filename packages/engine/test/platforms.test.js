@@ -42,6 +42,18 @@ it.each(Object.keys(SERVERS))("%s opens exactly the published codes, and its met
   expect([...kernel.crowded]).toEqual([]);
 });
 
+it.each(Object.keys(SERVERS).filter((name) => !["zen2", "zen3"].includes(name)))(
+  "%s's shares and misses in flight pass",
+  async (name) => {
+    const { machine, validate } = madeUpServer(SERVERS[name]);
+    const ofTor = /^(zen|grace)/.test(name) ? [] : ["miss.localShare", "miss.remoteShare", "miss.inFlight"];
+    const levels = ["dram.readShare", "dram.writeShare", ...ofTor];
+    expect(await validate(levels.map((quantity) => specOfMetric(quantity, machine)))).toMatchObject(
+      levels.map((quantity) => ({ quantity, verdict: "pass", slope: expect.closeTo(1, 3) })),
+    );
+  },
+);
+
 it.each(["ivt", "skx", "spr"])("in a %s virtual machine, a named metric is unsupported", async (name) => {
   const [own] = specsOfQuantity("dram.read", madeUpServer(SERVERS[name]).machine, false);
   const { machine, validate } = madeUpServer({ cpu: SERVERS[name].cpu, pmus: {} });

@@ -58,9 +58,20 @@ it("list finds an event by the term for what it counts", async () => {
 it.each([
   ["spr", "upi sent", "UPI.DATA_TO_UPI"],
   ["zen4", "xgmi link.data", "DF.DATA_TO_XGMI"],
-  ["snbep", "dram.write imc", "iMC.MEM_BW_WRITES"],
+  ["snbep", "dram.write imc bandwidth", "iMC.MEM_BW_WRITES"],
 ])("on %s, a search of the metrics for %j finds %s", async (platform, pattern, name) => {
   expect(await listMetrics({ platform, pattern })).toMatchObject([{ name }]);
+});
+
+it("every countable metric of the E5-2600 has a test, or says why it has none", async () => {
+  const metrics = (await listMetrics(SNBEP)).filter(({ unsupported }) => unsupported === null);
+  expect(metrics.filter(({ strength, untested }) => strength === null && !untested)).toEqual([]);
+  const shown = (name) => metrics.find((metric) => metric.name === name);
+  expect(["iMC.PCT_RD_REQUESTS", "iMC.PCT_REQUESTS_PAGE_HIT", "PCU.CYC_FREQ_OS_LTD"].map(shown)).toMatchObject([
+    { strength: "exact", notes: expect.arrayContaining(["Measures dram.readShare (exact test)."]) },
+    { strength: "relational", notes: expect.arrayContaining([expect.stringMatching(/no proof: chase < stream/)]) },
+    { strength: "bounds", notes: expect.arrayContaining(["Bounds test only, which is no proof: 0 to 1."]) },
+  ]);
 });
 
 it("encode gives a node filter for the chosen socket, and refuses a socket that does not exist", async () => {

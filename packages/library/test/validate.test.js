@@ -7,24 +7,33 @@ const listOf = (texts, meaning) => texts.map((formula) => ({ name: formula, form
 const onModel = async (options) => (await validate({ backend: "model", ...options })).verdicts;
 
 describe("on the model", () => {
-  it("the corrected bandwidth, latency, link and DMA metrics pass, and the boxes agree", async () => {
-    const verdicts = await onModel();
-    expect(verdicts.filter(({ verdict }) => verdict !== "pass")).toMatchObject([
-      { quantity: "page.faults", verdict: "unsupported" },
-    ]);
-    expect(verdicts.map(({ metric }) => metric)).toEqual(
+  it("every built-in metric that it can count passes its test, at least 40 of them by more than bounds", async () => {
+    const { verdicts, run } = await validate({ backend: "model", seconds: 0.1 });
+    const tested = verdicts.filter(({ verdict }) => verdict !== "unsupported");
+    expect(tested.filter(({ verdict }) => verdict !== "pass")).toEqual([]);
+    for (const { reason } of verdicts.filter((verdict) => !tested.includes(verdict)))
+      expect(reason).toMatch(/not modelled|no page faults|No kernel causes/);
+    // The instances of a NODEx metric count once, and the identities between boxes not at all.
+    const metricsOf = (...strengths) =>
+      new Set(
+        tested
+          .filter(({ metric, strength }) => strengths.includes(strength) && !metric.includes(" = "))
+          .map(({ metric }) => metric.replace(/NODE\d/, "NODEx")),
+      );
+    expect(metricsOf("exact").size).toBeGreaterThanOrEqual(30);
+    expect(metricsOf("exact", "relational").size).toBeGreaterThanOrEqual(40);
+    for (const { strength, reason } of tested) expect(/no proof/.test(reason), reason).toBe(strength !== "exact");
+    expect(tested.map(({ metric }) => metric)).toEqual(
       expect.arrayContaining([
-        ...[
-          "iMC.MEM_BW_READS",
-          "iMC.MEM_BW_WRITES",
-          "CBo.AVG_TOR_DRD_REM_MISS_LATENCY",
-          "QPI.DATA_FROM_QPI",
-          "CBo.PCIE_DATA_BYTES",
-        ],
+        ...["iMC.MEM_BW_READS", "CBo.AVG_TOR_DRD_REM_MISS_LATENCY", "QPI.DATA_FROM_QPI", "CBo.PCIE_DATA_BYTES"],
         ...["HA.READ_BYTES = iMC.MEM_BW_READS", "QPI.DATA_TO_QPI = QPI.DATA_FROM_QPI on the other sockets"],
       ]),
     );
     expect(new Set(verdicts.map(({ source }) => source))).toEqual(new Set(["simulated"]));
+    expect(run.steps[0].warnings).toEqual([
+      expect.stringMatching(/^QPI.DATA_FROM_QPI_TO_HA_OR_IIO is wrong as published/),
+      expect.stringMatching(/^QPI.DATA_FROM_QPI_TO_LLC is wrong as published/),
+    ]);
   });
 
   it("the tolerance decides about a formula that is 3% off", async () => {

@@ -152,7 +152,7 @@ it("gives each metric the unit that its formula has", () => {
   const derived = SNBEP.metrics
     .filter(({ missingEvent }) => !missingEvent)
     .map(({ name, unit }) => ({ name, unit, from: compile(`${name} with:x=0`).unit }));
-  const alike = { fraction: "ratio", entries: "events" };
+  const alike = { fraction: "ratio", entries: "events", misses: "events" };
   // Only the reader knows that the 2 in the link's use is flits a cycle, and that 1e9 makes nanoseconds.
   expect(derived.filter(({ unit, from }) => from !== (alike[unit] ?? unit)).map(({ name }) => name)).toEqual([
     "CBo.MISS_LATENCY_NS",

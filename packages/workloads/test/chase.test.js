@@ -64,6 +64,19 @@ it.each([2, 3, 4, 64])("each of %d chains ends on the line that its count of loa
   for (let walk = 0; walk < 2; walk++) expect((await workload.run(0.002, undefined, chains)).work % chains).toBe(0);
 });
 
+it.each([1, 8])(
+  "%d chains of reads for ownership end on the right lines, and leave the cycle as it was",
+  async (chains) => {
+    const layout = layOutChase(CPUS[0], MiB, "tlb-friendly", 1);
+    const bench = await openInlineBench([layout]);
+    const chase = await ChaseWorkload.prepare(bench, layout);
+    const links = chase.links();
+    const [{ thread }] = await takeTurns(bench.pool, [chase.turn(0.002, { chains, toOwn: true })]);
+    expect(thread.work).toBeGreaterThan(0);
+    expect(Buffer.from(chase.links().buffer).equals(Buffer.from(links.buffer))).toBe(true);
+  },
+);
+
 it("the times of a walk's batches add up to the walk's time", async () => {
   const layout = layOutChase(CPUS[0], MiB, "random", 1);
   const bench = await openBench([layout]);

@@ -103,7 +103,29 @@ describe("remote memory", () => {
   });
 
   it("crosses no link between the sub-NUMA nodes of one socket", () => {
-    expect(Object.keys(trafficOf("copy", on(1))).sort()).toEqual(["dram.read", "dram.total", "dram.write"]);
+    const traffic = trafficOf("copy", on(1));
+    expect(Object.keys(traffic).filter((name) => /^(link|remote)\./.test(name))).toEqual([]);
+    expect([bySocket(traffic["local.read"]), bySocket(traffic["local.write"])]).toEqual([
+      { 0: exact(1200) },
+      { 0: exact(600) },
+    ]);
+  });
+
+  it("sends read responses to the requester and written data to the home, and is written back by the requester's LLC", () => {
+    const traffic = trafficOf("copy", on(2));
+    const names = ["link.read", "link.write", "remote.write", "llc.writeback", "local.read"];
+    expect(names.map((name) => bySocket(traffic[name]))).toEqual([
+      { 0: exact(1200) },
+      { 1: exact(600) },
+      { 0: exact(600) },
+      { 0: exact(600) },
+      {},
+    ]);
+  });
+
+  it("causes no write-back with non-temporal stores", () => {
+    const traffic = trafficOf("store-nt", on(2));
+    expect([traffic["llc.writeback"], bySocket(traffic["link.write"])]).toEqual([undefined, { 1: exact(1200) }]);
   });
 
   it("is half of an interleaved buffer", () => {

@@ -21,6 +21,7 @@ import type { Cause } from "./cause.js";
 /** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
 const CLEAN_SHARE = 0.1;
 const MOST_SHARE = 0.99;
+const FEW_EVENTS = 5;
 
 interface Condition {
   verdict: KernelVerdict;
@@ -70,7 +71,9 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   if (control) return { verdict, violation: undefined };
 
   const loadRate = sumOf(samples, workOf) / sumOf(samples, ({ seconds }) => seconds);
-  if (rates.some(({ idle, busy }) => busy < CLEAN_SHARE * loadRate && busy <= 4 * idle)) {
+  // An event that is rare enough may not occur at all in the idle windows.
+  const unseenRate = FEW_EVENTS / sumOf(check.idle, ({ seconds }) => seconds);
+  if (rates.some(({ idle, busy }) => busy < CLEAN_SHARE * loadRate && busy <= 4 * (idle + unseenRate))) {
     const text = `An event of the formula saw none of the loads of the ${kernel}: its counter is dead, or its filter selects other misses.`;
     return { verdict, violation: { kind: "dead-counter", text } };
   }

@@ -3,7 +3,15 @@ import { writeTextFile } from "@pmon-bench/engine/files";
 import { parseTolerance } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library";
 import { checkReplaceable } from "@pmon-bench/library/files/output-folder";
-import { InputError, MISS_SCOPES, QUANTITY_NAMES, STRENGTHS, chooseName, parseDuration } from "@pmon-bench/pmon-core";
+import {
+  BASIC_QUANTITIES,
+  InputError,
+  MISS_SCOPES,
+  QUANTITY_NAMES,
+  STRENGTHS,
+  chooseName,
+  parseDuration,
+} from "@pmon-bench/pmon-core";
 import { flagOf, given, parseSeconds, parseSizeOrAuto } from "../flags.js";
 import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
 import { rethrowForFlags } from "../option-errors.js";
@@ -121,6 +129,14 @@ function validateLive(names: readonly string[], flags: ValidateFlags): Promise<l
   return withProgress((control) => library.validate({ ...options, ...control }));
 }
 
+/** What `--strict` wants a pass of: all that was named, or else the basic quantities or every test of the given strength. */
+function requiredOf(verdicts: library.Verdict[], names: readonly string[], flags: ValidateFlags): library.Verdict[] {
+  if (names.length > 0 || (flags.formula ?? flags.file ?? flags.runs)) return verdicts;
+  return flags.strength === undefined
+    ? verdicts.filter(({ quantity }) => BASIC_QUANTITIES.includes(quantity))
+    : verdicts.filter(({ quantity, verdict }) => quantity !== "none" || verdict !== "unsupported");
+}
+
 /** Gives 1 if a formula failed, and 3 if none could be tested, so that neither passes in a user's CI. */
 export async function validate(names: readonly string[], flags: ValidateFlags): Promise<number> {
   if (flags.junit !== undefined) checkReplaceable(flags.junit, isJunit, "--junit");
@@ -142,7 +158,7 @@ export async function validate(names: readonly string[], flags: ValidateFlags): 
         .join("\n\n"),
     );
   const untested = flags.strict
-    ? verdicts.some(({ verdict }) => verdict !== "pass")
+    ? requiredOf(verdicts, names, flags).some(({ verdict }) => verdict !== "pass")
     : verdicts.every(({ verdict }) => verdict === "unsupported");
   return exitCodeOf(verdicts) || (untested ? 3 : 0);
 }

@@ -131,7 +131,7 @@ export function checkOneTest(
     ways === 0
       ? `"measures" is missing. Give a quantity, such as dram.read, or in its place "like" or "relations".`
       : 'Give only one of "measures", "like" and "relations".';
-  context.addIssue({ code: "custom", message });
+  context.addIssue({ code: "custom", message, path: ["measures"] });
 }
 
 /** The keys of the mapping at this path within some formulas. */
