@@ -3,10 +3,11 @@ import { HostError, KiB, type Quantity, elementAt } from "@pmon-bench/pmon-core"
 import { DMA_KERNELS, type StreamKernel, chooseCpus, coreCount, streamKernel } from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { type PlannedDrive, planDrive } from "../measuring/drive.js";
+import { cachedBytes } from "../validation/chases.js";
 import { type Crossing, crossingsOf } from "../validation/crossings.js";
 import type { Probe } from "../validation/probe.js";
 import type { ValidationSettings } from "../validation/settings.js";
-import { cachedBytes, dmaProbe, streamProbe, touchProbes } from "../validation/traffic-probes.js";
+import { dmaProbe, streamProbe, touchProbes } from "../validation/traffic-probes.js";
 
 export interface SearchKernels {
   /** Between them they cause every kind of traffic that the quantity has, so an event that ignores them is no term. */
