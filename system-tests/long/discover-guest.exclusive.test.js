@@ -3,7 +3,7 @@ import { L3 } from "../../testbed/machine.ts";
 import { SERVERS_READY, compiledForGuest, guestRunning } from "../guest-support.js";
 
 const [BUFFER_MIB, PASSES] = [32, 16];
-const STEP = "{ measure: bandwidth, kernels: load, threads: 1, size: 128MiB, seconds: 1, tuneSeconds: 0.01 }";
+const STEP = "{ measure: mixes, mixes: reads, threads: 1, size: 128MiB, seconds: 1, tuneSeconds: 0.01 }";
 
 // The budget is large so that a slow emulator cannot decide which masks are counted.
 const SCRIPT = `
