@@ -30,7 +30,7 @@ export { verdictsOfRecording } from "./verdict/declared.js";
 export { disturbedAmong } from "./verdict/disturbances.js";
 export { evidenceOf } from "./verdict/evidence.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";
-export { type KernelVerdict, type Outcome, formatSlope, formatSlopes } from "./verdict/kernel-verdict.js";
+export { type KernelVerdict, formatSlope, formatSlopes } from "./verdict/kernel-verdict.js";
 export { TERM_HEADINGS, termRows } from "./verdict/terms.js";
 export { checksOf, judge, verdictsOf } from "./verdict/verdicts.js";
 export { type Verdict, type VerdictLabel, labelOfVerdict } from "./verdict/verdict.js";

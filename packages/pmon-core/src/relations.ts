@@ -61,7 +61,7 @@ export function conditionsOf({ ordering, under }: Relations): Condition[] {
   return CONDITION_NAMES.filter((name) => wanted.includes(name));
 }
 
-export function describeBounds([low, high]: readonly [Bound, Bound]): string {
+function describeBounds([low, high]: readonly [Bound, Bound]): string {
   return high === null ? `${low} or more` : low === null ? `at most ${high}` : `${low} to ${high}`;
 }
 

@@ -30,7 +30,7 @@ export function valueFormat({ metric }: FormulaSamples): (value: number) => stri
   return (value) => (Math.abs(value) < 10 ? formatSlope(value) : formatNumber(value));
 }
 
-export function formatRange([low, high]: ComparisonVerdict["allowed"], format: (value: number) => string): string {
+function formatRange([low, high]: ComparisonVerdict["allowed"], format: (value: number) => string): string {
   if (low === null) return high === null ? "any value" : `${format(high)} or less`;
   return high === null ? `${format(low)} or more` : `${format(low)} to ${format(high)}`;
 }

@@ -14,6 +14,7 @@ import {
   valueIn,
 } from "@pmon-bench/pmon-core";
 import { mean, median, quantile } from "simple-statistics";
+import { MOST_HOST_ERROR } from "./cross-check.js";
 import { type Point, meanInterval } from "./fit.js";
 import type { Range } from "./kernel-verdict.js";
 import { BUSY_QUANTILE, countedSockets, nominalOf, readerOf, undisturbed } from "./readings.js";
@@ -84,7 +85,7 @@ function prefetchedShare(samples: readonly Sample[], { crossChecks = [], idle }:
   const counted = total(samples) - (total(idle) / seconds(idle)) * seconds(samples);
   const excess = counted / sumOf(samples, ({ others }) => others?.["dram.read"] ?? 0) - 1;
   // Counters that miss some of the chase's own lines say nothing about prefetches.
-  return excess > -QUANTITIES["dram.read"].tolerance ? Math.min(1, Math.max(0, excess)) : 1;
+  return excess > -MOST_HOST_ERROR ? Math.min(1, Math.max(0, excess)) : 1;
 }
 
 function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], check: FormulaSamples): LevelReading {

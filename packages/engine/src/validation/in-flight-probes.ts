@@ -6,11 +6,11 @@ import type { Machine } from "../machine.js";
 import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
 import { Skipped } from "../measuring/measurement.js";
 import { CHAINS, type Chasing, chaseOf, hitChaseOf, innerCacheBytes, whereOf } from "./chases.js";
-import type { Probe } from "./probe.js";
+import { type Probe, twiceEach } from "./probe.js";
 import type { Timing } from "./settings.js";
 
 /** Few enough for any core's line fill buffers. */
-const CHAIN_COUNTS = [3, 1, 6, 2, 4];
+const CHAIN_COUNTS = twiceEach([3, 1, 6, 2, 4]);
 /** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
 const LLC_SHARE = 1 / 4;
 
@@ -28,7 +28,7 @@ export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine):
   return {
     name: `${whereOf(chasing)} chase`,
     amounts: CHAIN_COUNTS,
-    roundSeconds: CHAIN_COUNTS.length * timing.seconds,
+    roundSeconds: (CHAIN_COUNTS.length * timing.seconds) / 2,
     setUpSeconds: sumOf([large, inLlc, inL2], (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
     demands: [large, inLlc, inL2],
     async open(bench) {
@@ -40,7 +40,7 @@ export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine):
       const chase = await warmChase(bench, large);
       return {
         async run(chains, observer) {
-          const thread = await chase.run(timing.seconds, observer, chains);
+          const thread = await chase.run(timing.seconds / 2, observer, chains);
           const seenWithout = (unseenNs: number): number => Math.max(0, chains - unseenNs / nsPerLoad(thread));
           const [low, high, { socket }] = [seenWithout(llcNs), seenWithout(l2Ns), cpu];
           const inFlight = [

@@ -3,18 +3,20 @@ import {
   CONTROL_TERM,
   type Expectation,
   LINE_BYTES,
+  MiB,
   type ThreadSpan,
   assumedCacheBytes,
   elementAt,
   sumOf,
 } from "@pmon-bench/pmon-core";
-import { type ChaseWorkload, type Observer, takeTurns } from "@pmon-bench/workloads";
+import { type ChaseWorkload, type Observer, layOutChase, takeTurns } from "@pmon-bench/workloads";
 import type { Machine } from "../machine.js";
 import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
 import { UNIT_COSTS } from "../measuring/costs.js";
 import { passSeconds } from "../measuring/estimates.js";
-import { type Chasing, REFILL_SHARE, chaseOf, hitChaseOf, innerCacheBytes } from "./chases.js";
-import { type Probe, inOneWindow } from "./probe.js";
+import { chooseSize } from "../measuring/sizing.js";
+import { type Chasing, REFILL_SHARE, hitChaseOf, innerCacheBytes } from "./chases.js";
+import { type Probe, inOneWindow, twiceEach } from "./probe.js";
 import type { Timing } from "./settings.js";
 
 /** `missTime` is a share of the sample. In the part that is `ignored`, the requests are of the kind that the ratio leaves out. */
@@ -31,6 +33,9 @@ const BLENDS: Blend[] = [
 ];
 /** Enough for other programs' look-ups to be a small share, and few enough for any core's line fill buffers. */
 const CHAINS = 8;
+/** The large set is flushed before each sample, so it need only last for one. That is this share of the longest sample. */
+const LARGE_BYTES = 512 * MiB;
+const SAMPLE_SHARE = 1 / 4;
 /** Other activity may evict this share of the lines that should hit. */
 const MOST_EVICTED = 0.04;
 
@@ -52,7 +57,7 @@ function missRatioOf(
 ): Pick<Expectation, "low" | "nominal" | "high"> {
   // A prefetcher may double the look-ups of either kind.
   const most = rules.adjacentLine ? 2 : 1;
-  const kept = Math.min(revisits, held.large * misses);
+  const kept = Math.min(revisits, Math.min(1, held.large) * misses);
   const ratio = (missed: number, hit: number): number => missed / (missed + hit);
   return {
     low: ratio(misses - kept, most * (hits + kept)),
@@ -71,7 +76,8 @@ export function missRatioProbe(
 ): Probe {
   const toOwn = quantity === "llc.rfoMissRatio";
   const cpu = elementAt(chasing.cpus, 0);
-  const large = chaseOf(chasing, timing, machine);
+  const bytes = chooseSize(timing.size, [cpu], machine, { wantedBytes: LARGE_BYTES, workloads: 2 });
+  const large = layOutChase(cpu, bytes, "tlb-friendly", 1);
   const small = hitChaseOf(cpu, machine, large);
   const held = {
     small: (innerCacheBytes(cpu, machine) ?? 0) / small.bytesPerThread,
@@ -79,12 +85,13 @@ export function missRatioProbe(
   };
   // The chains start evenly spaced, with one gap to spare. Until each reaches the next one's start, no line comes twice.
   const freshLoads = (large.bytesPerThread / LINE_BYTES) * (CHAINS / (CHAINS + 1));
-  const sampleSeconds = (1 + REFILL_SHARE) * timing.seconds + passSeconds(large, UNIT_COSTS.flushGB);
+  const [seconds, amounts] = [SAMPLE_SHARE * timing.seconds, twiceEach([...BLENDS.keys()])];
+  const sampleSeconds = (1 + REFILL_SHARE) * seconds + passSeconds(large, UNIT_COSTS.flushGB);
   return {
     name: toOwn ? "RFO chase" : "read chase",
-    amounts: [...BLENDS.keys()],
-    roundSeconds: BLENDS.length * sampleSeconds,
-    setUpSeconds: warmChaseSeconds(large, machine) + warmChaseSeconds(small, machine) + timing.seconds,
+    amounts,
+    roundSeconds: amounts.length * sampleSeconds,
+    setUpSeconds: warmChaseSeconds(large, machine) + warmChaseSeconds(small, machine) + seconds,
     demands: [large, small],
     async open(bench) {
       const [missing, hitting] = [await warmChase(bench, large), await warmChase(bench, small)];
@@ -95,7 +102,7 @@ export function missRatioProbe(
         observer?: Observer,
       ): Promise<ThreadSpan[]> => {
         if (share === 0) return [];
-        const turn = chase.turn(share * timing.seconds, { chains: CHAINS, toOwn: toOwn !== isIgnored });
+        const turn = chase.turn(share * seconds, { chains: CHAINS, toOwn: toOwn !== isIgnored });
         const [{ thread }] = await takeTurns(bench.pool, [turn], observer);
         return [thread];
       };

@@ -52,6 +52,9 @@ export interface Probe {
   open(bench: Workbench): Promise<OpenProbe>;
 }
 
+/** Each setting of a level gets its own confidence interval, which two samples would leave very wide. */
+export const twiceEach = (settings: readonly number[]): number[] => [...settings, ...settings];
+
 /** The observers for two runs that follow each other within one window. */
 export function inOneWindow(observer: Observer | undefined): [first?: Observer, last?: Observer] {
   const nothing = (): void => undefined;
