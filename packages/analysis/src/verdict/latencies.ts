@@ -37,13 +37,14 @@ function missRates(
   check: FormulaSamples,
   { samples }: Series,
   socket: number | null,
-): { idle: number; busy: number }[] {
+): { idle: number; idleAtBusiest: number; busy: number }[] {
   const rateOf = (event: string, windows: readonly CountedWindow[]): number =>
     sumOf(windows, ({ counts }) =>
       Number(totalCount(counts.filter((count) => count.event === event && (socket ?? count.socket) === count.socket))),
     ) / sumOf(windows, ({ seconds }) => seconds);
   return eventsIn(parseFormula(check.metric.formula)).map((event) => ({
     idle: rateOf(event, check.idle),
+    idleAtBusiest: Math.max(0, ...check.idle.map((window) => rateOf(event, [window]))),
     busy: rateOf(event, samples),
   }));
 }
@@ -58,8 +59,9 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
     return ns === null ? [] : [{ sample, chaseNs: nominalOf(sample), ns }];
   });
   const rates = missRates(check, series, socket);
-  const background = Math.min(MOST_SHARE, ...rates.map(({ idle, busy }) => (busy > 0 ? idle / busy : 1)));
-  const doubt = background / (1 - background);
+  const shareOf = (rate: "idle" | "idleAtBusiest"): number =>
+    Math.min(MOST_SHARE, ...rates.map((event) => (event.busy > 0 ? event[rate] / event.busy : 1)));
+  const background = shareOf("idle");
 
   const control = samples.some(({ unfilteredNs }) => unfilteredNs !== undefined);
   const points = counted.map(({ sample, chaseNs, ns }) =>
@@ -67,7 +69,11 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   );
   const low = sumOf(samples, ({ expected }) => sumOf(expected, (term) => term.low)) / sumOf(samples, nominalOf);
   const allowed: KernelVerdict["allowed"] = control ? [-tolerance, tolerance] : [low * (1 - tolerance), 1 + tolerance];
-  const verdict = judgePoints({ kernel, socket: null, control, points, allowed }, [doubt, doubt]);
+  const judgeBeside = (share: number): KernelVerdict =>
+    judgePoints({ kernel, socket: null, control, points, allowed }, [share / (1 - share), share / (1 - share)]);
+  // A failure must stand even if the samples met the background at its busiest.
+  const usual = judgeBeside(background);
+  const verdict = usual.verdict === "fail" ? judgeBeside(shareOf("idleAtBusiest")) : usual;
   if (control) return { verdict, violation: undefined };
 
   const loadRate = sumOf(samples, workOf) / sumOf(samples, ({ seconds }) => seconds);

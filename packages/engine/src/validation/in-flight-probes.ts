@@ -9,8 +9,8 @@ import { CHAINS, type Chasing, chaseOf, hitChaseOf, innerCacheBytes, whereOf } f
 import { type Probe, twiceEach } from "./probe.js";
 import type { Timing } from "./settings.js";
 
-/** Few enough for any core's line fill buffers. */
-const CHAIN_COUNTS = twiceEach([3, 1, 6, 2, 4]);
+/** Few enough for any core's line fill buffers. Beside a single chain, other programs' misses would weigh too much. */
+const CHAIN_COUNTS = twiceEach([4, 2, 8, 3, 6]);
 /** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
 const LLC_SHARE = 1 / 4;
 
@@ -73,7 +73,9 @@ export function noMissesProbe(
   // Atomic operations do not overlap on x86, so more chains of them would only widen the range.
   const chains = toOwn ? 1 : CHAINS;
   const seconds = timing.seconds / 2;
-  const none = { socket: cpu.socket, term: CONTROL_TERM, low: 0, nominal: 0, high: MOST_STRAY * chains };
+  // Less the idle level, the count may also come out below 0.
+  const stray = MOST_STRAY * chains;
+  const none = { socket: cpu.socket, term: CONTROL_TERM, low: -stray, nominal: 0, high: stray };
   return {
     name: `chase of ${kind}`,
     amounts: CONTROL_SAMPLES,
