@@ -22,8 +22,17 @@ const MUTANTS = {
     ["LLC_DRD_RFO_MISS_TO_REM_MEM", "swapped", /remote share/],
     ["1 / LLC_DRD_RFO_MISS_TO_LOC_MEM", "inverted"],
     [`${tor("MISS_OPCODE", "opc=DRd")} / ${tor("NID_MISS_OPCODE", "opc=DRd,nid=0xF")}`, "filter"],
+    [`${tor("NID_OPCODE", "opc=DRd,nid=my_node")} / ${tor("NID_OPCODE", "opc=DRd,nid=0xF")}`, "filter"],
+  ],
+  LLC_DRD_RFO_MISS_TO_REM_MEM: [
+    [`${tor("NID_MISS_OPCODE", "opc=DRd,nid=other_nodes")} / ${tor("OPCODE", "opc=DRd")}`, "filter"],
+    ["2 * LLC_DRD_RFO_MISS_TO_REM_MEM / (1 + LLC_DRD_RFO_MISS_TO_REM_MEM)"],
   ],
   LLC_DRD_MISS_PCT: [
+    // Misses counted twice, and hits counted twice: both are right at each end.
+    ["2 * LLC_DRD_MISS_PCT / (1 + LLC_DRD_MISS_PCT)"],
+    ["LLC_DRD_MISS_PCT / (2 - LLC_DRD_MISS_PCT)"],
+    [`${tor("NID_MISS_OPCODE", "opc=DRd,nid=my_node")} / ${tor("OPCODE", "opc=DRd")}`, "filter"],
     ["1 - LLC_DRD_MISS_PCT", "swapped", /hit ratio/],
     ["1 / LLC_DRD_MISS_PCT", "inverted"],
     [`TOR_INSERTS.MISS_ALL / ${tor("OPCODE", "opc=DRd")}`, "filter"],
@@ -76,13 +85,25 @@ const scaled = exact.flatMap(({ name }) => {
   return [0.9, 1.1].map((factor) => ({ formula: `${like} * ${factor}`, like }));
 });
 const inPercent = { formula: "100 * HA.PCT_WR_REQUESTS", like: "HA.PCT_WR_REQUESTS", unit: "%" };
-const cases = [...mutants, ...scaled, inPercent];
+const converted = [
+  { formula: "100 * PCT_REQUESTS_PAGE_HIT", like: "PCT_REQUESTS_PAGE_HIT", unit: "percent" },
+  { formula: "DRS_WbI_FROM_QPI / SECONDS / 1e9", like: "DRS_WbI_FROM_QPI", unit: "GB/s" },
+];
+const related = [
+  { formula: "HA.PCT_RD_REQUESTS + iMC.PCT_WR_REQUESTS", relations: { equals: 1, under: ["copy"] } },
+  { formula: "MEM_BW_READS", relations: { bounds: [0, "102.4e9 * SECONDS"], under: ["stream"] } },
+  { formula: "MEM_BW_READS", relations: { bounds: ["-1 * SECONDS", "1e9 * SECONDS"], under: ["stream"] } },
+];
+const cases = [...mutants, ...scaled, inPercent, ...converted, ...related];
 let verdicts;
 const verdictOf = (entry) => verdicts.find(({ metric }) => metric === `f${cases.indexOf(entry)}`);
 
 // One validation judges them all, so each kernel is set up once.
 beforeAll(async () => {
-  const named = cases.map(({ formula, like, unit }, index) => [`f${index}`, { formula, like, unit }]);
+  const named = cases.map(({ formula, like, relations, unit }, index) => [
+    `f${index}`,
+    { formula, like, relations, unit },
+  ]);
   verdicts = await verdictsOnModel({ formulas: Object.fromEntries(named), seconds: 0.1 });
 });
 
@@ -108,3 +129,13 @@ it("a local latency that is 10% low is caught by Little's law", () => {
 
 it("a share in percent passes where it says so", () =>
   expect(verdictOf(inPercent)).toMatchObject({ verdict: "pass", strength: "exact", slope: expect.closeTo(1, 2) }));
+
+it("a formula in another unit is converted to that of the metric whose relations it takes", () =>
+  expect(converted.map(verdictOf)).toMatchObject(converted.map(() => ({ verdict: "pass", strength: "relational" }))));
+
+it("a formula's own relations may be numbers and rates", () =>
+  expect(related.map(verdictOf)).toMatchObject([
+    { verdict: "pass", strength: "relational" },
+    { verdict: "pass", strength: "bounds" },
+    { verdict: "fail", cause: { kind: "out-of-bounds" } },
+  ]));

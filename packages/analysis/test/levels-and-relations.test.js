@@ -55,6 +55,8 @@ describe("a share", () => {
       reason: expect.stringMatching(/Too few/),
     }));
 
+  it("does not pass on its two ends alone", () => expect(readShare([0, 0.05, 0.95, 1]).verdict).toBe("inconclusive"));
+
   it("neither passes nor fails where the background is a tenth of the traffic", () =>
     expect(readShare([0, 0.5, 0.75, 1], 1e5).verdict).toBe("inconclusive"));
 });
@@ -120,6 +122,13 @@ describe("relations", () => {
   ])("%j fails as %s", (hits, kind) =>
     expect(related(ORDERED, hits)).toMatchObject({ verdict: "fail", cause: { kind } }),
   );
+
+  it("leave the verdict open where a setting of the host would explain a broken ordering", () =>
+    expect(related({ ...ORDERED, unless: "pages are closed" }, { chase: 0, stream: 0 })).toMatchObject({
+      verdict: "inconclusive",
+      cause: null,
+      reason: expect.stringMatching(/does the same if pages are closed/),
+    }));
 
   it("fall back to bounds where a kernel of the ordering did not run", () =>
     expect(related(ORDERED, { stream: 0.9 })).toMatchObject({

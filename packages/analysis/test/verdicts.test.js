@@ -36,6 +36,17 @@ it.each([0, 0.5, 0.93, 1.06, 64])("fails a metric that counts %d times the traff
   expect(verdictOf([["load", EXACT, factor]])).toMatchObject({ verdict: "fail", slope: expect.closeTo(factor, 6) });
 });
 
+it("does not fail a metric that counts nothing where a setting of the host would explain that", () => {
+  const withExcuse = (factor) => {
+    const check = checkOf([["load", EXACT, factor]]);
+    return judge({ ...check, metric: { ...check.metric, silentIf: "DDIO is off" } }, "simulated");
+  };
+  expect([withExcuse(0), withExcuse(0.5)]).toMatchObject([
+    { verdict: "inconclusive", reason: expect.stringMatching(/if DDIO is off/) },
+    { verdict: "fail" },
+  ]);
+});
+
 it("accepts any slope within a kernel's range", () => {
   const outcomes = [0.4, 0.5, 0.8, 1].map(
     (counted) =>

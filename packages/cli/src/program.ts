@@ -84,7 +84,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--size <size>", "the kernels' working set (default: six times the caches, and at least 384 MiB)")
     .option("--path <path>", "for DMA: a folder for a scratch file, or a file or block device to read")
     .option("--explain", "show every fit and each term of the expected traffic (the default for one verdict)")
-    .option("--strict", "exit with 3 if any verdict is inconclusive or unsupported")
+    .option("--strict", "exit with 3 if a named metric, or else a basic quantity, is inconclusive or unsupported")
     .option("--junit <file>", "also write the verdicts as JUnit XML")
     .option("--out <dir>", "also write run.json and report.html there")
     .action(async (names: string[], options: ValidateFlags) =>

@@ -22,7 +22,10 @@ export const relationsSchema = z
       .refine((names) => new Set(names).size === names.length, "Name each condition once")
       .optional()
       .describe("Conditions from that with the lowest value to that with the highest"),
-    equals: z.string().min(1).optional().describe("A formula that it must equal"),
+    equals: z
+      .union([z.number(), z.string().min(1)], { error: "Expected a number or a formula" })
+      .optional()
+      .describe("A formula or a number that it must equal"),
     under: z.array(condition).min(1).optional().describe("Where the bounds and the identity are tested"),
     unless: z.string().optional().describe("What makes a right formula break the ordering"),
   })

@@ -27,8 +27,8 @@ export interface Relations {
   bounds?: readonly [low: Bound, high: Bound] | undefined;
   /** The metric is higher under each of these than under the one before. A total is compared as a rate. */
   ordering?: readonly Condition[] | undefined;
-  /** A formula that the metric must equal. */
-  equals?: string | undefined;
+  /** A formula or a number that the metric must equal. */
+  equals?: string | number | undefined;
   /** Where the bounds and the identity are tested, besides the conditions of the ordering. */
   under?: readonly Condition[] | undefined;
   /** What makes a right formula break the ordering, such as a BIOS setting. */
@@ -38,6 +38,8 @@ export interface Relations {
 /** How a metric is tested, if not against the quantity that it measures. */
 export interface Testing {
   relations?: Relations | undefined;
+  /** The setting under which a right formula counts nothing. */
+  silentIf?: string | undefined;
   /** Why it has no test. */
   untested?: string | undefined;
   /** Why the formula, which is kept as published, is wrong. It is validated only if it is asked for by name. */
@@ -52,7 +54,7 @@ export type Strength = (typeof STRENGTHS)[number];
 /** The strongest test that a metric has. */
 export function strengthOf({ measures, relations }: Testing & { measures?: Quantity | undefined }): Strength | null {
   if (measures !== undefined && measures !== "none") return "exact";
-  if (relations?.ordering ?? relations?.equals) return "relational";
+  if ((relations?.ordering ?? relations?.equals) !== undefined) return "relational";
   return relations?.bounds ? "bounds" : null;
 }
 
@@ -67,7 +69,7 @@ function describeBounds([low, high]: readonly [Bound, Bound]): string {
 
 /** Such as "stream < chase; 0 to 1". */
 export function describeRelations({ ordering, equals, bounds }: Relations): string {
-  return [ordering?.join(" < "), equals && `equals ${equals}`, bounds && describeBounds(bounds)]
+  return [ordering?.join(" < "), equals !== undefined && `equals ${equals}`, bounds && describeBounds(bounds)]
     .filter(Boolean)
     .join("; ");
 }

@@ -20,3 +20,8 @@ export interface Cause {
     | "unknown";
   text: string;
 }
+
+export const NO_VALUE: Cause = {
+  kind: "dead-counter",
+  text: "Its divisor counted nothing: a dead counter, or an event or filter that matches nothing.",
+};

@@ -27,7 +27,10 @@ export function compared(comparison: Omit<ComparisonVerdict, "verdict">): Compar
 export function valueFormat({ metric }: FormulaSamples): (value: number) => string {
   if (growsBy(2, metric.formula))
     return metric.unit === "bytes" ? formatRate : (value) => `${formatNumber(value)} per second`;
-  return (value) => (Math.abs(value) < 10 ? formatSlope(value) : formatNumber(value));
+  // Three decimals suit a share, and would hide a relation between very small numbers.
+  const isTiny = (value: number): boolean =>
+    metric.measures === "none" && Math.abs(value) < 0.001 && Math.abs(value) > 1e-15;
+  return (value) => (Math.abs(value) < 10 && !isTiny(value) ? formatSlope(value) : formatNumber(value));
 }
 
 function formatRange([low, high]: ComparisonVerdict["allowed"], format: (value: number) => string): string {

@@ -11,11 +11,6 @@ const SWAPS: Partial<Record<Quantity, string>> = {
   "miss.remoteShare": "Local and remote are swapped: it gives the local share.",
 };
 
-export const NO_VALUE: Diagnosis = {
-  kind: "dead-counter",
-  text: "Its divisor counted nothing: a dead counter, or an event or filter that matches nothing.",
-};
-
 /** Each comparison is that of the reading at the same place. */
 export function causeOfLevel(
   comparisons: readonly ComparisonVerdict[],

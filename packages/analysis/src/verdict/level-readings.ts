@@ -17,7 +17,7 @@ import { mean, median, quantile } from "simple-statistics";
 import { MOST_HOST_ERROR } from "./cross-check.js";
 import { type Point, meanInterval } from "./fit.js";
 import type { Range } from "./kernel-verdict.js";
-import { BUSY_QUANTILE, countedSockets, nominalOf, readerOf, undisturbed } from "./readings.js";
+import { BUSY_QUANTILE, countedSockets, nominalOf, readerOf, samplesOf, undisturbed } from "./readings.js";
 
 export interface LevelReading {
   kernel: string;
@@ -76,7 +76,9 @@ function readerLess(
 }
 
 /** The share of the possible prefetches that DRAM's counters leave room for. It is all of them if DRAM was not counted. */
-function prefetchedShare(samples: readonly Sample[], { crossChecks = [], idle }: FormulaSamples): number {
+function prefetchedShare(check: FormulaSamples): number {
+  const { crossChecks = [], idle } = check;
+  const samples = samplesOf(check).filter(({ others }) => others?.["dram.read"]);
   const formula = crossChecks.find(({ measures }) => measures === "dram.read")?.formula;
   if (formula === undefined) return 1;
   const read = readerOf(formula);
@@ -88,7 +90,12 @@ function prefetchedShare(samples: readonly Sample[], { crossChecks = [], idle }:
   return excess > -MOST_HOST_ERROR ? Math.min(1, Math.max(0, excess)) : 1;
 }
 
-function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], check: FormulaSamples): LevelReading {
+function readingOf(
+  kernel: string,
+  samples: readonly [Sample, ...Sample[]],
+  prefetched: number,
+  check: FormulaSamples,
+): LevelReading {
   const [{ setting, expected }] = samples;
   const socket = countedSockets(check).length > 0 ? (expected[0]?.socket ?? null) : null;
   const meanOf = (bound: "low" | "high", isPrefetch: boolean): number =>
@@ -116,7 +123,7 @@ function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], chec
     isControl: expected.some(({ term }) => term === CONTROL_TERM),
     points,
     nominal,
-    known: [unprefetched[0], unprefetched[1] + prefetchedShare(samples, check) * meanOf("high", true)],
+    known: [unprefetched[0] + prefetched * meanOf("low", true), unprefetched[1] + prefetched * meanOf("high", true)],
     unprefetched,
     value: points.length > 0 ? mean(centred(points)) : null,
     interval: points.length > 1 ? [Math.min(...ends), Math.max(...ends)] : null,
@@ -125,10 +132,11 @@ function readingOf(kernel: string, samples: readonly [Sample, ...Sample[]], chec
 
 /** The controls, and then from the lowest known value to the highest. */
 export function levelReadings(check: FormulaSamples): LevelReading[] {
+  const prefetched = prefetchedShare(check);
   return check.series
     .flatMap((series) =>
       [...groupBy(undisturbed(series), ({ setting }) => setting).values()].map((samples) =>
-        readingOf(series.kernel, samples, check),
+        readingOf(series.kernel, samples, prefetched, check),
       ),
     )
     .sort((a, b) => Number(b.isControl) - Number(a.isControl) || a.nominal - b.nominal);

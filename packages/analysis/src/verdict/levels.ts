@@ -1,18 +1,22 @@
 // Verdicts on shares and occupancies. A kernel holds the quantity at several known values, and the formula must give each.
-import { type FormulaSamples, QUANTITIES, eventsIn, parseFormula, valueIn } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, QUANTITIES } from "@pmon-bench/pmon-core";
+import { NO_VALUE } from "./cause.js";
 import { type ComparisonVerdict, compared, describeComparison } from "./comparisons.js";
-import { type KernelVerdict, type Range, judgePoints, widthOf, worstOf } from "./kernel-verdict.js";
-import { NO_VALUE, causeOfLevel } from "./level-causes.js";
+import type { Diagnosis } from "./factors.js";
+import { type KernelVerdict, type Range, judgePoints, outcomeOf, widthOf, worstOf } from "./kernel-verdict.js";
+import { causeOfLevel } from "./level-causes.js";
 import { type LevelReading, levelReadings } from "./level-readings.js";
-import { samplesOf } from "./readings.js";
+import { wasCounted } from "./readings.js";
 import { describeResolution } from "./reasons.js";
 import { resolutionOf } from "./resolution.js";
 import type { Judgement } from "./verdict.js";
 
 /** A setting pins a share down if its range is at most this wide, and an occupancy if it is at most this share of it. */
-const NARROW = { share: 0.1, occupancy: 0.3 };
+const NARROW = { share: 0.2, occupancy: 0.3 };
 /** The settings that do so must reach from some value to one that is higher by this much of the highest possible. */
 const LEAST_SPAN = 0.5;
+/** A share within this of one half lies between the ends. */
+const MIDDLE = 0.25;
 
 const isShare = ({ quantity }: FormulaSamples): boolean => QUANTITIES[quantity].unit === "fraction";
 
@@ -23,21 +27,22 @@ function widened([low, high]: Range, check: FormulaSamples): Range {
   return [low - slack(low), high + slack(high)];
 }
 
-/** A formula that counts the chase's own misses and no more is pinned down, however many a prefetcher adds. */
+/** A formula that gives the value of the chase's own requests is pinned down, however many a prefetcher adds. */
 function isNarrow({ known, unprefetched, interval, nominal }: LevelReading, check: FormulaSamples): boolean {
-  const range = interval && interval[1] <= widened(unprefetched, check)[1] ? unprefetched : known;
+  const range = outcomeOf(interval, widened(unprefetched, check)) === "pass" ? unprefetched : known;
   return widthOf(range) <= (isShare(check) ? NARROW.share : NARROW.occupancy * nominal);
 }
 
+/** A share that weighs one of its two parts wrongly is still right at both ends, so a setting between them is needed too. */
 function whyNotPinned(readings: readonly LevelReading[], check: FormulaSamples): string | undefined {
-  const pinned = readings
-    .filter((reading) => !reading.isControl && isNarrow(reading, check))
-    .map(({ nominal }) => nominal);
+  const sweep = readings.filter(({ isControl }) => !isControl);
+  const pinned = sweep.filter((reading) => isNarrow(reading, check)).map(({ nominal }) => nominal);
   const [least = 0, most = 0] = [pinned[0], pinned.at(-1)];
-  if (most > 0 && most - least >= LEAST_SPAN * (isShare(check) ? 1 : most)) return undefined;
-  return isShare(check)
-    ? "Too few settings are known exactly enough to pin the formula down. Use a working set of six times the caches or more."
-    : "The value is known too loosely to pin the formula down, as when a prefetcher adds misses to the chase's. Turn the adjacent-line prefetcher off.";
+  const hasMiddle = !isShare(check) || pinned.some((share) => Math.abs(share - 0.5) <= MIDDLE);
+  if (most > 0 && hasMiddle && most - least >= LEAST_SPAN * (isShare(check) ? 1 : most)) return undefined;
+  return sweep.some(({ known, unprefetched }) => widthOf(known) > widthOf(unprefetched) + check.tolerance)
+    ? "It differs from the value of the chase's own requests, and prefetches could explain that. Turn the adjacent-line prefetcher off."
+    : "Too few settings are known exactly enough to pin the formula down. Use a working set of six times the caches or more.";
 }
 
 /** One line through all settings, for the slope and the chart. */
@@ -50,15 +55,6 @@ function sweepOf(
   const allowed = (top ? widened(top.known, check).map((end) => end / (top.nominal || 1)) : [1, 1]) as Range;
   const points = readings.flatMap((reading) => reading.points);
   return { ...judgePoints({ kernel: "all settings", socket: null, control: false, points, allowed }), verdict };
-}
-
-/** Every event was counted, and yet the formula never had a value. */
-function dividesByZero(readings: readonly LevelReading[], check: FormulaSamples): boolean {
-  const events = eventsIn(parseFormula(check.metric.formula));
-  return (
-    readings.every(({ points }) => points.length === 0) &&
-    samplesOf(check).some((sample) => events.every((event) => valueIn(sample, event) !== null))
-  );
 }
 
 export function judgeLevels(check: FormulaSamples): Judgement {
@@ -76,10 +72,14 @@ export function judgeLevels(check: FormulaSamples): Judgement {
   );
   // The highest setting shows an error of scale best.
   const decisive = worstOf(comparisons.toReversed());
-  const isDead = dividesByZero(readings, check);
+  const isDead = wasCounted(check) && readings.every(({ points }) => points.length === 0);
   const unpinned = decisive ? undefined : whyNotPinned(readings, check);
   const verdict = isDead ? "fail" : (decisive?.verdict ?? (unpinned ? "inconclusive" : "pass"));
-  const cause = isDead ? NO_VALUE : verdict === "fail" ? causeOfLevel(comparisons, readings, check) : null;
+  const cause: Diagnosis | null = isDead
+    ? NO_VALUE
+    : verdict === "fail"
+      ? causeOfLevel(comparisons, readings, check)
+      : null;
   const sweep = sweepOf(readings, verdict, check);
   const resolution = verdict === "pass" ? resolutionOfSettings(comparisons) : null;
   const shown = isDead || unpinned ? undefined : (decisive ?? comparisons.at(-1));

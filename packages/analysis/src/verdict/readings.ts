@@ -9,6 +9,7 @@ import {
   parseFormula,
   sumOf,
   unique,
+  valueIn,
 } from "@pmon-bench/pmon-core";
 
 /** The background during a kernel is taken to be no higher than in this share of the idle windows. */
@@ -39,6 +40,12 @@ export function undisturbed({ samples }: Series): Sample[] {
 export function formulaCountsOf(check: FormulaSamples): Count[] {
   const events = new Set(eventsIn(parseFormula(check.metric.formula)));
   return samplesOf(check).flatMap(({ counts }) => counts.filter(({ event }) => events.has(event)));
+}
+
+/** Whether some sample has every count of the formula. If it still has no value there, it divides by 0. */
+export function wasCounted(check: FormulaSamples): boolean {
+  const events = eventsIn(parseFormula(check.metric.formula));
+  return samplesOf(check).some((sample) => events.every((event) => valueIn(sample, event) !== null));
 }
 
 /** The sockets that the counts come from, or none if some counts belong to no socket. */

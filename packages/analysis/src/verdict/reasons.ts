@@ -100,3 +100,8 @@ export function describeRecorded({ recorded }: FormulaSamples, kernels: readonly
   if (flat === 0) return "The runs have no idle counts, so any background traffic is in the slope.";
   return `${flat === fits.length ? "Each kernel" : "Some kernel"} ran at about one amount of work, so there is no intercept: any fixed overhead or background traffic is in the slope.`;
 }
+
+/** For a failure that a setting of the host could explain. */
+export function describeExcuse(condition: string): string {
+  return `A right formula does the same if ${condition}, so check that first.`;
+}

@@ -8,11 +8,12 @@ import {
   plural,
 } from "@pmon-bench/pmon-core";
 import { max, mean, min } from "simple-statistics";
-import type { Cause } from "./cause.js";
+import { type Cause, NO_VALUE } from "./cause.js";
 import { type ComparisonVerdict, compared, describeComparison, valueFormat } from "./comparisons.js";
 import { meanInterval } from "./fit.js";
-import { worstOf } from "./kernel-verdict.js";
-import { readerOf } from "./readings.js";
+import { type Outcome, worstOf } from "./kernel-verdict.js";
+import { readerOf, wasCounted } from "./readings.js";
+import { describeExcuse } from "./reasons.js";
 import type { Judgement } from "./verdict.js";
 
 type Relations = NonNullable<FormulaSamples["relations"]>;
@@ -126,8 +127,7 @@ function causeOfRelation({ test }: ComparisonVerdict, isSilent: boolean, relatio
     return { kind: "dead-counter", text: "It stays at 0: a dead counter, or an event or filter that matches nothing." };
   if (test === "identity") return { kind: "identity", text: `It should equal ${relations.equals?.name ?? ""}.` };
   if (test === "bounds") return { kind: "out-of-bounds", text: `It should lie ${describeLimits(relations)}.` };
-  const unless = relations.unless ? ` A right formula does the same if ${relations.unless}.` : "";
-  return { kind: "ordering", text: `It does not rise in the order ${relations.ordering?.join(", ") ?? ""}.${unless}` };
+  return { kind: "ordering", text: `It does not rise in the order ${relations.ordering?.join(", ") ?? ""}.` };
 }
 
 function describeHolding(
@@ -161,9 +161,11 @@ function describeUnused(
   const isVacuous = equals && !comparisons.some(({ test }) => test === "identity");
   return [
     absent.length > 0 ? `Its ordering also takes ${absent.join(" and ")}, which did not run here.` : "",
-    isVacuous && areAlwaysEqual(check.metric.formula, equals.formula)
-      ? `That it equals ${equals.name} follows from the formulas, and so tests nothing.`
-      : "",
+    !isVacuous
+      ? ""
+      : areAlwaysEqual(check.metric.formula, equals.formula)
+        ? `That it equals ${equals.name} follows from the formulas, and so tests nothing.`
+        : `It was not compared with ${equals.name}, which had no value or was 0 on both sides.`,
   ];
 }
 
@@ -172,32 +174,35 @@ export function judgeRelations(check: FormulaSamples, relations: Relations): Jud
   // A broken ordering may have an innocent cause, so it decides last.
   const comparisons = [bounds, identities, orderings].flatMap((test) => test(relations, check, values));
   const decisive = worstOf(comparisons);
-  const verdict = decisive?.verdict ?? (comparisons.length > 0 ? "pass" : "inconclusive");
-  const isSilent = check.series.every((series) => present(values(series)).every((value) => value === 0));
-  const cause = decisive?.verdict === "fail" ? causeOfRelation(decisive, isSilent, relations) : null;
-  const tests = (cause && decisive ? [decisive] : comparisons).map(({ test }) => test);
+  const seen = check.series.flatMap((series) => present(values(series)));
+  const isSilent = seen.every((value) => value === 0);
+  const tests = (decisive?.verdict === "fail" ? [decisive] : comparisons).map(({ test }) => test);
   const strength: Strength = tests.some((test) => test !== "bounds") ? "relational" : "bounds";
-  const sentences =
-    verdict === "pass"
-      ? [
-          ...describeHolding(comparisons, relations, check),
-          isSilent && "It read 0 throughout, as a dead counter would.",
-          ...describeUnused(comparisons, relations, check),
-          NO_PROOF,
-        ]
-      : decisive
-        ? [cause?.text, describeComparison(decisive, check)]
-        : ["Nothing could be compared.", ...describeUnused(comparisons, relations, check)];
-  return {
+  const judged = (verdict: Outcome, cause: Cause | null, ...sentences: (string | false)[]): Judgement => ({
     verdict,
     strength: comparisons.length > 0 ? strength : null,
     slope: null,
     interval: null,
     error: null,
     resolution: null,
-    reason: sentences.filter(Boolean).join(" "),
+    reason: [cause?.text, ...sentences].filter(Boolean).join(" "),
     cause,
     kernels: [],
     comparisons,
-  };
+  });
+  // The divisor of a right formula may count something that none of the loads causes.
+  if (seen.length === 0 && wasCounted(check))
+    return judged("inconclusive", null, `${NO_VALUE.text} Or none of the loads causes it.`);
+  const unused = describeUnused(comparisons, relations, check);
+  if (comparisons.length === 0) return judged("inconclusive", null, "Nothing could be compared.", ...unused);
+  if (!decisive) {
+    const silence = isSilent && "It read 0 throughout, as a dead counter would.";
+    return judged("pass", null, ...describeHolding(comparisons, relations, check), silence, ...unused, NO_PROOF);
+  }
+  const finding = describeComparison(decisive, check);
+  if (decisive.verdict !== "fail") return judged("inconclusive", null, finding);
+  const cause = causeOfRelation(decisive, isSilent, relations);
+  if (decisive.test === "ordering" && relations.unless)
+    return judged("inconclusive", null, cause.text, finding, describeExcuse(relations.unless));
+  return judged("fail", cause, finding);
 }

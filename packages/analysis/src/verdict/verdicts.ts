@@ -12,6 +12,7 @@ import {
   describeConsensus,
   describeError,
   describeEvasion,
+  describeExcuse,
   describeKernel,
   describeLoneCounter,
   describePassedError,
@@ -94,7 +95,10 @@ function judgeSlopes(check: FormulaSamples, host?: KnownHost): Judgement {
 
 function judgeCounted(check: FormulaSamples, host?: KnownHost): Judgement {
   if (check.relations) return judgeRelations(check, check.relations);
-  return isLevel(check.quantity) ? judgeLevels(check) : judgeSlopes(check, host);
+  const judged = isLevel(check.quantity) ? judgeLevels(check) : judgeSlopes(check, host);
+  const { silentIf } = check.metric;
+  if (silentIf === undefined || judged.cause?.kind !== "dead-counter") return judged;
+  return { ...judged, verdict: "inconclusive", cause: null, reason: `${judged.reason} ${describeExcuse(silentIf)}` };
 }
 
 export function judge(check: FormulaResult, source: Run["source"], host?: KnownHost): Verdict {

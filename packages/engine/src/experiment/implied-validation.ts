@@ -7,7 +7,7 @@ import { specsOfNames } from "../validation/built-in-specs.js";
 import { testOfMetric } from "../validation/meaning.js";
 import { specsOf } from "../steps/validation.js";
 
-/** An extra step that validates the metrics which an experiment reports, unless they claim no quantity or it validates them itself. */
+/** An extra step that validates the metrics which an experiment reports, unless they claim no quantity, are known to be wrong, or it validates them itself. */
 export function impliedValidation(
   { steps, validate }: Experiment,
   reported: readonly string[],
@@ -21,7 +21,7 @@ export function impliedValidation(
   if (claiming.length === 0) return undefined;
   const tested = steps.flatMap((step) => (step.measure === "validation" ? specsOf(step, machine) : []));
   const metrics = specsOfNames(claiming, machine)
-    .flatMap(({ name }) => name ?? [])
+    .flatMap((spec) => ("knownFault" in spec && spec.knownFault ? [] : (spec.name ?? [])))
     .filter((name) => !tested.some((entry) => entry.name === name));
   if (metrics.length === 0) return undefined;
   const path = steps.find((step) => step.measure === "dma")?.path;

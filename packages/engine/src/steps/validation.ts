@@ -13,13 +13,8 @@ import { DRAM_QUANTITIES } from "../measuring/kernel-counters.js";
 import { Skipped } from "../measuring/measurement.js";
 import type { Machine } from "../machine.js";
 import { ProbeChooser } from "../validation/choose-probes.js";
-import {
-  specOfIdentity,
-  specsOfMetric,
-  specsOfNames,
-  specsOfQuantity,
-  withBorrowedTest,
-} from "../validation/built-in-specs.js";
+import { specOfIdentity, specsOfMetric, specsOfNames, specsOfQuantity } from "../validation/built-in-specs.js";
+import { withBorrowedTest } from "../validation/borrowed-test.js";
 import { type UnsupportedFormula, scheduleFormula, isScheduled } from "../validation/formulas.js";
 import { type ProbedFormula, planSampling } from "../validation/sampling.js";
 import { type ValidationSettings, validationSchema } from "../validation/settings.js";

@@ -6,7 +6,6 @@ import {
   InputError,
   QUANTITY_NAMES,
   type Quantity,
-  VARIABLE_IN_NAME,
   instancesOf,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
@@ -48,25 +47,6 @@ export function specOfMetric(name: string, { target }: Pick<Machine, "target">):
 /** A name with NODEx or RANKx in it stands for one metric for each node or rank. */
 export function specsOfMetric(text: string, machine: Pick<Machine, "target">): (FormulaSpec | UnsupportedFormula)[] {
   return instancesOf(text, socketsOf(machine.target.host)).map((name) => specOfMetric(name, machine));
-}
-
-/** A user's formula, with the test of the built-in metric that it is like. */
-export function withBorrowedTest(spec: FormulaSpec, machine: Pick<Machine, "target">): FormulaSpec {
-  if (spec.like === undefined) return spec;
-  if (VARIABLE_IN_NAME.test(spec.like))
-    throw new InputError(`${spec.like} stands for several metrics. Write a number in place of its x.`);
-  const model = specOfMetric(spec.like, machine);
-  if ("unsupported" in model) throw new InputError(`${spec.like} has no test to lend. ${model.unsupported}`);
-  const { measures, relations, misses, destination, unit, sumOnly } = model;
-  return {
-    ...spec,
-    measures,
-    relations,
-    sumOnly,
-    misses: spec.misses ?? misses,
-    destination: spec.destination ?? destination,
-    unit: spec.unit ?? unit,
-  };
 }
 
 /** Names of metrics or of quantities. */

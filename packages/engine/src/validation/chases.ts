@@ -48,11 +48,15 @@ export function innerCacheBytes({ id }: Cpu, { topology }: Machine): number | un
 const SNUG = { timesInner: 3, mostShare: 1 / 6 };
 
 /** A chase that misses a core's private caches and hits in the LLC. */
-export function hitChaseOf(cpu: Cpu, machine: Machine, beside?: ChaseLayout): ChaseLayout {
+export function hitChaseOf(
+  cpu: Cpu,
+  machine: Machine,
+  where: Pick<ChaseLayout, "memory" | "beside"> = {},
+): ChaseLayout {
   const bytes = cachedBytes(cpu, machine) ?? SNUG.timesInner * (innerCacheBytes(cpu, machine) ?? Infinity);
   if (bytes > SNUG.mostShare * cacheBytes(machine.topology, [cpu.id]))
     throw new Skipped(
       "It takes a working set that misses the L2 and fits the LLC, and sysfs reports no LLC that is large enough.",
     );
-  return layOutChase(cpu, bytes, "tlb-friendly", 1, { beside });
+  return layOutChase(cpu, bytes, "tlb-friendly", 1, where);
 }

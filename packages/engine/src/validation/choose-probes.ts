@@ -16,10 +16,9 @@ import { type Crossing, crossingsOf } from "./crossings.js";
 import type { ScheduledFormula } from "./formulas.js";
 import { chainsProbe, noMissesProbe } from "./in-flight-probes.js";
 import { distanceProbe, filterProbe, hitProbes, loadProbe } from "./latency-probes.js";
-import { localAndRemoteProbe } from "./local-share-probe.js";
-import { missRatioProbe } from "./miss-ratio-probe.js";
 import type { Probe } from "./probe.js";
 import type { ValidationSettings } from "./settings.js";
+import { localShareProbe, missRatioProbe } from "./share-probes.js";
 import { DMA_PROBE, cachedProbes, dmaProbe, streamProbe, touchProbes } from "./traffic-probes.js";
 
 const kernelOf = (kernel: string | StreamKernel): StreamKernel =>
@@ -74,8 +73,12 @@ export class ProbeChooser {
       .map((crossing) => streamProbe(kernelOf(kernel), crossing, this.settings, this.machine));
   }
 
-  #crossing(uncounted: readonly number[] = []): Crossing {
-    const first = this.#crossings.find(({ cpus }) => isCounted(elementAt(cpus, 0), uncounted));
+  #findCrossing(uncounted: readonly number[] = []): Crossing | undefined {
+    return this.#crossings.find(({ cpus }) => isCounted(elementAt(cpus, 0), uncounted));
+  }
+
+  #crossing(uncounted?: readonly number[]): Crossing {
+    const first = this.#findCrossing(uncounted);
     if (first) return first;
     throw new Skipped("It takes cores on one socket and memory on another, and this process has no such pair.");
   }
@@ -211,11 +214,18 @@ export class ProbeChooser {
         const copies = [{ cpus: this.#cores }, crossing].map((where) =>
           streamProbe(kernelOf("copy"), where, settings, machine),
         );
-        return [localAndRemoteProbe(crossing, settings, machine), ...copies];
+        return [localShareProbe(crossing, settings, machine), ...copies];
       }
       case "llc.missRatio":
       case "llc.rfoMissRatio":
-        return [missRatioProbe(quantity, this.#oneSocket(uncountedSockets), settings, machine)];
+        return [
+          missRatioProbe(
+            quantity,
+            this.#findCrossing(uncountedSockets) ?? this.#oneSocket(uncountedSockets),
+            settings,
+            machine,
+          ),
+        ];
       case "miss.inFlight": {
         const local = this.#oneSocket(uncountedSockets);
         return [

@@ -54,6 +54,17 @@ export function crossChecksFor(
     "link.data": rules.directoryWrites ? "dram.read" : "dram.total",
     "link.coherent": rules.directoryWrites ? "dram.read" : "dram.total",
     "link.read": "dram.read",
+    "local.read": "dram.read",
+    "local.write": "dram.write",
+    ...(!rules.directoryWrites && {
+      "remote.write": "dram.write",
+      "link.write": "dram.write",
+      "llc.writeback": "dram.write",
+    }),
+    "miss.localShare": "dram.read",
+    "miss.remoteShare": "dram.read",
+    "llc.missRatio": "dram.read",
+    "llc.rfoMissRatio": "dram.read",
     "miss.inFlight": "dram.read",
     "miss.latency": "miss.inFlight",
   };

@@ -39,7 +39,8 @@ export function expectationsOf(
   if (measures === "none") return { expected: [] };
   const traffic = toDestination(sumTraffic(passes.map(({ expected }) => expected)), destination);
   const totals = SHARES_OF_TOTALS[measures];
-  if (totals) return { expected: [shareOf(traffic[totals[0]] ?? [], traffic[totals[1]] ?? [])] };
+  if (totals && !passes.some(({ expected }) => expected[measures]))
+    return { expected: [shareOf(traffic[totals[0]] ?? [], traffic[totals[1]] ?? [])] };
   const parts = isTotal(measures) ? 1 : passes.length;
   const expected = (traffic[measures] ?? []).map((term) => ({
     ...term,

@@ -16,6 +16,7 @@ export interface FormulaSpec {
   caveat?: string | null | undefined;
   /** Why a built-in formula is wrong, if that is known. */
   knownFault?: string | undefined;
+  silentIf?: string | undefined;
   sumOnly?: boolean | undefined;
   tolerance?: number | undefined;
   /** Another formula that it must equal, in place of the expected traffic. */

@@ -68,7 +68,9 @@ function withCrossChecks(
 function checkDestination({ name, measures, destination }: FormulaSpec, { target }: Machine): void {
   if (destination === undefined) return;
   if (!measures.startsWith("link."))
-    throw new InputError(`"${name}" measures ${measures}, and only link traffic has a destination. Leave it out.`);
+    throw new InputError(
+      `"${name}" does not measure link traffic, and only link traffic has a destination. Leave it out.`,
+    );
   const sockets = socketsOf(target.host);
   if (!sockets.includes(destination))
     throw new HostError(`This host has no socket ${destination}. Choose a destination from: ${sockets.join(", ")}.`);
@@ -106,6 +108,7 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
       misses,
       sumOnly,
       destination,
+      silentIf: formulaSpec.silentIf,
       unit: relations && (formulaSpec.unit ?? unit),
       isPercent: (!relations && isPercent(formulaSpec.unit)) || undefined,
     },

@@ -36,16 +36,22 @@ export function testOfMetric(
       ? meaning.metric
       : vocabulary.metrics.find(({ formula }) => formula === name.toLowerCase());
   if (!metric) return undefined;
-  const { measures = "none", misses, unit, sumOnly, caveat, unconfirmed, knownFault, untested } = metric;
+  const { measures = "none", misses, unit, sumOnly, caveat, unconfirmed, knownFault, silentIf, untested } = metric;
   if (strengthOf(metric) === null) return untested === undefined ? undefined : { name, measures, untested };
-  const test = { measures, misses, knownFault, relations: measures === "none" ? metric.relations : undefined };
+  const test = {
+    measures,
+    misses,
+    knownFault,
+    silentIf,
+    relations: measures === "none" ? metric.relations : undefined,
+  };
   if (meaning?.kind !== "metric") return { name, ...test };
   // The unit and the caveats of a catalogue's metric are derived from its events when it is planned.
   if (metric.box) {
     const x = meaning.x ?? /\bx\s*=\s*(\d+)/.exec(name)?.[1];
     const fullName = metric.name.replace(VARIABLE_IN_NAME, x ?? "x") + (meaning.asPublished ? ".published" : "");
     const destination = x !== undefined && measures.startsWith("link.") ? Number(x) : undefined;
-    return { name: /^[\w.]+$/.test(name) ? fullName : name, ...test, destination };
+    return { name: /^[\w.]+$/.test(name) ? fullName : name, ...test, destination, unit: test.relations && unit };
   }
   const caveats = [caveat, unconfirmed && `Unconfirmed: ${unconfirmed}`].filter(Boolean).join(" ");
   return { name, ...test, unit, sumOnly, caveat: caveats || null };

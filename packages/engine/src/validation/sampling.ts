@@ -25,7 +25,9 @@ const MODEL_SWEEPS_SECONDS = 0.25;
 type ProbeTasks = [Task, ...Task[]];
 
 /** A condition may have the name of a kernel that is sampled in another way. */
-const keyOf = ({ name, condition }: Probe): string => (condition ? `steady ${name}` : name);
+const titleOf = ({ name, condition }: Probe): string => (condition ? `steady ${name}` : name);
+/** Formulas whose boxes are on different sockets each need the kernel on their own. */
+const keyOf = (probe: Probe): string => `${titleOf(probe)} ${String(probe.demands[0]?.cpus[0]?.socket)}`;
 
 function byProbe<Item extends { probe: Probe }>(tasks: readonly Item[]): [Item, ...Item[]][] {
   return [...groupBy(tasks, ({ probe }) => keyOf(probe)).values()];
@@ -205,8 +207,8 @@ export function planSampling(
       );
       const unsampled = tasks.filter(({ check, probe }) => !check.series.some(({ kernel }) => kernel === probe.name));
       for (const group of byProbe(unsampled)) {
-        const key = keyOf(group[0].probe);
-        announce?.(`counting ${key}`, estimates.get(key) ?? 0);
+        const { probe } = group[0];
+        announce?.(`counting ${titleOf(probe)}`, estimates.get(keyOf(probe)) ?? 0);
         await rounds.run(group);
       }
       await rounds.spendBudget(tasks);

@@ -98,6 +98,10 @@ function checkOf(
   { tolerance, rules }: { tolerance: number | undefined; rules: TrafficRules },
 ): FormulaSamples {
   const { name, measures: quantity } = formulaSpec;
+  if (quantity === "none" || formulaSpec.destination !== undefined)
+    throw new InputError(
+      `Recorded runs cannot test "${name}" by "like", "relations" or "destination". Give only "measures", with one of: ${JUDGED.join(", ")}.`,
+    );
   if (!JUDGED.includes(quantity))
     throw new InputError(
       `Recorded runs tell only what a kernel loaded and stored, so they cannot test ${quantity}. Choose from: ${JUDGED.join(", ")}.`,

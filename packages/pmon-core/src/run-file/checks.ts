@@ -14,6 +14,7 @@ const metric = z.object({
   sumOnly: z.boolean().optional().describe("Only the sum of the sockets can be tested"),
   destination: id.optional().describe("For link traffic: only what goes to this socket is expected"),
   unit: z.string().optional().describe("For a metric that measures no quantity: what it gives"),
+  silentIf: z.string().optional().describe("The setting under which a right formula counts nothing"),
   isPercent: z.boolean().optional().describe("It was declared in percent, and the formula here is a hundredth of it"),
 });
 

@@ -66,11 +66,6 @@ export function planColdSweep(
   return { leadInBytes, roomBytes: arrayBytes - leadInBytes };
 }
 
-interface SweepSample {
-  threads: ThreadSpan[];
-  expected: Traffic;
-}
-
 /** Runs a streaming kernel over lines that no cache holds. */
 export class ColdSweep {
   /** The bytes of each array that have not been touched since the last flush. */
@@ -119,17 +114,15 @@ export class ColdSweep {
     return sumOf(await this.#advance(seconds, this.plan.roomBytes), ({ work }) => work);
   }
 
-  /** Gets ready to move about this many program bytes, and at most `mostWork`. The function that it gives moves them. */
-  async prepare(work: number, rules: TrafficRules): Promise<(observer?: Observer) => Promise<SweepSample>> {
+  /** Moves about this many program bytes, and at most `mostWork`. */
+  async run(
+    work: number,
+    rules: TrafficRules,
+    observer?: Observer,
+  ): Promise<{ threads: ThreadSpan[]; expected: Traffic }> {
     const bytes = Math.min(this.plan.roomBytes, inGranules(work / this.#workPerByte));
     await this.#makeRoom(bytes);
-    return async (observer) => {
-      const threads = await this.#advance(NO_TIME_LIMIT, bytes, observer);
-      return { threads, expected: this.workload.expected(threads, rules, true) };
-    };
-  }
-
-  async run(work: number, rules: TrafficRules, observer?: Observer): Promise<SweepSample> {
-    return (await this.prepare(work, rules))(observer);
+    const threads = await this.#advance(NO_TIME_LIMIT, bytes, observer);
+    return { threads, expected: this.workload.expected(threads, rules, true) };
   }
 }

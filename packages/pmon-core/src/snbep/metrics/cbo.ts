@@ -151,6 +151,7 @@ export const CBO_METRICS: MetricDefinition[] = [
     "Bytes that PCIe devices write into the LLC (DDIO)",
     {
       measures: "dma.toHost",
+      silentIf: "the BIOS turns DDIO off",
       caveat:
         "It is all of their writes only with DDIO. It counts hits as well as misses, and pmu-tools marks it as broken.",
     },
