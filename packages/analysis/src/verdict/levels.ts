@@ -27,9 +27,14 @@ function widened([low, high]: Range, check: FormulaSamples): Range {
   return [low - slack(low), high + slack(high)];
 }
 
+function isUnprefetched({ interval, unprefetched }: LevelReading, check: FormulaSamples): boolean {
+  return outcomeOf(interval, widened(unprefetched, check)) === "pass";
+}
+
 /** A formula that gives the value of the chase's own requests is pinned down, however many a prefetcher adds. */
-function isNarrow({ known, unprefetched, interval, nominal }: LevelReading, check: FormulaSamples): boolean {
-  const range = outcomeOf(interval, widened(unprefetched, check)) === "pass" ? unprefetched : known;
+function isNarrow(reading: LevelReading, check: FormulaSamples): boolean {
+  const { known, unprefetched, nominal } = reading;
+  const range = isUnprefetched(reading, check) ? unprefetched : known;
   return widthOf(range) <= (isShare(check) ? NARROW.share : NARROW.occupancy * nominal);
 }
 
@@ -40,9 +45,11 @@ function whyNotPinned(readings: readonly LevelReading[], check: FormulaSamples):
   const [least = 0, most = 0] = [pinned[0], pinned.at(-1)];
   const hasMiddle = !isShare(check) || pinned.some((share) => Math.abs(share - 0.5) <= MIDDLE);
   if (most > 0 && hasMiddle && most - least >= LEAST_SPAN * (isShare(check) ? 1 : most)) return undefined;
-  return sweep.some(({ known, unprefetched }) => widthOf(known) > widthOf(unprefetched) + check.tolerance)
-    ? "It differs from the value of the chase's own requests, and prefetches could explain that. Turn the adjacent-line prefetcher off."
-    : "Too few settings are known exactly enough to pin the formula down. Use a working set of six times the caches or more.";
+  if (!sweep.every((reading) => isUnprefetched(reading, check)))
+    return "It differs from the value of the chase's own requests, and prefetches could explain that. Turn the adjacent-line prefetcher off.";
+  return isShare(check)
+    ? "Too few settings are known exactly enough to pin the formula down. Use a working set of six times the caches or more."
+    : "An LLC hit took so long beside a miss that the known values are too loose to pin the formula down. Stop other programs.";
 }
 
 /** One line through all settings, for the slope and the chart. */

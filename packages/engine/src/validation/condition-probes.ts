@@ -34,10 +34,11 @@ export interface Means {
   drive(kernel: "dma-to-host" | "dma-from-host"): PlannedDrive;
 }
 
-function idle({ seconds }: Timing, { runtime }: Machine): Load {
+/** It asks for a thread, which stays parked, so that per-thread events have something to count. */
+function idle(cpu: Cpu, { seconds }: Timing, { runtime }: Machine): Load {
   return {
     setUpSeconds: 0,
-    demands: [],
+    demands: [{ cpus: [cpu], bytesPerThread: 0 }],
     open: () =>
       Promise.resolve({
         async run(share, observer) {
@@ -107,7 +108,7 @@ function loadOf(condition: Condition, means: Means, timing: Timing, machine: Mac
   const first = elementAt(cores, 0);
   switch (condition) {
     case "idle":
-      return idle(timing, machine);
+      return idle(first, timing, machine);
     case "stream":
     case "copy":
       return stream(condition === "copy" ? "copy" : "load", { cpus: cores }, timing, machine);

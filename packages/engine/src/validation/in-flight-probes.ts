@@ -13,6 +13,7 @@ import type { Timing } from "./settings.js";
 const CHAIN_COUNTS = twiceEach([4, 2, 8, 3, 6]);
 /** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
 const LLC_SHARE = 1 / 4;
+const TRIES = 8;
 
 export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine): Probe {
   const cpu = elementAt(chasing.cpus, 0);
@@ -32,8 +33,13 @@ export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine):
     setUpSeconds: sumOf([large, inLlc, inL2], (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
     demands: [large, inLlc, inL2],
     async open(bench) {
-      const timeOf = async (layout: ChaseLayout): Promise<number> =>
-        nsPerLoad(await (await warmChase(bench, layout)).run(timing.seconds));
+      // Other programs can only slow a chase down, so the fastest of several tries is taken.
+      const timeOf = async (layout: ChaseLayout): Promise<number> => {
+        const hits = await warmChase(bench, layout);
+        const times = [];
+        while (times.length < TRIES) times.push(nsPerLoad(await hits.run(timing.seconds / TRIES)));
+        return Math.min(...times);
+      };
       const l2Ns = await timeOf(inL2);
       // The L2 may have held its share of the set.
       const llcNs = l2Ns + ((await timeOf(inLlc)) - l2Ns) / (1 - l2Bytes / llcBytes);
