@@ -11,27 +11,28 @@ import type { Timing } from "./settings.js";
 
 /** Few enough for any core's line fill buffers. Beside a single chain, other programs' misses would weigh too much. */
 const CHAIN_COUNTS = twiceEach([4, 2, 8, 3, 6]);
-/** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
-const LLC_SHARE = 1 / 4;
+/** The shares of the caches whose chases give the time of an LLC hit. A large set may miss, and a small one partly fits the L2. */
+const LLC_SHARES = [1 / 4, 1 / 8, 1 / 16];
 const TRIES = 8;
 
 export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine): Probe {
   const cpu = elementAt(chasing.cpus, 0);
   const large = chaseOf(chasing, timing, machine);
-  const [l2Bytes = Infinity, llcBytes] = [
-    innerCacheBytes(cpu, machine),
-    LLC_SHARE * cacheBytes(machine.topology, [cpu.id]),
-  ];
-  if (llcBytes < 2 * l2Bytes)
+  const l2Bytes = innerCacheBytes(cpu, machine) ?? Infinity;
+  const sizes = LLC_SHARES.map((share) => share * cacheBytes(machine.topology, [cpu.id])).filter(
+    (bytes) => bytes >= 2 * l2Bytes,
+  );
+  if (sizes.length === 0)
     throw new Skipped("It takes the time of an LLC hit, and sysfs reports no LLC that is large enough.");
   const sized = (bytes: number): ChaseLayout => layOutChase(cpu, bytes, "tlb-friendly", 1, { beside: large });
-  const [inL2, inLlc] = [sized(l2Bytes / 2), sized(llcBytes)];
+  const [inL2, inLlc] = [sized(l2Bytes / 2), sizes.map(sized)];
+  const demands = [large, inL2, ...inLlc];
   return {
     name: `${whereOf(chasing)} chase`,
     amounts: CHAIN_COUNTS,
     roundSeconds: (CHAIN_COUNTS.length * timing.seconds) / 2,
-    setUpSeconds: sumOf([large, inLlc, inL2], (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
-    demands: [large, inLlc, inL2],
+    setUpSeconds: sumOf(demands, (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
+    demands,
     async open(bench) {
       // Other programs can only slow a chase down, so the fastest of several tries is taken.
       const timeOf = async (layout: ChaseLayout): Promise<number> => {
@@ -41,8 +42,10 @@ export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine):
         return Math.min(...times);
       };
       const l2Ns = await timeOf(inL2);
-      // The L2 may have held its share of the set.
-      const llcNs = l2Ns + ((await timeOf(inLlc)) - l2Ns) / (1 - l2Bytes / llcBytes);
+      let llcNs = Infinity;
+      // Each set gives an upper limit, if the L2 is taken to have held all of it that it could.
+      for (const layout of inLlc)
+        llcNs = Math.min(llcNs, l2Ns + ((await timeOf(layout)) - l2Ns) / (1 - l2Bytes / layout.bytesPerThread));
       const chase = await warmChase(bench, large);
       return {
         async run(chains, observer) {
