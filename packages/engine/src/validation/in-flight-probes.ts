@@ -6,41 +6,50 @@ import type { Machine } from "../machine.js";
 import { warmChase, warmChaseSeconds } from "../measuring/chase.js";
 import { Skipped } from "../measuring/measurement.js";
 import { CHAINS, type Chasing, chaseOf, hitChaseOf, innerCacheBytes, whereOf } from "./chases.js";
-import type { Probe } from "./probe.js";
+import { type Probe, twiceEach } from "./probe.js";
 import type { Timing } from "./settings.js";
 
-/** Few enough for any core's line fill buffers. */
-const CHAIN_COUNTS = [3, 1, 6, 2, 4];
-/** The share of the caches whose chase gives the time of an LLC hit. Any misses in it only widen the range. */
-const LLC_SHARE = 1 / 4;
+/** Few enough for any core's line fill buffers. Beside a single chain, other programs' misses would weigh too much. */
+const CHAIN_COUNTS = twiceEach([4, 2, 8, 3, 6]);
+/** The shares of the caches whose chases give the time of an LLC hit. A large set may miss, and a small one partly fits the L2. */
+const LLC_SHARES = [1 / 4, 1 / 8, 1 / 16];
+const TRIES = 8;
 
 export function chainsProbe(chasing: Chasing, timing: Timing, machine: Machine): Probe {
   const cpu = elementAt(chasing.cpus, 0);
   const large = chaseOf(chasing, timing, machine);
-  const [l2Bytes = Infinity, llcBytes] = [
-    innerCacheBytes(cpu, machine),
-    LLC_SHARE * cacheBytes(machine.topology, [cpu.id]),
-  ];
-  if (llcBytes < 2 * l2Bytes)
+  const l2Bytes = innerCacheBytes(cpu, machine) ?? Infinity;
+  const sizes = LLC_SHARES.map((share) => share * cacheBytes(machine.topology, [cpu.id])).filter(
+    (bytes) => bytes >= 2 * l2Bytes,
+  );
+  if (sizes.length === 0)
     throw new Skipped("It takes the time of an LLC hit, and sysfs reports no LLC that is large enough.");
   const sized = (bytes: number): ChaseLayout => layOutChase(cpu, bytes, "tlb-friendly", 1, { beside: large });
-  const [inL2, inLlc] = [sized(l2Bytes / 2), sized(llcBytes)];
+  const [inL2, inLlc] = [sized(l2Bytes / 2), sizes.map(sized)];
+  const demands = [large, inL2, ...inLlc];
   return {
     name: `${whereOf(chasing)} chase`,
     amounts: CHAIN_COUNTS,
-    roundSeconds: CHAIN_COUNTS.length * timing.seconds,
-    setUpSeconds: sumOf([large, inLlc, inL2], (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
-    demands: [large, inLlc, inL2],
+    roundSeconds: (CHAIN_COUNTS.length * timing.seconds) / 2,
+    setUpSeconds: sumOf(demands, (layout) => warmChaseSeconds(layout, machine) + timing.seconds),
+    demands,
     async open(bench) {
-      const timeOf = async (layout: ChaseLayout): Promise<number> =>
-        nsPerLoad(await (await warmChase(bench, layout)).run(timing.seconds));
+      // Other programs can only slow a chase down, so the fastest of several tries is taken.
+      const timeOf = async (layout: ChaseLayout): Promise<number> => {
+        const hits = await warmChase(bench, layout);
+        const times = [];
+        while (times.length < TRIES) times.push(nsPerLoad(await hits.run(timing.seconds / TRIES)));
+        return Math.min(...times);
+      };
       const l2Ns = await timeOf(inL2);
-      // The L2 may have held its share of the set.
-      const llcNs = l2Ns + ((await timeOf(inLlc)) - l2Ns) / (1 - l2Bytes / llcBytes);
+      let llcNs = Infinity;
+      // Each set gives an upper limit, if the L2 is taken to have held all of it that it could.
+      for (const layout of inLlc)
+        llcNs = Math.min(llcNs, l2Ns + ((await timeOf(layout)) - l2Ns) / (1 - l2Bytes / layout.bytesPerThread));
       const chase = await warmChase(bench, large);
       return {
         async run(chains, observer) {
-          const thread = await chase.run(timing.seconds, observer, chains);
+          const thread = await chase.run(timing.seconds / 2, observer, chains);
           const seenWithout = (unseenNs: number): number => Math.max(0, chains - unseenNs / nsPerLoad(thread));
           const [low, high, { socket }] = [seenWithout(llcNs), seenWithout(l2Ns), cpu];
           const inFlight = [
@@ -73,7 +82,9 @@ export function noMissesProbe(
   // Atomic operations do not overlap on x86, so more chains of them would only widen the range.
   const chains = toOwn ? 1 : CHAINS;
   const seconds = timing.seconds / 2;
-  const none = { socket: cpu.socket, term: CONTROL_TERM, low: 0, nominal: 0, high: MOST_STRAY * chains };
+  // Less the idle level, the count may also come out below 0.
+  const stray = MOST_STRAY * chains;
+  const none = { socket: cpu.socket, term: CONTROL_TERM, low: -stray, nominal: 0, high: stray };
   return {
     name: `chase of ${kind}`,
     amounts: CONTROL_SAMPLES,

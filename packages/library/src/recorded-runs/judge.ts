@@ -46,6 +46,10 @@ function checkOf(
   tolerance: number | undefined,
 ): FormulaSamples {
   const { name, measures: quantity } = formulaSpec;
+  if (quantity === "none" || formulaSpec.destination !== undefined)
+    throw new InputError(
+      `Recorded runs cannot test "${name}" by "like", "relations" or "destination". Give only "measures", with one of: ${JUDGED.join(", ")}.`,
+    );
   checkRecordable(quantity);
   const recorded = [...mostBoxes.keys()];
   const formula = overRecordedEvents(inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity), recorded);
