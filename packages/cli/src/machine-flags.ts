@@ -28,3 +28,16 @@ export function machineOptionsOf(flags: MachineFlags): MachineOptions {
   };
   return { ...host, model };
 }
+
+/** These say how to measure, so they have no effect on recorded runs. */
+export const MEASURING_FLAGS = [
+  "budget",
+  "seconds",
+  "size",
+  "path",
+  "seed",
+  "noise",
+  "fault",
+  "trafficRules",
+  "force",
+] as const;

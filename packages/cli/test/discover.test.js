@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
@@ -81,18 +81,21 @@ describe("on recorded runs", () => {
     }
   });
 
-  it("a core's count of stores is left out, although it fits every kernel", async () => {
-    const text = readFileSync(fileOf(kernelsWith((_, written) => ({ STORES: written }))), "utf8");
-    const ofCores = text.replace(/.*,M1,.*\n/g, "").replaceAll(",M0,", ",core,");
-    expect(await fromRuns("dram.write", join(folderWith({ "a.csv": ofCores }), "a.csv"))).toMatchObject({
-      status: 1,
-      formulas: [],
-      warnings: [
-        expect.stringMatching(/^Core events are left out.*STORES/),
-        expect.stringContaining("No event counted"),
-      ],
-    });
-  });
+  it.each(["core", "cpu", "PMC0"])(
+    "a count of stores on the box %s is left out, although it fits every kernel",
+    async (box) => {
+      const text = readFileSync(fileOf(kernelsWith((_, written) => ({ STORES: written }))), "utf8");
+      const ofCores = text.replace(/.*,M1,.*\n/g, "").replaceAll(",M0,", `,${box},`);
+      expect(await fromRuns("dram.write", join(folderWith({ "a.csv": ofCores }), "a.csv"))).toMatchObject({
+        status: 1,
+        formulas: [],
+        warnings: [
+          expect.stringMatching(/^Core events are left out.*STORES/),
+          expect.stringContaining("No event counted"),
+        ],
+      });
+    },
+  );
 
   it("every formula that passes is listed with what tells it from the first, and an odd name is quoted", async () => {
     const kernels = kernelsWith((read) => ({ RD: read, "half lines (read)": 2 * read }));
@@ -151,6 +154,26 @@ describe("--save", () => {
     expect(existsSync(file)).toBe(false);
   });
 
+  it("an event of the user's with the same name is kept, and stops the save", async () => {
+    const text = "name: clx\nextends: clx\nevents:\n  CAS_COUNT_RD: uncore_imc/event=0x04,umask=0x01/\n";
+    const cwd = folderWith({ "a.yaml": text });
+    const args = ["discover", "dram.read", "--runs", fileOf(CAS), "--platform", "clx", "--save", "a.yaml"];
+    expect(await pmonInProcess(args, { cwd })).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/Rename yours/),
+    });
+    expect(readFileSync(join(cwd, "a.yaml"), "utf8")).toBe(text);
+  });
+
+  it("a saved file that is in use takes another quantity, keeps its mode, and tells of a loose tolerance", async () => {
+    const file = join(folderWith(), "a.yaml");
+    await save("dram.read", file);
+    chmodSync(file, 0o600);
+    expect(await save("dram.total", file, "--platform-file", file, "--tolerance", "20%")).toMatchObject({ status: 0 });
+    expect(readFileSync(file, "utf8")).toMatch(/DRAM_TOTAL.*tolerance of 20%.*DRAM_READ/s);
+    expect(statSync(file).mode & 0o777).toBe(0o600);
+  });
+
   it("on the E5-2600, a file's formula over the catalogue's events stands for its quantity", async () => {
     const text =
       "name: snbep\nextends: snbep\nmetrics:\n  MINE: { formula: HA.REQUESTS.READS * 64, measures: dram.read }\n";
@@ -200,7 +223,14 @@ it.each([
   [["dram.read", "--runs", "FILE", "--scan", "uncore_imc"], /--scan has no effect/],
   [["dram.read", "--runs", "FILE", "--events", "RPQ"], /No event matches.*The runs have: CAS_COUNT_RD/],
   [["dram.read", "--runs", "FILE", "--save", "a.yaml"], /Give --platform/],
-  [["dram.read", "--runs", "FILE", "--save", "a.yaml", "--platform", "zen2"], /how CAS_COUNT_RD is encoded/],
+  [
+    ["dram.read", "--runs", "FILE", "--save", "a.yaml", "--platform", "zen2"],
+    /^CAS_COUNT_RD \* 64 passed.*not be saved.*how CAS_COUNT_RD is encoded/,
+  ],
+  [
+    ["dram.read", "--runs", "FILE", "--save", "o/run.json", "--out", "o", "--platform", "clx"],
+    /would replace o\/run.json/,
+  ],
   [["link.data", "--runs", "FILE"], /cannot test link.data/],
 ])("discover %j is bad input", async (args, message) => {
   const given = args.map((arg) => (arg === "FILE" ? fileOf(CAS) : arg));

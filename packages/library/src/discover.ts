@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import {
   type Control,
   type Discovery as Search,
@@ -10,10 +11,10 @@ import {
   searchLive,
 } from "@pmon-bench/engine";
 import { choosePlatform, knownPlatforms } from "@pmon-bench/engine/counting";
-import type { Quantity } from "@pmon-bench/pmon-core";
+import { InputError, PmonError, type Quantity, formatNumber } from "@pmon-bench/pmon-core";
 import { type PlatformTarget, hostAsTarget, recordedAsTarget } from "./discovered/platform-target.js";
 import { type SavedPlatform, preparePlatformFile } from "./discovered/save-platform.js";
-import { type OutputOptions, prepareOutputFolder } from "./files/output-folder.js";
+import { type OutputOptions, pathsIn, prepareOutputFolder } from "./files/output-folder.js";
 import { writeRun } from "./files/save-run.js";
 import { readKnownRuns } from "./recorded-runs/known-runs.js";
 import { searchRecorded } from "./recorded-runs/search.js";
@@ -37,17 +38,31 @@ export interface Discovery extends Search {
 
 async function withFiles(
   quantity: Quantity,
-  { save, out, overwrite }: SaveOptions,
+  { save, out, overwrite, tolerance }: SaveOptions & Pick<SearchOptions, "tolerance">,
   targetOf: () => PlatformTarget,
   search: () => Promise<Search>,
 ): Promise<Discovery> {
+  if (save !== undefined && out !== undefined && Object.values(pathsIn(resolve(out))).includes(resolve(save)))
+    throw new InputError(`The run would replace ${save}. Give --save another name.`);
   const saveFormula = save === undefined ? undefined : await preparePlatformFile(save, quantity, targetOf(), overwrite);
   const paths = out === undefined ? undefined : prepareOutputFolder(out, overwrite);
   const found = await search();
   const best = found.formulas.find(({ verdict }) => verdict === "pass");
-  const saved = best && saveFormula?.(best);
   if (paths && found.run) await writeRun(found.run, paths);
-  return { ...found, saved: saved ?? null };
+  const unwritten =
+    paths && !found.run ? [`No formula was worth validating, so nothing was written to ${out ?? ""}.`] : [];
+  const result = { ...found, warnings: [...found.warnings, ...unwritten] };
+  if (!best || !saveFormula) return { ...result, saved: null };
+  const loosened =
+    tolerance === undefined ? [] : [`It was validated with a tolerance of ${formatNumber(100 * tolerance)}%.`];
+  try {
+    return { ...result, saved: saveFormula({ ...best, notes: [...best.notes, ...loosened] }) };
+  } catch (error) {
+    // The search may have taken minutes, so its result must not go with the error.
+    if (error instanceof PmonError)
+      error.message = `${best.formula} passed for ${quantity}, and could not be saved. ${error.message}`;
+    throw error;
+  }
 }
 
 /** Finds the simplest formulas that measure a quantity such as "dram.read", and validates each. */

@@ -46,7 +46,7 @@ function describeMiss(rows: readonly Row[], terms: readonly SumTerm[], slack: nu
 
 function attempt(rows: readonly Row[], profiles: readonly EventProfile[], problem: SearchProblem): Attempt[] {
   const counted = rows.filter((row) => profiles.every((profile) => !Number.isNaN(countsIn([row], profile)[0])));
-  if (!counted.some(({ nominal }) => nominal > 0)) return [];
+  if (counted.length < profiles.length || !counted.some(({ nominal }) => nominal > 0)) return [];
   const counts = new Matrix(profiles.map((profile) => countsIn(counted, profile))).transpose();
   // Two events may count alike, and only the singular value decomposition then has a solution.
   const solved = solve(counts, Matrix.columnVector(counted.map(({ nominal }) => nominal)), true).to1DArray();

@@ -3,7 +3,7 @@ import { parseNumber, parseTolerance } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library";
 import { InputError, parseDuration } from "@pmon-bench/pmon-core";
 import { flagOf, given, parseSeconds, parseSizeOrAuto } from "../flags.js";
-import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
+import { MEASURING_FLAGS, type MachineFlags, machineOptionsOf } from "../machine-flags.js";
 import { rethrowForFlags } from "../option-errors.js";
 import { describeDiscovery } from "../terminal/discovery-summary.js";
 import { print, printJson, warn } from "../terminal/output.js";
@@ -24,19 +24,7 @@ export interface DiscoverFlags extends MachineFlags, library.SaveOptions {
   json?: boolean;
 }
 
-/** These say how to measure, and recorded runs have been measured already. */
-const LIVE_FLAGS = [
-  "scan",
-  "budget",
-  "seconds",
-  "size",
-  "path",
-  "seed",
-  "noise",
-  "fault",
-  "trafficRules",
-  "force",
-] as const;
+const LIVE_FLAGS = ["scan", ...MEASURING_FLAGS] as const;
 
 function search(quantity: string, flags: DiscoverFlags): Promise<library.Discovery> {
   const { events, exclude, save, out, overwrite, runs, platform, platformFile } = flags;

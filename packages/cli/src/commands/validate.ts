@@ -13,7 +13,7 @@ import {
   parseDuration,
 } from "@pmon-bench/pmon-core";
 import { flagOf, given, parseSeconds, parseSizeOrAuto } from "../flags.js";
-import { type MachineFlags, machineOptionsOf } from "../machine-flags.js";
+import { MEASURING_FLAGS, type MachineFlags, machineOptionsOf } from "../machine-flags.js";
 import { rethrowForFlags } from "../option-errors.js";
 import { formatJunit, isJunit } from "../terminal/junit.js";
 import { print, printJson, warn } from "../terminal/output.js";
@@ -87,21 +87,7 @@ function optionsOf(
   };
 }
 
-/** These say how to measure, and recorded runs have been measured already. */
-const LIVE_FLAGS = [
-  "strength",
-  "like",
-  "destination",
-  "budget",
-  "seconds",
-  "size",
-  "path",
-  "seed",
-  "noise",
-  "fault",
-  "trafficRules",
-  "force",
-] as const;
+const LIVE_FLAGS = ["strength", "like", "destination", ...MEASURING_FLAGS] as const;
 
 function validateRecorded(
   names: readonly string[],

@@ -86,7 +86,8 @@ export class Confirmation {
       experiments: runs.flatMap(({ experiments }) => experiments),
       steps: runs.flatMap(({ steps }) => steps),
     };
-    const silence = run ? [] : ["No event counted enough under the kernels to be part of a formula."];
+    const silence =
+      run || this.#warnings.length > 0 ? [] : ["No event counted enough under the kernels to be part of a formula."];
     return { ...concludeSearch(this.#judged), run: run ?? null, warnings: unique([...this.#warnings, ...silence]) };
   }
 }

@@ -1,6 +1,6 @@
 // Finds a quantity's formulas on this host or on the model.
 import { type KernelProfile, Screen, type SearchProblem, slackFor } from "@pmon-bench/analysis";
-import { plural, unique } from "@pmon-bench/pmon-core";
+import { groupBy, plural, unique } from "@pmon-bench/pmon-core";
 import type { Machine } from "../machine.js";
 import type { Control } from "../progress.js";
 import { Budget } from "./budget.js";
@@ -59,9 +59,9 @@ class LiveSearch {
   }
 
   #withoutWork(candidates: Candidate[]): Candidate[] {
-    if (this.plan.kernels.exposesWork || !candidates.some(({ followsTasks }) => followsTasks)) return candidates;
+    if (this.plan.kernels.exposesWork) return candidates;
     this.#warnings.push(
-      "Core and software events are left out. Sysfs reports no LLC that a control could stay in, so a count of instructions would pass for traffic.",
+      "Sysfs reports no LLC that is large enough beside the L2 for a control to stay in. So a formula that also counts LLC hits may pass. Core and software events are left out, since a count of instructions would pass too.",
     );
     return candidates.filter(({ followsTasks }) => !followsTasks);
   }
@@ -153,6 +153,13 @@ class LiveSearch {
     const { warnings, ...confirmed } = confirmation.conclude();
     const { refusals } = this.#counting;
     const skipped = new Set([...this.#unscreened, ...this.#unfitted].flat());
+    const [commonest] = [
+      ...groupBy([...refusals], ([{ event }, reason]) => reason.replaceAll(event, "")).values(),
+    ].sort((a, b) => b.length - a.length);
+    if (commonest && !confirmation.hasPass)
+      this.#warnings.push(
+        `${plural(refusals.size, "event")} could not be counted, such as ${commonest[0][0].event}. ${commonest[0][1]}`,
+      );
     if (skipped.size > 0)
       this.#warnings.push(
         `The budget ran out with ${plural(skipped.size, "event")} still to count, so a formula may have been missed. Raise --budget, or narrow the events.`,

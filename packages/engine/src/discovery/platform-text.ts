@@ -1,5 +1,5 @@
 // The text of a platform file that holds a discovered formula.
-import type { NamedMetric, Quantity } from "@pmon-bench/pmon-core";
+import { InputError, type NamedMetric, type Quantity } from "@pmon-bench/pmon-core";
 import { Document, isMap, parseDocument } from "yaml";
 
 export interface PlatformAddition {
@@ -20,7 +20,14 @@ export function withDiscoveredMetric(
   { identity, events, metric }: PlatformAddition,
 ): string {
   const document: Document = earlier === undefined ? new Document(identity) : parseDocument(earlier);
-  for (const [name, encoding] of Object.entries(events)) document.setIn(["events", name], encoding);
+  for (const [name, encoding] of Object.entries(events)) {
+    const own = document.getIn(["events", name]);
+    if (typeof own === "string" && own !== encoding)
+      throw new InputError(
+        `The platform file defines ${name} as ${own}, and the formula needs it to be ${encoding}. Rename yours, or give --save another name.`,
+      );
+    document.setIn(["events", name], encoding);
+  }
   const name = discoveredMetricName(metric.measures);
   const metrics = document.get("metrics");
   const added = document.createPair(name, metric);

@@ -48,7 +48,7 @@ export function writeTextFile(wanted: string, text: string): void {
       return;
     }
     try {
-      writeFileSync(draft, text, { flush: true });
+      writeFileSync(draft, text, { flush: true, mode: existing?.mode });
       renameSync(draft, path);
     } finally {
       rmSync(draft, { force: true });

@@ -21,6 +21,8 @@ export const CHAINS = 4;
 export const REFILL_SHARE = 0.25;
 /** A set that is to stay cached is this much smaller than the caches. */
 const CACHED_SHARE = 1 / 16;
+/** Where that would hardly exceed a large L2, as from Skylake on, it may take up to this share. */
+const SNUG_SHARE = 1 / 9;
 
 /** A chase that misses every cache. */
 export function chaseOf({ cpus, memory }: Chasing, { size }: Timing, machine: Machine): ChaseLayout {
@@ -35,8 +37,8 @@ export const whereOf = ({ memory }: Chasing): string => (memory === undefined ? 
 
 /** The size of a set that misses a core's private caches and fits the LLC. Undefined if sysfs reports no such LLC. */
 export function cachedBytes(cpu: Cpu, machine: Machine): number | undefined {
-  const [bytes, inner] = [CACHED_SHARE * cacheBytes(machine.topology, [cpu.id]), innerCacheBytes(cpu, machine)];
-  return inner !== undefined && bytes >= 2 * inner ? bytes : undefined;
+  const [caches, inner = Infinity] = [cacheBytes(machine.topology, [cpu.id]), innerCacheBytes(cpu, machine)];
+  return [CACHED_SHARE * caches, Math.min(3 * inner, SNUG_SHARE * caches)].find((bytes) => bytes >= 2 * inner);
 }
 
 /** The size of the cache before the LLC. */
@@ -44,17 +46,14 @@ export function innerCacheBytes({ id }: Cpu, { topology }: Machine): number | un
   return topology.caches.filter(({ cpus }) => cpus.includes(id)).at(-2)?.bytes;
 }
 
-/** Beside a large L2, a set that hits in the LLC may instead be this many times the L2, up to this share of the caches. */
-const SNUG = { timesInner: 3, mostShare: 1 / 6 };
-
 /** A chase that misses a core's private caches and hits in the LLC. */
 export function hitChaseOf(
   cpu: Cpu,
   machine: Machine,
   where: Pick<ChaseLayout, "memory" | "beside"> = {},
 ): ChaseLayout {
-  const bytes = cachedBytes(cpu, machine) ?? SNUG.timesInner * (innerCacheBytes(cpu, machine) ?? Infinity);
-  if (bytes > SNUG.mostShare * cacheBytes(machine.topology, [cpu.id]))
+  const bytes = cachedBytes(cpu, machine);
+  if (bytes === undefined)
     throw new Skipped(
       "It takes a working set that misses the L2 and fits the LLC, and sysfs reports no LLC that is large enough.",
     );

@@ -12,6 +12,7 @@ import {
   hex,
   isUncorePmu,
   pmuFamily,
+  unique,
 } from "@pmon-bench/pmon-core";
 import { plainName } from "@pmon-bench/recordings";
 
@@ -76,7 +77,8 @@ function encodingOfRecorded(event: string, { name: platform, events = {} }: Plat
   const found = Object.entries(events).filter(([name]) =>
     [name, name.replace(/^UNC_[A-Z\d]+_/, "")].some((spelling) => plainName(spelling) === plainName(event)),
   );
-  if (found[0] && found.length === 1) return found[0][1];
+  // An earlier save may have added the same event under its recorded name.
+  if (found[0] && unique(found.map(([, encoding]) => encoding)).length === 1) return found[0][1];
   throw new InputError(
     `Recorded runs do not say how ${event} is encoded, and the platform ${platform} has no one event of that name. Leave out --save, and add the event and the formula to a platform file yourself.`,
   );

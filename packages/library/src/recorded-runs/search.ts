@@ -53,6 +53,9 @@ function boxesOf({ runs }: KnownRuns): Map<string, string> {
   );
 }
 
+/** A core's counters, as pmon, perf and LIKWID name them. */
+const CORE_PMU = new RegExp(`^(${CORE_BOX}|cpu(_\\w+|\\d+)?|(PMC|FIXC)\\d*|armv\\d_\\w+|software)$`, "i");
+
 /**
  * Recorded kernels all stream from DRAM, so none does the same work without the traffic. A core's count of loads or
  * stores would fit them as well as a count of traffic does.
@@ -67,7 +70,7 @@ function chooseEvents(
   checkPatterns(all.flatMap(spellingsOf), [...events, ...exclude], `The runs have: ${listed(all)}.`);
   const wanted = all.filter((event) => isWanted(spellingsOf(event), { events, exclude }));
   if (wanted.length === 0) throw new InputError("The patterns leave no event to try. Exclude fewer.");
-  const ofCores = wanted.filter((event) => boxes.get(event)?.toLowerCase() === CORE_BOX);
+  const ofCores = wanted.filter((event) => CORE_PMU.test(boxes.get(event) ?? ""));
   const warning = `Core events are left out, since recorded runs have no control that tells a count of work from one of traffic: ${listed(ofCores)}.`;
   return { events: wanted.filter((event) => !ofCores.includes(event)), warnings: ofCores.length > 0 ? [warning] : [] };
 }
