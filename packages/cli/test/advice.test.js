@@ -20,6 +20,7 @@ const COMMANDS = buildProgram(() => undefined).commands;
 const PRINTED_BY = [
   [/^cli\/src\/dimm-peak/, ["run", "report", "fleet"]],
   [/^cli\/src\/commands\/(\w+)/, (command) => [command]],
+  [/^(\w+\/src\/discover|cli\/src\/terminal\/discovery)/, ["discover"]],
   [/^cli\/src\/fleet/, ["fleet"]],
   [/^cli\/src\/(machine-flags|results-folder)/, ["run"]],
   [/^(recordings\/src\/runs|library\/src\/recorded-runs)/, ["validate"]],
@@ -106,7 +107,7 @@ async function faultsOf(message, printers) {
 }
 
 it.each([
-  ["Run `pmon discover dram.read`.", /unknown command/],
+  ["Run `pmon divine dram.read`.", /unknown command/],
   ["Run `pmon doctor --fix`.", /unknown option/],
   ["See `pmon list boxes`.", /Unknown list/],
   ["Write uncore_imc, and add --per-box.", /--per-box is not for validate, run/],

@@ -56,6 +56,7 @@ it("a budget that runs out is reported with the number of events left", async ()
   expect(found).toMatchObject({ formulas: [], run: null });
   expect(found.search.skipped).toBeGreaterThan(0);
   expect(found.warnings).toEqual([
+    expect.stringMatching(/^\d+ events could not be counted, such as cycles.*never had a counter/),
     expect.stringContaining(`The budget ran out with ${found.search.skipped} events`),
     expect.stringContaining("No event counted enough"),
   ]);

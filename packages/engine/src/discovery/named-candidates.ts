@@ -70,7 +70,7 @@ export function namedCandidates(
   checkPatterns(
     named.flatMap(({ names }) => names),
     [...settings.events, ...(settings.scan.length > 0 ? [] : settings.exclude)],
-    `\`pmon list events${target.model ? " --platform snbep" : ""}\` shows their names.`,
+    target.model ? "`pmon list events --platform snbep` shows their names." : "`pmon list events` shows their names.",
   );
   const encode = (events: readonly Named[]): (Candidate | PmonError)[] =>
     events.map(({ event, description }) => {
