@@ -10,7 +10,7 @@ it.skipIf(hostCan("Memory-controller counters"))(
     const folder = folderWith({ "tiny.yaml": "steps: [{ measure: latency, to: 8KiB }]" });
     const { stdout } = await pmonInProcess(["run", join(folder, "tiny.yaml"), "--out", folder, "--also-model"]);
     expect(stdout).toMatch(
-      /measured on this host: +\S+report.html\n.*\nReport, simulated \(\d+ pass, 1 unsupported\): +\S+simulated\/report.html/,
+      /measured on this host: +\S+report.html\n.*\nReport, simulated \(\d+ pass, 3 consistent, 1 unsupported\): +\S+simulated\/report.html/,
     );
     const sources = ["run.json", "simulated/run.json"].map(
       (name) => JSON.parse(readFileSync(join(folder, name), "utf8")).source,

@@ -81,8 +81,10 @@ async function measure(names: readonly string[], options: library.RunOptions & {
 /** This is a run of its own in a folder of its own, since no file mixes simulated with measured. */
 async function validateOnModel(out: string): Promise<{ verdicts: library.Verdict[] } & library.OutputPaths> {
   warn("This host has no uncore counters to validate, so the model's follow, in a second report.");
+  // A first look needs only the basic quantities, which take a third of the time of all metrics.
+  const basic = { name: "formulas", steps: [{ measure: "validation" as const }] };
   const simulated = await withProgress((control) =>
-    library.run("formulas", { backend: "model", out, overwrite: true, ...control }),
+    library.run(basic, { backend: "model", out, overwrite: true, ...control }),
   );
   return { verdicts: library.verdictsOf(simulated), ...library.pathsIn(out) };
 }

@@ -36,8 +36,9 @@ int main() {
   const Cycle cycle{reinterpret_cast<char*>(memory), 10'000, 4096, 4, 1};
   cycle.Link(alone);
   Histogram batches;
-  printf("chase: %s\n", cycle.Walk(5, 0, 128, batches, alone).work > 0 && cycle.WalkChains(5, 0, 6, alone).work > 0
-                            ? "right"
-                            : "wrong");
+  const bool is_right = cycle.Walk(5, 0, 128, batches, alone).work > 0 &&
+                        cycle.WalkChains(5, 0, 6, false, alone).work > 0 &&
+                        cycle.WalkChains(5, 0, 6, true, alone).work > 0;
+  printf("chase: %s\n", is_right ? "right" : "wrong");
   free(memory);
 }
