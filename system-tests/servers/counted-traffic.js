@@ -8,8 +8,10 @@ const DIRECTIONS = ["dram.read", "dram.write"];
 const FACTORS = [0.94, 1.06];
 
 // Each socket's CPU writes its own memory, which reads and writes every line once in a pass. A first pass is extra.
+// pmon's window also holds the start of the workload's shell, while Node's own threads may still run. That has added up to
+// 5 MB of writes that perf does not see, which this many passes keep near 1%.
 const BUFFER_MIB = 32;
-const PASSES = [4, 8];
+const PASSES = [12, 16];
 
 // Socket 0 reads socket 1's memory. Linux's clearing of the pages and the first pass are two more reads of the buffer, and
 // the cleared lines cross the link once more when they are written back. Starting the program sends up to 12 MB over the
