@@ -8,8 +8,8 @@ const DIRECTIONS = ["dram.read", "dram.write"];
 const FACTORS = [0.94, 1.06];
 
 // Each socket's CPU writes its own memory, which reads and writes every line once in a pass. A first pass is extra.
-// pmon's window also holds the start of the workload's shell, while Node's own threads may still run. That has added up to
-// 5 MB of writes that perf does not see, which this many passes keep near 1%.
+// pmon's window also holds the start of the workload's shell, which is about 1 MB that perf does not see. If V8 collects
+// garbage just then, it is up to 7.5 MB on a socket. This many passes keep that below 1.5%.
 const BUFFER_MIB = 32;
 const PASSES = [12, 16];
 
