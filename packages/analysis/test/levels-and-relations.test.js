@@ -91,6 +91,23 @@ describe("misses in flight, beside a prefetcher that may double them", () => {
     expect([inFlight(1.8, 1), inFlight(2.2), inFlight(0.7)]).toEqual(["fail", "fail", "fail"]));
 });
 
+describe("misses in flight, where other programs add three during the kernels", () => {
+  const beside = (idle) =>
+    verdictOf("miss.inFlight", "OCCUPANCY / SECONDS / 1e6", 0.03, {
+      idle: idle.map((level) => windowOf({ OCCUPANCY: 1e6 * level })),
+      series: [2, 4, 8].map((chains) => ({
+        kernel: `${chains} chains`,
+        samples: samplesOf({ OCCUPANCY: 1e6 * (chains + 3) }, { expected: [term("chains", chains, chains, chains)] }),
+      })),
+    }).verdict;
+
+  it("are inconclusive if the idle windows vary enough to explain that", () =>
+    expect(beside([0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2])).toBe("inconclusive"));
+
+  it("fail if the idle windows are steady and lower, even with one burst among them", () =>
+    expect([beside(Array(10).fill(1)), beside([...Array(9).fill(1), 50])]).toEqual(["fail", "fail"]));
+});
+
 describe("relations", () => {
   const named = (formula) => ({ name: formula, formula });
   const FRACTION = { low: named("0"), high: named("1") };

@@ -13,7 +13,7 @@ import {
   sumOf,
   valueIn,
 } from "@pmon-bench/pmon-core";
-import { mean, median, quantile } from "simple-statistics";
+import { interquartileRange, mean, median, quantile } from "simple-statistics";
 import { MOST_HOST_ERROR } from "./cross-check.js";
 import { type Point, meanInterval } from "./fit.js";
 import type { Range } from "./kernel-verdict.js";
@@ -32,12 +32,16 @@ export interface LevelReading {
   unprefetched: Range;
   value: number | null;
   interval: Range | null;
+  /** The interval, if the background may also have been in a burst throughout. */
+  widest: Range | null;
 }
 
 type Background = (idle: number[]) => number;
 const USUAL: Background = median;
 /** As for a total, the kernel may have crowded the background out, or met it at its busiest. */
 const EXTREMES: Background[] = [() => 0, (idle) => quantile(idle, BUSY_QUANTILE)];
+/** Tukey's outer fence, which grows with the idle windows' spread and is not moved by a single outlier. */
+const IN_A_BURST: Background = (idle) => quantile(idle, 0.75) + 3 * interquartileRange(idle);
 
 /** Other programs add to an occupancy itself, and to each of the counts that a share is made of. */
 function readerLess(
@@ -115,7 +119,10 @@ function readingOf(
   // The known value varies a little between samples, which is no noise of the formula's.
   const centred = (points: readonly Point[]): number[] => points.map(({ x, y }) => y - x + nominal);
   const points = pointsLess(USUAL);
-  const ends = [points, ...EXTREMES.map(pointsLess)].flatMap((some) => meanInterval(centred(some)) ?? []);
+  const intervalUnder = (backgrounds: readonly Background[]): Range | null => {
+    const ends = backgrounds.flatMap((background) => meanInterval(centred(pointsLess(background))) ?? []);
+    return points.length > 1 ? [Math.min(...ends), Math.max(...ends)] : null;
+  };
   const unprefetched: Range = [meanOf("low", false), meanOf("high", false)];
   return {
     kernel,
@@ -126,7 +133,8 @@ function readingOf(
     known: [unprefetched[0] + prefetched * meanOf("low", true), unprefetched[1] + prefetched * meanOf("high", true)],
     unprefetched,
     value: points.length > 0 ? mean(centred(points)) : null,
-    interval: points.length > 1 ? [Math.min(...ends), Math.max(...ends)] : null,
+    interval: intervalUnder([USUAL, ...EXTREMES]),
+    widest: intervalUnder([USUAL, ...EXTREMES, IN_A_BURST]),
   };
 }
 

@@ -64,19 +64,24 @@ function sweepOf(
   return { ...judgePoints({ kernel: "all settings", socket: null, control: false, points, allowed }), verdict };
 }
 
+/** One burst of other traffic can cover all of a setting's few samples, so a setting fails only if that cannot explain it. */
+function comparisonOf(reading: LevelReading, check: FormulaSamples): ComparisonVerdict {
+  const { kernel, label, value, interval, widest, nominal, known } = reading;
+  const allowed = widened(known, check);
+  return compared({
+    test: "known value",
+    label,
+    kernels: [kernel],
+    value,
+    interval: outcomeOf(interval, allowed) === "fail" ? widest : interval,
+    expected: nominal,
+    allowed,
+  });
+}
+
 export function judgeLevels(check: FormulaSamples): Judgement {
   const readings = levelReadings(check);
-  const comparisons = readings.map(({ kernel, label, value, interval, nominal, known }) =>
-    compared({
-      test: "known value",
-      label,
-      kernels: [kernel],
-      value,
-      interval,
-      expected: nominal,
-      allowed: widened(known, check),
-    }),
-  );
+  const comparisons = readings.map((reading) => comparisonOf(reading, check));
   // The highest setting shows an error of scale best.
   const decisive = worstOf(comparisons.toReversed());
   const isDead = wasCounted(check) && readings.every(({ points }) => points.length === 0);
