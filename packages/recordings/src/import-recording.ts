@@ -1,10 +1,8 @@
 import { type Declared, InputError, type Platform, type Run, type StepOf } from "@pmon-bench/pmon-core";
-import { type Format, type ImportSettings, LineError } from "./format.js";
-import { FORMATS } from "./formats/index.js";
+import { CounterReader, type Counts } from "./counter-reader.js";
+import { type ImportSettings, LineError } from "./format.js";
 import { readLines } from "./lines.js";
 import { recordedHost } from "./recorded-host.js";
-import { summarize } from "./summarize.js";
-import { Tally } from "./tally.js";
 
 export interface ImportOptions extends ImportSettings {
   /** The processor that the recording is from, which decides what raw event codes mean. */
@@ -27,48 +25,18 @@ export type ImportedRun = Pick<Run, "source" | "backend" | "seconds" | "host" | 
   steps: [StepOf<"recording">];
 };
 
-const NAMES_A_COUNTER =
-  /cas_c(ount|md)|uncore_\w+\/|(amd_(umc|df)|arm_(cmn|dmc620)|ali_drw|hisi_sccl)\w*\/|\bunc_[a-z]+_|dram_channel|MB\/s\)/i;
-const IS_COMMAND_OR_HEADING = /\b(perf|likwid-perfctr) |Performance counter stats|^\s*#/;
-/** Longer lines are skipped without a warning. Only tables of hundreds of threads and JSON on one line are longer. */
-const LONGEST_PLAIN_LINE = 2000;
-
-function noteUnreadCounter(line: string, number: number, { notes }: Tally): void {
-  if (line.length > LONGEST_PLAIN_LINE || !NAMES_A_COUNTER.test(line) || IS_COMMAND_OR_HEADING.test(line)) return;
-  notes.addCase(
-    "unread",
-    () =>
-      `Line ${number} names a counter but is left out, as it is cut short, mixed with other output or of another format: ${JSON.stringify(line.trim().slice(0, 100))}.`,
-  );
-}
-
-function noCounts(path: string, format: Format | undefined, tally: Tally): InputError {
-  const remedy =
-    format && tally.clock > 0
-      ? `Its last window ends at ${tally.clock} s. Check --from and --to.`
-      : `pmon reads these formats: ${FORMATS.map(({ description }) => description).join(", ")}.`;
-  return new InputError([`Found no counts in ${path}. ${remedy}`, ...tally.notes.list()].join("\n"));
-}
-
-/**
- * Reads the output of perf, PCM or LIKWID from a file, or from standard input if `path` is "-". The first line that a
- * format recognises decides the format, so the measured program's output may come before and between the counts.
- */
+/** Reads the output of perf, PCM or LIKWID from a file, or from standard input if `path` is "-". */
 export async function importRecording(path: string, options: ImportOptions = {}): Promise<ImportedRun> {
   const { from = -Infinity, to = Infinity, expect = [], mix, tolerance, onProgress, signal } = options;
   if (from >= to) throw new InputError("--to must be later than --from.");
   signal?.throwIfAborted();
   const file = path.slice(path.lastIndexOf("/") + 1);
   const label = `Importing ${file}`;
-  const tally = new Tally(options.platform, [from, to]);
-  const candidates = FORMATS.map((Reader) => new Reader(tally, options));
-  let format: Format | undefined;
+  const counters = new CounterReader(options, options.platform, [from, to]);
   const take = (line: string, number: number): void => {
-    const isTaken = format
-      ? format.take(line, number)
-      : (format = candidates.find((candidate) => candidate.take(line, number))) !== undefined;
-    if (!isTaken) noteUnreadCounter(line, number, tally);
+    counters.take(line, number);
   };
+  let counts: Counts | undefined;
   try {
     for (const { fraction } of readLines(path, take, "pmon import")) {
       onProgress?.({ label, fraction });
@@ -76,20 +44,20 @@ export async function importRecording(path: string, options: ImportOptions = {})
       await new Promise(setImmediate);
       signal?.throwIfAborted();
     }
-    format?.finish();
+    counts = counters.finish();
   } catch (error) {
     throw error instanceof LineError ? new InputError(`${path}:${error.line}: ${error.message}`) : error;
   }
-  if (!format || tally.series.size === 0) throw noCounts(path, format, tally);
+  if (!counts) throw counters.refusal(path, []);
 
-  const summary = summarize(tally);
+  const { recording, processor, platform } = counts;
   const declared = mix ? [...expect, mix] : [...expect];
   return {
     source: "imported",
-    backend: format.name,
-    seconds: summary.seconds ?? 0,
-    host: recordedHost(tally.processor, tally.platform),
+    backend: recording.format,
+    seconds: recording.seconds ?? 0,
+    host: recordedHost(processor, platform),
     experiments: [],
-    steps: [{ type: "recording", experiment: "import", file, format: format.name, ...summary, declared, tolerance }],
+    steps: [{ type: "recording", experiment: "import", file, ...recording, declared, tolerance }],
   };
 }
