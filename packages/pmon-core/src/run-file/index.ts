@@ -3,6 +3,7 @@ import { InputError, errorMessage } from "../errors.js";
 import { bytes, hostSchema } from "./host.js";
 import { stepSchema } from "./steps.js";
 
+export type * from "./benchmark.js";
 export type * from "./checks.js";
 export type * from "./drive.js";
 export type * from "./host.js";

@@ -25,6 +25,8 @@ export const histogram = z
 
 export const memoryPlace = z.union([id, z.literal("interleaved")]);
 
+export const mix = z.object({ name: z.string(), readShare: z.number().min(0).max(1), nonTemporal: z.boolean() });
+
 export const pages = z
   .object({
     baseBytes: bytes,
@@ -94,6 +96,7 @@ export const countedMetric = z
 export type ThreadSpan = z.infer<typeof threadSpan>;
 export type Histogram = z.infer<typeof histogram>;
 export type MemoryPlace = z.infer<typeof memoryPlace>;
+export type Mix = z.infer<typeof mix>;
 export type Pages = z.infer<typeof pages>;
 export type Count = z.infer<typeof count>;
 export type CountedWindow = z.infer<typeof countedWindow>;

@@ -1,9 +1,19 @@
 import { z } from "zod";
+import { benchmark } from "./benchmark.js";
 import { check, formulaSamples } from "./checks.js";
 import { drive } from "./drive.js";
 import { bytes, id } from "./host.js";
 import { recording } from "./recording.js";
-import { countedMetric, countedWindow, histogram, memoryPlace, pages, threadSpan, observedTraffic } from "./samples.js";
+import {
+  countedMetric,
+  countedWindow,
+  histogram,
+  memoryPlace,
+  mix,
+  pages,
+  threadSpan,
+  observedTraffic,
+} from "./samples.js";
 
 const trials = z.array(z.object({ variant: z.string(), bytesPerSecond: z.array(z.number()) }));
 
@@ -50,8 +60,6 @@ const countedKernel = z.object({
 
 const nodeCell = z.tuple([id, memoryPlace]);
 const nodePair = z.object({ cpuNode: id, memory: memoryPlace, bandwidth: bandwidthPoint, latency: latencyPoint });
-
-const mix = z.object({ name: z.string(), readShare: z.number().min(0).max(1), nonTemporal: z.boolean() });
 
 const loadedPoint = z.object({
   offeredBytesPerSecond: z
@@ -147,6 +155,7 @@ export const stepSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("core-to-core"), ...origin, pairs: z.array(cpuPair).min(1) }),
   z.object({ type: z.literal("dma"), ...origin, subjects, drive, points: z.array(dmaPoint).min(1) }),
   z.object({ type: z.literal("recording"), ...origin, ...recording.shape }),
+  z.object({ type: z.literal("benchmark"), ...origin, ...benchmark.shape }),
   z.object({ type: z.literal("skipped"), ...origin, measure: z.string(), reason: z.string() }),
   z.object({ type: z.literal("failed"), ...origin, measure: z.string(), reason: z.string() }),
 ]);
@@ -159,7 +168,6 @@ export type CountedKernel = z.infer<typeof countedKernel>;
 /** A CPU node and a place for its memory. */
 export type NodeCell = z.infer<typeof nodeCell>;
 export type NodePair = z.infer<typeof nodePair>;
-export type Mix = z.infer<typeof mix>;
 export type LoadedPoint = z.infer<typeof loadedPoint>;
 export type LoadedCurve = z.infer<typeof loadedCurve>;
 export type CpuPair = z.infer<typeof cpuPair>;
