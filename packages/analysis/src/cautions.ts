@@ -58,6 +58,7 @@ export function cautionsOf(run: Run): string[] {
   );
   return [
     run.unfinished !== undefined && `This run is partial. It ended with: ${run.unfinished}`,
+    ...run.steps.flatMap((step) => (step.type === "benchmark" ? step.warnings : [])),
     ...(uncore.warnings ?? []),
     ...unsupportedMetrics.map(({ name, detail, remedy }) => `Not counted: ${name}. ${detail} ${remedy ?? ""}`.trim()),
     virtual && "This is a virtual machine: other guests share its caches and memory, and page walks take longer.",

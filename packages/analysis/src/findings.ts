@@ -1,33 +1,22 @@
 // What looks wrong with a server, with the evidence.
-import {
-  type NodePair,
-  type Run,
-  formatNumber,
-  formatRate,
-  groupBy,
-  homeOfNode,
-  isGivenPeak,
-  sumOf,
-  unique,
-} from "@pmon-bench/pmon-core";
+import { type Run, formatNumber, formatRate, groupBy, homeOfNode, sumOf, unique } from "@pmon-bench/pmon-core";
 import { median } from "simple-statistics";
+import { benchmarkTablesOf, isLocal } from "./benchmarks/results.js";
 import { type Channel, channelTrafficOf } from "./channels.js";
-import { dimmPeakOf } from "./dimm-peak.js";
 import { linkWarnings } from "./dma.js";
-import { failuresOf } from "./failures.js";
-import { bandwidthSets, fastest, reachesMemory } from "./points.js";
-import { type Spread, bandwidthOf, latencyOf } from "./spread.js";
+import { compareWithPublished } from "./published/compare.js";
+import { type Spread, bandwidthOf, latencyOf, spreadOf } from "./spread.js";
 
-interface Finding {
-  kind: "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "link";
+export interface Finding {
+  kind: "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "above-peak" | "high-latency" | "link";
   text: string;
 }
 
 const IDLE_SHARE = 0.02;
 const LOPSIDED = 0.2;
 const ASYMMETRIC = 0.1;
-/** A healthy server reaches 70% to 90% of its DIMMs' peak. */
-const FAR_BELOW_PEAK = 0.55;
+/** One reading of a sound node's idle latency can be a fifth too high. */
+const ASYMMETRIC_IN_ONE_READING = 0.25;
 /** Below this, a socket's traffic is background, which need not be spread evenly. */
 const BUSY_BYTES_PER_SECOND = 1e9;
 
@@ -78,62 +67,61 @@ function channelFindings(run: Run): Finding[] {
   });
 }
 
-function socketFindings({ steps, host: { topology } }: Run): Finding[] {
-  const local = steps
-    .flatMap((step) => (step.type === "numa" ? step.pairs : []))
-    .filter(({ cpuNode, memory }) => cpuNode === memory);
-  const compare = (
-    name: string,
-    pairs: readonly NodePair[],
-    spreadIn: (pair: NodePair) => Spread,
-    format: (value: number) => string,
-  ): Finding[] => {
-    const ranked = pairs.map((pair) => ({ node: pair.cpuNode, ...spreadIn(pair) })).sort((a, b) => a.median - b.median);
-    const [low, high] = [ranked[0], ranked.at(-1)];
-    if (!low || !high || low.high >= high.low || low.median > (1 - ASYMMETRIC) * high.median) return [];
-    const at = ({ node, median: value }: typeof low): string =>
-      `${format(value)} on node ${node} (socket ${homeOfNode(topology, node).sockets.join()})`;
-    return [
-      {
-        kind: "asymmetric-sockets",
-        text: `Unequal nodes: local ${name} is ${at(low)} and ${at(high)}, and their samples do not overlap. Compare their DIMMs and BIOS settings.`,
-      },
-    ];
+type NodeSpread = Spread & { node: number };
+
+function unequalNodes(run: Run, name: "bandwidth" | "latency", nodes: NodeSpread[], least = ASYMMETRIC): Finding[] {
+  const ranked = nodes.toSorted((a, b) => a.median - b.median);
+  const [low, high] = [ranked[0], ranked.at(-1)];
+  if (!low || !high || low.high >= high.low || low.median > (1 - least) * high.median) return [];
+  const at = ({ node, median: value }: NodeSpread): string => {
+    const { sockets } = homeOfNode(run.host.topology, node);
+    return `${name === "bandwidth" ? formatRate(value) : `${formatNumber(value)} ns`} on node ${node}${sockets.length > 0 ? ` (socket ${sockets.join()})` : ""}`;
   };
-  const mostThreads = Math.max(...local.map(({ bandwidth }) => bandwidth.cpus.length));
-  return [
-    ...compare(
-      "bandwidth",
-      local.filter(({ bandwidth }) => bandwidth.cpus.length === mostThreads),
-      ({ bandwidth }) => bandwidthOf(bandwidth),
-      formatRate,
-    ),
-    ...compare(
-      "latency",
-      local,
-      ({ latency }) => latencyOf(latency),
-      (ns) => `${formatNumber(ns)} ns`,
-    ),
-  ];
+  const advice =
+    run.source === "imported"
+      ? ". Compare their DIMMs, numbers of cores and BIOS settings."
+      : ", and their samples do not overlap. Compare their DIMMs and BIOS settings.";
+  return [{ kind: "asymmetric-sockets", text: `Unequal nodes: local ${name} is ${at(low)} and ${at(high)}${advice}` }];
 }
 
-function peakFindings(run: Run): Finding[] {
-  // The fastest kernel may be one that failed.
-  if (failuresOf(run, "bandwidth").length > 0) return [];
-  const { topology } = run.host;
-  const cores = unique(topology.cpus.map(({ core }) => core)).length;
-  const best = fastest(
-    bandwidthSets(run)
-      .flatMap(({ points }) => points)
-      .filter((point) => point.cpus.length >= cores && reachesMemory(point, topology)),
-  );
-  const peak = dimmPeakOf(run);
-  if (!best || !peak) return [];
-  const rate = bandwidthOf(best).median;
-  if (rate >= FAR_BELOW_PEAK * peak.bytesPerSecond) return [];
-  const given = isGivenPeak(peak) ? " Check too that the given peak counts channels, not DIMMs." : "";
-  const text = `Far below the DIMMs' peak: all cores reached ${formatRate(rate)} with ${best.kernel}, which is ${percent(rate / peak.bytesPerSecond)} of ${formatRate(peak.bytesPerSecond)} (${peak.basis}). Check the DIMM population and the power profile; few cores may also be too few to fill the channels.${given}`;
-  return [{ kind: "below-peak", text }];
+function socketFindings(run: Run): Finding[] {
+  const local = run.steps
+    .flatMap((step) => (step.type === "numa" ? step.pairs : []))
+    .filter(({ cpuNode, memory }) => cpuNode === memory);
+  const mostThreads = Math.max(...local.map(({ bandwidth }) => bandwidth.cpus.length));
+  const rates = local
+    .filter(({ bandwidth }) => bandwidth.cpus.length === mostThreads)
+    .map(({ cpuNode, bandwidth }) => ({ node: cpuNode, ...bandwidthOf(bandwidth) }));
+  const times = local.map(({ cpuNode, latency }) => ({ node: cpuNode, ...latencyOf(latency) }));
+  return [...unequalNodes(run, "bandwidth", rates), ...unequalNodes(run, "latency", times)];
+}
+
+function importedSocketFindings(run: Run): Finding[] {
+  const matrices = benchmarkTablesOf(run).filter(({ kind, restrictions }) => kind === "numa" && restrictions.length === 0);
+  const first = (name: "bandwidth" | "latency", key: "bytesPerSecond" | "nsPerLoad", least: number): Finding[] =>
+    matrices
+      .flatMap(({ results }) => {
+        const nodes = results
+          .filter(isLocal)
+          .flatMap(({ cpuNode = 0, [key]: value }) => (value === undefined ? [] : { node: cpuNode, ...spreadOf([value]) }));
+        return unequalNodes(run, name, nodes, least);
+      })
+      .slice(0, 1);
+  return [...first("bandwidth", "bytesPerSecond", ASYMMETRIC), ...first("latency", "nsPerLoad", ASYMMETRIC_IN_ONE_READING)];
+}
+
+function publishedFindings(run: Run): Finding[] {
+  const { outcome, text, peersText, causes, latencyText } = compareWithPublished(run);
+  const numbered = causes.map((cause, index) => `(${index + 1}) ${cause}`).join(" ");
+  const findings: (Finding | false)[] = [
+    outcome === "low" && {
+      kind: "below-peak",
+      text: `Low bandwidth: ${text} ${peersText} The likely causes, in order: ${numbered}`,
+    },
+    outcome === "above peak" && { kind: "above-peak", text: `Above the DIMMs' peak: ${text}` },
+    latencyText !== null && { kind: "high-latency", text: `High latency: ${latencyText}` },
+  ];
+  return findings.filter((finding) => finding !== false);
 }
 
 export function findingsOf(run: Run): Finding[] {
@@ -141,7 +129,8 @@ export function findingsOf(run: Run): Finding[] {
   return [
     ...channelFindings(run),
     ...socketFindings(run),
-    ...peakFindings(run),
+    ...importedSocketFindings(run),
+    ...publishedFindings(run),
     ...links.map((text): Finding => ({ kind: "link", text })),
   ];
 }

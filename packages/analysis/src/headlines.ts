@@ -1,8 +1,10 @@
 import { type BandwidthPoint, type Run, formatNumber, formatRate, formatSize, plural } from "@pmon-bench/pmon-core";
+import { benchmarkTablesOf, isLocal, nameOfTraffic, resultsOfTables, wholeServerResults } from "./benchmarks/results.js";
 import { dimmPeakOf } from "./dimm-peak.js";
 import { blockLayerProblem, dmaPointOf } from "./dma.js";
 import { failuresOf } from "./failures.js";
 import { bandwidthSets, fastest, latencySteps, levelsOf, reachesMemory } from "./points.js";
+import { readingsOf } from "./published/readings.js";
 import { meanRatesOf } from "./recording.js";
 import { bandwidthOf } from "./spread.js";
 
@@ -12,6 +14,36 @@ export interface Headline {
   note: string;
 }
 
+function importedHeadlines(run: Run, shareOf: (bytesPerSecond: number) => string): Headline[] {
+  if (benchmarkTablesOf(run).length === 0) return [];
+  const { reads, triad, idle } = readingsOf(run);
+  const remote = wholeServerResults(run).flatMap((cell) => (cell.kind === "numa" && !isLocal(cell) && cell.nsPerLoad) || []);
+  const [fastestOfAll] = resultsOfTables(benchmarkTablesOf(run)).sort((a, b) => (b.bytesPerSecond ?? 0) - (a.bytesPerSecond ?? 0));
+  const rate = (label: string, reading: typeof reads): Headline | undefined =>
+    reading && {
+      label,
+      value: formatRate(reading.bytesPerSecond),
+      note: `${reading.method}${shareOf(reading.bytesPerSecond)}`,
+    };
+  const headlines = [
+    rate("Read bandwidth", reads),
+    rate("Triad bandwidth", triad),
+    !(reads ?? triad) &&
+      fastestOfAll?.bytesPerSecond !== undefined && {
+        label: "Highest bandwidth",
+        value: formatRate(fastestOfAll.bytesPerSecond),
+        note: [`${fastestOfAll.tool} ${fastestOfAll.kind === "bandwidth" ? fastestOfAll.name : nameOfTraffic(fastestOfAll)}`, ...fastestOfAll.restrictions].join(", "),
+      },
+    idle && { label: "Idle memory latency", value: `${formatNumber(idle.nsPerLoad)} ns`, note: idle.method },
+    remote.length > 0 && {
+      label: "Farthest memory",
+      value: `${formatNumber(Math.max(...remote))} ns`,
+      note: `the nearest other node is at ${formatNumber(Math.min(...remote))} ns`,
+    },
+  ];
+  return headlines.filter((headline) => typeof headline === "object");
+}
+
 /** What a server can deliver, in a few figures. */
 export function headlinesOf(run: Run): Headline[] {
   const { topology } = run.host;
@@ -19,18 +51,19 @@ export function headlinesOf(run: Run): Headline[] {
     .flatMap((set) => set.points)
     .filter((point) => reachesMemory(point, topology));
   const peak = dimmPeakOf(run);
+  const shareOf = (rate: number): string =>
+    peak ? `, ${Math.round((100 * rate) / peak.bytesPerSecond)}% of the DIMMs' peak` : "";
   // A point that failed may have been the fastest.
   const doubt = (measure: string): string =>
     failuresOf(run, measure).length > 0 ? "; the best of the points that did not fail" : "";
   const bandwidth = (label: string, point: BandwidthPoint | undefined): Headline[] => {
     if (!point) return [];
     const rate = bandwidthOf(point).median;
-    const share = peak ? `, ${Math.round((100 * rate) / peak.bytesPerSecond)}% of the DIMMs' peak` : "";
     return [
       {
         label,
         value: formatRate(rate),
-        note: `${point.kernel} on ${plural(point.cpus.length, "thread")}${share}${doubt("bandwidth")}`,
+        note: `${point.kernel} on ${plural(point.cpus.length, "thread")}${shareOf(rate)}${doubt("bandwidth")}`,
       },
     ];
   };
@@ -46,6 +79,7 @@ export function headlinesOf(run: Run): Headline[] {
   return [
     ...bandwidth("Peak memory bandwidth", fastest(points)),
     ...bandwidth("Read bandwidth", fastest(points.filter(({ kernel }) => kernel === "load"))),
+    ...importedHeadlines(run, shareOf),
     ...memory.map(({ nsPerLoad, fromBytes }) => ({
       label: "Idle memory latency",
       value: `${formatNumber(nsPerLoad)} ns`,

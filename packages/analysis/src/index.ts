@@ -16,6 +16,7 @@ export {
   inPlannedOrder,
 } from "./failures.js";
 export { findingsOf } from "./findings.js";
+export { type Health, healthOf } from "./health.js";
 export { type Headline, headlinesOf } from "./headlines.js";
 export { loadedPointOf, loadsOf } from "./loaded.js";
 export { describeLeftOut } from "./left-out.js";
@@ -41,6 +42,16 @@ export { capacityCurvesOf } from "./capacity/curves.js";
 export { describeAnswer, formatRateEstimate } from "./capacity/describe-answer.js";
 export { type Workload, workloadOf } from "./capacity/workload.js";
 
+// Other benchmarks' results.
+export { whyNoImportedCurve } from "./benchmarks/curves.js";
+export { type ImportedResult, benchmarkTablesOf, loadsOfTable, resultsOfTables } from "./benchmarks/results.js";
+export { captionOf, describeCounting, isBandwidth, nodesOf, tableOfBenchmark } from "./benchmarks/tables.js";
+
+// Published results.
+export { platformOfProcessor } from "./published/classes.js";
+export { type PublishedComparison, type ServerFigures, compareWithPublished } from "./published/compare.js";
+export { formatShare } from "./published/judge-bandwidth.js";
+
 // Comparisons of runs.
 export { type Comparison } from "./comparison/compare.js";
 export { type Digest, digestOf } from "./comparison/digest.js";
@@ -55,6 +66,7 @@ export {
 export {
   attentionTables,
   describeComparison,
+  describeSources,
   differenceTable,
   fleetHeadlines,
   formatChange,

@@ -13,6 +13,7 @@ import {
   formatSize,
   plural,
 } from "@pmon-bench/pmon-core";
+import { tableOfBenchmark } from "./benchmarks/tables.js";
 import { tripsByRelation } from "./core-to-core.js";
 import { blockLayerProblem, describeDrive, dmaPointOf } from "./dma.js";
 import { leftOutTables } from "./left-out.js";
@@ -181,6 +182,8 @@ export function tablesOf(step: Step, { host }: Run): Table[] {
       return [parallelismTable(step)];
     case "dma":
       return [dmaTable(step)];
+    case "benchmark":
+      return step.tables.map(tableOfBenchmark);
     case "core-to-core": {
       const rows = tripsByRelation(step.pairs, host.topology).map(({ relation, trip }) => [
         relation,

@@ -1,5 +1,5 @@
 // Comparing runs, for `pmon report` and `pmon fleet` alike.
-import { type Fleet, type Table, attentionTables, differenceTable, fleetHeadlines } from "@pmon-bench/analysis";
+import { type Fleet, type Table, attentionTables, describeSources, differenceTable, fleetHeadlines } from "@pmon-bench/analysis";
 import { parseTolerance } from "@pmon-bench/engine/values";
 import { type CompareOptions, type ReportOptions, compare, saveReport } from "@pmon-bench/library";
 import { given } from "./flags.js";
@@ -22,11 +22,11 @@ function describeFleet(fleet: Fleet): string {
   const show = ({ title, headings, rows }: Table, most: number): string =>
     `${title}\n${formatTable([headings, ...rows.slice(0, most)])}${rows.length > most ? `\nThe report has ${rows.length - most} more.` : ""}`;
   return [
-    ...(only && !other ? [show(differenceTable(only), Infinity)] : []),
+    ...(only && !other && only.differences.length > 0 ? [show(differenceTable(only), Infinity)] : []),
     ...attentionTables(fleet).map((table) => show(table, MOST_ROWS)),
     `${fleetHeadlines(fleet)
       .map(({ label, value }) => `${label}: ${value}`)
-      .join(". ")} (${fleet.source}).`,
+      .join(". ")} (${describeSources(fleet)}).`,
   ].join("\n\n");
 }
 

@@ -8,6 +8,7 @@ import {
   cautionsOf,
   describeFailures,
   failuresOf,
+  whyNoImportedCurve,
   workloadOf,
 } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
@@ -112,7 +113,7 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
       cautions: [...failed, ...cautionsOf(run)],
       ...(curves.length > 0
         ? answerQuestion(curves, question)
-        : { refusal: failed.length > 0 ? CURVES_FAILED : NO_CURVES }),
+        : { refusal: failed.length > 0 ? CURVES_FAILED : (whyNoImportedCurve(run) ?? NO_CURVES) }),
     };
   });
   return { question, workload, plans, absent };

@@ -1,4 +1,4 @@
-// A DIMM peak that the user gave, and that was not read from the host. Run files mark it in the text of its basis.
+// What a DIMM peak rests on. Run files have that only in the text of its basis.
 import type { Host } from "./run-file/index.js";
 
 type DimmPeak = NonNullable<Host["dimmPeak"]>;
@@ -12,4 +12,10 @@ export function givenPeak(bytesPerSecond: number, origin?: string): DimmPeak {
 
 export function isGivenPeak(peak: DimmPeak | undefined): boolean {
   return peak?.basis.endsWith(MARK) ?? false;
+}
+
+/** The channels of all sockets and their speed, which every basis that has them names first. */
+export function channelsOfPeak(peak: DimmPeak | undefined): { channels: number; megatransfers: number } | undefined {
+  const [, channels, speed] = /^(\d+) channels? \D*([\d,]+) MT\/s/.exec(peak?.basis ?? "") ?? [];
+  return speed === undefined ? undefined : { channels: Number(channels), megatransfers: Number(speed.replace(",", "")) };
 }

@@ -8,6 +8,7 @@ import {
   type Group,
   attentionTables,
   describeComparison,
+  describeSources,
   differenceTable,
   fleetHeadlines,
 } from "@pmon-bench/analysis";
@@ -106,7 +107,7 @@ export function drawFleet(fleet: Fleet): Promise<Page> {
   const { groups, comparisons, baseline, source, threshold } = fleet;
   const title = groups.flatMap(({ runs }) => runs).length < FEWEST_FOR_OUTLIERS && baseline ? "Runs compared" : "Fleet";
   const header = html`<header>
-    <p class="soft">pmon-bench · ${source}</p>
+    <p class="soft">pmon-bench · ${describeSources(fleet)}</p>
     <h1>${title}</h1>
     ${source === "simulated" && SIMULATED_NOTICE} ${tiles(fleetHeadlines(fleet))}
   </header>`;

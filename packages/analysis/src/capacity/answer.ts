@@ -10,6 +10,8 @@ export interface Estimate {
 export interface Curve {
   readShare: number;
   points: { bytesPerSecond: Estimate; ns: Estimate }[];
+  /** Its lightest point is far from idle, so lighter loads are not known. */
+  startsUnderLoad?: boolean;
 }
 
 export interface Question {
@@ -28,15 +30,22 @@ export interface Capacity {
   usable: Estimate;
   /** `measured` means that the budget was still kept at the most that the kernels could move. */
   limit: "latency" | "measured" | "idle latency";
+  /** The most bandwidth at which the curve is back within the budget, if it is so well beyond the usable bandwidth. */
+  withinBudgetAgainAt?: number;
   headroom?: Estimate;
   /** Null where the demand lies beyond the curves. */
   latencyNsAtDemand?: number | null;
+  /** The demand is below the curves' lightest load, so the latency is that load's. */
+  isLatencyUpperBound?: boolean;
   instances?: Estimate;
   /** Null where no number of servers will do. */
   servers?: Record<keyof Estimate, number | null>;
   /** The time until one instance alone outgrows a server, or 0 if it has already. */
   years?: Estimate;
 }
+
+/** Near saturation, bandwidth wavers by a percent or two from point to point. */
+const WELL_BEYOND = 1.05;
 
 /**
  * Interpolates linearly between measured points. It never extrapolates, so a read share outside the curves' is refused.
@@ -51,9 +60,15 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
   if (!below || !above) {
     const shares = sorted.map((curve) => `${Math.round(100 * curve.readShare)}%`).join(", ");
     return {
-      refusal: `A read share of ${Math.round(100 * readShare)}% lies outside those measured (${shares}). The characterize experiment measures from 50% to 100%.`,
+      refusal: `A read share of ${Math.round(100 * readShare)}% lies outside those measured (${shares}). The characterize experiment measures from 50% to 100%, and so does MLC's --loaded_latency with -W3, -W2 and -W5.`,
     };
   }
+  const lightest = [below, above].flatMap(({ points, startsUnderLoad }) => (startsUnderLoad ? points.slice(0, 1) : []));
+  const over = lightest.find(({ ns }) => ns.value > latencyNs);
+  if (over)
+    return {
+      refusal: `The curve starts at ${Math.round(over.bytesPerSecond.value / 1e9)} GB/s and ${Math.round(over.ns.value)} ns, which is over the budget already. Measure lighter loads too.`,
+    };
   const weight = same ? 0 : (readShare - below.readShare) / (above.readShare - below.readShare);
   const blend = (of: (curve: Curve) => number): number => (1 - weight) * of(below) + weight * of(above);
   const each = <Value>(
@@ -64,7 +79,7 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
     high: of("high", "low"),
   });
 
-  // The first crossing counts, since noise may bring a later point back under the budget.
+  // The first crossing counts. A real curve may come back under the budget, but a growing load has to pass the hump.
   const usableOn = ({ points }: Curve, rate: keyof Estimate, time: keyof Estimate): number => {
     let [most, last] = [0, points[0]];
     for (const point of points) {
@@ -84,6 +99,10 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
   );
   const crosses = [below, above].some(({ points }) => points.some(({ ns }) => ns.value > latencyNs));
   const capacity: Capacity = { usable, limit: usable.value === 0 ? "idle latency" : crosses ? "latency" : "measured" };
+  const mostWithin = blend(({ points }) =>
+    Math.max(0, ...points.flatMap(({ bytesPerSecond, ns }) => (ns.value <= latencyNs ? bytesPerSecond.value : []))),
+  );
+  if (same && mostWithin > WELL_BEYOND * usable.value) capacity.withinBudgetAgainAt = mostWithin;
 
   if (demand !== undefined) {
     const latencyOn = ({ points }: Curve): number => {
@@ -95,6 +114,7 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
     };
     capacity.headroom = each((bound) => usable[bound] - demand);
     capacity.latencyNsAtDemand = blend(latencyOn) || null;
+    if (lightest.some(({ bytesPerSecond }) => demand < bytesPerSecond.value)) capacity.isLatencyUpperBound = true;
     capacity.instances = each((bound) => Math.floor(usable[bound] / demand + 1e-9));
     if (growth !== undefined)
       capacity.years = each((bound) => Math.max(0, Math.log(usable[bound] / demand) / Math.log(1 + growth)));

@@ -1,4 +1,5 @@
 import { type Run, bytesBeyondCaches, groupBy, plural, unique } from "@pmon-bench/pmon-core";
+import { importedCurvesOf } from "../benchmarks/curves.js";
 import { failuresOf } from "../failures.js";
 import { loadsOf } from "../loaded.js";
 import type { Spread } from "../spread.js";
@@ -10,7 +11,11 @@ const estimateOf = ({ median, low, high }: Spread): Estimate => ({ value: median
  * Picks the loaded-latency curves that reach DRAM, use no non-temporal stores and have the most injectors. `scope` tells
  * the user which cores and memory they cover, since an answer holds only for those.
  */
-export function capacityCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]; scope: string } {
+export function capacityCurvesOf(run: Run): { curves: Curve[]; scope: string } {
+  return importedCurvesOf(run) ?? measuredCurvesOf(run);
+}
+
+function measuredCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]; scope: string } {
   const all = steps
     .flatMap((step) => (step.type === "loaded-latency" ? step.curves : []))
     .filter(

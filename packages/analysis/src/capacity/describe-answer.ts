@@ -24,16 +24,21 @@ export function formatRateEstimate(bytesPerSecond: Estimate): string {
 
 export function describeAnswer(answer: Capacity | { refusal: string }): [label: string, text: string][] {
   if ("refusal" in answer) return [["No answer", answer.refusal]];
-  const { usable, limit, headroom, latencyNsAtDemand, instances, servers, years } = answer;
+  const { usable, limit, withinBudgetAgainAt, headroom, latencyNsAtDemand, isLatencyUpperBound, instances, servers, years } = answer;
   const rows: [string, string | false | undefined][] = [
     ["Usable bandwidth", `${formatRateEstimate(usable)}, ${LIMITS[limit]}`],
+    [
+      "Beyond that",
+      withinBudgetAgainAt !== undefined &&
+        `the curve is within the budget again at ${formatFigure(withinBudgetAgainAt, 1e9)} GB/s, but lighter loads exceed it`,
+    ],
     ["Headroom with one instance", headroom && formatRateEstimate(headroom)],
     [
       "Latency with one instance",
       latencyNsAtDemand !== undefined &&
         (latencyNsAtDemand === null
           ? "not known: the demand lies beyond what was measured"
-          : `${formatFigure(latencyNsAtDemand)} ns`),
+          : `${formatFigure(latencyNsAtDemand)} ns${isLatencyUpperBound ? " or less: the curve starts at a heavier load" : ""}`),
     ],
     ["Instances on a server", instances && formatEstimate(instances)],
     [

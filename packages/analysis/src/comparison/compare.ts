@@ -2,7 +2,9 @@
 import { GiB, groupBy, sumOf, unique } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
 import { median, rootMeanSquare, sampleStandardDeviation, sampleVariance } from "simple-statistics";
-import type { Digest, Figure } from "./digest.js";
+import type { Digest } from "./digest.js";
+import type { Figure } from "./figure.js";
+import { type Matching, matchFigures } from "./matching.js";
 
 export interface Difference {
   name: string;
@@ -25,6 +27,8 @@ export interface Comparison {
   nowFailing: string[];
   /** The types of step in which something failed, if any did. */
   failedSteps?: string[];
+  /** Where the two runs' figures are not quite alike, if any are imported. */
+  cautions?: string[];
 }
 
 interface Pair {
@@ -45,6 +49,8 @@ export const SIZE_SHARE = 0.02;
 
 const marginOf = (variance: number, freedom: number): number =>
   jStat.studentt.inv((1 + CONFIDENCE) / 2, freedom) * Math.sqrt(variance);
+
+const isImported = ({ before, now }: Pair): boolean => (before.tool ?? now.tool) !== undefined;
 
 function deviationsOf(pairs: readonly Pair[]): number[] {
   return pairs
@@ -98,23 +104,22 @@ function judgeShift(
   return { change, noise: Number.isFinite(noise) ? Math.abs(Math.expm1(shift < 0 ? -noise : noise)) : null, outcome };
 }
 
-function compareFigures(baseline: Digest, run: Digest, threshold: number): Difference[] {
-  const figures = new Map(run.figures.map((figure) => [figure.name, figure]));
-  const pairs = baseline.figures.flatMap((before): Pair[] => {
-    const now = figures.get(before.name);
-    return now ? [{ before, now, shift: Math.log(now.value / before.value) }] : [];
-  });
+function compareFigures({ matches, expected }: Matching, threshold: number): Difference[] {
+  const pairs = [...matches].map(([before, now]): Pair => ({ before, now, shift: Math.log(now.value / before.value) }));
   const deviations = deviationsOf(pairs);
   const mostDrift = deviations.length > 0 ? MOST_DRIFT * rootMeanSquare(deviations) : Infinity;
-
-  const leftOut = new Set(run.leftOut);
-  const expected = baseline.figures.filter(({ name }) => figures.has(name) || !leftOut.has(name));
 
   return [...groupBy(expected, ({ kind }) => kind)].flatMap(([kind, wanted]) => {
     const ofKind = pairs.filter(({ before }) => before.kind === kind);
     const rows = wanted.map((before): Difference => {
       const [{ name, unit, value }, pair] = [before, ofKind.find((candidate) => candidate.before === before)];
       if (!pair) return { name, unit, baseline: value, value: null, change: null, noise: null, outcome: "missing" };
+      // An imported figure has no samples. If its noise counted as boundless, no loss would ever show.
+      if (isImported(pair)) {
+        const both = pair.now.name === name ? name : `${name}, against ${pair.now.name}`;
+        const judged = judgeShift(pair.shift, 0, unit, threshold);
+        return { name: both, unit, baseline: value, value: pair.now.value, ...judged, noise: null };
+      }
       const drift = Math.max(...[pairs, ofKind].map((some) => unevenness(some.filter((other) => other !== pair))));
       return {
         name,
@@ -124,7 +129,7 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
         ...judgeShift(pair.shift, Math.max(sampleNoise(pair), Math.min(drift, mostDrift)), unit, threshold),
       };
     });
-    if (ofKind.length < 2) return rows;
+    if (ofKind.length < 2 || ofKind.some(isImported)) return rows;
     // A loss that noise hides in each figure still shows in all of them together. The samples' scatter is added to the
     // margin, because its cause can also slow a whole run, and more figures do not average that out.
     const [shifts, { unit }] = [ofKind.map(({ shift }) => shift), wanted[0]];
@@ -146,7 +151,7 @@ function compareFigures(baseline: Digest, run: Digest, threshold: number): Diffe
 /** Compares the number of CPUs and the memory size, but only between servers with the same processors. */
 function compareSizes(baseline: Digest, run: Digest): Difference[] {
   const sizes = [
-    ["CPUs", "", baseline.cpus, run.cpus],
+    ["CPUs", "", baseline.cpus || NaN, run.cpus || NaN],
     ["Memory", "GiB", (baseline.memoryBytes ?? NaN) / GiB, (run.memoryBytes ?? NaN) / GiB],
   ] as const;
   return sizes
@@ -162,19 +167,21 @@ function compareSizes(baseline: Digest, run: Digest): Difference[] {
 
 /** A regression is a loss that is beyond both the threshold and the noise. */
 export function compareRuns(baseline: Digest, run: Digest, threshold: number): Comparison {
-  const differences = [...compareSizes(baseline, run), ...compareFigures(baseline, run, threshold)];
+  const matching = matchFigures(baseline.figures, run.figures, run.leftOut);
+  const differences = [...compareSizes(baseline, run), ...compareFigures(matching, threshold)];
   const nowFailing = run.verdicts.flatMap(({ metric, verdict }) =>
     verdict === "fail" && baseline.verdicts.some((before) => before.metric === metric && before.verdict === "pass")
       ? metric
       : [],
   );
   const has = (wanted: Difference["outcome"]): boolean => differences.some(({ outcome }) => outcome === wanted);
-  const isWhole = baseline.figures.length > 0 && !has("missing") && run.unfinished === undefined && !run.failures;
+  const isWhole = matching.matches.size > 0 && !has("missing") && run.unfinished === undefined && !run.failures;
   return {
     label: run.label,
     outcome: has("regression") || nowFailing.length > 0 ? "regression" : isWhole ? "accepted" : "incomplete",
     differences,
     nowFailing,
     ...(run.failures && { failedSteps: unique(run.failures.map(({ measure }) => measure)) }),
+    ...(matching.cautions.length > 0 && { cautions: matching.cautions }),
   };
 }

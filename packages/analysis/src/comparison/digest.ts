@@ -13,6 +13,7 @@ import {
   plural,
   unique,
 } from "@pmon-bench/pmon-core";
+import { figuresOfTable } from "../benchmarks/figures.js";
 import { tripsByRelation } from "../core-to-core.js";
 import { blockLayerProblem, dmaPointOf } from "../dma.js";
 import { type Failure, failuresOf } from "../failures.js";
@@ -22,22 +23,14 @@ import { reachesMemory } from "../points.js";
 import { type Spread, bandwidthOf, latencyOf } from "../spread.js";
 import { verdictsOf } from "../verdict/verdicts.js";
 import type { Verdict } from "../verdict/verdict.js";
-
-export interface Figure {
-  /** Figures of different runs are matched by this name. */
-  name: string;
-  /** One hardware fault would change all figures of a kind together. */
-  kind: "one-thread bandwidth" | "many-thread bandwidth" | "remote bandwidth" | "latency" | "remote latency" | "DMA";
-  unit: "GB/s" | "ns";
-  value: number;
-  samples: number[];
-}
+import { COUNTERPARTS, type Figure } from "./figure.js";
 
 export interface Digest {
   label: string;
   source: Run["source"];
   /** Memory and cores are left out, so that a server that has lost some stays beside its peers. */
   hardware: string;
+  /** 0 if an imported file does not say. */
   cpus: number;
   memoryBytes: number | null;
   figures: Figure[];
@@ -85,6 +78,9 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
   };
   const isMidSweep = ({ cpus }: BandwidthPoint): boolean =>
     ![1, cores, topology.allowedCpus.length].includes(cpus.length);
+  const allCores = unique(topology.cpus.map(({ core }) => core)).length;
+  const isLocalDram = (point: BandwidthPoint): boolean =>
+    point.pages.asked === undefined && reachesMemory(point, topology);
   const conditions = (point: BandwidthPoint): string => {
     const [count, { asked }] = [point.cpus.length, point.pages];
     const threads =
@@ -103,27 +99,43 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
       // The middle of a sweep differs from server to server, and adds little.
       return [...groupBy(step.points, ({ kernel }) => kernel).values()]
         .flatMap((kernelPoints) => kernelPoints.filter((point) => kernelPoints.length <= 2 || !isMidSweep(point)))
-        .map((point) => rate(`${point.kernel}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)));
+        .map((point) => ({
+          ...rate(`${point.kernel}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)),
+          ...(isLocalDram(point) && { counterpart: COUNTERPARTS.kernel(point.kernel, point.cpus.length) }),
+        }));
     case "mixes":
-      return step.points.map((point) =>
-        rate(`Mix ${point.mix.name}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)),
-      );
+      return step.points.map((point) => ({
+        ...rate(`Mix ${point.mix.name}, ${conditions(point)}`, bandwidthOf(point), kindOf(point)),
+        ...(isLocalDram(point) && point.cpus.length >= allCores && { counterpart: COUNTERPARTS.mix(point.mix.name) }),
+      }));
     case "latency":
       return [...groupBy(step.points, ({ mode }) => mode)].map(([mode, modePoints]) => {
         const point = modePoints.reduce((a, b) => (b.sizeBytes > a.sizeBytes ? b : a));
-        const where =
-          point.sizeBytes >= bytesBeyondCaches(topology, [point.cpu])
-            ? "Memory latency"
-            : `Latency at ${formatSize(point.sizeBytes)}`;
-        return time(`${where}, ${mode}${placeOf(point.pages)}`, latencyOf(point));
+        const isMemory = point.sizeBytes >= bytesBeyondCaches(topology, [point.cpu]);
+        const where = isMemory ? "Memory latency" : `Latency at ${formatSize(point.sizeBytes)}`;
+        const isIdleLatency = isMemory && mode === "tlb-friendly" && point.pages.asked === undefined;
+        return {
+          ...time(`${where}, ${mode}${placeOf(point.pages)}`, latencyOf(point)),
+          ...(isIdleLatency && { counterpart: COUNTERPARTS.idleLatency }),
+        };
       });
     case "numa":
       return step.pairs.flatMap(({ cpuNode, memory, bandwidth, latency }) => {
         const [rateName, timeName] = namesOfPair(cpuNode, memory);
         const isLocal = memory === cpuNode;
+        const nodeCores = unique(topology.cpus.flatMap(({ node, core }) => (node === cpuNode ? core : []))).length;
+        const isNodeReads =
+          bandwidth.kernel === "load" && bandwidth.cpus.length >= nodeCores && reachesMemory(bandwidth, topology);
+        const isMemory = latency.sizeBytes >= bytesBeyondCaches(topology, [latency.cpu]);
         return [
-          rate(rateName, bandwidthOf(bandwidth), isLocal ? kindOf(bandwidth) : "remote bandwidth"),
-          time(timeName, latencyOf(latency), isLocal ? "latency" : "remote latency"),
+          {
+            ...rate(rateName, bandwidthOf(bandwidth), isLocal ? kindOf(bandwidth) : "remote bandwidth"),
+            ...(isNodeReads && { counterpart: COUNTERPARTS.nodeReads(cpuNode, memory) }),
+          },
+          {
+            ...time(timeName, latencyOf(latency), isLocal ? "latency" : "remote latency"),
+            ...(isMemory && { counterpart: COUNTERPARTS.nodeLatency(cpuNode, memory) }),
+          },
         ];
       });
     case "loaded-latency":
@@ -147,6 +159,8 @@ function figuresOfStep(step: Step, { host: { topology } }: Run): Figure[] {
             "DMA",
           );
         });
+    case "benchmark":
+      return step.tables.flatMap(figuresOfTable);
     default:
       return [];
   }
@@ -162,8 +176,8 @@ function figuresOf(run: Run): Figure[] {
 }
 
 export function digestOf(run: Run, label: string): Digest {
-  const { processor, platform, topology, memoryBytes } = run.host;
-  const sockets = unique(topology.cpus.map(({ socket }) => socket)).length;
+  const { processor, platform, topology, memoryBytes, stated } = run.host;
+  const sockets = stated?.sockets ?? unique(topology.cpus.map(({ socket }) => socket)).length;
   const failures = failuresOf(run);
   const leftOut = run.steps
     .flatMap((step) => (step.type === "numa" ? (step.leftOut ?? []) : []))

@@ -31,6 +31,7 @@ export interface Absentee {
 }
 
 export interface Fleet {
+  /** `imported` if any run is. */
   source: Digest["source"];
   threshold: number;
   groups: Group[];
@@ -50,7 +51,7 @@ function groupOf(hardware: string, runs: Digest[], threshold: number): Group {
   const all = runs.flatMap(({ label, figures, cpus, memoryBytes }) =>
     [
       ...figures,
-      { name: "CPUs", unit: "", value: cpus },
+      ...(cpus === 0 ? [] : [{ name: "CPUs", unit: "", value: cpus }]),
       ...(memoryBytes === null ? [] : [{ name: "Memory", unit: "GiB", value: memoryBytes / GiB }]),
     ].map(({ name, unit, value }) => ({ label, name, unit, value })),
   );
@@ -97,7 +98,7 @@ export function surveyFleet(
     );
   const baseline = given ?? (runs.length > 1 && runs.length < FEWEST_FOR_OUTLIERS ? runs[0] : undefined);
   return {
-    source: sources[0] ?? "measured",
+    source: sources.includes("imported") ? "imported" : (sources[0] ?? "measured"),
     threshold,
     groups: [...groupBy(runs, ({ hardware }) => hardware)]
       .map(([hardware, peers]) => groupOf(hardware, peers, threshold))

@@ -1,5 +1,5 @@
 // What the page, the terminal and Markdown all say about several runs.
-import { formatNumber, plural } from "@pmon-bench/pmon-core";
+import { formatNumber, plural, unique } from "@pmon-bench/pmon-core";
 import type { Comparison, Difference } from "./compare.js";
 import { FEWEST_FOR_OUTLIERS, type Fleet, type Outlier } from "./fleet.js";
 import { failureTable } from "../failures.js";
@@ -14,7 +14,17 @@ export function formatChange(change: number): string {
 const someOf = (texts: readonly string[]): string =>
   texts.slice(0, NAMED).join("; ") + (texts.length > NAMED ? `; and ${texts.length - NAMED} more` : "");
 
-export function describeComparison({ outcome, differences, nowFailing, failedSteps }: Comparison): string {
+/** Such as "measured", or "imported and measured". */
+export function describeSources({ groups, baseline, source }: Fleet): string {
+  const runs = [...groups.flatMap((group) => group.runs), ...(baseline ? [baseline] : [])];
+  return unique([source, ...runs.map((run) => run.source)]).join(" and ");
+}
+
+export function describeComparison(comparison: Comparison): string {
+  return [describeOutcome(comparison), ...(comparison.cautions ?? [])].join(" ");
+}
+
+function describeOutcome({ outcome, differences, nowFailing, failedSteps, cautions }: Comparison): string {
   const those = (wanted: Difference["outcome"]): Difference[] =>
     differences.filter((difference) => difference.outcome === wanted);
   const changes = (wanted: Difference["outcome"]): string[] =>
@@ -25,6 +35,7 @@ export function describeComparison({ outcome, differences, nowFailing, failedSte
     const missing = those("missing").map(({ name }) => name);
     if (failedSteps)
       return `Measuring failed in ${someOf(failedSteps)}${missing.length > 0 ? `, and it lacks ${someOf(missing)}` : ""}. Resume the run.`;
+    if (cautions && differences.length === 0) return "Nothing could be compared.";
     return missing.length > 0
       ? `It lacks ${someOf(missing)}. Run the baseline's experiment.`
       : "The run is partial, or the baseline has no figures.";

@@ -54,6 +54,11 @@ export const hostSchema = z.object({
     .object({ bytesPerSecond: z.number().positive(), basis: z.string() })
     .optional()
     .describe("The theoretical peak bandwidth of all DIMMs"),
+  stated: z
+    .object({ sockets: z.int().positive(), coresPerSocket: z.int().positive() })
+    .partial()
+    .optional()
+    .describe("What the user said of an imported server, whose topology is not known"),
   topology,
   settings: z.object({
     transparentHugePages: z.string().nullable(),

@@ -1,0 +1,153 @@
+// What is known of a server's configuration, from the host itself or from what the user said of an imported one.
+import { CHANNEL_BYTES, type Run, channelsOfPeak, findPlatform, plural, unique } from "@pmon-bench/pmon-core";
+import { benchmarkTablesOf } from "../benchmarks/results.js";
+import { dimmPeakOf } from "../dimm-peak.js";
+import {
+  CORES_PER_DIE,
+  HAS_DENSE_DIES,
+  type Layout,
+  PROCESSOR_CLASSES,
+  type ProcessorClass,
+  SMALL_XEONS,
+  platformOfProcessor,
+} from "./classes.js";
+import { PUBLISHED_RESULTS, type PublishedResult } from "./results.js";
+
+export interface Peak {
+  bytesPerSecond: number;
+  basis: string;
+  /** It is the most that the processor takes, and nothing says that this server has that. */
+  isInferred: boolean;
+}
+
+export interface Server {
+  platform: string | null;
+  processorClass: ProcessorClass | undefined;
+  sockets: number | undefined;
+  /** How the number of sockets was inferred, if it was. */
+  socketsInferredFrom: string | undefined;
+  /** The NUMA nodes that have CPUs. */
+  nodes: number | undefined;
+  coresPerSocket: number | undefined;
+  /** The cores and core dies that a socket of this model has at least. */
+  fewestCores: number | undefined;
+  fewestDies: number | undefined;
+  /** The populated channels of one socket, where SMBIOS or the user gave them. */
+  memory: Layout | undefined;
+  /** The memory that the processor may have, from the smallest peak up. */
+  layouts: readonly Layout[];
+  knownPeak: Peak | undefined;
+}
+
+/** The next node of a socket is at most 1.25 times as far as local memory, and another socket at least 1.35 times. */
+const SAME_SOCKET = 1.3;
+
+export const peakOfLayout = ({ channels, megatransfers }: Layout): number =>
+  channels * megatransfers * 1e6 * CHANNEL_BYTES;
+
+const modelOf = (name: string | null): string | undefined =>
+  /\b(E5-\d{4}\w? ?v\d|\d[\dA-Z]\d\d[A-Z+]*)/i.exec(name ?? "")?.[0].toUpperCase();
+
+export function isSameModel({ processor }: PublishedResult, name: string | null): boolean {
+  return modelOf(name) !== undefined && modelOf(name) === modelOf(processor);
+}
+
+/** Joins the nodes of an imported latency matrix that are near each other. */
+function socketsByLatency(run: Run): { sockets: number; nodes: number } | undefined {
+  const cells = benchmarkTablesOf(run).find(
+    ({ kind, restrictions, results }) => kind === "numa" && restrictions.length === 0 && results[0]?.nsPerLoad,
+  )?.results;
+  const ns = (from: number, to: number): number =>
+    cells?.find(({ cpuNode, memoryNode }) => cpuNode === from && memoryNode === to)?.nsPerLoad ?? NaN;
+  const nodes = unique(cells?.flatMap(({ cpuNode }) => cpuNode ?? []) ?? []);
+  if (nodes.length === 0 || nodes.some((node) => Number.isNaN(ns(node, node)))) return undefined;
+  const isNear = (a: number, b: number): boolean => ns(a, b) < SAME_SOCKET * ns(a, a);
+  let groups: number[][] = [];
+  for (const node of nodes) {
+    const near = groups.filter((group) => group.some((other) => isNear(node, other) || isNear(other, node)));
+    groups = [...groups.filter((group) => !near.includes(group)), [...near.flat(), node]];
+  }
+  // Sockets have equally many nodes, so anything else means that the latencies do not tell.
+  const isEven = unique(groups.map(({ length }) => length)).length === 1;
+  return isEven ? { sockets: groups.length, nodes: nodes.length } : undefined;
+}
+
+function socketsOf(run: Run, platform: string | null): Pick<Server, "sockets" | "socketsInferredFrom" | "nodes"> {
+  const { topology, stated } = run.host;
+  const matrix = socketsByLatency(run);
+  const nodes = topology.nodes.filter(({ cpus }) => cpus.length > 0).length || matrix?.nodes;
+  const known = unique(topology.cpus.flatMap(({ socket }) => socket ?? [])).length || stated?.sockets;
+  if (known !== undefined) return { sockets: known, socketsInferredFrom: undefined, nodes };
+  const most = findPlatform(platform)?.peaks?.["dram.read"]?.bytesPerSecond;
+  const peak = dimmPeakOf(run)?.bytesPerSecond;
+  const byPeak = most && peak && Math.ceil(peak / most - 0.01);
+  // With node interleaving or NPS0, two sockets are one node.
+  return byPeak && byPeak > (matrix?.sockets ?? 0)
+    ? { sockets: byPeak, socketsInferredFrom: "the DIMMs' peak", nodes }
+    : { sockets: matrix?.sockets, socketsInferredFrom: matrix && "the latency matrix", nodes };
+}
+
+function coresOf(
+  { host: { topology, stated, processor, virtual } }: Run,
+  sockets: number,
+  { dies }: Partial<ProcessorClass>,
+): Pick<Server, "coresPerSocket" | "fewestCores" | "fewestDies"> {
+  const name = processor.name ?? "";
+  const ofModel =
+    Number(/(\d+)-Core/i.exec(name)?.[1]) ||
+    PUBLISHED_RESULTS.find((result) => isSameModel(result, name))?.coresPerSocket;
+  const seen = unique(topology.cpus.map(({ core }) => core)).length / sockets || stated?.coresPerSocket;
+  const byName = dies
+    ? dies.coresByDigit[Number(/EPYC \d(\d)/i.exec(name)?.[1])]
+    : SMALL_XEONS.names.test(name)
+      ? SMALL_XEONS.cores
+      : undefined;
+  // Cores that the BIOS or Linux has switched off are a cause to name, and no excuse.
+  const fewestCores = (virtual ? seen : Math.max(seen ?? 0, ofModel ?? 0)) || byName;
+  const density = HAS_DENSE_DIES.test(name) ? 2 : 1;
+  const caches = topology.caches.filter(({ level }) => level === 3).length / sockets;
+  return {
+    coresPerSocket: seen ?? ofModel,
+    fewestCores,
+    fewestDies:
+      dies &&
+      fewestCores &&
+      Math.ceil(Math.max(caches / dies.cachesEach, fewestCores / CORES_PER_DIE) / density),
+  };
+}
+
+export function serverOf(run: Run): Server {
+  const { name } = run.host.processor;
+  const platform = run.host.platform ?? platformOfProcessor(name) ?? null;
+  const processorClass = PROCESSOR_CLASSES.find((known) => known.platform === platform);
+  const { sockets, socketsInferredFrom, nodes } = socketsOf(run, platform);
+  const peak = dimmPeakOf(run);
+  const populated = channelsOfPeak(peak);
+  // A workstation or an embedded part shares its platform with the servers, but not their channels.
+  const layouts =
+    name === null || processorClass?.names.test(name)
+      ? (processorClass?.layouts.filter(({ names }) => name === null || (names?.test(name) ?? true)) ?? [])
+      : [];
+  return {
+    platform,
+    processorClass,
+    sockets,
+    socketsInferredFrom,
+    nodes,
+    ...coresOf(run, sockets ?? 1, processorClass ?? {}),
+    memory: populated && sockets ? { ...populated, channels: populated.channels / sockets } : undefined,
+    layouts,
+    knownPeak: peak && { ...peak, isInferred: false },
+  };
+}
+
+/** The peaks that a server may have, from the smallest up. A virtual machine has an unknown part of its host's. */
+export function possiblePeaks({ knownPeak, layouts, sockets }: Server, isVirtual: boolean): Peak[] {
+  if (knownPeak) return [knownPeak];
+  if (sockets === undefined || isVirtual) return [];
+  return layouts.map((layout) => ({
+    bytesPerSecond: sockets * peakOfLayout(layout),
+    basis: `inferred: ${plural(sockets, "socket")} with all ${layout.channels} channels at ${layout.megatransfers} MT/s`,
+    isInferred: true,
+  }));
+}
