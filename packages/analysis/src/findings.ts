@@ -8,7 +8,8 @@ import { compareWithPublished } from "./published/compare.js";
 import { type Spread, bandwidthOf, latencyOf, spreadOf } from "./spread.js";
 
 export interface Finding {
-  kind: "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "above-peak" | "high-latency" | "link";
+  kind:
+    "idle-channel" | "lopsided-channel" | "asymmetric-sockets" | "below-peak" | "above-peak" | "high-latency" | "link";
   text: string;
 }
 
@@ -97,17 +98,24 @@ function socketFindings(run: Run): Finding[] {
 }
 
 function importedSocketFindings(run: Run): Finding[] {
-  const matrices = benchmarkTablesOf(run).filter(({ kind, restrictions }) => kind === "numa" && restrictions.length === 0);
+  const matrices = benchmarkTablesOf(run).filter(
+    ({ kind, restrictions }) => kind === "numa" && restrictions.length === 0,
+  );
   const first = (name: "bandwidth" | "latency", key: "bytesPerSecond" | "nsPerLoad", least: number): Finding[] =>
     matrices
       .flatMap(({ results }) => {
         const nodes = results
           .filter(isLocal)
-          .flatMap(({ cpuNode = 0, [key]: value }) => (value === undefined ? [] : { node: cpuNode, ...spreadOf([value]) }));
+          .flatMap(({ cpuNode = 0, [key]: value }) =>
+            value === undefined ? [] : { node: cpuNode, ...spreadOf([value]) },
+          );
         return unequalNodes(run, name, nodes, least);
       })
       .slice(0, 1);
-  return [...first("bandwidth", "bytesPerSecond", ASYMMETRIC), ...first("latency", "nsPerLoad", ASYMMETRIC_IN_ONE_READING)];
+  return [
+    ...first("bandwidth", "bytesPerSecond", ASYMMETRIC),
+    ...first("latency", "nsPerLoad", ASYMMETRIC_IN_ONE_READING),
+  ];
 }
 
 function publishedFindings(run: Run): Finding[] {

@@ -1,5 +1,11 @@
 import { type BandwidthPoint, type Run, formatNumber, formatRate, formatSize, plural } from "@pmon-bench/pmon-core";
-import { benchmarkTablesOf, isLocal, nameOfTraffic, resultsOfTables, wholeServerResults } from "./benchmarks/results.js";
+import {
+  benchmarkTablesOf,
+  isLocal,
+  nameOfTraffic,
+  resultsOfTables,
+  wholeServerResults,
+} from "./benchmarks/results.js";
 import { dimmPeakOf } from "./dimm-peak.js";
 import { blockLayerProblem, dmaPointOf } from "./dma.js";
 import { failuresOf } from "./failures.js";
@@ -17,8 +23,12 @@ export interface Headline {
 function importedHeadlines(run: Run, shareOf: (bytesPerSecond: number) => string): Headline[] {
   if (benchmarkTablesOf(run).length === 0) return [];
   const { reads, triad, idle } = readingsOf(run);
-  const remote = wholeServerResults(run).flatMap((cell) => (cell.kind === "numa" && !isLocal(cell) && cell.nsPerLoad) || []);
-  const [fastestOfAll] = resultsOfTables(benchmarkTablesOf(run)).sort((a, b) => (b.bytesPerSecond ?? 0) - (a.bytesPerSecond ?? 0));
+  const remote = wholeServerResults(run).flatMap(
+    (cell) => (cell.kind === "numa" && !isLocal(cell) && cell.nsPerLoad) || [],
+  );
+  const [fastestOfAll] = resultsOfTables(benchmarkTablesOf(run)).sort(
+    (a, b) => (b.bytesPerSecond ?? 0) - (a.bytesPerSecond ?? 0),
+  );
   const rate = (label: string, reading: typeof reads): Headline | undefined =>
     reading && {
       label,
@@ -32,7 +42,10 @@ function importedHeadlines(run: Run, shareOf: (bytesPerSecond: number) => string
       fastestOfAll?.bytesPerSecond !== undefined && {
         label: "Highest bandwidth",
         value: formatRate(fastestOfAll.bytesPerSecond),
-        note: [`${fastestOfAll.tool} ${fastestOfAll.kind === "bandwidth" ? fastestOfAll.name : nameOfTraffic(fastestOfAll)}`, ...fastestOfAll.restrictions].join(", "),
+        note: [
+          `${fastestOfAll.tool} ${fastestOfAll.kind === "bandwidth" ? fastestOfAll.name : nameOfTraffic(fastestOfAll)}`,
+          ...fastestOfAll.restrictions,
+        ].join(", "),
       },
     idle && { label: "Idle memory latency", value: `${formatNumber(idle.nsPerLoad)} ns`, note: idle.method },
     remote.length > 0 && {

@@ -44,7 +44,13 @@ export { type Workload, workloadOf } from "./capacity/workload.js";
 
 // Other benchmarks' results.
 export { whyNoImportedCurve } from "./benchmarks/curves.js";
-export { type ImportedResult, benchmarkTablesOf, loadsOfTable, resultsOfTables } from "./benchmarks/results.js";
+export {
+  type ImportedResult,
+  benchmarkTablesOf,
+  conditionsOf,
+  loadsOfTable,
+  resultsOfTables,
+} from "./benchmarks/results.js";
 export { captionOf, describeCounting, isBandwidth, nodesOf, tableOfBenchmark } from "./benchmarks/tables.js";
 
 // Published results.

@@ -1,5 +1,12 @@
 // Comparing runs, for `pmon report` and `pmon fleet` alike.
-import { type Fleet, type Table, attentionTables, describeSources, differenceTable, fleetHeadlines } from "@pmon-bench/analysis";
+import {
+  type Fleet,
+  type Table,
+  attentionTables,
+  describeSources,
+  differenceTable,
+  fleetHeadlines,
+} from "@pmon-bench/analysis";
 import { parseTolerance } from "@pmon-bench/engine/values";
 import { type CompareOptions, type ReportOptions, compare, saveReport } from "@pmon-bench/library";
 import { given } from "./flags.js";

@@ -23,6 +23,7 @@ import {
   onAnyServer,
   platformFile,
   withBaseline,
+  withStatedServer,
   withNames,
 } from "./shared-options.js";
 import { VERSION } from "@pmon-bench/engine/version";
@@ -173,10 +174,11 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       setExitCode(await (await import("./commands/stat.js")).stat(command, options)),
     );
 
-  program
-    .command("import")
-    .description("turn the output of perf, pcm-memory or likwid-perfctr, or CSV of counters, into a run and a report")
-    .argument("<file>", "the recording, or - for standard input")
+  withStatedServer(program.command("import"))
+    .description(
+      "turn the output of MLC, STREAM, perf, pcm-memory or LIKWID, or CSV of counters, into a run and a report",
+    )
+    .argument("<file>", "the tool's output, or - for standard input")
     .option("--platform <name>", "the recorded server's, for raw event codes and its peak rates")
     .addOption(platformFile())
     .hook("preAction", dropUnusablePaths)
@@ -228,13 +230,12 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       (await import("./commands/encode.js")).encode(event, options),
     );
 
-  withBaseline(program.command("report"))
+  withStatedServer(withBaseline(program.command("report")))
     .description("draw a saved run again, or compare several")
     .argument("<runs...>", "run.json files, their folders, or a folder of those")
     .option("--out <file>", "the page to write (default: report.html in the folder, or else comparison.html)")
     .option("--export <dir>", "also write each chart as Vega-Lite, SVG and CSV, and a summary in Markdown")
     .option("--overwrite", "replace an earlier export")
-    .option("--dimm-peak <rate>", DIMM_HELP)
     .action(async (runs: string[], options: ReportFlags) =>
       setExitCode(await (await import("./commands/report.js")).report(runs, options)),
     );

@@ -67,3 +67,11 @@ export function onAnyServer(command: Command): Command {
     .option("--overwrite", "replace an earlier run in the --out folder")
     .option("--json", JSON_HELP);
 }
+
+export function withStatedServer(command: Command): Command {
+  return command
+    .option("--processor <name>", 'an imported server\'s model, such as "Xeon Gold 6430" or "EPYC 9224"')
+    .option("--sockets <count>", "its sockets (default: inferred from MLC's latency matrix or the DIMMs' peak)")
+    .option("--cores <count>", "its cores per socket, where the model's name does not tell")
+    .option("--dimm-peak <rate>", DIMM_HELP);
+}

@@ -1,5 +1,15 @@
 // What the package pmon-bench exports. docs/library.md describes it.
-export { type FoundFormula, type Verdict, findingsOf, verdictsOf } from "@pmon-bench/analysis";
+export {
+  type FoundFormula,
+  type Health,
+  type ImportedResult,
+  type PublishedComparison,
+  type Verdict,
+  compareWithPublished,
+  findingsOf,
+  healthOf,
+  verdictsOf,
+} from "@pmon-bench/analysis";
 export {
   type BenchOptions,
   type BenchResult,
@@ -34,4 +44,5 @@ export * from "./list.js";
 export * from "./plan.js";
 export * from "./render.js";
 export * from "./run.js";
+export { type StatedServer, withStatedServer } from "./stated-server.js";
 export * from "./validate.js";

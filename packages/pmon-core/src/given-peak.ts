@@ -17,5 +17,7 @@ export function isGivenPeak(peak: DimmPeak | undefined): boolean {
 /** The channels of all sockets and their speed, which every basis that has them names first. */
 export function channelsOfPeak(peak: DimmPeak | undefined): { channels: number; megatransfers: number } | undefined {
   const [, channels, speed] = /^(\d+) channels? \D*([\d,]+) MT\/s/.exec(peak?.basis ?? "") ?? [];
-  return speed === undefined ? undefined : { channels: Number(channels), megatransfers: Number(speed.replace(",", "")) };
+  return speed === undefined
+    ? undefined
+    : { channels: Number(channels), megatransfers: Number(speed.replace(",", "")) };
 }

@@ -11,6 +11,7 @@ import {
 import { type Page, type Section, drawPage } from "./page/page.js";
 import { table } from "./page/parts.js";
 import { bandwidthSection } from "./sections/bandwidth.js";
+import { benchmarkSections } from "./sections/benchmarks.js";
 import { channelsSection } from "./sections/channels.js";
 import { coreToCoreSection } from "./sections/core-to-core.js";
 import { countersSection } from "./sections/counters.js";
@@ -22,6 +23,7 @@ import { methodSection } from "./sections/method.js";
 import { numaSection } from "./sections/numa.js";
 import { overview } from "./sections/overview.js";
 import { plannerSection } from "./sections/planner.js";
+import { publishedSection } from "./sections/published.js";
 import { recordingSection } from "./sections/recording.js";
 import { topologySection } from "./sections/topology.js";
 import { validationSection } from "./sections/validation.js";
@@ -45,6 +47,8 @@ function stepSection(step: Step, run: Run): Section | undefined {
       return { title: "Recording", content: recordingSection(step) };
     case "counters":
       return { title: "Counters", content: countersSection(step) };
+    case "benchmark":
+      return undefined;
     default:
       return tablesOf(step, run).map(({ title, headings, rows }) => ({ title, content: table(headings, rows) }))[0];
   }
@@ -58,6 +62,7 @@ export function drawRun(run: Run): Promise<Page> {
     content: [missing(failures), content],
   });
   const sections: Section[] = [
+    { title: "Beside published results", content: publishedSection(run) },
     { title: "Topology", content: topologySection(run) },
     ...latencySteps(run).map((step) =>
       of(step.experiment, failuresOfStep(step), {
@@ -73,6 +78,7 @@ export function drawRun(run: Run): Promise<Page> {
       const section = stepSection(step, run);
       return section ? of(step.experiment, failuresOfStep(step), section) : [];
     }),
+    ...benchmarkSections(run),
     { title: "Capacity", content: plannerSection(run) },
     { title: "Traffic by channel", content: channelsSection(run) },
     { title: "Counted against expected", content: validationSection(run) },

@@ -94,10 +94,12 @@ export function tableOfBenchmark(table: BenchmarkTable): Table {
 
 /** How the tools of these tables count bytes, which decides what their figures can be compared with. */
 export function describeCounting(tables: readonly BenchmarkTable[]): string[] {
-  const counting = tables.filter(isBandwidth).map(({ tool, bytesCountedAt }) =>
-    bytesCountedAt === "program"
-      ? `${tool} counts the bytes that the program reads and writes, so it leaves out the write-allocate reads that ordinary stores cause.`
-      : `${tool} counts traffic at the memory controllers, so it includes write-allocate reads.`,
-  );
+  const counting = tables
+    .filter(isBandwidth)
+    .map(({ tool, bytesCountedAt }) =>
+      bytesCountedAt === "program"
+        ? `${tool} counts the bytes that the program reads and writes, so it leaves out the write-allocate reads that ordinary stores cause.`
+        : `${tool} counts traffic at the memory controllers, so it includes write-allocate reads.`,
+    );
   return unique(counting);
 }

@@ -24,7 +24,17 @@ export function formatRateEstimate(bytesPerSecond: Estimate): string {
 
 export function describeAnswer(answer: Capacity | { refusal: string }): [label: string, text: string][] {
   if ("refusal" in answer) return [["No answer", answer.refusal]];
-  const { usable, limit, withinBudgetAgainAt, headroom, latencyNsAtDemand, isLatencyUpperBound, instances, servers, years } = answer;
+  const {
+    usable,
+    limit,
+    withinBudgetAgainAt,
+    headroom,
+    latencyNsAtDemand,
+    isLatencyUpperBound,
+    instances,
+    servers,
+    years,
+  } = answer;
   const rows: [string, string | false | undefined][] = [
     ["Usable bandwidth", `${formatRateEstimate(usable)}, ${LIMITS[limit]}`],
     [

@@ -22,7 +22,11 @@ const METHODS: Record<Tool, string> = {
 
 const toolOf = ({ tool }: Figure): Tool => tool ?? "pmon";
 
-function cautionsOf(baseline: readonly Figure[], run: readonly Figure[], matching: Omit<Matching, "cautions">): string[] {
+function cautionsOf(
+  baseline: readonly Figure[],
+  run: readonly Figure[],
+  matching: Omit<Matching, "cautions">,
+): string[] {
   const pairs = [...matching.matches];
   const unlike = unique(pairs.flatMap((pair) => (toolOf(pair[0]) === toolOf(pair[1]) ? [] : pair.map(toolOf))));
   const leftOut = baseline.filter((figure) => !matching.expected.includes(figure));
@@ -39,7 +43,9 @@ function cautionsOf(baseline: readonly Figure[], run: readonly Figure[], matchin
         : `The runs have no figure with the same traffic, threads and way of counting bytes. ${methodsOf(unique([...baseline, ...run].map(toolOf)))}`),
     access &&
       `The baseline's latencies are for ${access[0].access ?? ""} access and this run's for ${access[1].access ?? ""} access, which differ by 10 ns or so on one server.`,
-    isMissing && extra && `This run has figures that were taken otherwise and are not compared, such as "${extra.name}".`,
+    isMissing &&
+      extra &&
+      `This run has figures that were taken otherwise and are not compared, such as "${extra.name}".`,
     pairs.some((pair) => pair.some(({ tool }) => tool)) &&
       "An imported figure is a single reading, so its noise is not known and the threshold alone decides.",
   ].filter((text) => typeof text === "string");

@@ -39,7 +39,9 @@ export function causesOfShortfall(
   const part = bytesPerSecond / (usual * peak.bytesPerSecond);
   const layout =
     server.memory ??
-    server.layouts.find((known) => Math.abs(((server.sockets ?? 0) * peakOfLayout(known)) / peak.bytesPerSecond - 1) < 0.01);
+    server.layouts.find(
+      (known) => Math.abs(((server.sockets ?? 0) * peakOfLayout(known)) / peak.bytesPerSecond - 1) < 0.01,
+    );
   const mode = describeNumaMode(server);
   return [
     `Unpopulated channels: ${layout ? `about ${Math.max(1, Math.round(part * layout.channels))} of ${formatNumber(layout.channels)} per socket would give this rate` : "each one that is empty or has failed takes its share"}. \`sudo dmidecode -t memory\` lists the slots.${isGivenPeak(peak) ? " Check too that the given peak counts channels, not DIMMs." : ""}`,

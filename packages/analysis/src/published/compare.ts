@@ -43,7 +43,11 @@ const HIGH_LATENCY = 1.5;
 function differencesOf(result: PublishedResult, server: Server, name: string | null): string[] {
   const { sockets, nodes, coresPerSocket, memory } = server;
   const [here, there] = [describeNumaMode(server), result.nodesPerSocket];
-  const differing = (theirs: number | undefined, ours: number | undefined, text: (value: number) => string): string[] =>
+  const differing = (
+    theirs: number | undefined,
+    ours: number | undefined,
+    text: (value: number) => string,
+  ): string[] =>
     theirs === undefined || ours === undefined || Math.abs(theirs / ours - 1) < 0.002
       ? []
       : [`${text(theirs)} (here ${formatNumber(ours)})`];

@@ -57,7 +57,8 @@ function doubtAbout(reading: BandwidthReading, server: Server, peak: Peak, floor
 function rule(reading: BandwidthReading, isTriad: boolean, server: Server, peak: Peak): Ruling {
   const { bytesPerSecond, mayHideReads } = reading;
   const ofTraffic = isTriad ? TRIAD_TO_READS : 1;
-  const least = (server.processorClass?.leastShare ?? LEAST_SHARE) * ofTraffic * (peak.isInferred ? ONE_GRADE_SLOWER : 1);
+  const least =
+    (server.processorClass?.leastShare ?? LEAST_SHARE) * ofTraffic * (peak.isInferred ? ONE_GRADE_SLOWER : 1);
   const floor = least * peak.bytesPerSecond;
   const range = `A healthy ${server.processorClass ? (nameOfClass(server) ?? "") : "large"} server reaches ${formatShare(least)} to ${formatShare(MOST_SHARE)}.`;
   if (bytesPerSecond >= floor) return { outcome: "normal", reason: range, least };

@@ -30,11 +30,12 @@ export interface Readings {
 }
 
 function measuredReadings(run: Run): Readings {
-  const { topology } = run.host;
+  const { topology, settings } = run.host;
   const cores = unique(topology.cpus.map(({ core }) => core)).length;
   const points = run.steps
     .flatMap((step): BandwidthPoint[] => (step.type === "bandwidth" || step.type === "mixes" ? step.points : []))
-    .filter((point) => point.cpus.length >= cores && point.pages.asked === undefined && reachesMemory(point, topology));
+    .filter((point) => point.cpus.length >= cores && point.pages.asked === undefined && reachesMemory(point, topology))
+    .filter(({ cpus }) => cpus.length <= (settings.cpuQuota ?? Infinity));
   const best = (kernel: string): BandwidthReading | undefined => {
     const point = fastest(points.filter((candidate) => candidate.kernel === kernel));
     // A point that failed may have been the fastest.

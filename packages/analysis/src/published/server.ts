@@ -110,9 +110,7 @@ function coresOf(
     coresPerSocket: seen ?? ofModel,
     fewestCores,
     fewestDies:
-      dies &&
-      fewestCores &&
-      Math.ceil(Math.max(caches / dies.cachesEach, fewestCores / CORES_PER_DIE) / density),
+      dies && fewestCores && Math.ceil(Math.max(caches / dies.cachesEach, fewestCores / CORES_PER_DIE) / density),
   };
 }
 

@@ -3,19 +3,24 @@ import * as library from "@pmon-bench/library";
 import { chooseName } from "@pmon-bench/pmon-core";
 import { given } from "../flags.js";
 import { freshFolder } from "../results-folder.js";
+import { type ServerFlags, statedServerOf } from "../server-flags.js";
+import { summarizeBenchmarks } from "../terminal/benchmark-summary.js";
 import { print, printJson, warn } from "../terminal/output.js";
 import { summarizeRecording } from "../terminal/recording-summary.js";
 import { exitCodeOf } from "../terminal/verdict-summary.js";
 
 type TextFlag = "from" | "to" | "seconds" | "counts" | "tolerance";
-export type ImportFlags = Omit<library.ImportOptions, TextFlag> &
+export type ImportFlags = Omit<library.ImportOptions, TextFlag | keyof ServerFlags> &
+  ServerFlags &
   Partial<Record<TextFlag, string>> & { json?: boolean };
 
 export async function importRecording(path: string, flags: ImportFlags): Promise<number> {
   const time = (key: TextFlag, least = 0): number | undefined =>
     given(flags[key], (text) => parseNumber(`--${key}`, text.replace(/s$/, ""), { least, most: 1e10 }));
+  const { processor, sockets, cores, dimmPeak, ...others } = flags;
   const { run, ...imported } = await library.importRecording(path, {
-    ...flags,
+    ...others,
+    ...statedServerOf({ processor, sockets, cores, dimmPeak }),
     from: time("from"),
     to: time("to"),
     seconds: time("seconds", 1e-6),
@@ -26,8 +31,14 @@ export async function importRecording(path: string, flags: ImportFlags): Promise
   const paths = await library.saveRun(run, flags.out ?? freshFolder(), flags);
   const { verdicts, warnings } = imported;
   warnings.forEach(warn);
-  if (flags.json) printJson({ ...imported, platform: run.host.platform, source: run.source, ...paths });
-  else print(`${summarizeRecording(imported)}\n\nReport: ${paths.reportFile}`);
+  const hasResults = imported.results.length > 0;
+  if (flags.json) {
+    const judged = hasResults && { health: library.healthOf(run), findings: library.findingsOf(run) };
+    printJson({ ...imported, ...judged, platform: run.host.platform, source: run.source, ...paths });
+  } else {
+    const counts = imported.values.length > 0 ? summarizeRecording(imported) : `Imported from ${imported.format}`;
+    print([counts, ...(hasResults ? [summarizeBenchmarks(run)] : []), `Report: ${paths.reportFile}`].join("\n\n"));
+  }
   const isUntested = verdicts.length > 0 && verdicts.every(({ verdict }) => verdict === "unsupported");
   return isUntested ? 3 : exitCodeOf(verdicts);
 }

@@ -19,12 +19,12 @@ import {
   describeFailures,
   describeLeftOut,
   failuresOf,
-  findingsOf,
   latencySteps,
   levelsOf,
   tablesOf,
   valuesOfKernel,
 } from "@pmon-bench/analysis";
+import { summarizeHealth } from "./health-summary.js";
 import { formatTable } from "./output.js";
 import { valueTable } from "./value-table.js";
 import { SIMULATED_NOTE, listVerdicts } from "./verdict-summary.js";
@@ -78,9 +78,7 @@ export function summarizeRun(run: Run): string {
     ...levels.map((rows) => formatTable(rows, [1])),
     ...run.steps.flatMap((step) => summarizeStep(step, run)),
     listVerdicts(run, false),
-    findingsOf(run)
-      .map(({ text }) => text)
-      .join("\n"),
+    summarizeHealth(run),
     [...(uncore.available ? [] : [uncoreHeadline(run.host)]), ...cautionsOf(run)].join("\n"),
     describeFailures(failuresOf(run)).join("\n"),
   ]

@@ -21,6 +21,9 @@ section { margin-top: 20px; padding: 20px 24px; }
 .tile { padding: 14px 16px; font-size: 13px; }
 .tile strong { display: block; font-size: 26px; line-height: 1.3; }
 .notice { margin-top: 12px; padding: 12px 18px; border-left: 4px solid #e69f00; }
+.health { margin: 14px 0 0; font-size: 19px; font-weight: 600; }
+.health.healthy { color: var(--pass); } .health.problem { color: var(--fail); }
+a { color: inherit; }
 .failed { border-left-color: var(--fail); font-size: 14px; }
 .skipped { margin: 12px 0 0; font-size: 14px; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 12px; margin-top: 12px; }

@@ -1,4 +1,4 @@
-import { type Run, findPlatform, formatNumber, formatSize, hostFacts } from "@pmon-bench/pmon-core";
+import { type Run, findPlatform, formatNumber, formatSize, hostFacts, unique } from "@pmon-bench/pmon-core";
 import { type Content, html } from "../page/html.js";
 
 function shellWord(word: string): string {
@@ -12,11 +12,15 @@ const OF_KERNELS = html`<p class="soft">
   ordinary stores cause. GB is 10⁹ bytes and GiB is 2³⁰.
 </p>`;
 const OF_RECORDINGS = html`<p class="soft">
-  Another tool did the counting. Every figure is computed from its raw counts, and the metrics that it printed are not
-  used. GB is 10⁹ bytes.
+  Another tool did the counting. Figures are computed from its raw counts, and from a metric that it printed only where
+  a warning says so. GB is 10⁹ bytes.
 </p>`;
 
-export function methodSection({ host, command, seconds, memory, toolVersion, source }: Run): Content {
+const OF_BENCHMARKS = html`<p class="soft">
+  Another benchmark did the measuring, and its figures stand here as it printed them. GB is 10⁹ bytes.
+</p>`;
+
+export function methodSection({ host, command, seconds, memory, toolVersion, source, steps }: Run): Content {
   const isImported = source === "imported";
   const facts = [
     ...(isImported
@@ -36,6 +40,6 @@ export function methodSection({ host, command, seconds, memory, toolVersion, sou
             <dd>${text}</dd>`,
       )}
     </dl>`,
-    isImported ? OF_RECORDINGS : OF_KERNELS,
+    isImported ? unique(steps.map(({ type }) => (type === "benchmark" ? OF_BENCHMARKS : OF_RECORDINGS))) : OF_KERNELS,
   ];
 }

@@ -1,16 +1,9 @@
 import { type Run, formatSize, formatTopology, groupBy, uncoreHeadline, unique } from "@pmon-bench/pmon-core";
-import {
-  type Verdict,
-  type VerdictLabel,
-  cautionsOf,
-  failuresOf,
-  findingsOf,
-  headlinesOf,
-  labelOfVerdict,
-} from "@pmon-bench/analysis";
-import { type Content, type Html, html, prose } from "../page/html.js";
-import { SIMULATED_NOTICE, badge, folded, tiles } from "../page/parts.js";
+import { type Verdict, type VerdictLabel, failuresOf, headlinesOf, labelOfVerdict } from "@pmon-bench/analysis";
+import { type Html, html, prose } from "../page/html.js";
+import { SIMULATED_NOTICE, badge, tiles } from "../page/parts.js";
 import { failureNotice } from "./failures.js";
+import { healthCard, healthLine } from "./health.js";
 
 const ORDER: VerdictLabel[] = ["fail", "inconclusive", "pass", "consistent", "in bounds", "unsupported"];
 const MOST_NAMES = 6;
@@ -40,27 +33,6 @@ function trust({ host }: Run, verdicts: readonly Verdict[]): Html {
   </div>`;
 }
 
-function trouble(run: Run): Html {
-  const list = (texts: readonly string[]): Content =>
-    html`<ul>
-      ${texts.map((text) => html`<li>${prose(text)}</li>`)}
-    </ul>`;
-  const findings = findingsOf(run).map(({ text }) => text);
-  const cautions = [
-    ...cautionsOf(run),
-    ...run.steps.flatMap((step) =>
-      step.type === "recording" || step.type === "validation" ? (step.warnings ?? []) : [],
-    ),
-  ];
-  const shown = Math.max(1, 3 - findings.length);
-  return html`<div class="card">
-    <h2>What looks wrong?</h2>
-    ${findings.length > 0 ? list(findings) : html`<p>Nothing in this run's data points to a hardware problem.</p>`}
-    ${cautions.length > 0 && html`<div class="soft">${list(cautions.slice(0, shown))}</div>`}
-    ${cautions.length > shown && folded(`${cautions.length - shown} more to keep in mind`, list(cautions.slice(shown)))}
-  </div>`;
-}
-
 /** The first screen: which machine, what it delivers, which metrics hold, and what looks wrong. */
 export function overview(run: Run, verdicts: readonly Verdict[]): Html {
   const { name, processor, topology, memoryBytes } = run.host;
@@ -77,8 +49,8 @@ export function overview(run: Run, verdicts: readonly Verdict[]): Html {
     <p class="soft">${summary}</p>
     ${run.source === "simulated" && SIMULATED_NOTICE}
     ${failureNotice("This run is incomplete. These measurements failed, and no figure includes them.", failuresOf(run))}
-    ${tiles(headlinesOf(run))}
-    <div class="cards">${trust(run, verdicts)}${trouble(run)}</div>
+    ${healthLine(run)} ${tiles(headlinesOf(run))}
+    <div class="cards">${healthCard(run)}${trust(run, verdicts)}</div>
     ${skipped}
   </header>`;
 }

@@ -36,8 +36,8 @@ export function plannerSection(run: Run): Content {
     /></label>`;
   return [
     html`<p>
-        The idle latency is ${formatNumber(idleNs)} ns. How much bandwidth can be used before the loaded latency exceeds
-        your budget?
+        The ${first.startsUnderLoad ? "latency at the lightest load" : "idle latency"} is ${formatNumber(idleNs)} ns.
+        How much bandwidth can be used before the loaded latency exceeds your budget?
       </p>
       <form id="planner" hidden>
         ${field("Latency budget (ns)", "latency", question.latencyNs)}
