@@ -42,6 +42,11 @@ function countOf({ facts }: Run, fact: Fact): number {
   return parseLocaleNumber(facts.get(fact)?.value ?? "", true);
 }
 
+/** Other programs print "Test:" and "Size:" too, some of them many thousand times. */
+function isOfLikwid({ facts, domains }: Run): boolean {
+  return facts.has("banner") || facts.has("rate") || domains.size > 0;
+}
+
 /** The output does not list the host's domains, so several work groups are taken to cover the server. */
 function placementOf(run: Run): string[] {
   const [domain, ...others] = run.domains;
@@ -100,6 +105,7 @@ export class LikwidBenchReader implements ToolReader {
 
   #runFor(line: Line, position: number): Run {
     if (!this.#run || [...this.#run.facts.keys()].some((fact) => ORDER.indexOf(fact) >= position)) {
+      if (this.#run && !isOfLikwid(this.#run)) this.#runs.pop();
       this.#run = { line: line.number, facts: new Map(), domains: new Set(), hasOwnPages: false };
       this.#runs.push(this.#run);
     }
@@ -115,9 +121,7 @@ export class LikwidBenchReader implements ToolReader {
   }
 
   finish(notes: Notes): BenchmarkTable[] | undefined {
-    const runs = this.#runs.filter(
-      ({ facts, domains }) => facts.has("banner") || facts.has("rate") || domains.size > 0,
-    );
+    const runs = this.#runs.filter(isOfLikwid);
     return runs.length > 0 ? runs.flatMap((run) => tableOf(run, notes)) : undefined;
   }
 }

@@ -14,13 +14,13 @@ export type MlcTest = keyof typeof HEADINGS;
 
 /** What holds for all tables of a run. The banner may follow the last word of a run that was cut short. */
 export const STATEMENTS = {
-  banner: /Memory Latency Checker(?: \S v(\d[\w.]*))?$/,
+  banner: /Memory Latency Checker(?:$|.* v(\d[\w.-]*)$)/,
   parameters: /^Command line parameters:(.*)/,
   buffer: /^Using buffer size of (\d+[.,]\d+) ?Mi?B/,
   prefetchersOn: /^\** ?Unable to (?:modify|disable) (?:\S+ )?prefetchers/,
   random: /^\** ?So, enabling random access/,
   readOnly: /^Using Read-only traffic type/,
-  otherHeading: /^Measuring (.*)/,
+  otherHeading: /^Measuring /,
 };
 
 export const TABLE_LINES = {

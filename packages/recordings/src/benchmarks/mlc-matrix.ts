@@ -37,6 +37,8 @@ export function cellsOf(lines: readonly Line[], isFollowed: boolean, notes: Note
   const [header, ...rest] = lines;
   if (!header || !TABLE_LINES.matrixHeader.test(header.text)) return [];
   const { columns, rows } = unwrap(header, rest);
+  // A line break within a node's number leaves the columns out of order, and none of them can be trusted.
+  if (columns.some((column, index) => column <= (columns[index - 1] ?? -1))) return [];
   const seen = new Set<string>();
   const cells = rows.flatMap(({ line, words: [node = "", ...words] }) => {
     const isWhole =

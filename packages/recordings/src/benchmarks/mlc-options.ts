@@ -19,6 +19,7 @@ export const MIX_OF_W: Partial<Record<string, Mix>> = {
   10: mixOf(2, 1, true),
   11: mixOf(3, 1),
   12: mixOf(4, 1),
+  19: mixOf(9, 1),
   21: READS,
   23: mixOf(3, 1),
   27: mixOf(2, 1, true),
@@ -29,6 +30,7 @@ const RESTRICTING: Partial<Record<string, { phrase: string; usual?: string }>> =
   "-k": { phrase: "some CPUs only" },
   "-m": { phrase: "some CPUs only" },
   "-o": { phrase: "CPUs, memory and traffic set per thread" },
+  "-a": { phrase: "a row for each CPU, not each node" },
   "-w": { phrase: "one pair of CPUs only" },
   "-i": { phrase: "memory bound to one CPU's node" },
   "-j": { phrase: "memory bound to one node" },
@@ -44,7 +46,7 @@ const RESTRICTING: Partial<Record<string, { phrase: string; usual?: string }>> =
 
 /** Options that leave it a test of the whole server, or whose effect is judged from their value or the output. */
 const HARMLESS = new Set([
-  ..."a b B c C d D e E f g G h H L M n O p r R s S t T v W x X Y Z".split(" ").map((letter) => `-${letter}`),
+  ..."b B c C d D e E f g G h H L M n O p r R s S t T v W x X Y Z".split(" ").map((letter) => `-${letter}`),
   ..."legacy_mode full_l3_matrix".split(" ").map((name) => `--${name}`),
 ]);
 

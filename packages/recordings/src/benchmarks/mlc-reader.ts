@@ -27,6 +27,10 @@ function labelOf(text: string): string {
   return text.replace(/ ?: ?[\d.,]*$|(?: [\d.,]+)+$/, "");
 }
 
+function hasOutput(run: MlcRun): boolean {
+  return run.hasBanner || run.sections.length > 0;
+}
+
 /** Splits MLC's output into runs and their tests, so that no run's options apply to another's tables. */
 export class MlcReader implements ToolReader {
   readonly tool = "MLC";
@@ -86,7 +90,7 @@ export class MlcReader implements ToolReader {
   #takeStatement(name: Statement, value: string, line: Line): boolean {
     switch (name) {
       case "banner":
-        if (value === "" && !line.text.includes("Intel(R)")) return false;
+        if (value === "" && !line.text.startsWith("Intel")) return false;
         this.#takeBanner(value, line);
         return true;
       case "parameters": {
@@ -113,7 +117,7 @@ export class MlcReader implements ToolReader {
         else this.#saysReadOnly = true;
         return true;
       case "otherHeading":
-        if (!this.#run?.hasBanner) return false;
+        if (!this.#run || !hasOutput(this.#run)) return false;
         this.#startSection(undefined, line, true);
         return true;
     }
@@ -132,15 +136,20 @@ export class MlcReader implements ToolReader {
     return test === "c2c_latency" ? TABLE_LINES.remoteTransfer.test(last) : lines.length === 0;
   }
 
+  #testWithoutHeading(name: TableLine, { text }: Line): MlcTest | undefined {
+    const tests = TESTS_OF_LINE[name];
+    const asked = this.#run?.sections.length === 0 ? testOf(this.#run.arguments) : undefined;
+    if (asked && tests.includes(asked)) return asked;
+    // Only --max_bandwidth prints two decimals, and only one matrix has a traffic type.
+    if (name === "mixRow" && decimalsOf(text) === 2) return "max_bandwidth";
+    return name === "matrixHeader" && this.#saysReadOnly ? "bandwidth_matrix" : tests[0];
+  }
+
   #takeTableLine(name: TableLine, line: Line): boolean {
     if (!this.#continuesSection(name, line)) {
       // Other programs print such lines too.
       if (name === "curveRow" || (name === "matrixHeader" && line.text.startsWith("Socket"))) return false;
-      const tests = TESTS_OF_LINE[name];
-      const asked = this.#run?.sections.length === 0 ? testOf(this.#run.arguments) : undefined;
-      // Only --max_bandwidth prints two decimals.
-      const likely = name === "mixRow" && decimalsOf(line.text) === 2 ? "max_bandwidth" : tests[0];
-      this.#startSection(asked && tests.includes(asked) ? asked : likely, line, false);
+      this.#startSection(this.#testWithoutHeading(name, line), line, false);
     }
     this.#section?.lines.push(line);
     return true;
@@ -155,8 +164,8 @@ export class MlcReader implements ToolReader {
     }
     const isInCurve = previous === "curveHeader" || previous === "curveRow";
     if (isInCurve && /^=+$/.test(text)) return true;
-    if (!((isInCurve && /^\d{5,9}(?: |$)/.test(text)) || (previous === "matrixHeader" && isMatrixRow(text))))
-      return false;
+    const isRow = isInCurve ? /^(?:\d{5,9} |\d+$)/.test(text) : previous === "matrixHeader" && isMatrixRow(text);
+    if (!isRow) return false;
     this.#section?.lines.push(line);
     return true;
   }
@@ -175,7 +184,7 @@ export class MlcReader implements ToolReader {
     const known = heading ? undefined : matchOf(STATEMENTS, text);
     const tableLine = matchOf(TABLE_LINES, text);
     const command = COMMAND.exec(text)?.[1];
-    if (matrix) matrix.isFollowed = heading !== undefined || tableLine?.name === "remoteTransfer";
+    if (matrix) matrix.isFollowed = heading !== undefined;
 
     let kind: Statement | TableLine | "command" | undefined;
     if (heading) this.#takeHeading(heading.name, heading.value, line);
@@ -190,7 +199,7 @@ export class MlcReader implements ToolReader {
   }
 
   finish(notes: Notes): BenchmarkTable[] | undefined {
-    const runs = this.#runs.filter((run) => run.hasBanner || run.sections.length > 0);
+    const runs = this.#runs.filter(hasOutput);
     return runs.length > 0 ? runs.flatMap((run) => tablesOf(run, notes)) : undefined;
   }
 }

@@ -95,10 +95,11 @@ export const loadedLatency: ResultsReader = (section, notes, options) => {
   return results;
 };
 
-function remoteTransfers([heading, ...matrix]: readonly Line[], isFollowed: boolean, notes: Notes): BenchmarkResult[] {
+function remoteTransfers([heading, ...matrix]: readonly Line[], notes: Notes): BenchmarkResult[] {
   const [label = ""] = heading?.text.split(" latency") ?? [];
   const home = /homed in (writer|reader)/.exec(heading?.text ?? "")?.[1];
-  return cellsOf(matrix, isFollowed, notes).map(({ row, column, value }) => ({
+  // Every reader is also a writer, so a missing row is worth a warning whatever follows the matrix.
+  return cellsOf(matrix, false, notes).map(({ row, column, value }) => ({
     name: home ? `${label}, homed in ${home} socket` : label,
     writerNode: row,
     cpuNode: column,
@@ -108,7 +109,7 @@ function remoteTransfers([heading, ...matrix]: readonly Line[], isFollowed: bool
 }
 
 export const cacheToCache: ResultsReader = (section, notes, options) => {
-  const { lines, isFollowed } = section;
+  const { lines } = section;
   const { localTransfer, remoteTransfer, pairTransfer } = TABLE_LINES;
   const starts = lines.filter(({ text }) =>
     [localTransfer, remoteTransfer, pairTransfer].some((kind) => kind.test(text)),
@@ -119,7 +120,7 @@ export const cacheToCache: ResultsReader = (section, notes, options) => {
     if (remoteTransfer.test(line.text) && !/^\d/.test(rest)) {
       const part = lines.slice(lines.indexOf(line), next && lines.indexOf(next));
       if (part.length < 3) noteEarlyEnd(section, "the rows of a remote matrix", notes);
-      return remoteTransfers(part, next !== undefined || isFollowed, notes);
+      return remoteTransfers(part, notes);
     }
     const isPair = pairTransfer.test(line.text);
     const nsPerLoad = positive(figureOf(isPair ? NS_IN_BRACKETS.exec(line.text)?.[1] : rest.split(" ")[0]));

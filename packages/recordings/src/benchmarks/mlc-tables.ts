@@ -123,7 +123,8 @@ function tableOf(run: MlcRun, section: MlcSection, test: MlcTest, notes: Notes):
 
 function noteUnread({ first, hasHeading }: MlcSection, notes: Notes): [] {
   const where = `Line ${first.number}`;
-  if (hasHeading)
+  if (first.mayBeCut) notes.add(`${where}: MLC's output is cut short here. ${keepAllOf(undefined)}`);
+  else if (hasHeading)
     notes.addCase(
       "MLC other test",
       `${where}: pmon does not read this part of MLC's output: "${first.text.slice(0, 100)}".`,
@@ -136,6 +137,13 @@ function noteUnread({ first, hasHeading }: MlcSection, notes: Notes): [] {
   return [];
 }
 
+/** The cache-to-cache test has remote matrices if more than one node has CPUs. */
+function reachesLastTest(tables: readonly BenchmarkTable[]): boolean {
+  const cpuNodes = new Set(tables[0]?.results.map(({ cpuNode }) => cpuNode));
+  const transfers = tables.find(({ kind }) => kind === "core-to-core")?.results ?? [];
+  return transfers.some(({ writerNode }) => cpuNodes.size < 2 || writerNode !== undefined);
+}
+
 export function tablesOf(run: MlcRun, notes: Notes): BenchmarkTable[] {
   const { sections, line } = run;
   const tables = sections.flatMap((section) =>
@@ -146,10 +154,10 @@ export function tablesOf(run: MlcRun, notes: Notes): BenchmarkTable[] {
       "MLC no table",
       `Line ${line}: This run of MLC has no table that pmon reads. Check whether MLC stopped with an error, as it does without root or huge pages. ${keepAllOf(undefined)}`,
     );
-  else if (isDefaultRun(run) && !sections.some(({ test }) => test === "c2c_latency"))
+  else if (isDefaultRun(run) && !reachesLastTest(tables))
     notes.addCase(
       "MLC default run",
-      `Line ${line}: This run of MLC ends before its last test, the cache-to-cache latency, so it may be cut short. ${keepAllOf(undefined)}`,
+      `Line ${line}: This run of MLC lacks all or part of its last test, the cache-to-cache latency, so it may be cut short. ${keepAllOf(undefined)}`,
     );
   return tables;
 }

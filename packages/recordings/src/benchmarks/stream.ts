@@ -17,7 +17,7 @@ import {
 const FACTS = {
   banner: /^STREAM\w* [Vv]ersion\D*(\d+[.,]\d+)?/,
   elementBytes: /^(?:This system uses|Assuming) (\d+) bytes per/,
-  elements: /^(?:Total Aggregate )?Array size ?= ?(\d+)/,
+  elements: /^(?:Total Aggregate )?Array size ?= ?(\d+(?:[.,]\d{3})*)/,
   totalMiB: /^(?:Total memory required =|The total memory requirement is) ?(\d[\d.,]*) Mi?B/,
   ranks: /^Data is distributed across (\d+) MPI ranks/,
   threads: /^Number of Threads (?:counted (?:for rank 0 )?)?= ?(\d+)/,
@@ -84,7 +84,7 @@ function resultsOf({ rows, facts }: Run, notes: Notes): BenchmarkResult[] {
 
 function tableOf(run: Run, notes: Notes): BenchmarkTable[] {
   const { facts, rows, line, verdict, binding } = run;
-  const count = (fact: Fact): number | undefined => positive(parseLocaleNumber(facts.get(fact) ?? "", false));
+  const count = (fact: Fact): number | undefined => positive(parseLocaleNumber(facts.get(fact) ?? "", true));
   const results = resultsOf(run, notes);
   const missing =
     rows.size < KERNELS ? "all four kernels' results" : facts.has("banner") && !verdict && "its validation";
