@@ -4,6 +4,7 @@ import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
+import { mlcDefaultRun, streamRun } from "../test-support/benchmark-samples.js";
 import { loadedStep, sampleRun } from "../test-support/runs.js";
 import { PAGES, examplesIn } from "../test-support/docs.js";
 import { PROJECT, folderWith } from "../test-support/files.js";
@@ -29,6 +30,8 @@ const FILES = {
     ]),
   ),
   ...Object.fromEntries(["perf.txt", "perf-stat.txt", "counters.csv"].map((name) => [name, RECORDING])),
+  "mlc.txt": mlcDefaultRun(),
+  "stream.txt": streamRun(),
   "iostat.txt.gz": gzipSync(RECORDING),
   "mine.yaml": SMALL_EXPERIMENT,
   "formulas.yaml": "reads: { formula: CAS_COUNT.RD * 64, measures: dram.read }",
@@ -75,6 +78,7 @@ it.each(commands)("%s: %s", async (_, line) => {
   const cwd = folderWith(FILES, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
   if (line.includes("--workload")) await pmonInProcess(["import", "perf.txt", "--out", "job"], { cwd });
+  if (/^pmon (plan|report) mlc\b/.test(line)) await pmonInProcess(["import", "mlc.txt", "--out", "mlc"], { cwd });
   // Other tests measure in earnest. Here runs are only planned, samples are short and small, and drives are the test's own folder.
   const command = line
     .replace(/^pmon run\b.*/, "$& --dry-run")

@@ -21,7 +21,6 @@ const ASYMMETRIC_IN_ONE_READING = 0.25;
 /** Below this, a socket's traffic is background, which need not be spread evenly. */
 const BUSY_BYTES_PER_SECOND = 1e9;
 
-const percent = (share: number): string => `${formatNumber(100 * share)}%`;
 const namesOf = (channels: readonly Channel[]): string => channels.map(({ box }) => box).join(", ");
 
 function channelFindings(run: Run): Finding[] {

@@ -49,9 +49,9 @@ function importedHeadlines(run: Run, shareOf: (bytesPerSecond: number) => string
       },
     idle && { label: "Idle memory latency", value: `${formatNumber(idle.nsPerLoad)} ns`, note: idle.method },
     remote.length > 0 && {
-      label: "Farthest memory",
+      label: "Remote latency",
       value: `${formatNumber(Math.max(...remote))} ns`,
-      note: `the nearest other node is at ${formatNumber(Math.min(...remote))} ns`,
+      note: "to the farthest NUMA node",
     },
   ];
   return headlines.filter((headline) => typeof headline === "object");

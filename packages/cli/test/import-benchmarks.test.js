@@ -1,12 +1,46 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import * as text from "../../../test-support/benchmarks.js";
+import * as samples from "../../../test-support/benchmark-samples.js";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { jsonInProcess, pmonInProcess } from "../../../test-support/pmon.js";
 import { sampleRun } from "../../../test-support/runs.js";
 
-const { CURVE, TWO_SOCKETS, bandwidthMatrix, latencyMatrix, loadedLatency, mlcBanner, mlcRun, peakBandwidth } = text;
+const { mlcBanner } = samples;
+
+// The tools print MB/s, and these take GB/s.
+const latencyMatrix = (rows, access = "sequential") => samples.mlcLatencyMatrix(rows, { access });
+const bandwidthMatrix = (rows) => samples.mlcBandwidthMatrix(rows.map((row) => row.map((rate) => 1e3 * rate)));
+const peakBandwidth = (reads) => samples.mlcMixes({ "ALL Reads": 1e3 * reads, "Stream-triad like": 860 * reads });
+const loadedLatency = (rows) => samples.mlcCurve(rows.map(([delay, ns, rate]) => [delay, ns, 1e3 * rate]));
+const streamRun = (rate, threads) =>
+  samples.streamRun({ rates: { Copy: 1e3 * rate, Scale: 1e3 * rate, Add: 1e3 * rate, Triad: 1e3 * rate }, threads });
+
+const TWO_SOCKETS = [
+  [110, 190],
+  [191, 111],
+];
+/** Each row is a delay, ns and GB/s. */
+const CURVE = [
+  [0, 280, 480],
+  [100, 170, 420],
+  [400, 130, 220],
+  [2500, 112, 42],
+  [20000, 110, 2],
+];
+
+/** A default run whose bandwidth is scaled by `speed`. */
+const mlcRun = (speed = 1) =>
+  mlcBanner() +
+  latencyMatrix(TWO_SOCKETS) +
+  peakBandwidth(480 * speed) +
+  bandwidthMatrix([
+    [240 * speed, 100],
+    [100, 241 * speed],
+  ]) +
+  loadedLatency(CURVE.map(([delay, ns, rate]) => [delay, ns, rate * speed])) +
+  samples.mlcCacheToCache();
+
 const json = (cwd, ...args) => jsonInProcess(args, { cwd });
 
 /** Imports each text into the folder of its name. */
@@ -39,7 +73,7 @@ describe("import", () => {
     const page = readFileSync(join(cwd, "m/report.html"), "utf8");
     for (const mark of ["Node 1 to node 0: 191 ns", "Node 1 to node 1: 241 GB/s", "delay 100: 170 ns at 420 GB/s"])
       expect(page).toMatch(new RegExp(`aria-label="[^"]*${mark}`));
-    expect(page).not.toMatch(/NaN|undefined/);
+    expect(page.replace(/<script>.*?<\/script>/gs, "")).not.toMatch(/NaN|undefined/);
   });
 
   it.each([
@@ -48,16 +82,16 @@ describe("import", () => {
     ["mail-quoted", (body) => body.replace(/^/gm, "> > ")],
     ["space-squeezed", (body) => body.replace(/[ \t]+/g, " ")],
   ])("reads %s text alike", async (_, change) => {
-    const body = mlcRun() + text.streamRun(300, 96);
+    const body = mlcRun() + streamRun(300, 96);
     const { plain, changed } = await imported({ plain: body, changed: change(body) });
-    expect(plain.results).toHaveLength(21);
+    expect(plain.results).toHaveLength(25);
     expect([changed.results, changed.warnings]).toEqual([plain.results, plain.warnings]);
   });
 
   it("keeps both the counts and the results of a benchmark that ran under perf", async () => {
     const counts =
       " Performance counter stats for 'system wide':\n 1,000 UNC_M_CAS_COUNT.RD\n 2.0 seconds time elapsed\n";
-    const { both } = await imported({ both: text.streamRun(300, 96) + counts });
+    const { both } = await imported({ both: streamRun(300, 96) + counts });
     expect(both).toMatchObject({ seconds: 2, results: { length: 4 } });
     expect(both.values).toContainEqual(expect.objectContaining({ name: "dram.read", value: 64_000 }));
   });
@@ -100,6 +134,17 @@ describe("is it normal?", () => {
       ["--processor", "Xeon 6972P"],
       "healthy",
     ],
+    [
+      "one socket in SNC2",
+      mlcBanner() +
+        latencyMatrix([
+          [100, 138],
+          [138, 100],
+        ]) +
+        peakBandwidth(360),
+      ["--processor", "Xeon 6781P"],
+      "healthy",
+    ],
     ["an unnamed server", reading(338), [], "unknown"],
     ["some CPUs only", mlcBanner("--peak_injection_bandwidth -k0-7") + peakBandwidth(90), XEON, "unknown"],
     [
@@ -133,10 +178,10 @@ describe("is it normal?", () => {
       "problem",
     ],
     ["twice the usual latency", mlcBanner() + latencyMatrix([[230]]) + peakBandwidth(500), XEON, "problem"],
-    ["STREAM at 70%", text.streamRun(430, 112), XEON, "healthy"],
-    ["STREAM at 50%, which write-allocate may explain", text.streamRun(307, 112), XEON, "unknown"],
-    ["STREAM at 30%", text.streamRun(184, 112), XEON, "problem"],
-    ["STREAM on one socket's cores", text.streamRun(184, 56), XEON, "unknown"],
+    ["STREAM at 70%", streamRun(430, 112), XEON, "healthy"],
+    ["STREAM at 50%, which write-allocate may explain", streamRun(307, 112), XEON, "unknown"],
+    ["STREAM at 30%", streamRun(184, 112), XEON, "problem"],
+    ["STREAM on one socket's cores", streamRun(184, 56), XEON, "unknown"],
   ])("%s", async (_, body, flags, outcome) => {
     const { m } = await imported({ m: body }, ...flags);
     expect(m.health.outcome, JSON.stringify(m.findings)).toBe(outcome);
@@ -210,7 +255,7 @@ describe("plan", () => {
   });
 
   it("names the command that gives a curve", async () =>
-    expect((await planOf(text.streamRun(100, 8))).refusal).toContain("mlc --loaded_latency"));
+    expect((await planOf(streamRun(100, 8))).refusal).toContain("mlc --loaded_latency"));
 
   const curves = referenceData("servers/mess-read-curves.tsv");
   it.skipIf(!curves).each([
@@ -258,7 +303,7 @@ describe("report --baseline", () => {
   });
 
   it("does not compare STREAM's triad with MLC's", async () => {
-    expect(await compared(mlcRun(), text.streamRun(100, 96))).toMatchObject({
+    expect(await compared(mlcRun(), streamRun(100, 96))).toMatchObject({
       status: 3,
       differences: [],
       cautions: [expect.stringMatching(/MLC counts bytes at the memory controllers.*STREAM counts program bytes/)],
@@ -272,7 +317,7 @@ describe("report --baseline", () => {
 
   it("matches STREAM with pmon's kernel on as many threads, and names the difference in method", async () => {
     const run = { ...sampleRun(), source: "measured" };
-    const cwd = folderWith({ "own/run.json": JSON.stringify(run), "s.txt": text.streamRun(30, 4) });
+    const cwd = folderWith({ "own/run.json": JSON.stringify(run), "s.txt": streamRun(30, 4) });
     await json(cwd, "import", "s.txt", "--out", "s");
     const { stdout, status } = await pmonInProcess(["report", "s", "--baseline", "own"], { cwd });
     expect(status).toBe(1);

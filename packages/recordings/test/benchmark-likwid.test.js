@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { fieldsOf, readBenchmarks } from "./benchmark-reading.js";
-import { likwidBenchRun } from "./benchmark-samples.js";
+import { likwidBenchRun } from "../../../test-support/benchmark-samples.js";
 
 describe("likwid-bench", () => {
   it("gives its rate, threads, size and domains", () => {

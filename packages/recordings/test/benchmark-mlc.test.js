@@ -14,7 +14,7 @@ import {
   mlcMatrix,
   mlcMixes,
   streamRun,
-} from "./benchmark-samples.js";
+} from "../../../test-support/benchmark-samples.js";
 
 const CELL = ["cpuNode", "memoryNode", "nsPerLoad"];
 const curveWith = (options) => readBenchmarks(mlcBanner(`--loaded_latency ${options}`) + mlcCurve());

@@ -16,7 +16,7 @@ import {
   mlcMixes,
   streamRows,
   streamRun,
-} from "./benchmark-samples.js";
+} from "../../../test-support/benchmark-samples.js";
 
 const maximum = mlcMixes({ ...MLC_FIGURES.mixes, "Stream-triad like": 187000.57 }, { isMaximum: true });
 const SAMPLES = {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { fieldsOf, readBenchmarks } from "./benchmark-reading.js";
-import { streamRows, streamRun } from "./benchmark-samples.js";
+import { streamRows, streamRun } from "../../../test-support/benchmark-samples.js";
 
 const VERSION_5_9 = `STREAM version $Revision: 5.9 $
 This system uses 4 bytes per DOUBLE PRECISION word.

@@ -74,7 +74,9 @@ function draftsOf({ kind, title, threads, results }: BenchmarkTable): Draft[] {
 
 /** A figure's name holds all that it was taken with, so that unlike figures never meet. */
 export function figuresOfTable(table: BenchmarkTable): Figure[] {
-  const { tool, access, restrictions } = table;
+  const { tool, access, threads, restrictions } = table;
+  // Running on one thread is a restriction that pmon's own figures of one thread share.
+  const isUsual = restrictions.length === (threads === 1 ? 1 : 0);
   return draftsOf(table).flatMap(({ name, kind, counterpart, bytesPerSecond, nsPerLoad }): Figure[] => {
     const value = bytesPerSecond === undefined ? nsPerLoad : bytesPerSecond / 1e9;
     if (value === undefined) return [];
@@ -88,7 +90,7 @@ export function figuresOfTable(table: BenchmarkTable): Figure[] {
         samples: [value],
         tool,
         ...(unit === "ns" && access && { access }),
-        ...(counterpart !== undefined && restrictions.length === 0 && { counterpart }),
+        ...(counterpart !== undefined && isUsual && { counterpart }),
       },
     ];
   });

@@ -39,6 +39,7 @@ export interface PublishedComparison extends BandwidthJudgement {
 
 /** Tools, NUMA modes and power settings spread healthy servers' idle latencies by a quarter and more. */
 const HIGH_LATENCY = 1.5;
+const SOCKETS_MAY_BE_WRONG = "If the number of sockets is wrong, give --sockets.";
 
 function differencesOf(result: PublishedResult, server: Server, name: string | null): string[] {
   const { sockets, nodes, coresPerSocket, memory } = server;
@@ -120,7 +121,7 @@ function configurationOf(server: Server): string[] {
 function describeEmptyChannels({ memory, layouts }: Server): string {
   const fewest = Math.min(...layouts.map(({ channels }) => channels));
   return memory && layouts.length > 0 && memory.channels < fewest
-    ? ` Only ${formatNumber(memory.channels)} of the ${fewest} channels per socket are populated, and the peak is of those.`
+    ? `Only ${formatNumber(memory.channels)} of the ${fewest} channels per socket are populated, and the peak is of those.`
     : "";
 }
 
@@ -142,9 +143,12 @@ export function compareWithPublished(run: Run): PublishedComparison {
   const peers = PUBLISHED_RESULTS.filter(({ platform }) => platform === server.platform)
     .map((result) => peerOf(result, server, run.host.processor.name))
     .sort((a, b) => a.differences.length - b.differences.length);
+  const isGuess = outcome === "low" && peak?.isInferred && server.socketsInferredFrom !== undefined;
   return {
     ...judgement,
-    text: judgement.text + (peak ? describeEmptyChannels(server) : ""),
+    text: [judgement.text, peak && describeEmptyChannels(server), isGuess && SOCKETS_MAY_BE_WRONG]
+      .filter(Boolean)
+      .join(" "),
     platform: server.platform,
     configuration: configurationOf(server),
     readings,

@@ -90,6 +90,7 @@ function whyNoPeak({ host, source }: Run, { platform, sockets, layouts }: Server
   if (source !== "imported") return `The DIMMs' peak is not known. Run as root, or give ${peak}.`;
   if (platform === null && host.processor.name === null)
     return `The file does not say which server it is from. Give --processor, such as "Xeon Gold 6430", and if you can ${peak}.`;
+  if (platform === null) return `pmon does not know this processor's platform. Give --platform or ${peak}.`;
   return `The DIMMs' peak is not known. Give ${sockets === undefined && layouts.length > 0 ? "--sockets or " : ""}${peak}.`;
 }
 

@@ -57,7 +57,8 @@ function measuredReadings(run: Run): Readings {
   };
 }
 
-function methodOf({ tool, title, name, kind, threads }: ImportedResult): string {
+function methodOf({ tool, title, name, kind, threads, mix }: ImportedResult): string {
+  if (kind === "mixes" && mix?.nonTemporal) return `${tool}'s triad-like mix`;
   if (kind !== "bandwidth") return `${tool} ${title.toLowerCase()}`;
   return `${tool} ${name}${threads === undefined ? "" : ` on ${plural(threads, "thread")}`}`;
 }

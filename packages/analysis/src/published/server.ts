@@ -39,8 +39,12 @@ export interface Server {
   knownPeak: Peak | undefined;
 }
 
-/** The next node of a socket is at most 1.25 times as far as local memory, and another socket at least 1.35 times. */
-const SAME_SOCKET = 1.3;
+/**
+ * How many times as slow as local memory the next node of the same socket may be. Another socket is only 1.35 times as
+ * slow on a Xeon E5, and 1.6 times or more on later servers.
+ */
+const sameSocketOn = (platform: string | null): number =>
+  platform === null || ["snbep", "ivt", "hsx", "bdx"].includes(platform) ? 1.3 : 1.45;
 
 export const peakOfLayout = ({ channels, megatransfers }: Layout): number =>
   channels * megatransfers * 1e6 * CHANNEL_BYTES;
@@ -53,7 +57,7 @@ export function isSameModel({ processor }: PublishedResult, name: string | null)
 }
 
 /** Joins the nodes of an imported latency matrix that are near each other. */
-function socketsByLatency(run: Run): { sockets: number; nodes: number } | undefined {
+function socketsByLatency(run: Run, platform: string | null): { sockets: number; nodes: number } | undefined {
   const cells = benchmarkTablesOf(run).find(
     ({ kind, restrictions, results }) => kind === "numa" && restrictions.length === 0 && results[0]?.nsPerLoad,
   )?.results;
@@ -61,7 +65,7 @@ function socketsByLatency(run: Run): { sockets: number; nodes: number } | undefi
     cells?.find(({ cpuNode, memoryNode }) => cpuNode === from && memoryNode === to)?.nsPerLoad ?? NaN;
   const nodes = unique(cells?.flatMap(({ cpuNode }) => cpuNode ?? []) ?? []);
   if (nodes.length === 0 || nodes.some((node) => Number.isNaN(ns(node, node)))) return undefined;
-  const isNear = (a: number, b: number): boolean => ns(a, b) < SAME_SOCKET * ns(a, a);
+  const isNear = (a: number, b: number): boolean => ns(a, b) < sameSocketOn(platform) * ns(a, a);
   let groups: number[][] = [];
   for (const node of nodes) {
     const near = groups.filter((group) => group.some((other) => isNear(node, other) || isNear(other, node)));
@@ -74,7 +78,7 @@ function socketsByLatency(run: Run): { sockets: number; nodes: number } | undefi
 
 function socketsOf(run: Run, platform: string | null): Pick<Server, "sockets" | "socketsInferredFrom" | "nodes"> {
   const { topology, stated } = run.host;
-  const matrix = socketsByLatency(run);
+  const matrix = socketsByLatency(run, platform);
   const nodes = topology.nodes.filter(({ cpus }) => cpus.length > 0).length || matrix?.nodes;
   const known = unique(topology.cpus.flatMap(({ socket }) => socket ?? [])).length || stated?.sockets;
   if (known !== undefined) return { sockets: known, socketsInferredFrom: undefined, nodes };
