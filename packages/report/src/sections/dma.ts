@@ -21,16 +21,23 @@ function shapeOf({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string
   return `${formatSize(blockBytes)} × ${queueDepth}${asked === undefined ? "" : `, ${formatMemoryPlace(asked)}`}`;
 }
 
+/** Large blocks give the most bytes and small ones the most requests, so each figure is given with its own point. */
+function describePeaks(points: readonly [DmaPoint, ...DmaPoint[]]): string {
+  const measured = points.map((point) => ({ point, ...dmaPointOf(point) }));
+  const widest = measured.reduce((best, next) => (next.bandwidth.median > best.bandwidth.median ? next : best));
+  const busiest = measured.reduce((best, next) => (next.iops > best.iops ? next : best));
+  const setting = ({ blockBytes, queueDepth, pages: { asked } }: DmaPoint): string =>
+    `with ${formatSize(blockBytes)} blocks at queue depth ${queueDepth}${asked === undefined ? "" : ` and the buffer on ${formatMemoryPlace(asked)}`}`;
+  const bandwidth = `${points[0].kernel} reached ${formatRate(widest.bandwidth.median)} ${setting(widest.point)}`;
+  const requests = `${formatNumber(busiest.iops)} IOPS`;
+  return busiest === widest
+    ? `${bandwidth}, which is ${requests}.`
+    : `${bandwidth}. Its highest request rate was ${requests}, ${setting(busiest.point)}.`;
+}
+
 function finding(points: readonly DmaPoint[]): string {
-  const parts = [...groupBy(points, ({ kernel }) => kernel)].map(([kernel, kernelPoints]) => {
-    const figures = kernelPoints.map(dmaPointOf);
-    const [rate, iops] = [
-      Math.max(...figures.map(({ bandwidth }) => bandwidth.median)),
-      Math.max(...figures.map((transfers) => transfers.iops)),
-    ];
-    return `${kernel} reached ${formatRate(rate)} and ${formatNumber(iops)} requests per second`;
-  });
-  return parts.length > 0 ? `${parts.join("; ")}.` : "No drive moved the data, so there is no figure.";
+  const parts = [...groupBy(points, ({ kernel }) => kernel).values()].map(describePeaks);
+  return parts.length > 0 ? parts.join(" ") : "No drive moved the data, so there is no figure.";
 }
 
 export function dmaSection(step: StepOf<"dma">, run: Run): Content {
