@@ -14,6 +14,7 @@ import {
   registerPlatformFor,
   registerVocabulary,
   startWrites,
+  withoutPassLabels,
 } from "@pmon-bench/pmon-core";
 import {
   type BackendFlags,
@@ -123,7 +124,7 @@ export async function planCounters(options: PlanCountersOptions = {}): Promise<C
     fewestProven: plan.proven,
     throughout: steady.map(named),
     turns: turns.map((events) => events.map(named)),
-    subjects: plan.subjects,
+    subjects: plan.subjects.map((subject) => ({ ...subject, formula: withoutPassLabels(subject.formula) })),
     layout: found ? "this host" : "nominal",
     warnings: plan.warnings,
   };

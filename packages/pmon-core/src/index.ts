@@ -16,6 +16,7 @@ export * from "./formula/made-up.js";
 export { type Meaning, VARIABLE_IN_NAME, type Vocabulary, lookUp } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";
 export * from "./formula/parse.js";
+export { withoutPassLabels } from "./formula/pass-labels.js";
 export type { Expression } from "./formula/syntax.js";
 export { type PerfEvent, type Term, hasRegisters, isPerfEvent, uncoreEventsOf } from "./formula/terms.js";
 export { formatTree, leavesOf } from "./formula/tree.js";

@@ -1,4 +1,11 @@
-import { type FormulaResult, type FormulaSamples, type KnownHost, type Run, isLevel } from "@pmon-bench/pmon-core";
+import {
+  type FormulaResult,
+  type FormulaSamples,
+  type KnownHost,
+  type Run,
+  isLevel,
+  withoutPassLabels,
+} from "@pmon-bench/pmon-core";
 import { faults, judgeAmounts, judgeIdentity } from "./amounts.js";
 import { causeOf } from "./causes.js";
 import { onCountedSockets } from "./counted-sockets.js";
@@ -134,7 +141,11 @@ export function judge(check: FormulaResult, source: Run["source"], host?: KnownH
 }
 
 export function checksOf(run: Run): FormulaResult[] {
-  return run.steps.flatMap((step) => (step.type === "validation" ? step.checks : []));
+  const checks = run.steps.flatMap((step) => (step.type === "validation" ? step.checks : []));
+  // An older run file may name an event by its pass's label where it says why the event could not be opened.
+  return checks.map((check) =>
+    "unsupported" in check ? { ...check, unsupported: withoutPassLabels(check.unsupported) } : check,
+  );
 }
 
 export function verdictsOf(run: Run): Verdict[] {

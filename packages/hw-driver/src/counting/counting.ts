@@ -11,6 +11,7 @@ import {
   isPerfEvent,
   lanesOf,
   registerPlatformFor,
+  withoutPassLabels,
 } from "@pmon-bench/pmon-core";
 import { DirectBackend } from "../direct/direct-backend.js";
 import { familyOf } from "../perf/box-kinds.js";
@@ -107,7 +108,7 @@ export class Counting implements Counters {
     const events = pass.map(({ event, label }) => ({ ...event, name: label }));
     const counters = new PerfCounters(host, events, scope);
     for (const name of counters.userOnly) {
-      const warning = `${name} counts user code only, as perf_event_paranoid hides the kernel.`;
+      const warning = `${withoutPassLabels(name)} counts user code only, as perf_event_paranoid hides the kernel.`;
       if (!this.warnings.includes(warning)) this.warnings.push(warning);
     }
     return counters;

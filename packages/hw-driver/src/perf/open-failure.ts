@@ -1,5 +1,5 @@
 import { getSystemErrorName } from "node:util";
-import { HostError } from "@pmon-bench/pmon-core";
+import { HostError, withoutPassLabels } from "@pmon-bench/pmon-core";
 import type { OpenRequest } from "../addon.js";
 import type { SystemFiles } from "../host/system-files.js";
 import { readParanoid } from "./perf-host.js";
@@ -111,5 +111,5 @@ function explain(files: SystemFiles, request: OpenRequest, code: string): Explan
 export function openFailure(files: SystemFiles, eventName: string, request: OpenRequest, result: number): OpenError {
   const code = getSystemErrorName(result);
   const { reason, remedy } = explain(files, request, code);
-  return new OpenError(`Cannot open ${eventName}: ${reason}.`, remedy, code);
+  return new OpenError(`Cannot open ${withoutPassLabels(eventName)}: ${reason}.`, remedy, code);
 }

@@ -1,19 +1,19 @@
 // What a saved formula's form shows, found by evaluating it on made-up counts.
 import { SECONDS, evaluate, isCensus, namesIn } from "./evaluate.js";
 import { parseFormula } from "./parse.js";
+import { withoutPassLabels } from "./pass-labels.js";
 
 const isSame = (one: number, other: number): boolean => Math.abs(one - other) <= 1e-9 * Math.abs(one);
-
-/** An event is the same whichever pass counted it. */
-const eventOf = (label: string): string => label.replace(/ in pass \d+$/, "");
 
 /** The formulas' values in one window of `seconds`, in which each event has a rate of its own. */
 export function madeUpValues(formulas: readonly string[], seconds = 1): (number | null)[] {
   const expressions = formulas.map((formula) => parseFormula(formula));
-  const events = expressions.flatMap(namesIn).map(eventOf);
+  const events = expressions.flatMap(namesIn).map(withoutPassLabels);
   return expressions.map((expression) =>
     evaluate(expression, (name) =>
-      isCensus(name) ? 2 : seconds * (name === SECONDS ? 1 : 1e3 * Math.log(Math.PI + events.indexOf(eventOf(name)))),
+      isCensus(name)
+        ? 2
+        : seconds * (name === SECONDS ? 1 : 1e3 * Math.log(Math.PI + events.indexOf(withoutPassLabels(name)))),
     ),
   );
 }

@@ -1,5 +1,6 @@
 import { elementAt, groupBy, unique } from "../collections.js";
 import { InputError } from "../errors.js";
+import { labelInPass } from "../formula/pass-labels.js";
 import { type CountedEvent, type EventTerm, type TermTree, eventTermsOf, hasRegisters } from "../formula/terms.js";
 import { type UncoreEvent, isUntied } from "../uncore/uncore-event.js";
 import { assignCounters, leastPasses } from "./counters.js";
@@ -87,7 +88,7 @@ function scheduleLane(
   const isNumbered = (event: CountedEvent): boolean =>
     bins.filter((bin) => hasRegisters(event) || bin.includes(ids.get(event.key) ?? -1)).length > 1;
   const labelIn = (pass: number, event: CountedEvent): string =>
-    isNumbered(event) ? `${event.key} in pass ${pass + 1}` : event.key;
+    isNumbered(event) ? labelInPass(event.key, pass) : event.key;
   groups.forEach((group, index) => {
     const pass = bins.findIndex((bin) => elementAt(bundles, index).every((id) => bin.includes(id)));
     for (const term of group) labels.set(term, labelIn(pass, term.event));

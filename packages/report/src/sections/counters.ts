@@ -1,4 +1,12 @@
-import { type Step, formatAmount, formatNumber, formatSize, formatValueRate, plural } from "@pmon-bench/pmon-core";
+import {
+  type Step,
+  formatAmount,
+  formatNumber,
+  formatSize,
+  formatValueRate,
+  plural,
+  withoutPassLabels,
+} from "@pmon-bench/pmon-core";
 import { valuesOfKernel } from "@pmon-bench/analysis";
 import { type Content, html, prose } from "../page/html.js";
 import { folded, table } from "../page/parts.js";
@@ -35,7 +43,7 @@ export function countersSection({ subjects, points, warnings }: Extract<Step, { 
       "Formulas",
       table(
         ["Name", "Formula"],
-        subjects.map(({ name, formula }) => [name, html`<code>${formula}</code>`]),
+        subjects.map(({ name, formula }) => [name, html`<code>${withoutPassLabels(formula)}</code>`]),
       ),
     ),
   ];

@@ -1,4 +1,4 @@
-import { type FormulaSamples, QUANTITIES, type Run, groupBy, isLevel } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, QUANTITIES, type Run, groupBy, isLevel, withoutPassLabels } from "@pmon-bench/pmon-core";
 import {
   TERM_HEADINGS,
   type Verdict,
@@ -41,7 +41,9 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
   const { headings, rows } = evidenceOf(verdict, check);
   const terms = termRows(check);
   return [
-    html`<p class="soft">The formula is <code>${check.metric.formula}</code>. ${check.metric.caveat}</p>`,
+    html`<p class="soft">
+      The formula is <code>${withoutPassLabels(check.metric.formula)}</code>. ${check.metric.caveat}
+    </p>`,
     charts,
     folded(verdict.comparisons.length > 0 ? "Values and allowed ranges" : "Fits and expected traffic", [
       table(headings, rows),
