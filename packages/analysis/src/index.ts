@@ -28,6 +28,7 @@ export type { Table } from "./table.js";
 
 // Verdicts on formulas.
 export { verdictsOfRecording } from "./verdict/declared.js";
+export type { Deviation } from "./verdict/deviation.js";
 export { disturbedAmong } from "./verdict/disturbances.js";
 export { evidenceOf } from "./verdict/evidence.js";
 export { FIT_HEADINGS, fitRows } from "./verdict/fit-table.js";

@@ -1,3 +1,5 @@
+import type { Deviation } from "./deviation.js";
+
 export interface Cause {
   kind:
     | "factor"
@@ -20,6 +22,9 @@ export interface Cause {
     | "unknown";
   text: string;
 }
+
+/** A failure that no slope shows, with the figure that does if there is one. */
+export type Violation = Cause & { deviation?: Deviation };
 
 export const NO_VALUE: Cause = {
   kind: "dead-counter",

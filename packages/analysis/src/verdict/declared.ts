@@ -9,12 +9,14 @@ import {
   sumOf,
 } from "@pmon-bench/pmon-core";
 import { valuesOfRecording } from "../recording.js";
+import { type Deviation, deviationOfRatio } from "./deviation.js";
 import { describeFactor } from "./factors.js";
 import { formatSlope, formatSlopes } from "./kernel-verdict.js";
 import { describeError, describeResolution } from "./reasons.js";
 import { resolutionOf } from "./resolution.js";
 import type { Verdict } from "./verdict.js";
 
+const TEST = "the declared traffic";
 const ONE_POINT = "This rests on one point, so it cannot tell a wrong formula from other traffic or a fixed overhead.";
 
 function judgeDeclared(recording: Recording, declared: Declared): Verdict {
@@ -29,6 +31,7 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     source: "imported",
     interval: null,
     error: null,
+    deviation: null,
     resolution: null,
     cause: null,
     strength: "exact",
@@ -60,12 +63,20 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
     const beside = isMix ? unit : Math.max(...Object.keys(QUANTITIES).map((name) => totalOf(name as Quantity) || 0));
     const share = counted === 0 ? 0 : counted / beside;
     const reason = `There should be none, and it is ${formatNumber(100 * share)}% of ${isMix ? "the reads" : "the largest quantity"}. ${ONE_POINT}`;
+    const deviation: Deviation = {
+      test: TEST,
+      basis: "control",
+      value: share,
+      interval: null,
+      allowed: [-tolerance, tolerance],
+    };
     return share <= tolerance
-      ? { ...common, verdict: "pass", slope: null, reason }
+      ? { ...common, verdict: "pass", slope: null, deviation, reason }
       : {
           ...common,
           verdict: "fail",
           slope: null,
+          deviation,
           reason,
           cause: { kind: "extra-traffic", text: "It counts traffic that was not declared." },
         };
@@ -85,6 +96,7 @@ function judgeDeclared(recording: Recording, declared: Declared): Verdict {
   return {
     ...common,
     error: slope - 1,
+    deviation: deviationOfRatio(TEST, { value: slope, interval: null, allowed: [...allowed] }),
     resolution,
     verdict: passes ? "pass" : "fail",
     slope,

@@ -16,7 +16,8 @@ import { type KernelVerdict, type Range, judgePoints } from "./kernel-verdict.js
 import { LEAST_SEEN, judgeByLittlesLaw } from "./littles-law.js";
 import { countedSockets, nominalOf, onSocket, readerOf, workOf } from "./readings.js";
 import type { ScaleTest } from "./resolution.js";
-import type { Cause } from "./cause.js";
+import type { Violation } from "./cause.js";
+import { deviationOfRatio } from "./deviation.js";
 
 /** Above this share of other programs' misses, the mean latency says little about the pointer chase's misses. */
 const CLEAN_SHARE = 0.1;
@@ -25,7 +26,7 @@ const FEW_EVENTS = 5;
 
 interface Condition {
   verdict: KernelVerdict;
-  violation: Cause | undefined;
+  violation: Violation | undefined;
   /** The comparison by Little's law, which limits the latency from below. */
   floor?: ScaleTest | undefined;
 }
@@ -89,7 +90,14 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
   const [ns, chaseNs] = [mean(quiet.map((reading) => reading.ns)), mean(quiet.map((reading) => reading.chaseNs))];
   const text = `It gives ${formatNumber(ns)} ns where a whole load takes ${formatNumber(chaseNs)} ns, and a counter should see between half and all of that.`;
   const isWithin = ns >= LEAST_SEEN * chaseNs && ns <= chaseNs * (1 + tolerance);
-  if (!isWithin) return { verdict, violation: { kind: "out-of-bounds", text } };
+  if (!isWithin) {
+    const deviation = deviationOfRatio("the time of a whole load", {
+      value: ns / chaseNs,
+      interval: null,
+      allowed: [LEAST_SEEN, 1 + tolerance],
+    });
+    return { verdict, violation: { kind: "out-of-bounds", text, deviation } };
+  }
   const law = judgeByLittlesLaw(check, samples, socket);
   const floor = law && { slope: law.ratio, interval: law.interval, allowed: [1 - tolerance, Infinity] satisfies Range };
   return { verdict, violation: law?.violation, floor };
@@ -98,7 +106,7 @@ function judgeCondition(check: FormulaSamples, series: Series): Condition {
 /** `violation` is a failure that no slope shows. */
 export function judgeLatencies(check: FormulaSamples): {
   kernels: KernelVerdict[];
-  violation: Cause | undefined;
+  violation: Violation | undefined;
   floors: ScaleTest[];
 } {
   const conditions = check.series.map((series) => judgeCondition(check, series));

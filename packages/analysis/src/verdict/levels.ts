@@ -2,6 +2,7 @@
 import { type FormulaSamples, QUANTITIES } from "@pmon-bench/pmon-core";
 import { NO_VALUE } from "./cause.js";
 import { type ComparisonVerdict, compared, describeComparison } from "./comparisons.js";
+import { deviationOfSetting } from "./deviation.js";
 import type { Diagnosis } from "./factors.js";
 import { type KernelVerdict, type Range, judgePoints, outcomeOf, widthOf, worstOf } from "./kernel-verdict.js";
 import { causeOfLevel } from "./level-causes.js";
@@ -110,6 +111,7 @@ export function judgeLevels(check: FormulaSamples): Judgement {
     slope: sweep.fit?.slope ?? null,
     interval: sweep.interval,
     error: ratio === undefined ? null : ratio - 1,
+    deviation: shown ? deviationOfSetting(shown, isShare(check)) : null,
     resolution,
     reason: sentences.filter(Boolean).join(" "),
     cause: cause && { kind: cause.kind, text: cause.text },

@@ -1,6 +1,8 @@
 // By Little's law, the mean latency of misses is the number in flight divided by their rate. The chase gives the rate.
 import { type FormulaSamples, type Sample, eventsIn, formatNumber, parseFormula, valueIn } from "@pmon-bench/pmon-core";
 import { mean, median } from "simple-statistics";
+import type { Violation } from "./cause.js";
+import { deviationOfRatio } from "./deviation.js";
 import { type Diagnosis, isNear } from "./factors.js";
 import { meanInterval } from "./fit.js";
 import type { Range } from "./kernel-verdict.js";
@@ -20,7 +22,7 @@ export function judgeByLittlesLaw(
   check: FormulaSamples,
   samples: readonly Sample[],
   socket: number | null,
-): { ratio: number; interval: Range; violation: Diagnosis | undefined } | undefined {
+): { ratio: number; interval: Range; violation: (Diagnosis & Violation) | undefined } | undefined {
   const inFlight = check.crossChecks?.find(({ measures }) => measures === "miss.inFlight");
   if (!inFlight) return undefined;
   const [readNs, readInFlight, there] = [readerOf(check.metric.formula), readerOf(inFlight.formula), onSocket(socket)];
@@ -42,5 +44,6 @@ export function judgeByLittlesLaw(
   if (interval[1] >= 1 - check.tolerance) return { ratio, interval, violation: undefined };
   const [ns, impliedNs] = [mean(pairs.map((pair) => pair.ns)), mean(pairs.map((pair) => pair.impliedNs))];
   const text = `It gives ${formatNumber(ns)} ns, where the misses in flight (${inFlight.name}) and the chase's rate give ${formatNumber(impliedNs)} ns by Little's law.`;
-  return { ratio, interval, violation: { kind: "factor", factor: ratio, text } };
+  const deviation = deviationOfRatio("Little's law", { value: ratio, interval, allowed: [1 - check.tolerance, null] });
+  return { ratio, interval, violation: { kind: "factor", factor: ratio, text, deviation } };
 }

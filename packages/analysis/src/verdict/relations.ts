@@ -10,6 +10,7 @@ import {
 import { max, mean, min } from "simple-statistics";
 import { type Cause, NO_VALUE } from "./cause.js";
 import { type ComparisonVerdict, compared, describeComparison, valueFormat } from "./comparisons.js";
+import { deviationOfRelation } from "./deviation.js";
 import { meanInterval } from "./fit.js";
 import { type Outcome, worstOf } from "./kernel-verdict.js";
 import { readerOf, wasCounted } from "./readings.js";
@@ -184,6 +185,7 @@ export function judgeRelations(check: FormulaSamples, relations: Relations): Jud
     slope: null,
     interval: null,
     error: null,
+    deviation: decisive ? deviationOfRelation(decisive) : null,
     resolution: null,
     reason: [cause?.text, ...sentences].filter(Boolean).join(" "),
     cause,

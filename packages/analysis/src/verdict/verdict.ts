@@ -2,6 +2,7 @@ import type { Quantity, Run, Strength } from "@pmon-bench/pmon-core";
 import type { KernelVerdict, Outcome, Range } from "./kernel-verdict.js";
 import type { ComparisonVerdict } from "./comparisons.js";
 import type { Cause } from "./cause.js";
+import type { Deviation } from "./deviation.js";
 
 export interface Verdict {
   metric: string;
@@ -18,6 +19,8 @@ export interface Verdict {
   interval: Range | null;
   /** How far off the formula is: -0.083 is 8.3% low. Null where a control or a bound decided the verdict. */
   error: number | null;
+  /** The evidence that decided the verdict, beside what its test allows. Null where that has no error figure. */
+  deviation: Deviation | null;
   /** The smallest error, in either direction, that would have failed a formula on these samples. */
   resolution: number | null;
   source: Run["source"];

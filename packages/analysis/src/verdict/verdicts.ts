@@ -10,6 +10,7 @@ import { faults, judgeAmounts, judgeIdentity } from "./amounts.js";
 import { causeOf } from "./causes.js";
 import { onCountedSockets } from "./counted-sockets.js";
 import { verdictsOfRecording } from "./declared.js";
+import { deviationOfKernel } from "./deviation.js";
 import { type KernelVerdict, labelOf, trueSlope } from "./kernel-verdict.js";
 import { judgeLatencies } from "./latencies.js";
 import { judgeLevels } from "./levels.js";
@@ -28,12 +29,12 @@ import {
 } from "./reasons.js";
 import { judgeRelations } from "./relations.js";
 import { type ScaleTest, resolutionOfKernels } from "./resolution.js";
-import type { Cause } from "./cause.js";
+import type { Violation } from "./cause.js";
 import type { Judgement, Verdict } from "./verdict.js";
 
 function judgeKernels(check: FormulaSamples): {
   kernels: KernelVerdict[];
-  violation: Cause | undefined;
+  violation: Violation | undefined;
   floors?: ScaleTest[];
 } {
   if (check.quantity === "miss.latency") return judgeLatencies(check);
@@ -47,7 +48,7 @@ function judgeKernels(check: FormulaSamples): {
 function decisiveOf(
   ranked: readonly KernelVerdict[],
   check: FormulaSamples,
-  violation: Cause | undefined,
+  violation: Violation | undefined,
 ): KernelVerdict | undefined {
   const failed = ranked.find(({ verdict }) => verdict === "fail");
   if (failed ?? violation) return failed;
@@ -91,6 +92,7 @@ function judgeSlopes(check: FormulaSamples, host?: KnownHost): Judgement {
     slope,
     interval: measuring?.interval ?? null,
     error,
+    deviation: decisive ? deviationOfKernel(decisive) : (violation?.deviation ?? null),
     resolution,
     reason: sentences.filter(Boolean).join(" "),
     cause: cause && { kind: cause.kind, text: cause.text },
@@ -131,6 +133,7 @@ export function judge(check: FormulaResult, source: Run["source"], host?: KnownH
     slope: null,
     interval: null,
     error: null,
+    deviation: null,
     resolution: null,
     source,
     reason: check.unsupported,
