@@ -3,7 +3,11 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
-const ENTRY_POINTS = { PLANNER_SCRIPT: "browser/planner.ts", TOOLTIP_SCRIPT: "browser/tooltip.ts" };
+const ENTRY_POINTS = {
+  LINKS_SCRIPT: "browser/links.ts",
+  PLANNER_SCRIPT: "browser/planner.ts",
+  TOOLTIP_SCRIPT: "browser/tooltip.ts",
+};
 
 let [source, declarations] = ["", ""];
 for (const [name, path] of Object.entries(ENTRY_POINTS)) {

@@ -8,7 +8,7 @@ import { sampleRun } from "../../../test-support/runs.js";
 
 it("draws valid Vega-Lite that compiles without warnings", async () => {
   const page = await renderReport(parseRun(JSON.stringify(sampleRun()), "sample"));
-  expect([specsIn(page).length, complaintsAbout(page)]).toEqual([5, []]);
+  expect([specsIn(page).length, complaintsAbout(page)]).toEqual([6, []]);
 });
 
 it("states the figures that the samples give, and their source", async () => {

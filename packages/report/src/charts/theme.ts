@@ -58,6 +58,9 @@ export const DESCRIPTION = { description: { field: "description" }, tooltip: { f
 /** For a chart that also has a form for phones. */
 export const WIDE_FRAME = { ...FRAME, usermeta: { narrows: true } };
 
+/** For a chart that the page shows in HTML of its own, and that is drawn only for export. */
+export const EXPORT_FRAME = { ...FRAME, usermeta: { exportOnly: true } };
+
 /** A chart's form for phones, which has no room for the labels on the marks. */
 export function narrowFormOf(spec: TopLevelSpec): TopLevelSpec | undefined {
   if (!spec.usermeta?.narrows || !("layer" in spec)) return undefined;

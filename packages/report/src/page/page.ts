@@ -1,5 +1,5 @@
 import type { TopLevelSpec } from "vega-lite";
-import { TOOLTIP_SCRIPT } from "../../dist/browser-scripts.js";
+import { LINKS_SCRIPT, TOOLTIP_SCRIPT } from "../../dist/browser-scripts.js";
 import { drawChart } from "../charts/draw.js";
 import { narrowFormOf } from "../charts/theme.js";
 import { type Content, Html, html, jsonScript } from "./html.js";
@@ -28,7 +28,7 @@ ${GENERATOR}
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>`);
-const TOOLTIP = new Html(`<div id="tip" hidden></div><script>${TOOLTIP_SCRIPT}</script>`);
+const SCRIPTS = new Html(`<div id="tip" hidden></div><script>${TOOLTIP_SCRIPT}${LINKS_SCRIPT}</script>`);
 /** This label is part of the chart, so that it stays when the chart is exported or cut out. */
 const SIMULATED = { text: "SIMULATED", anchor: "end", color: "#d55e00", fontSize: 13, fontWeight: 700 } as const;
 
@@ -56,12 +56,9 @@ export async function drawPage(
       const svg = await drawChart(spec, id);
       charts.push({ title: heading, spec, svg });
       const narrow = narrowFormOf(spec);
-      drawn.push(
-        narrow
-          ? `<div class="chart both">${svg}${await drawChart(narrow, `${id}-narrow`)}</div>`
-          : `<div class="chart">${svg}</div>`,
-        jsonScript("vega-lite", spec),
-      );
+      if (narrow) drawn.push(`<div class="chart both">${svg}${await drawChart(narrow, `${id}-narrow`)}</div>`);
+      else if (!spec.usermeta?.exportOnly) drawn.push(`<div class="chart">${svg}</div>`);
+      drawn.push(jsonScript("vega-lite", spec));
     }
     return drawn.join("");
   };
@@ -85,7 +82,7 @@ export async function drawPage(
       </head>
       <body>
         <main>${header}${links.length > 3 && html`<nav>${links}</nav>`}${new Html(body)}</main>
-        ${TOOLTIP}
+        ${SCRIPTS}
       </body>
     </html> `;
   return { html: await draw(page), charts };

@@ -29,8 +29,37 @@ a { color: inherit; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 340px), 1fr)); gap: 12px; margin-top: 12px; }
 .card { padding: 14px 16px; font-size: 14px; }
 .card h2 { font-size: 16px; }
-.card dl { gap: 6px 12px; }
 .name { display: inline-block; }
+.trust a { color: inherit; text-decoration-color: color-mix(in srgb, currentColor 40%, transparent); text-underline-offset: 3px; }
+.key, .untested { font-size: 13px; }
+.untested li { margin: 4px 0; }
+.formulas { display: flex; flex-direction: column; margin-bottom: 12px; }
+.formulas > h3 { margin: 14px 0 4px; font-size: 14px; }
+.formulas > h3, .formula { scroll-margin-top: 52px; }
+.row { display: grid; grid-template: "what plot error" / minmax(0, 1fr) 34% 170px; column-gap: 12px; align-items: center; border-top: 1px solid var(--line); font-size: 13px; }
+summary.row:hover, [open] > .row { background: color-mix(in srgb, var(--ink) 5%, transparent); }
+.row.weak.pass, .axis { color: var(--soft); }
+.axis { position: sticky; top: 0; z-index: 1; border: 0; background: var(--card); }
+.axis strong { color: #d55e00; }
+.what { grid-area: what; position: relative; padding: 3px 0 3px 14px; color: var(--ink); }
+.what .soft { display: inline-block; font-size: 12px; }
+summary .what::before { content: "▸" / ""; position: absolute; left: 0; color: var(--soft); }
+[open] > summary .what::before { content: "▾" / ""; }
+.plot { grid-area: plot; position: relative; align-self: stretch; min-height: 24px; }
+.plot.words { align-self: center; min-height: 0; text-align: center; font-size: 12px; }
+.plot > svg { position: absolute; width: 100%; height: 100%; }
+.plot svg { overflow: visible; fill: currentColor; font-size: 12px; text-anchor: middle; }
+.plot .band { fill: #009e73; opacity: 0.3; transform: translateY(-7px); }
+.plot .grid { stroke: var(--ink); opacity: 0.1; }
+.plot .zero { stroke: var(--ink); opacity: 0.35; }
+.plot .interval { stroke: currentColor; stroke-width: 2; }
+.weak .point { fill: var(--card); stroke: currentColor; stroke-width: 1.5; }
+.error { grid-area: error; font-variant-numeric: tabular-nums; }
+.evidence { padding: 0 0 14px 14px; font-size: 14px; scroll-margin-top: 120px; }
+.evidence h3 { margin-top: 10px; }
+@media screen and (max-width: 720px) { .row { grid-template: "what error" "plot plot" / minmax(0, 1fr) fit-content(40%); } .error { text-align: right; } .plot { min-height: 20px; } .plot.words { padding: 0 0 3px 14px; text-align: left; } .evidence { padding-left: 0; } }
+/* On paper nothing can be opened, so the chart stays whole and every formula's evidence follows it. */
+@media print { .formula { display: contents; } .formula::details-content, .untested::details-content { content-visibility: visible; order: 1; } .axis { position: static; } .row, .evidence { break-inside: avoid; } .evidence { padding: 14px 0 0; } }
 .socket { padding: 10px 14px; border: 1px solid var(--line); border-radius: 8px; font-size: 14px; }
 .socket h3 { margin: 0 0 6px; }
 .nodes { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 8px; }

@@ -1,31 +1,42 @@
-import { type FormulaSamples, QUANTITIES, type Run, groupBy, isLevel, withoutPassLabels } from "@pmon-bench/pmon-core";
+import { type FormulaSamples, type Run, groupBy, plural, unique, withoutPassLabels } from "@pmon-bench/pmon-core";
 import {
   TERM_HEADINGS,
+  type KernelVerdict,
   type Verdict,
   checksOf,
   evidenceOf,
   formatSlope,
   formatSlopes,
-  judge,
   labelOfVerdict,
   termRows,
+  verdictsOf,
 } from "@pmon-bench/analysis";
 import { levelChart, verdictChart } from "../charts/verdict-chart.js";
 import { type Content, html, prose } from "../page/html.js";
 import { badge, figure, folded, table } from "../page/parts.js";
+import { type VerdictGroup, verdictGroups } from "./verdict-groups.js";
+import { verdictRows } from "./verdict-rows.js";
 
-/** The table has every fit. Charts go to those that decided the verdict, and a pass needs fewer. */
-const MOST_CHARTS = { pass: 2, fail: 4, inconclusive: 2, unsupported: 0 };
+/** The table has every fit. Charts go to those that decided the verdict, and a pass needs only one. */
+const MOST_CHARTS = { pass: 1, fail: 4, inconclusive: 2, unsupported: 0 };
+/** A longer list of untested formulas is folded. */
+const MOST_UNFOLDED = 8;
 
 /** Charts show each kernel's sum over the sockets, and a single socket only if it fails and the sum does not. */
-function chartedKernels({ kernels, verdict: outcome }: Verdict): Verdict["kernels"] {
+function chartedKernels({ kernels, verdict: outcome, deviation }: Verdict): Verdict["kernels"] {
   const informative = kernels.filter(({ kernel, socket, verdict, points }) => {
     const sum = kernels.find((other) => other.kernel === kernel && other.socket === null);
     return points.length > 0 && (socket === null || !sum || (verdict === "fail" && sum.verdict !== "fail"));
   });
-  return informative
-    .toSorted((a, b) => Number(b.verdict === outcome) - Number(a.verdict === outcome))
-    .slice(0, MOST_CHARTS[outcome]);
+  const rank = ({ kernel, verdict }: KernelVerdict): number =>
+    verdict !== outcome ? 2 : kernel === deviation?.test ? 0 : 1;
+  return informative.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_CHARTS[outcome]);
+}
+
+function keyOf({ recorded }: FormulaSamples, { comparisons }: Verdict): string {
+  if (comparisons.length > 0)
+    return "The kernels hold the quantity at known values, and green bars hold what is allowed at each.";
+  return `Each point is one ${recorded ? "recorded run" : "sample"}. The dashed line is the fit, and the green wedge holds the allowed slopes.`;
 }
 
 function evidence(check: FormulaSamples, verdict: Verdict): Content {
@@ -37,7 +48,10 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
     ${badge(labelOfVerdict({ ...verdict, verdict: kernelVerdict.verdict }))}`;
     return figure(isSweep ? levelChart(kernelVerdict, verdict, check) : verdictChart(kernelVerdict, check), caption);
   });
-  const charts = figures.length > 0 && html`<div class="pair">${figures}</div>`;
+  const charts =
+    figures.length > 0 &&
+    html`<div class="pair">${figures}</div>
+      <p class="soft key">${keyOf(check, verdict)}</p>`;
   const { headings, rows } = evidenceOf(verdict, check);
   const terms = termRows(check);
   return [
@@ -52,41 +66,34 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
   ];
 }
 
-function subsection(check: FormulaSamples, run: Run): Content {
-  const verdict = judge(check, run.source, run.host);
-  const { title } = QUANTITIES[check.quantity];
-  const heading = check.quantity === "none" ? verdict.metric : `${title}: ${verdict.metric}`;
-  return [
-    html`<h3>${verdict.metric === check.quantity ? title : heading} ${badge(labelOfVerdict(verdict))}</h3>
-      <p>${prose(verdict.reason)}</p>`,
-    evidence(check, verdict),
-  ];
+function untested({ id, members }: VerdictGroup, isOpen: boolean): Content {
+  const reasons = [...groupBy(members, ({ verdict }) => verdict.reason)].map(
+    ([reason, alike]) =>
+      html`<li>
+        ${unique(alike.map(({ verdict }) => verdict.metric)).join(", ")}: <span class="soft">${prose(reason)}</span>
+      </li>`,
+  );
+  return html`<details class="untested" ${isOpen && "open"}>
+    <summary>${badge("unsupported")} ${plural(members.length, "formula")} could not be tested</summary>
+    <ul id="${id}">
+      ${reasons}
+    </ul>
+  </details>`;
 }
 
 export function validationSection(run: Run): Content {
+  const groups = verdictGroups(verdictsOf(run));
+  if (groups.length === 0) return undefined;
+  const tested = groups.filter(({ label }) => label !== "unsupported");
+  const unsupported = groups.find(({ label }) => label === "unsupported");
   const checks = checksOf(run);
-  if (checks.length === 0) return undefined;
-  const uncounted = groupBy(
-    checks.filter((check) => "unsupported" in check),
-    ({ unsupported }) => unsupported,
-  );
-  const parts = [
-    checks.map((check) => "metric" in check && subsection(check, run)),
-    [...uncounted].map(
-      ([reason, withReason]) =>
-        html`<p class="soft">
-          ${badge("unsupported")} ${withReason.map(({ name, quantity }) => name ?? quantity).join(", ")}:
-          ${prose(reason)}
-        </p>`,
-    ),
+  return [
+    tested.length > 0 &&
+      verdictRows(tested, run.source === "simulated", ({ verdict, index }) => {
+        // The checks' verdicts come first. Those on a recording's declared traffic follow, and have no samples.
+        const check = checks[index];
+        return [html`<p>${prose(verdict.reason)}</p>`, check && "metric" in check && evidence(check, verdict)];
+      }),
+    unsupported && untested(unsupported, tested.length === 0 || unsupported.members.length <= MOST_UNFOLDED),
   ];
-  const introduction = html`<p>
-    ${run.source === "imported" ? "Each point is one recorded run of a kernel." : "Each kernel ran at several amounts of work."}
-    For a correct metric, the count rises with the expected amount at a slope of 1, and stays flat on a control, which
-    is a kernel that should cause none of the quantity. Dashed lines are the fits, and green wedges hold the allowed
-    slopes.
-    ${checks.some(({ quantity }) => isLevel(quantity)) && "A share or an occupancy is held at several known values, and green bars hold what is allowed at each."}
-    ${checks.some(({ quantity }) => quantity === "none") && "Where no kernel sets a metric's value, only its relations or bounds are tested, which can refute a formula but never prove it."}
-  </p>`;
-  return [introduction, parts];
 }
