@@ -5,7 +5,7 @@ import { digestOf, surveyFleet } from "@pmon-bench/analysis";
 import { drawFleet, renderReport } from "@pmon-bench/report";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { atSpeed, sampleRun } from "../test-support/runs.js";
+import { atSpeed, checkOf, sampleRun } from "../test-support/runs.js";
 import { folderWith } from "../test-support/files.js";
 import { installed, pmon } from "../test-support/pmon.js";
 import { complaintsAbout } from "../test-support/specs.js";
@@ -40,7 +40,8 @@ async function open(file, javaScriptEnabled = true) {
   await page.goto(url);
   onTestFinished(() => expect([problems, requests]).toEqual([[], [url]]));
 
-  const charts = await page.locator(".chart").all();
+  // A formula's own charts are folded until its row is opened.
+  const charts = await page.locator(".chart:not(.formula:not([open]) *), .formulas").all();
   expect(charts.length).toBeGreaterThan(0);
   for (const chart of charts) {
     expect(await chart.isVisible()).toBe(true);
@@ -85,6 +86,39 @@ describe.skipIf(!executablePath)("in Chromium, offline", () => {
         const { height } = await page.locator("header").getByText(formula).boundingBox();
         // A line of the card's text is 21 pixels high.
         expect(height).toBeLessThan(2 * 21);
+      }
+    }
+  });
+
+  it("leads from the card and the chart to a formula's evidence, and cuts nothing off", async () => {
+    const run = sampleRun();
+    const checks = [1, 1, 1, 1, 1, 0.9, 64].map((factor, index) => {
+      const check = checkOf([["load", [1, 1, 1], factor]]);
+      return { ...check, metric: { ...check.metric, name: `F${index}_${"UNC_M_CAS_COUNT.RD".repeat(index)}` } };
+    });
+    const file = saved(await renderReport({ ...run, steps: [{ ...run.steps[3], checks }] }));
+    const evidenceIn = (page) => page.locator(".evidence:visible > h3").allTextContents();
+    for (const hasScripts of [false, true]) {
+      const page = await open(file, hasScripts);
+      await page.locator(".trust").getByText(/^F6_/).click();
+      await expect.poll(() => evidenceIn(page)).toEqual([expect.stringMatching(/^F6_/)]);
+      await page.locator("summary.row", { hasText: "F0_" }).press("Enter");
+      expect(await evidenceIn(page)).toHaveLength(2);
+    }
+    const page = await open(file);
+    await page.emulateMedia({ media: "print" });
+    const [lastRow, firstEvidence] = [page.locator("summary.row").last(), page.locator(".evidence").first()];
+    expect((await firstEvidence.boundingBox()).y).toBeGreaterThan((await lastRow.boundingBox()).y);
+    await page.emulateMedia({ media: "screen" });
+    for (const width of [1200, 390]) {
+      await page.setViewportSize({ width, height: 800 });
+      const overflows = (all) =>
+        all.filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.innerText);
+      expect(await page.locator(".trust, .row, .what, .error").evaluateAll(overflows)).toEqual([]);
+      for (const row of await page.locator("summary.row").all()) {
+        const [band, point] = [await row.locator(".band").boundingBox(), await row.locator(".point").boundingBox()];
+        const isInside = point.x > band.x && point.x < band.x + band.width;
+        expect(isInside).toBe(/^F[0-4]_/.test(await row.innerText()));
       }
     }
   });
