@@ -50,8 +50,8 @@ function evidence(check: FormulaSamples, verdict: Verdict): Content {
   });
   const charts =
     figures.length > 0 &&
-    html`<div class="pair">${figures}</div>
-      <p class="soft key">${keyOf(check, verdict)}</p>`;
+    html`<p class="soft key">${keyOf(check, verdict)}</p>
+      <div class="pair">${figures}</div>`;
   const { headings, rows } = evidenceOf(verdict, check);
   const terms = termRows(check);
   return [
