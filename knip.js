@@ -26,7 +26,7 @@ export default {
       includeEntryExports: true,
       ignoreDependencies: HEADERS,
     },
-    "packages/report": { entry: [TESTS, "browser/{planner,tooltip}.ts"], includeEntryExports: true },
+    "packages/report": { entry: [TESTS, "browser/{links,planner,tooltip}.ts"], includeEntryExports: true },
   },
   // piscina calls the worker's default export.
   ignoreIssues: { "packages/workloads/src/workers/worker.ts": ["exports"] },
