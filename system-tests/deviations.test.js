@@ -11,6 +11,8 @@ const CASES = [
   ["CAS_COUNT.RD * 64 * 1.03", "MEM_BW_READS", "above"],
   ["CAS_COUNT.RD * 64 * 11 / 12", "MEM_BW_READS", "below"],
   ["CAS_COUNT.ALL * 64", "MEM_BW_READS", "above"],
+  // Only the control has non-temporal stores.
+  ["(CAS_COUNT.RD + TOR_INSERTS.OPCODE with:opc=WCiLF) * 64", "MEM_BW_READS", "above"],
   ["(LLC_VICTIMS.M_STATE + LLC_VICTIMS.E_STATE) * 64", "MEM_WB_BYTES", "above"],
   // In a remote update it counts on the memory's socket, and so nothing on the socket that evicts.
   ["CAS_COUNT.WR * 64", "MEM_WB_BYTES", "below"],
