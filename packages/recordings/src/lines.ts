@@ -10,9 +10,14 @@ const PACKED = { "1f8b": "gzip", "28b5": "zstd", fd37: "xz", "425a": "bzip2", "5
 const HARD_SPACE = /\u00a0(?<!\d.)|\u00a0(?!\d)/g;
 /** A terminal's colours. */
 const ESCAPE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*[A-Za-z]`, "g");
+/** What a reply to a mail puts before each line, at any depth. */
+const MAIL_QUOTE = /^\s*>(?:\s*>)* ?/;
+
+const unquoted = (line: string): string => (line.includes(">") ? line.replace(MAIL_QUOTE, "") : line);
 
 /**
- * Calls `take` with each line and its number. A program's output may be in any encoding, so stray bytes are no error.
+ * Calls `take` with each line, without any mail quoting, and its number.
+ * A program's output may be in any encoding, so stray bytes are no error.
  * Yields after each chunk, with the fraction of the file that is read. The last result also tells whether the file ends
  * without a line break, as one that was cut short does.
  */
@@ -49,8 +54,8 @@ export function* readLines(
     // After a CR within a line, a terminal would show the rest from the margin.
     const pass = (line: string): void => {
       number++;
-      if (!line.includes("\r")) take(line, number);
-      else for (const part of line.split("\r")) if (part !== "") take(part, number);
+      if (!line.includes("\r")) take(unquoted(line), number);
+      else for (const part of line.split("\r")) if (part !== "") take(unquoted(part), number);
     };
     for (; bytes.length > 0; bytes = read()) {
       const lines = (rest + decoder.decode(bytes, { stream: true }))
@@ -67,7 +72,7 @@ export function* readLines(
       if (bytesRead !== size) yield { fraction: size > 0 ? Math.min(1, bytesRead / size) : 0, endsMidLine: false };
     }
     if (rest !== "") pass(rest);
-    yield { fraction: 1, endsMidLine: rest.trim() !== "" && !rest.endsWith("\r") };
+    yield { fraction: 1, endsMidLine: unquoted(rest).trim() !== "" && !rest.endsWith("\r") };
   } finally {
     closeSync(fd);
   }

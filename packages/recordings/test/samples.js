@@ -120,5 +120,7 @@ export const SAVED_FORMS = [
   ["a byte-order mark and CRLF", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
   ["UTF-16", (text) => utf16(text.replaceAll("\n", "\r\n"))],
   ["big-endian UTF-16", (text) => utf16(text).swap16()],
+  ...["> ", ">> ", "> > "].map((quote) => [`the mail quote "${quote}"`, (text) => text.replace(/^/gm, quote)]),
+  ["squeezed spaces", (text) => text.replace(/[ \t]+/g, " ")],
   ["a program's output around it", (text) => `Triad: 19000.1 0.1 0.2\n3 threads\n${text}\nDone in 5 s\n`],
 ];

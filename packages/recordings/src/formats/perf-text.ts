@@ -10,12 +10,12 @@ const TIME = String.raw`(?:(\d+[.,]\d{9})\s+)?`;
 const PLACE = String.raw`(?:(CPU\d+)\s+|([SN]\d+(?:-[A-Z\d]+)*)\s+\d+\s+)?`;
 const VALUE = String.raw`(<not \w+>|\d[\d.,'\u2019\u00a0\u202f\ufffd]*(?: \d{3}(?![^\s.,]))*(?:[.,]\d+)?)`;
 const COUNTER = new RegExp(
-  String.raw`^[\s>]*${TIME}${PLACE}${VALUE}\s+(?:([A-Za-z]+) +(?=[A-Za-z]))?([A-Za-z][^\s#]*(?: \[[^\]]+\])?)(.*)$`,
+  String.raw`^\s*${TIME}${PLACE}${VALUE}\s+(?:([A-Za-z]+) +(?=[A-Za-z]))?([A-Za-z][^\s#]*(?: \[[^\]]+\])?)(.*)$`,
 );
 /** What may follow the event: a cgroup, a metric, a variance and the share of the time. */
 const TAIL = /^\s*(?:[\w/.-]+\s*)?(?:[#(].*)?$/;
 const SHARE = /\(\s*(\d+[.,]\d+)%\)\s*$/;
-const ELAPSED = /^[\s>]*(\d+[.,]?\d*)(?: \+- \S+)? seconds (time elapsed|user|sys)/;
+const ELAPSED = /^\s*(\d+[.,]?\d*)(?: \+- \S+)? seconds (time elapsed|user|sys)/;
 const HEADING = /Performance counter stats for|^#\s+time\s.*\bcounts\b/;
 const UNITS = /^([KMG]i?B|Bytes|B|Joules|msec|[mun]s)$/;
 
