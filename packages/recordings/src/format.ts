@@ -15,6 +15,8 @@ export interface Reading {
   share: number;
   /** Not counted because the program slept throughout. */
   wasIdle?: boolean;
+  /** The tool opened the counter, so its box exists even if there is no value. */
+  wasOpened?: boolean;
   /** The time since this counter's last reading, where the counters are not all read at once. */
   seconds?: number;
 }

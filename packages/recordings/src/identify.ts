@@ -88,7 +88,7 @@ export function identify(
 ): { share?: SourcePart | undefined; assumed?: string | undefined; unclear?: boolean } {
   const [, pmu, terms = event.replace(/:[a-z]+$/i, "")] = /^([\w.*-]+)\/(.*)\/[a-z]*$/i.exec(event) ?? [];
   if (pmu === undefined || !terms.includes("=")) {
-    const isPlain = pmu?.includes("imc_free_running") && /^(read|write)$/.test(terms);
+    const isPlain = pmu?.includes("imc_free_running") && /^(read|write|total)$/.test(terms);
     return { share: sourcePartOf(isPlain ? `data_${terms}` : terms) ?? (platform && lookUpOn(platform, terms).share) };
   }
   if (HAS_OTHER_CODES.test(pmu)) return {};

@@ -1,5 +1,5 @@
-// Which socket each recorded counter belongs to.
-import { byName, cpumaskChoiceOf, pmuFamily, unique } from "@pmon-bench/pmon-core";
+// Which socket each recorded counter belongs to, and which belong to no real box.
+import { byName, cpumaskChoiceOf, groupBy, pmuFamily, unique } from "@pmon-bench/pmon-core";
 import type { Series, Tally } from "./tally.js";
 
 const numberIn = (place: string): number => Number(/\d+/.exec(place)?.[0]);
@@ -63,6 +63,28 @@ export function withoutFillers(all: readonly Series[]): Series[] {
       series.total > 0 ||
       (series.seconds > 0 && silent.length < busy.size) ||
       busy.has(series.place) ||
-      !/^(CPU|N\d|S\d+-)/.test(series.place),
+      !/^(CPU|N\d|S\d+-|host )/.test(series.place),
   );
+}
+
+/**
+ * Drops the boxes that never gave a usable value, where another box in the same place did. Tools list boxes that a
+ * processor lacks, with nan or garbage for their counts.
+ */
+export function withoutDeadBoxes(all: readonly Series[], { notes }: Tally): Series[] {
+  const busy = new Set(all.flatMap(({ box, place, total }) => (box !== null && total > 0 ? place : [])));
+  const dead = new Set(
+    [...groupBy(all, ({ source, event }) => source ?? event).values()].flatMap((kin) => {
+      const counted = new Set(kin.flatMap(({ place, seconds }) => (seconds > 0 ? place : [])));
+      return kin.filter(
+        ({ box, place, seconds, wasOpened }) =>
+          box !== null && seconds === 0 && !wasOpened && counted.has(place) && busy.has(place),
+      );
+    }),
+  );
+  if (dead.size > 0)
+    notes.add(
+      `${unique([...dead].map(({ box }) => box)).join(", ")}: no usable count, so the sums are of the other boxes. That is right for an absent or empty channel, and too low for one that holds memory.`,
+    );
+  return all.filter((series) => !dead.has(series));
 }

@@ -1,4 +1,4 @@
-// Maps other tools' events to the quantities that they count. The tools' derived metrics are never used.
+// Maps other tools' events to the quantities that they count. A tool's derived metric is the last resort.
 import type { Quantity } from "@pmon-bench/pmon-core";
 
 /** Events that add up to a quantity. For each quantity, the first source that a recording has is used. */
@@ -12,9 +12,16 @@ export interface Source {
   parts?: number;
   /** For the 32-bit counters of desktop processors: the most that those can see. */
   peakBytesPerSecond?: number;
+  /** What the user must know whenever it is used. */
+  caveat?: string;
 }
 
 const DESKTOP = { peakBytesPerSecond: 200e9 };
+const PRINTED_METRIC = {
+  caveat:
+    "likwid's own metric is used, as the recording has no counts that pmon knows. It is rounded, and its formula is not checked.",
+};
+const SOME_RANKS = { caveat: "only the DIMM ranks that were recorded. Run pcm-memory without -rank for all traffic." };
 const lines = (quantity: Quantity, events: RegExp, rest = {}): Source => ({ quantity, events, bytesEach: 64, ...rest });
 const bytes = (quantity: Quantity, events: RegExp, bytesEach = 1, rest = {}): Source => ({
   quantity,
@@ -30,6 +37,7 @@ export const SOURCES: readonly Source[] = [
     return [
       lines(quantity, new RegExp(`^(unc_m_|imc_)?cas_count(_sch[01])?_${short}$`)),
       lines(quantity, new RegExp(`^cas_count_${kind}(_sch[01])?$`)),
+      lines(quantity, new RegExp(`^mc_cas_${kind}s$`)),
       lines(quantity, new RegExp(`^llc_misses_mem_${kind}$`)),
       lines(quantity, new RegExp(`^(umc_)?cas_cmd_${short}$`)),
       lines(
@@ -42,6 +50,9 @@ export const SOURCES: readonly Source[] = [
       // pcm rounds each figure, so a socket's is nearer than the sum of its channels'.
       bytes(quantity, new RegExp(`^mem ${kind}$`)),
       bytes(quantity, new RegExp(`^ch ${kind}$`)),
+      bytes(quantity, new RegExp(`^rank ${kind}$`), 1, SOME_RANKS),
+      // Where there is persistent memory, the system's plain total includes it.
+      bytes(quantity, new RegExp(`^system dram ${kind}$`)),
       bytes(quantity, new RegExp(`^system ${kind}$`)),
     ];
   }),
@@ -57,7 +68,11 @@ export const SOURCES: readonly Source[] = [
   bytes("dram.write", /^cmem_wr_total_bytes$/),
   lines("dram.total", /^(unc_m_)?cas_count(_sch[01])?_all$/),
   lines("dram.total", /^(umc_)?cas_cmd_all$/),
-  lines("dram.total", /^dram_channel_(data_controller_)?\d+$/),
+  lines("dram.total", /^dram_channel_(data_controller_)?\d+$/, { parts: 8 }),
+  lines("dram.total", /^data_total$/),
+  bytes("dram.read", /^memory read data volume$/, 1, PRINTED_METRIC),
+  bytes("dram.write", /^memory write data volume$/, 1, PRINTED_METRIC),
+  bytes("dram.total", /^memory data volume$/, 1, PRINTED_METRIC),
   lines("remote.read", /^(unc_(h|cha)_)?requests_reads_remote$/),
   bytes("link.data", /^(unc_upi_)?rxl_flits_all_data$/, 64 / 9),
   bytes("link.data", /^(unc_upi_)?txl_flits_all_data$/, 64 / 9),

@@ -10,7 +10,7 @@ import {
   unique,
 } from "@pmon-bench/pmon-core";
 import { addRecordingWarnings } from "./warnings.js";
-import { socketsOf, withoutFillers } from "./places.js";
+import { socketsOf, withoutDeadBoxes, withoutFillers } from "./places.js";
 import { SOURCES, type Source } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
 
@@ -28,7 +28,7 @@ function withoutRepeats(all: readonly Series[]): Series[] {
 }
 
 export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" | "counts" | "timeline" | "warnings"> {
-  const all = withoutFillers([...tally.series.values()]).map((series) => ({
+  const all = withoutDeadBoxes(withoutFillers([...tally.series.values()]), tally).map((series) => ({
     ...series,
     seconds: series.seconds && series.seconds + series.idleSeconds,
   }));
@@ -61,9 +61,10 @@ export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" 
 
   const bySource = groupBy(all, ({ source }) => source);
   const usable = (source: Source): boolean => bySource.get(source)?.some(({ seconds }) => seconds > 0) ?? false;
+  const whole = (source: Source): boolean => bySource.get(source)?.every(({ seconds }) => seconds > 0) ?? false;
   const chosen = new Map<Quantity, Series[]>();
   const sources = unique([...SOURCES, ...all.flatMap(({ source }) => source ?? [])]);
-  for (const source of [...sources.filter(usable), ...sources]) {
+  for (const source of [...sources.filter(whole), ...sources.filter(usable), ...sources]) {
     const sourceSeries = bySource.get(source);
     if (sourceSeries && !chosen.has(source.quantity)) chosen.set(source.quantity, withoutRepeats(sourceSeries));
   }

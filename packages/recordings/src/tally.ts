@@ -2,12 +2,16 @@ import { GiB, KiB, MiB, type Platform, TimelineBuilder, formatNumber, formatRate
 import { LineError, type Reading } from "./format.js";
 import { identify } from "./identify.js";
 import { Notes } from "./notes.js";
+import { type OtherMemory, otherMemoryOf } from "./other-memory.js";
 import type { SourcePart, Source } from "./sources.js";
 
 /** One counter through the whole recording. */
 export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"> {
   source: Source | undefined;
   part: string;
+  otherMemory: OtherMemory | undefined;
+  /** Whether its box is known to exist. */
+  wasOpened: boolean;
   /** The bytes of one printed unit, if it has a source. */
   bytesPerUnit: number;
   track: number;
@@ -17,8 +21,9 @@ export interface Series extends Pick<Reading, "event" | "box" | "place" | "unit"
   share: number;
   /** The time in which its program slept. */
   idleSeconds: number;
-  /** Its last window and its value there, and the number of windows in which the value rose and did not rise. */
+  /** Its last window, its first and last values, and the number of windows in which the value rose and did not rise. */
   window: number;
+  first: number;
   last: number;
   rises: number;
   others: number;
@@ -60,12 +65,7 @@ export class Tally {
     private readonly range: readonly [from: number, to: number],
   ) {}
 
-  #shareOf({ event, unit, box }: Reading): SourcePart | undefined {
-    // High-bandwidth memory has events of the same names.
-    if (/hbm/i.test(box ?? event)) {
-      this.notes.add("The counts of high-bandwidth memory (HBM) are not included in any quantity.");
-      return undefined;
-    }
+  #shareOf({ event, unit }: Reading): SourcePart | undefined {
     const { share, assumed, unclear } = identify(event, this.platform);
     if (unclear) this.notes.add(`${event} means different things on different processors. Give --platform.`);
     if (assumed !== undefined) this.notes.add(`${event} is taken for ${assumed}. Give --platform to be sure.`);
@@ -86,7 +86,9 @@ export class Tally {
           reading.line,
           `There are more than ${formatNumber(MOST_SERIES)} different counters. Check that it is the right file.`,
         );
-      const { source, part = "" } = this.#shareOf(reading) ?? {};
+      const otherMemory = otherMemoryOf(reading);
+      // High-bandwidth memory has events of the same names as DRAM's.
+      const { source, part = "" } = (otherMemory ? undefined : this.#shareOf(reading)) ?? {};
       // Parsing the key copies the strings. A slice of a line would keep a whole chunk of the file in memory.
       const [eventCopy, boxCopy, placeCopy] = JSON.parse(key) as [string, string | null, string];
       const bytesPerUnit = BYTE_UNITS[unit.toLowerCase()] ?? source?.bytesEach ?? 0;
@@ -96,6 +98,7 @@ export class Tally {
         idleSeconds: 0,
         share: 1,
         window: 0,
+        first: NaN,
         last: Infinity,
         rises: 0,
         others: 0,
@@ -107,6 +110,8 @@ export class Tally {
         unit,
         source,
         part,
+        otherMemory,
+        wasOpened: reading.wasOpened ?? false,
         bytesPerUnit,
         track: source ? this.#tracks++ : -1,
         ...progress,
@@ -119,7 +124,7 @@ export class Tally {
 
   /** Whether a value cannot be true, which it then notes. */
   #isImpossible(
-    { source, bytesPerUnit, event, place }: Series,
+    { source, bytesPerUnit, event, box, place }: Series,
     value: number,
     line: number,
     seconds: number | null,
@@ -131,10 +136,12 @@ export class Tally {
     const isWrap = count >= WRAPPED || (seconds === null && source && count >= 0.999 * 2 ** 48 && count <= 2 ** 48);
     if (!isWrap && !(source && rate > PEAK_SLACK * peak)) return false;
     this.notes.addCase(`impossible ${event}`, () => {
-      const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02);
+      // No wrap gives more than 2^64, though a printed figure may be rounded up to a little more.
+      const width = WIDTHS.find((bits) => Math.abs(count / 2 ** bits - 1) < 0.02 && count < 1.0001 * 2 ** 64);
+      const where = box === null || event.includes(box) ? "" : ` of ${box}`;
       const finding =
         source && seconds !== null ? `gives ${formatRate(rate)}, an impossible rate` : "is impossibly large";
-      return `Line ${line}: ${event} ${finding}.${width === undefined ? "" : ` That is about 2^${width} counts, so its counter probably wrapped.`} It is taken as not counted.`;
+      return `Line ${line}: ${event}${where} ${finding}.${width === undefined ? "" : ` That is about 2^${width} counts, so its counter probably wrapped.`} It is taken as not counted.`;
     });
     return true;
   }
@@ -181,6 +188,7 @@ export class Tally {
           `${series.event} has a fraction and no unit, so it was scaled by an unknown factor. Import the tool's own output.`,
         );
       if (this.#isImpossible(series, value, line, countedSeconds)) continue;
+      if (series.seconds === 0) series.first = value;
       series.total += value;
       series.seconds += countedSeconds ?? 1;
       series.share = Math.min(series.share, reading.share);

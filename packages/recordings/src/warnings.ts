@@ -1,11 +1,42 @@
 // Warnings about a recording as a whole.
 import { PLATFORMS, formatNumber, groupBy, plural, sumOf, unique, withoutUnusedSlots } from "@pmon-bench/pmon-core";
 import { boxNamedIn } from "./formats/perf-windows.js";
+import { noteOtherMemory } from "./other-memory.js";
 import { type Source, whyPartial } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
 
 /** A counter that has risen in this many windows in a row, and in every one, is more likely a running total. */
 const SUSPICIOUS_RISES = 8;
+/** Fewer rises are enough where the value grows as a sum of equal steps would, and the event's other counters do not. */
+const FEWEST_RISES = 2;
+
+function growsLikeSum({ rises, others, first, last }: Series): boolean {
+  return others === 1 && rises >= FEWEST_RISES && last > 0.7 * (rises + 1) * first;
+}
+
+/** Older versions of perf printed running totals for every die but a socket's first. */
+function noteTotalsAmongDifferences(counted: readonly Series[], { notes }: Tally): void {
+  const busy = counted.filter(({ total, source }) => total > 0 && source);
+  for (const [event, all] of groupBy(busy, (series) => series.event)) {
+    const growing = all.filter(growsLikeSum);
+    if (growing.length === 0 || all.every(({ others }) => others === 1)) continue;
+    const where = unique(growing.map(({ place, box }) => `${place} ${box ?? ""}`.trim())).join(", ");
+    notes.add(
+      `${event} grows like a running total under ${where}, and not elsewhere. If so, the sums are far too high. Older versions of perf have this fault with --per-die: record again with a newer one.`,
+    );
+  }
+}
+
+function noteZeros(inUse: readonly Series[], { notes }: Tally): void {
+  const dram = inUse.filter(({ seconds, source }) => seconds > 0 && source?.quantity.startsWith("dram."));
+  const idle = dram.filter(({ total }) => total === 0);
+  if (idle.length === 0) return;
+  notes.add(
+    idle.length < dram.length
+      ? `${idle.length} of ${plural(inUse.length, "counter")} read zero throughout. Their channels may be empty.`
+      : "Every DRAM counter read zero throughout. Even an idle server has some traffic, so this is no measurement. Uncore counters cannot count per process: record system-wide, as with `perf stat -a`.",
+  );
+}
 
 /** What the built-in metric of the same PMU and quantity assumes. */
 function whyUnconfirmed({ pmu, quantity }: Source): string | undefined {
@@ -51,19 +82,15 @@ export function addRecordingWarnings(all: readonly Series[], used: readonly Seri
     counted.filter(({ rises, others }) => rises >= SUSPICIOUS_RISES && others === 1),
     "higher in every interval than in the last. If these are running totals, the sums are far too high.",
   );
-  const inUse = inUsedSlots(used, tally);
-  const idle = inUse.filter(
-    ({ total, seconds, source }) => total === 0 && seconds > 0 && source?.quantity.startsWith("dram."),
-  );
-  if (idle.length > 0 && idle.length < inUse.length)
-    notes.add(
-      `${idle.length} of ${plural(inUse.length, "counter")} read zero throughout. Their channels may be empty.`,
-    );
-  if (used.some(({ event }) => boxNamedIn(event) !== null || /_\d+$/.test(event)))
+  noteTotalsAmongDifferences(counted, tally);
+  noteZeros(inUsedSlots(used, tally), tally);
+  noteOtherMemory(counted, tally);
+  if (used.some(({ event, source }) => boxNamedIn(event) !== null || (/_\d+$/.test(event) && !source?.parts)))
     notes.add("The quantities sum the boxes that were recorded by name. Any others are left out.");
   for (const [source, sourceSeries] of groupBy(used, (series) => series.source)) {
     const why = source && whyPartial(source, unique(sourceSeries.map(({ part }) => part)));
     if (why) note(sourceSeries, why);
+    if (source?.caveat) note(sourceSeries, source.caveat);
     const unconfirmed = source && whyUnconfirmed(source);
     if (unconfirmed) note(sourceSeries, `the formula is unconfirmed. ${unconfirmed}`);
   }

@@ -45,6 +45,7 @@ export class PerfWindows {
 
   add(reading: Reading, time: number | undefined): void {
     const isDuration = reading.event === "duration_time";
+    if (reading.value === null) reading.wasOpened = true;
     if (time === undefined) {
       this.#addToRun(reading, isDuration);
       return;
