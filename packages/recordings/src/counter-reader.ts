@@ -3,10 +3,12 @@ import type { Format, ImportSettings } from "./format.js";
 import { FORMATS } from "./formats/index.js";
 import { summarize } from "./summarize.js";
 import { Tally } from "./tally.js";
+import { type UnreadFormat, unreadFormatOf } from "./unread-formats.js";
 
 const NAMES_A_COUNTER =
-  /cas_c(ount|md)|uncore_\w+\/|(amd_(umc|df)|arm_(cmn|dmc620)|ali_drw|hisi_sccl)\w*\/|\bunc_[a-z]+_|dram_channel|MB\/s\)/i;
+  /cas_c(ount|md)|uncore_\w+\/|(amd_(umc|df)|arm_(cmn|dmc620)|ali_drw|hisi_sccl)\w*\/|\bunc_[a-z]+_|dram_channel|(Read|Write)s? ?(Throughput)?\(MB\/s\) *:/i;
 const IS_COMMAND_OR_HEADING = /\b(perf|likwid-perfctr) |Performance counter stats|^\s*#/;
+const IS_LAST_OF_PERF = /seconds (time elapsed|user|sys)/;
 /** Longer lines are skipped without a warning. Only tables of hundreds of threads and JSON on one line are longer. */
 const LONGEST_PLAIN_LINE = 2000;
 
@@ -24,6 +26,10 @@ export class CounterReader {
   readonly #tally: Tally;
   readonly #candidates: Format[];
   #format: Format | undefined;
+  #unreadFormat: UnreadFormat | undefined;
+  /** Each line waits for the next, since only the last one can be cut short. */
+  #held = "";
+  #heldNumber = 0;
 
   constructor(settings: ImportSettings, platform: Platform | undefined, window: [from: number, to: number]) {
     this.#tally = new Tally(platform, window);
@@ -31,10 +37,21 @@ export class CounterReader {
   }
 
   take(line: string, number: number): void {
+    if (this.#heldNumber > 0) this.#offer(this.#held, this.#heldNumber, false);
+    this.#held = line;
+    this.#heldNumber = number;
+  }
+
+  #offer(line: string, number: number, mayBeCut: boolean): void {
     const isTaken = this.#format
-      ? this.#format.take(line, number)
-      : (this.#format = this.#candidates.find((candidate) => candidate.take(line, number))) !== undefined;
-    if (!isTaken) this.#noteUnreadCounter(line, number);
+      ? this.#format.take(line, number, mayBeCut)
+      : (this.#format = this.#candidates.find((candidate) => candidate.take(line, number, mayBeCut))) !== undefined;
+    if (isTaken) return;
+    if (!mayBeCut || !this.#format) {
+      if (this.#tally.series.size === 0) this.#unreadFormat ??= unreadFormatOf(line);
+      this.#noteUnreadCounter(line, number);
+    } else if (!IS_LAST_OF_PERF.test(line))
+      this.#tally.notes.add(`The file ends within line ${number}, so it may be cut short. That line is left out.`);
   }
 
   #noteUnreadCounter(line: string, number: number): void {
@@ -47,9 +64,10 @@ export class CounterReader {
   }
 
   /** Gives nothing if the file had no counts. `refusal` then says why. */
-  finish(): Counts | undefined {
+  finish(endsMidLine = false): Counts | undefined {
+    if (this.#heldNumber > 0) this.#offer(this.#held, this.#heldNumber, endsMidLine);
     const [format, tally] = [this.#format, this.#tally];
-    format?.finish();
+    format?.finish(endsMidLine);
     if (!format || tally.series.size === 0) return undefined;
     return {
       recording: { format: format.name, ...summarize(tally) },
@@ -61,10 +79,15 @@ export class CounterReader {
   /** `otherFormats` describes what the caller reads besides counts. */
   refusal(path: string, otherFormats: readonly string[]): InputError {
     const { clock, notes } = this.#tally;
-    const remedy =
-      this.#format && clock > 0
-        ? `Its last window ends at ${clock} s. Check --from and --to.`
-        : `pmon reads these formats: ${[...FORMATS.map(({ description }) => description), ...otherFormats].join(", ")}.`;
-    return new InputError([`Found no counts in ${path}. ${remedy}`, ...notes.list()].join("\n"));
+    const opening = `Found no counts in ${path}.`;
+    const formats = `pmon reads these formats: ${[...FORMATS.map(({ description }) => description), ...otherFormats].join(", ")}.`;
+    const isOutOfRange = this.#format && clock > 0;
+    const unread = this.#unreadFormat;
+    if (unread && !isOutOfRange)
+      return new InputError(
+        `${opening} It looks like the output of ${unread.name}, which pmon does not read. ${unread.remedy}\n${formats}`,
+      );
+    const remedy = isOutOfRange ? `Its last window ends at ${clock} s. Check --from and --to.` : formats;
+    return new InputError([`${opening} ${remedy}`, ...notes.list()].join("\n"));
   }
 }

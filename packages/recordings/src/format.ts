@@ -31,9 +31,12 @@ export interface ImportSettings {
 /** Reads one tool's output, line by line. */
 export interface Format {
   readonly name: string;
-  /** Returns whether the line is certainly in this format. All formats get every line until one returns true. */
-  take(line: string, number: number): boolean;
-  finish(): void;
+  /**
+   * Returns whether the line is certainly in this format. All formats get every line until one returns true. A last
+   * line without a line break `mayBeCut`, and is taken only if its form shows that it is whole.
+   */
+  take(line: string, number: number, mayBeCut: boolean): boolean;
+  finish(endsMidLine: boolean): void;
 }
 
 /** Bad input on one line. The importer puts the file's path and the line number before the message. */

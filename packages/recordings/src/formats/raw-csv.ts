@@ -44,8 +44,12 @@ export class RawCsv implements Format {
   readonly #totals: RunningTotals;
   #layout: Layout | undefined;
   #snapshot: Snapshot | undefined;
+  #previous: Snapshot | undefined;
 
-  constructor(tally: Tally, settings: ImportSettings) {
+  constructor(
+    private readonly tally: Tally,
+    settings: ImportSettings,
+  ) {
     this.#totals = new RunningTotals(tally, settings);
   }
 
@@ -71,16 +75,36 @@ export class RawCsv implements Format {
     if (snapshot && !snapshot.counts.some((count) => count.place === place && count.box === box && count.time !== time))
       return;
     if (snapshot) this.#totals.add(snapshot);
+    this.#previous = snapshot;
     this.#snapshot = { time, counts: [] };
   }
 
-  take(line: string, number: number): boolean {
+  /** Nothing marks the end of a count, so a last one that has fewer digits than the one before it is not trusted. */
+  #checkLastCount(): void {
+    const last = this.#snapshot?.counts.at(-1);
+    if (!last || last.count === null) return;
+    const before =
+      this.#previous?.counts.find(
+        ({ event, box, place }) => event === last.event && box === last.box && place === last.place,
+      ) ?? this.#snapshot?.counts.find(({ event }) => event === last.event);
+    const isShort = String(last.count).length < String(before?.count ?? "").length;
+    this.tally.notes.add(
+      `The file ends within line ${last.line}, so its last count, ${last.count}, may be cut short. ${isShort ? "It is taken as not counted." : "It is used, so check it."} If it is whole, end the file with a line break.`,
+    );
+    if (isShort) last.count = null;
+  }
+
+  take(line: string, number: number, mayBeCut: boolean): boolean {
     const layout = this.#layout;
     if (!layout) return (this.#layout = layoutOf(line)) !== undefined;
     const cells = cellsOf(line, layout.separator);
     const time = parseLocaleNumber(cells[layout.time] ?? "", false);
     if (Number.isNaN(time)) return layoutOf(line) !== undefined;
     if (cells.length < layout.headings.length) return false;
+    const lastColumn = layout.headings.length - 1;
+    const isOpenEnded = mayBeCut && cells.length === layout.headings.length;
+    // A time, a place or an event that is cut short would pass for another.
+    if (isOpenEnded && [layout.time, layout.socket, layout.box, layout.event].includes(lastColumn)) return false;
     if (cells.findLastIndex(Boolean) >= layout.headings.length)
       throw new LineError(
         number,
@@ -117,6 +141,7 @@ export class RawCsv implements Format {
         (heading, index) =>
           [layout.time, layout.socket, layout.box, layout.unit].includes(index) || add(heading, cells[index] ?? ""),
       );
+    if (isOpenEnded && (layout.event < 0 || layout.count === lastColumn)) this.#checkLastCount();
     return true;
   }
 
