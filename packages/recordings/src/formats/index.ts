@@ -1,5 +1,6 @@
 import { LikwidTables } from "./likwid.js";
-import { PcmCsv, PcmText } from "./pcm.js";
+import { PcmCsv } from "./pcm-csv.js";
+import { PcmText } from "./pcm-text.js";
 import { PerfCsv } from "./perf-csv.js";
 import { PerfJson } from "./perf-json.js";
 import { PerfText } from "./perf-text.js";
