@@ -63,7 +63,7 @@ export function withoutFillers(all: readonly Series[]): Series[] {
       series.total > 0 ||
       (series.seconds > 0 && silent.length < busy.size) ||
       busy.has(series.place) ||
-      !/^(CPU|N\d|S\d+-|host )/.test(series.place),
+      !/^(CPU|N\d|S\d+-|host |thread )/.test(series.place),
   );
 }
 

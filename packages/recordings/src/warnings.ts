@@ -90,10 +90,10 @@ export function addRecordingWarnings(all: readonly Series[], used: readonly Seri
   for (const [source, sourceSeries] of groupBy(used, (series) => series.source)) {
     const why = source && whyPartial(source, unique(sourceSeries.map(({ part }) => part)));
     if (why) note(sourceSeries, why);
-    if (source?.caveat) note(sourceSeries, source.caveat);
     const unconfirmed = source && whyUnconfirmed(source);
     if (unconfirmed) note(sourceSeries, `the formula is unconfirmed. ${unconfirmed}`);
   }
+  for (const [caveat, affected] of groupBy(used, ({ source }) => source?.caveat)) if (caveat) note(affected, caveat);
   for (const { alias, rightConfig, rightScale, text } of platform?.kernelFaults ?? []) {
     const affected = all.filter(({ event }) => alias !== undefined && new RegExp(`\\b${alias}\\d*\\b`).test(event));
     const isFixedUpstream = (rightConfig ?? rightScale) !== undefined;

@@ -1,4 +1,5 @@
-import { LikwidTables } from "./likwid.js";
+import { LikwidTimeline } from "./likwid-timeline.js";
+import { Likwid } from "./likwid.js";
 import { PcmCsv } from "./pcm-csv.js";
 import { PcmText } from "./pcm-text.js";
 import { PerfCsv } from "./perf-csv.js";
@@ -15,4 +16,13 @@ interface FormatClass {
 }
 
 /** The first format that recognises a line reads the file, so the least specific ones come last. */
-export const FORMATS: readonly FormatClass[] = [LikwidTables, PcmCsv, PcmText, PerfJson, PerfText, PerfCsv, RawCsv];
+export const FORMATS: readonly FormatClass[] = [
+  Likwid,
+  LikwidTimeline,
+  PcmCsv,
+  PcmText,
+  PerfJson,
+  PerfText,
+  PerfCsv,
+  RawCsv,
+];

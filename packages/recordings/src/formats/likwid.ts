@@ -1,114 +1,77 @@
-import { PLATFORMS } from "@pmon-bench/pmon-core";
-import { cellsOf, separatorOf } from "../cells.js";
+import { formatNumber, unique } from "@pmon-bench/pmon-core";
 import type { Format, ImportSettings, Reading } from "../format.js";
-import { parseLocaleNumber } from "../numbers.js";
+import { identify } from "../identify.js";
+import { otherMemoryOf } from "../other-memory.js";
 import type { Tally } from "../tally.js";
+import { readingsOf } from "./likwid-metrics.js";
+import { type LikwidGroup, LikwidTables } from "./likwid-tables.js";
 
-const HEADING = /^[\s|"]*(Event|Metric|Region Info)[\s"]*[|,;\t]/i;
-const RUNTIME = /^(Runtime \(RDTSC\)|RDTSC Runtime) \[s\]/i;
-const CPU_FACT = /^"?CPU (name|type):[\s,;"]*([^,;"]+)/;
-/** The fixed and general counters of the cores. All others belong to a box. */
-const IN_CORE = /^(FIXC|PMC|TMA|TSC|TMP)/;
+const BORDER = /^\s*\+[-+]+\+\s*$/;
+/** A boxed table has a border below its heading, and another below its rows. */
+const BORDERS_AFTER_HEADING = 2;
+const EVENTS_HEADING = /^[\s|]*Event\s*\|/;
+/** Threads whose times differ by less than this share are taken to have run together. */
+const SAME_TIME = 0.01;
 
-const plain = (name: string): string => name.toLowerCase().replaceAll(" ", "");
+function countsMemory(readings: readonly Reading[]): boolean {
+  return (
+    readings.some(otherMemoryOf) ||
+    unique(readings.map(({ event }) => event)).some((event) =>
+      identify(event, undefined).share?.source.quantity.startsWith("dram."),
+    )
+  );
+}
 
-/** What the tables are read into. */
-export type LikwidSink = Pick<Tally, "notes" | "processor" | "platform" | "add">;
-
-/** The output of likwid-perfctr, as boxed tables or as CSV. Each group and each region is a window. */
-export class LikwidTables implements Format {
-  static readonly description = "likwid-perfctr";
+/** The output of likwid-perfctr and likwid-mpirun. Each group and each region is a window. */
+export class Likwid implements Format {
+  static readonly description = "likwid-perfctr, likwid-mpirun";
   readonly name = "likwid-perfctr";
-  #separator = "|";
-  /** The table that is being read, and its columns after the labels. */
-  #table: { kind: string; columns: string[] } | undefined;
-  #readings: Reading[] = [];
-  #seconds: number | undefined;
-  #source: "threads" | "sums" | undefined;
-  #regions = 0;
+  readonly #tables: LikwidTables;
+  /** The borders since the last heading of a table of events. */
+  #borders = Infinity;
 
   constructor(
-    private readonly tally: LikwidSink,
+    private readonly tally: Tally,
     private readonly settings: ImportSettings,
-  ) {}
-
-  #cells(line: string): string[] {
-    const cells = cellsOf(line, this.#separator);
-    return cells.slice(this.#separator === "|" ? 1 : 0, cells.findLastIndex(Boolean) + 1);
+  ) {
+    this.#tables = new LikwidTables(tally, (group) => this.#addGroup(group), true);
   }
 
-  #takeHeading(line: string): boolean {
-    if (!HEADING.test(line)) return false;
-    this.#separator = separatorOf(line);
-    const [title = "", ...rest] = this.#cells(line);
-    const kind = title.toLowerCase();
-    const columns = rest.slice(kind === "event" ? 1 : 0);
-    if (
-      columns.length === 0 ||
-      !columns.every((column) => /^((HWThread|core) ?\d+|Sum|Min|Max|Avg|%ile \d+)$/i.test(column))
-    )
-      return false;
-    const source = columns[0]?.toLowerCase() === "sum" ? "sums" : "threads";
-    // The table of sums repeats the table of threads, where that is there.
-    const repeats = kind === "event" && source === "sums" && this.#source === "threads";
-    if ((kind === "event" && !repeats && this.#source !== undefined) || kind === "region info") this.finish();
-    if (kind === "region info" && ++this.#regions === 2)
-      this.tally.notes.add("The regions are summed, so any that lie within others count twice.");
-    if (kind === "event" && !repeats) this.#source = source;
-    this.#table = { kind: repeats ? "repeat" : kind, columns };
-    return true;
-  }
-
-  #takeRow(line: string, number: number): boolean {
-    const table = this.#table;
-    if (!table) return false;
-    const cells = this.#cells(line);
-    const [label = "", counter = ""] = cells;
-    const isEvent = table.kind === "event" || table.kind === "repeat";
-    const values = cells.slice(isEvent ? 2 : 1);
-    if (values.length !== table.columns.length || (isEvent && !/^[A-Z]\w*$/.test(counter))) return false;
-    const isSums = table.columns[0]?.toLowerCase() === "sum";
-    if (RUNTIME.test(label)) {
-      // The Sum column adds up all threads' times, so it is skipped.
-      const times = values.slice(isSums ? 1 : 0).map((cell) => parseLocaleNumber(cell, false) || 0);
-      this.#seconds ??= Math.max(...times) || undefined;
-    } else if (table.kind === "event") {
-      const box = IN_CORE.test(counter) ? null : counter.replace(/(C\d+|FIX\d*)$/, "");
-      (isSums ? values.slice(0, 1) : values).forEach((cell, index) => {
-        const value = /^(-|nil|-?nan)$/i.test(cell) ? null : parseLocaleNumber(cell, true);
-        // A dash is a box that this processor does not have.
-        if (cell === "-" && box !== null) return;
-        if (Number.isNaN(value))
-          this.tally.notes.addCase("cell", `Line ${number}: "${cell}" is not a number, so it is taken as not counted.`);
-        const place = isSums ? "" : `CPU${/\d+/.exec(table.columns[index] ?? "")?.[0] ?? ""}`;
-        this.#readings.push({
-          line: number,
-          event: label.replace(/ STAT$/, ""),
-          box,
-          place,
-          value: Number.isNaN(value) ? null : value,
-          unit: "",
-          share: 1,
-        });
-      });
+  /** One thread of each socket reads the uncore, so its counts cover that thread's time in a region and no other's. */
+  #addGroup({ readings: counts, metrics, times }: LikwidGroup): void {
+    const printed = countsMemory(counts)
+      ? []
+      : readingsOf(metrics, (place) => times.get(place) ?? this.settings.seconds);
+    const uncore = [...counts.filter(({ box }) => box !== null), ...printed].filter(({ value }) => value);
+    const longest = Math.max(0, ...times.values());
+    const seconds = Math.max(0, ...unique(uncore.map(({ place }) => times.get(place) ?? 0))) || longest;
+    for (const reading of uncore) {
+      const own = times.get(reading.place) ?? seconds;
+      if (own < (1 - SAME_TIME) * seconds) reading.seconds = own;
     }
-    return true;
+    if (seconds < (1 - SAME_TIME) * longest)
+      this.tally.notes.addCase(
+        "threads",
+        `The uncore was counted for the ${formatNumber(seconds)} s of the thread that read it, which is taken for the duration. Another thread ran for ${formatNumber(longest)} s, so the rates of core events may be too high.`,
+      );
+    this.tally.add([...counts, ...printed], seconds || (this.settings.seconds ?? null));
   }
 
-  take(line: string, number: number): boolean {
-    if (this.#takeHeading(line) || this.#takeRow(line, number)) return true;
-    const [, fact, text = ""] = CPU_FACT.exec(line) ?? [];
-    if (fact === "name") this.tally.processor = text.trim();
-    if (fact === "type")
-      this.tally.platform ??= PLATFORMS.find(
-        ({ codeName }) => codeName !== undefined && plain(text).includes(plain(codeName)),
-      );
-    return false;
+  take(line: string, number: number, mayBeCut: boolean): boolean {
+    if (BORDER.test(line)) {
+      this.#borders++;
+      return mayBeCut && Number.isFinite(this.#borders);
+    }
+    // Only a bar or a separator after the last number shows that it is whole.
+    if (mayBeCut && !/[|,;\t]\s*$/.test(line)) return false;
+    const isTaken = this.#tables.take(line, number);
+    if (isTaken && EVENTS_HEADING.test(line)) this.#borders = 0;
+    return isTaken;
   }
 
   finish(): void {
-    this.tally.add(this.#readings, this.#seconds ?? this.settings.seconds ?? null);
-    this.#readings = [];
-    this.#seconds = this.#source = undefined;
+    if (this.#borders > 0 && this.#borders < BORDERS_AFTER_HEADING)
+      this.tally.notes.add("The last table of events has no closing border. If it is cut short, the sums are too low.");
+    this.#tables.finish();
   }
 }

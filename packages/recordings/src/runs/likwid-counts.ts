@@ -1,6 +1,6 @@
 import type { Platform } from "@pmon-bench/pmon-core";
 import type { Reading } from "../format.js";
-import { type LikwidSink, LikwidTables } from "../formats/likwid.js";
+import { type LikwidGroup, type LikwidSink, LikwidTables } from "../formats/likwid-tables.js";
 import { Notes } from "../notes.js";
 import { CORE_BOX, type RecordedRun } from "./recorded-run.js";
 
@@ -35,12 +35,12 @@ export class LikwidCounts implements LikwidSink {
   hasTables = false;
   hasRegionInfo = false;
   isWhole = false;
-  readonly #tables = new LikwidTables(this, {});
+  readonly #tables = new LikwidTables(this, (group) => this.#add(group));
   /** Only the first table of events is used, so a cut in the sums or metrics after it loses nothing. */
   #events: { isBoxed: boolean; rows: number; lastLine: number; isOpen: boolean } | undefined;
 
-  add(readings: readonly Reading[], seconds: number | null): void {
-    if (readings.length > 0) this.groups.push({ readings, seconds });
+  #add({ readings, times }: LikwidGroup): void {
+    if (readings.length > 0) this.groups.push({ readings, seconds: Math.max(0, ...times.values()) || null });
   }
 
   #close(endsWell: boolean): void {
