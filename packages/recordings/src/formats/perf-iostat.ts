@@ -2,6 +2,9 @@ import type { Reading } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
 
 const COLUMN = /(?:In|Out)bound (?:Read|Write)(?=\(MB\))/g;
+/** Some versions of perf print no heading but this one. Their columns are in the usual order. */
+const BARE_HEADING = /^\s*(#\s*time[\s,;]+)?port[\s,;]*$/i;
+const USUAL_COLUMNS = ["Inbound Read", "Inbound Write", "Outbound Read", "Outbound Write"];
 const ROW = /^\s*(?:(\d+\.\d{9})[\s,;]+)?([\da-f]{4}:[\da-f]{2})([\s,;].*)$/;
 
 /** The table of `perf iostat`, whose rows are PCIe root ports. Its "MB" are MiB. */
@@ -11,6 +14,7 @@ export class IostatTable {
   takeHeading(line: string): boolean {
     const columns = line.includes("bound ") ? line.match(COLUMN) : null;
     if (columns) this.#columns = columns;
+    else if (BARE_HEADING.test(line)) this.#columns = USUAL_COLUMNS;
     return columns !== null;
   }
 

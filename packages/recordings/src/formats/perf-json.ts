@@ -52,13 +52,14 @@ export class PerfJson implements Format {
     );
   }
 
-  take(line: string, number: number): boolean {
+  take(line: string, number: number, mayBeCut: boolean): boolean {
     if (this.#windows.takeStart(line)) return false;
     // Lines of a bare brace or of other fields belong to an object that a formatter has spread out.
     if (!KEYS.test(line) && !/^\s*("[\w-]+"\s*:|[{}],?\s*$)/.test(line)) return false;
     this.#line = number;
     this.#isSure ||= line.includes('"counter-value"');
-    for (const [token, key, text, figure] of line.matchAll(TOKEN)) {
+    const whole = mayBeCut ? line.slice(0, line.lastIndexOf("}") + 1) : line;
+    for (const [token, key, text, figure] of whole.matchAll(TOKEN)) {
       if (key === undefined) {
         if (token === "}" && !this.#isOpen && this.#isSure)
           this.tally.notes.addCase(
@@ -72,11 +73,13 @@ export class PerfJson implements Format {
         this.#fields.set(key, text ?? figure ?? "");
       }
     }
-    return this.#isSure;
+    const isCut = mayBeCut && /["{]/.test(line.slice(whole.length));
+    if (isCut) this.#fields.clear();
+    return this.#isSure && !isCut;
   }
 
-  finish(): void {
+  finish(endsMidLine: boolean): void {
     this.#endObject();
-    this.#windows.endRun();
+    this.#windows.finish(endsMidLine);
   }
 }

@@ -3,7 +3,7 @@ import { parseLocaleNumber } from "../numbers.js";
 import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
 import { IostatTable } from "./perf-iostat.js";
-import { PerfWindows, splitBox } from "./perf-windows.js";
+import { PerfWindows, afterWallClock, splitBox } from "./perf-windows.js";
 
 const TIME = String.raw`(?:(\d+[.,]\d{9})\s+)?`;
 /** After a socket, die, core or node comes its number of CPUs. */
@@ -27,12 +27,22 @@ export class PerfText implements Format {
   readonly #iostat = new IostatTable();
   /** Between a heading and the elapsed time, where a program's output cannot be. */
   #inBlock = false;
+  /** Whether the last count was of one box. */
+  #namesBoxes = false;
 
-  constructor(tally: Tally, settings: ImportSettings) {
+  constructor(
+    private readonly tally: Tally,
+    settings: ImportSettings,
+  ) {
     this.#windows = new PerfWindows(tally, settings);
   }
 
-  #takeCounter(line: string, number: number): boolean {
+  #isWhole(event: string, box: string | null): boolean {
+    if (this.#namesBoxes && box === null) return false;
+    return event === "duration_time" || /\/.*\//.test(event) || identify(event, undefined).share !== undefined;
+  }
+
+  #takeCounter(line: string, number: number, mayBeCut: boolean): boolean {
     const match = COUNTER.exec(line);
     if (!match) return false;
     const [, time, cpu, group, printed = "", word, name = "", tail = ""] = match;
@@ -43,8 +53,11 @@ export class PerfText implements Format {
       (time === undefined && !this.#inBlock && event !== "duration_time" && !identify(event, undefined).share)
     )
       return false;
+    // An event's name may be cut short, or may have lost the box after it.
+    if (mayBeCut && !/\S/.test(tail) && (this.#inBlock || !this.#isWhole(event, box))) return false;
     const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, true);
     if (Number.isNaN(value)) return false;
+    this.#namesBoxes = box !== null;
     const share = tail.includes("%") ? parseLocaleNumber(SHARE.exec(tail)?.[1] ?? "100", false) / 100 : 1;
     const reading = {
       line: number,
@@ -59,30 +72,37 @@ export class PerfText implements Format {
     return true;
   }
 
-  take(line: string, number: number): boolean {
+  #takeLine(line: string, number: number, mayBeCut: boolean): boolean {
     const [, seconds, kind] = (line.includes(" seconds ") && ELAPSED.exec(line)) || [];
     if (seconds !== undefined) {
       if (kind === "time elapsed") this.#windows.endRun(parseLocaleNumber(seconds, false) || undefined);
       this.#inBlock = false;
       return false;
     }
-    if (this.#takeCounter(line, number)) return true;
-    const row = this.#iostat.rowIn(line, number);
+    if (this.#takeCounter(line, number, mayBeCut)) return true;
+    const row = mayBeCut && /[\d.,]$/.test(line) ? undefined : this.#iostat.rowIn(line, number);
     for (const reading of row?.readings ?? []) this.#windows.add(reading, row?.time);
-    if (row) return true;
-    if (this.#iostat.takeHeading(line)) {
+    if (row || this.#iostat.takeHeading(line)) {
       this.name = "perf iostat";
       return true;
     }
     if (this.#windows.takeStart(line) || !HEADING.test(line)) return false;
     if (!line.startsWith("#")) {
-      this.#windows.endRun();
+      this.#windows.startRun();
       this.#inBlock = true;
     }
     return true;
   }
 
-  finish(): void {
-    this.#windows.endRun();
+  take(line: string, number: number, mayBeCut: boolean): boolean {
+    if (this.#takeLine(line, number, mayBeCut)) return true;
+    const rest = afterWallClock(line);
+    return rest !== undefined && this.#takeLine(rest, number, mayBeCut);
+  }
+
+  finish(endsMidLine: boolean): void {
+    if (this.#inBlock)
+      this.tally.notes.add("The last run ends before its elapsed time. If it is cut short, counts may be missing.");
+    this.#windows.finish(endsMidLine);
   }
 }

@@ -1,13 +1,18 @@
-import { elementAt, formatNumber, pmuFamily } from "@pmon-bench/pmon-core";
+import { pmuFamily } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
+import { PerfIntervals } from "./perf-intervals.js";
 
-/** An interval this many times as long as its neighbour may hide lines that were cut out. */
-const GAP = 20;
+const CLOCK = String.raw`\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z| ?[+-]\d\d:?\d\d| [A-Z]{3,4}(?= \d{4}\b))?`;
+/** What `date`, `ts` or the journal puts before a line: seconds since 1970, or a time of day with or without a date. */
+const WALL_CLOCK = new RegExp(
+  String.raw`^\s*\[?(?:\d{10}(?:\.\d+)?|(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T_ ,;]|(?:[A-Z][a-z]{2} +){1,2}\d\d? )?${CLOCK}(?:(?<=[A-Z]{3}) \d{4})?)\]?(?: \S+ \S+\[\d+\])?:?[\s,;|]`,
+);
 
-interface Interval {
-  time: number;
-  readings: Reading[];
+/** Gives undefined if the line does not begin with a date or a time of day. */
+export function afterWallClock(line: string): string | undefined {
+  const stamp = WALL_CLOCK.exec(line)?.[0];
+  return stamp && line.slice(stamp.length);
 }
 
 /** The PMU before an event's slash, if that is one box and not a family. */
@@ -24,6 +29,22 @@ export function splitBox(printed: string): Pick<Reading, "event" | "box"> {
   return { event: printed, box: boxNamedIn(printed) };
 }
 
+const isSameCounter = (one: Reading, other: Reading | undefined): boolean =>
+  one.event === other?.event && one.place === other.place && one.box === other.box;
+
+/** Splits lines that repeat one list of counters, as a loop of `perf stat -x` leaves them. */
+function runsIn(readings: readonly Reading[]): (readonly Reading[])[] {
+  const length = readings.findIndex((reading, index) => index > 0 && isSameCounter(reading, readings[0]));
+  const repeats =
+    length > 0 &&
+    readings.length >= 2 * length &&
+    readings.every((reading, index) => isSameCounter(reading, readings[index % length]));
+  if (!repeats) return [readings];
+  return Array.from({ length: Math.ceil(readings.length / length) }, (_, run) =>
+    readings.slice(run * length, (run + 1) * length),
+  );
+}
+
 /** Gathers perf's lines into runs or intervals, whatever their notation. */
 export class PerfWindows {
   #run: Reading[] = [];
@@ -31,11 +52,9 @@ export class PerfWindows {
   readonly #durations = new Map<string, number>();
   /** Where the run's first counter came again after its duration, as it would in another run. */
   #repeatAt: number | undefined;
-  #lastSeconds = Infinity;
-  /** A run's first three intervals wait here, since only they show whether its beginning was cut off. */
-  #intervals: Interval[] = [];
-  #lastTime: number | undefined;
-  #offset = 0;
+  /** Whether a heading opened this run, as one would then open the next. */
+  #hasHeading = false;
+  #intervals: PerfIntervals | undefined;
   #hasIntervals = false;
 
   constructor(
@@ -44,7 +63,15 @@ export class PerfWindows {
   ) {}
 
   add(reading: Reading, time: number | undefined): void {
-    const isDuration = reading.event === "duration_time";
+    const { event, box, line } = reading;
+    if (box === "cpu" && /^(unc_|llc_misses\.)/i.test(event)) {
+      this.tally.notes.addCase(
+        "core",
+        `Line ${line}: ${event} is left out for the core PMU, where its code means another event. Old versions of perf opened it there by mistake.`,
+      );
+      return;
+    }
+    const isDuration = event === "duration_time";
     if (reading.value === null) reading.wasOpened = true;
     if (time === undefined) {
       this.#addToRun(reading, isDuration);
@@ -54,13 +81,9 @@ export class PerfWindows {
     // A counter that was multiplexed out has a share of 0. With a share of 1, it was never enabled, as the program
     // slept.
     if (reading.value === null && reading.share === 1) reading.wasIdle = true;
-    const current = this.#intervals.at(-1);
-    if (current?.time !== time) {
-      if (current && time < current.time) this.endRun();
-      else if (this.#lastTime !== undefined || this.#intervals.length === 3) this.#flushIntervals();
-      this.#intervals.push({ time, readings: [] });
-    }
-    if (!isDuration) elementAt(this.#intervals, -1).readings.push(reading);
+    if (this.#intervals?.isPast(time)) this.endRun();
+    const readings = (this.#intervals ??= new PerfIntervals(this.tally, this.settings)).readingsAt(time);
+    if (!isDuration) readings.push(reading);
   }
 
   #addToRun(reading: Reading, isDuration: boolean): void {
@@ -71,11 +94,9 @@ export class PerfWindows {
       );
       return;
     }
-    const { event, place, box, value } = reading;
+    const { place, value } = reading;
     if (!isDuration) {
-      const [first] = this.#run;
-      if (this.#durations.size > 0 && first?.event === event && first.place === place && first.box === box)
-        this.#repeatAt ??= this.#run.length;
+      if (this.#durations.size > 0 && isSameCounter(reading, this.#run[0])) this.#repeatAt ??= this.#run.length;
       this.#run.push(reading);
     } else if (value) {
       // Metrics repeat their events, so only another duration shows that another run has begun.
@@ -88,44 +109,36 @@ export class PerfWindows {
     }
   }
 
-  #flushIntervals(): void {
-    const [first, second, third] = this.#intervals.map(({ time }) => time);
-    if (first !== undefined && this.#lastTime === undefined) {
-      const period = (second ?? NaN) - first;
-      const isCut = first > 1.5 * period && Math.abs(((third ?? NaN) - first) / period - 2) < 0.5;
-      this.#lastTime = isCut ? first - period : 0;
-    }
-    for (const { time, readings } of this.#intervals.splice(0)) {
-      const seconds = time - (this.#lastTime ?? 0);
-      if (seconds > GAP * Math.min(this.#lastSeconds, (second ?? Infinity) - (first ?? 0)))
-        this.tally.notes.addCase(
-          "gap",
-          () =>
-            `Line ${readings[0]?.line ?? 1}: This interval seems to take ${formatNumber(seconds)} s, far longer than its neighbour. If lines before it were cut out, the rates are too low: leave it out with --from or --to.`,
-        );
-      this.#lastSeconds = seconds;
-      if (seconds > 0) this.tally.add(readings, seconds, this.#offset + time);
-      this.#lastTime = time;
-    }
-  }
-
   /** perf sums a counter's running time over its boxes, so that time is never used as the run's duration. */
-  endRun(elapsedSeconds?: number): void {
-    this.#flushIntervals();
-    const counted = Math.max(0, ...this.#durations.values()) / 1e9 || undefined;
-    this.tally.add(this.#run, elapsedSeconds ?? counted ?? this.settings.seconds ?? null);
+  endRun(elapsedSeconds?: number, endsMidLine = false): void {
+    this.#intervals?.finish(endsMidLine);
+    const seconds = elapsedSeconds ?? (Math.max(0, ...this.#durations.values()) / 1e9 || undefined);
+    const runs = seconds === undefined && !this.#hasHeading ? runsIn(this.#run) : [this.#run];
+    if (runs.length > 1)
+      this.tally.notes.add(
+        `The same counters come ${runs.length} times, so they are summed as that many runs. --seconds gives the length of one.`,
+      );
+    for (const run of runs) this.tally.add(run, seconds ?? this.settings.seconds ?? null);
     this.#run = [];
     this.#durations.clear();
-    this.#repeatAt = this.#lastTime = undefined;
-    this.#lastSeconds = Infinity;
-    this.#offset = this.tally.clock;
+    this.#repeatAt = this.#intervals = undefined;
+    this.#hasHeading = false;
+  }
+
+  startRun(): void {
+    this.endRun();
+    this.#hasHeading = true;
   }
 
   /** perf writes this at the top of each run that it appends to a file. */
   takeStart(line: string): boolean {
     if (!line.startsWith("# started on")) return false;
-    this.endRun();
+    this.startRun();
     this.#hasIntervals = false;
     return true;
+  }
+
+  finish(endsMidLine: boolean): void {
+    this.endRun(undefined, endsMidLine);
   }
 }
