@@ -1,11 +1,8 @@
-import { join } from "node:path";
 import { findPlatform } from "@pmon-bench/pmon-core";
 import { describe, expect, it } from "vitest";
-import { folderWith } from "../../../test-support/files.js";
 import { parseLocaleNumber } from "../src/numbers.ts";
-import { imported } from "./importing.js";
+import { importedText as read } from "./importing.js";
 
-const read = (text, settings) => imported(join(folderWith({ file: text }), "file"), settings);
 const plain = (...lines) =>
   ` Performance counter stats for 'system wide':\n\n${lines.join("\n")}\n\n  2.000000000 seconds time elapsed\n`;
 

@@ -1,4 +1,6 @@
+import { join } from "node:path";
 import { valueReader } from "@pmon-bench/pmon-core";
+import { folderWith } from "../../../test-support/files.js";
 import { importRecording } from "../src/index.ts";
 
 /** A recording's values, with `total(name)` and `rate(name)` over all sockets or one. */
@@ -19,3 +21,6 @@ export async function imported(path, options) {
     warned: recording.warnings.join("\n"),
   };
 }
+
+/** Imports a file that holds `content`. */
+export const importedText = (content, options) => imported(join(folderWith({ file: content }), "file"), options);
