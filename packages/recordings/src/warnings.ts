@@ -1,7 +1,7 @@
 // Warnings about a recording as a whole.
 import { PLATFORMS, formatNumber, groupBy, plural, sumOf, unique, withoutUnusedSlots } from "@pmon-bench/pmon-core";
 import { boxNamedIn } from "./formats/perf-windows.js";
-import { noteOtherMemory } from "./other-memory.js";
+import { noteOtherTraffic } from "./other-traffic.js";
 import { type Source, whyPartial } from "./sources.js";
 import type { Series, Tally } from "./tally.js";
 
@@ -84,7 +84,7 @@ export function addRecordingWarnings(all: readonly Series[], used: readonly Seri
   );
   noteTotalsAmongDifferences(counted, tally);
   noteZeros(inUsedSlots(used, tally), tally);
-  noteOtherMemory(counted, tally);
+  noteOtherTraffic(counted, tally);
   if (used.some(({ event, source }) => boxNamedIn(event) !== null || (/_\d+$/.test(event) && !source?.parts)))
     notes.add("The quantities sum the boxes that were recorded by name. Any others are left out.");
   for (const [source, sourceSeries] of groupBy(used, (series) => series.source)) {
