@@ -5,7 +5,7 @@ import { type Finding, findingsOf } from "./findings.js";
 import { compareWithPublished } from "./published/compare.js";
 
 export interface Health {
-  /** `unknown` means that nothing looks wrong, but the run cannot show that the bandwidth is normal. */
+  /** `unknown` means that there is no finding, but the run cannot show that the bandwidth is normal. */
   outcome: "healthy" | "problem" | "unknown";
   text: string;
 }
@@ -25,7 +25,7 @@ export function healthOf(run: Run): Health {
   const problems = unique(findingsOf(run).map(({ kind }) => NAMES[kind]));
   if (problems.length > 0) return { outcome: "problem", text: `${server} needs a look: ${problems.join(", ")}.` };
   if (compareWithPublished(run).outcome !== "normal")
-    return { outcome: "unknown", text: "No fault shows, but this run cannot tell whether the bandwidth is normal." };
+    return { outcome: "unknown", text: `This run cannot tell whether ${server.toLowerCase()} is healthy.` };
   const isWhole = run.unfinished === undefined && failuresOf(run).length === 0;
   return {
     outcome: "healthy",

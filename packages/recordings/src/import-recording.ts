@@ -53,7 +53,7 @@ export async function importRecording(path: string, options: ImportOptions = {})
       await new Promise(setImmediate);
       signal?.throwIfAborted();
     }
-    counts = counters.finish();
+    counts = counters.finish(endsMidLine);
   } catch (error) {
     throw error instanceof LineError ? new InputError(`${path}:${error.line}: ${error.message}`) : error;
   }

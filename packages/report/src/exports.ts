@@ -6,11 +6,14 @@ import {
   type Table,
   attentionTables,
   cautionsOf,
+  compareWithPublished,
+  describeSources,
   failureTable,
   failuresOf,
   findingsOf,
   fleetHeadlines,
   headlinesOf,
+  healthOf,
   labelOfVerdict,
   verdictsOf,
 } from "@pmon-bench/analysis";
@@ -57,6 +60,11 @@ export function summarizeInMarkdown(run: Run): string {
     .filter(Boolean)
     .join(" · ");
   return document(`Memory system of ${name ?? "an unnamed host"}`, source, headlinesOf(run), [
+    {
+      title: "Health",
+      headings: ["Verdict", "Bandwidth"],
+      rows: [[healthOf(run).text, compareWithPublished(run).text]],
+    },
     failureTable(failuresOf(run)),
     {
       title: "Metrics",
@@ -74,5 +82,10 @@ export function summarizeInMarkdown(run: Run): string {
 }
 
 export function summarizeFleet(fleet: Fleet): string {
-  return document("Runs compared", `All figures are ${fleet.source}`, fleetHeadlines(fleet), attentionTables(fleet));
+  return document(
+    "Runs compared",
+    `All figures are ${describeSources(fleet)}`,
+    fleetHeadlines(fleet),
+    attentionTables(fleet),
+  );
 }

@@ -61,7 +61,10 @@ export function drawRun(run: Run): Promise<Page> {
     title: run.experiments.length > 1 ? `${title} (${experiment})` : title,
     content: [missing(failures), content],
   });
+  const validation = { title: "Counted against expected", content: validationSection(run) };
+  const isValidationOnly = run.steps.every(({ type }) => type === "validation" || type === "skipped");
   const sections: Section[] = [
+    ...(isValidationOnly ? [validation] : []),
     { title: "Beside published results", content: publishedSection(run) },
     { title: "Topology", content: topologySection(run) },
     ...latencySteps(run).map((step) =>
@@ -81,7 +84,7 @@ export function drawRun(run: Run): Promise<Page> {
     ...benchmarkSections(run),
     { title: "Capacity", content: plannerSection(run) },
     { title: "Traffic by channel", content: channelsSection(run) },
-    { title: "Counted against expected", content: validationSection(run) },
+    ...(isValidationOnly ? [] : [validation]),
     { title: "Method", content: methodSection(run) },
   ];
   const header = overview(run, verdictsOf(run));

@@ -23,6 +23,7 @@ section { margin-top: 20px; padding: 20px 24px; }
 .notice { margin-top: 12px; padding: 12px 18px; border-left: 4px solid #e69f00; }
 .health { margin: 14px 0 0; font-size: 19px; font-weight: 600; }
 .health.healthy { color: var(--pass); } .health.problem { color: var(--fail); }
+@media (min-width: 740px) { .trust-line { display: none; } }
 a { color: inherit; }
 .failed { border-left-color: var(--fail); font-size: 14px; }
 .skipped { margin: 12px 0 0; font-size: 14px; }

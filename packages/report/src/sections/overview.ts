@@ -4,7 +4,7 @@ import { type Html, html, prose } from "../page/html.js";
 import { SIMULATED_NOTICE, tiles } from "../page/parts.js";
 import { failureNotice } from "./failures.js";
 import { healthCard, healthLine } from "./health.js";
-import { trustCard } from "./trust.js";
+import { trustCard, trustLine } from "./trust.js";
 
 /** The first screen: which machine, what it delivers, which metrics hold, and what looks wrong. */
 export function overview(run: Run, verdicts: readonly Verdict[]): Html {
@@ -22,7 +22,7 @@ export function overview(run: Run, verdicts: readonly Verdict[]): Html {
     <p class="soft">${summary}</p>
     ${run.source === "simulated" && SIMULATED_NOTICE}
     ${failureNotice("This run is incomplete. These measurements failed, and no figure includes them.", failuresOf(run))}
-    ${healthLine(run)} ${tiles(headlinesOf(run))}
+    ${healthLine(run)} ${trustLine(verdicts)} ${tiles(headlinesOf(run))}
     <div class="cards">${healthCard(run)}${trustCard(run, verdicts)}</div>
     ${skipped}
   </header>`;

@@ -6,10 +6,10 @@ import {
   formatValueRate,
   groupBy,
 } from "@pmon-bench/pmon-core";
-import { isQuantity, valuesOfRecording, verdictsOfRecording } from "@pmon-bench/analysis";
+import { isQuantity, valuesOfRecording } from "@pmon-bench/analysis";
 import { formatLevel, lineName, timelineChart } from "../charts/timeline-chart.js";
-import { type Content, html, prose } from "../page/html.js";
-import { badge, figure, folded, table } from "../page/parts.js";
+import { type Content, html } from "../page/html.js";
+import { figure, folded, table } from "../page/parts.js";
 
 const MOST_CHARTS = 4;
 
@@ -44,11 +44,6 @@ export function recordingSection(recording: Recording): Content {
   const [quantities, others] = [values.filter(isQuantity), values.filter((value) => !isQuantity(value))];
   return [
     html`<p><code>${file}</code>, from ${format}${seconds !== null && `, covers ${formatNumber(seconds)} s`}.</p>`,
-    verdictsOfRecording(recording).map(
-      ({ metric, verdict, reason }) =>
-        html`<h3>${metric} ${badge(verdict)}</h3>
-          <p>${prose(reason)}</p>`,
-    ),
     timelines(timeline),
     tableOf(quantities.length > 0 ? quantities : others),
     quantities.length > 0 && others.length > 0 && folded("All events", tableOf(others)),

@@ -89,6 +89,13 @@ function answer(verdicts: readonly Verdict[]): Content {
   return [lead(groups, verdicts.length), shown.map((group) => line(group, verdicts))];
 }
 
+/** Where the cards are stacked, the trust card lies below the first screen, so this stands at the top. */
+export function trustLine(verdicts: readonly Verdict[]): Html {
+  return html`<div class="trust-line">
+    ${verdicts.length > 0 ? lead(verdictGroups(verdicts), verdicts.length) : html`<p>No counter formula was tested.</p>`}
+  </div>`;
+}
+
 export function trustCard({ host, steps }: Run, verdicts: readonly Verdict[]): Html {
   const { available, detail, remedy } = host.uncore;
   const isBenchmarkOutput = steps.length > 0 && steps.every(({ type }) => type === "benchmark");
