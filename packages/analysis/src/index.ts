@@ -27,7 +27,6 @@ export { linesInFlight, tablesOf } from "./tables.js";
 export type { Table } from "./table.js";
 
 // Verdicts on formulas.
-export { verdictsOfRecording } from "./verdict/declared.js";
 export type { Deviation } from "./verdict/deviation.js";
 export { disturbedAmong } from "./verdict/disturbances.js";
 export { evidenceOf } from "./verdict/evidence.js";

@@ -19,6 +19,8 @@ const COMMANDS = buildProgram(() => undefined).commands;
 /** The commands that print a source file's messages. The first pattern that fits applies, and the rest may reach any command. */
 const PRINTED_BY = [
   [/^cli\/src\/dimm-peak/, ["run", "report", "fleet"]],
+  // Only an imported run gets advice on describing its server.
+  [/^(analysis\/src\/published|library\/src\/stated-server)/, ["import", "report"]],
   [/^cli\/src\/commands\/(\w+)/, (command) => [command]],
   [/^(\w+\/src\/discover|cli\/src\/terminal\/discovery)/, ["discover"]],
   [/^cli\/src\/fleet/, ["fleet"]],

@@ -113,6 +113,7 @@ describe("import", () => {
 describe("is it normal?", () => {
   const reading = (rate) => mlcBanner() + latencyMatrix(TWO_SOCKETS) + peakBandwidth(rate);
   const XEON = ["--processor", "Xeon Platinum 8480+", "--sockets", "2"];
+  const lscpu = (name, cores) => `Model name:  ${name}\nCore(s) per socket:  ${cores}\nSocket(s):  2\n`;
   const NEAR = [
     [96, 118, 160, 250, 260, 245],
     [117, 95, 135, 225, 240, 240],
@@ -144,6 +145,31 @@ describe("is it normal?", () => {
         peakBandwidth(360),
       ["--processor", "Xeon 6781P"],
       "healthy",
+    ],
+    ["a Silver whose cores are not known", reading(200), ["--processor", "Xeon Silver 4416+"], "unknown"],
+    ["a Gold that may have eight", reading(200), ["--processor", "Xeon Gold 6434"], "unknown"],
+    ["one whose lscpu says so", lscpu("Intel(R) Xeon(R) Gold 6434", 8) + reading(200), [], "healthy"],
+    ["an EPYC with few cores on many dies", reading(400), ["--processor", "EPYC 9274F"], "problem"],
+    ["a guest", `${lscpu("Intel(R) Xeon(R) Platinum 8488C", 4)}Hypervisor vendor: KVM\n${reading(60)}`, [], "unknown"],
+    [
+      "two sockets as one node",
+      lscpu("Xeon Platinum 8480+", 56) + mlcBanner() + latencyMatrix([[150]]) + peakBandwidth(255),
+      [],
+      "problem",
+    ],
+    [
+      "a matrix that lacks its last row",
+      peakBandwidth(255) + latencyMatrix([TWO_SOCKETS[0]]),
+      XEON.slice(0, 2),
+      "unknown",
+    ],
+    ["a sound run joined with a slow one", reading(500) + reading(200), XEON, "unknown"],
+    ["STREAM without its thread count", samples.streamRows(), XEON, "unknown"],
+    [
+      "STREAM on a Xeon of unknown size",
+      streamRun(60, 16),
+      ["--processor", "Xeon Gold 6430", "--sockets", "2"],
+      "unknown",
     ],
     ["an unnamed server", reading(338), [], "unknown"],
     ["some CPUs only", mlcBanner("--peak_injection_bandwidth -k0-7") + peakBandwidth(90), XEON, "unknown"],
@@ -195,6 +221,21 @@ describe("is it normal?", () => {
     const page = readFileSync(join(cwd, "m/report.html"), "utf8");
     expect(page).toContain("55%, inferred");
     expect(page).not.toContain("6430 <b>");
+  });
+
+  it("doubts a peak that counts DIMMs, and keeps the sockets that the matrix shows", async () => {
+    const { m } = await imported({ m: reading(522) }, "--platform", "spr", "--dimm-peak", "32xDDR5-4400");
+    expect(m.findings[0].text).toMatch(
+      /with 2 sockets this platform's peak is at most 614 GB\/s.*against 261 GB\/s here/,
+    );
+  });
+
+  it("warns of a test that the file repeats, and of no other", async () => {
+    const { twice, sweep } = await imported({
+      twice: mlcRun() + mlcRun(0.4),
+      sweep: streamRun(90, 8) + streamRun(170, 16),
+    });
+    expect([twice.warnings, sweep.warnings]).toEqual([[expect.stringContaining("repeats the test of line")], []]);
   });
 
   it("a measured run's host cannot be renamed", async () => {
@@ -308,6 +349,11 @@ describe("report --baseline", () => {
       differences: [],
       cautions: [expect.stringMatching(/MLC counts bytes at the memory controllers.*STREAM counts program bytes/)],
     });
+  });
+
+  it("says when the baseline is of another processor", async () => {
+    const [before, after] = ["Xeon Gold 6430", "Xeon Gold 6330"].map((name) => `Model name: ${name}\n${mlcRun()}`);
+    expect((await compared(before, after)).cautions[0]).toMatch(/baseline is of Xeon Gold 6430.*Xeon Gold 6330/);
   });
 
   it("says when the latencies are for different orders of loads", async () => {

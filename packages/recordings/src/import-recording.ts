@@ -1,5 +1,6 @@
 import { type Declared, InputError, type Platform, type Run, type StepOf, unique } from "@pmon-bench/pmon-core";
 import { BenchmarkReader } from "./benchmarks/benchmark-reader.js";
+import { repeatWarnings } from "./benchmarks/repeats.js";
 import { CounterReader, type Counts } from "./counter-reader.js";
 import { type ImportSettings, LineError } from "./format.js";
 import { readLines } from "./lines.js";
@@ -57,17 +58,19 @@ export async function importRecording(path: string, options: ImportOptions = {})
   } catch (error) {
     throw error instanceof LineError ? new InputError(`${path}:${error.line}: ${error.message}`) : error;
   }
-  const { tables, warnings, processor, recognised } = benchmarks.finish(endsMidLine);
+  const { tables, warnings, processor, virtual, stated, recognised } = benchmarks.finish(endsMidLine);
   const declared = mix ? [...expect, mix] : [...expect];
   const benchmark: StepOf<"benchmark">[] =
-    tables.length > 0 ? [{ type: "benchmark", experiment: "import", file, tables, warnings }] : [];
+    tables.length > 0
+      ? [{ type: "benchmark", experiment: "import", file, tables, warnings: [...warnings, ...repeatWarnings(tables)] }]
+      : [];
   if (counts) {
     const { recording } = counts;
     return {
       source: "imported",
       backend: recording.format,
       seconds: recording.seconds ?? 0,
-      host: recordedHost(counts.processor ?? processor, counts.platform),
+      host: { ...recordedHost(counts.processor ?? processor, counts.platform), virtual, ...(stated && { stated }) },
       experiments: [],
       steps: [{ type: "recording", experiment: "import", file, ...recording, declared, tolerance }, ...benchmark],
     };
@@ -89,7 +92,7 @@ export async function importRecording(path: string, options: ImportOptions = {})
     source: "imported",
     backend: unique(tables.map(({ tool }) => tool)).join(" and "),
     seconds: 0,
-    host: recordedHost(processor, options.platform),
+    host: { ...recordedHost(processor, options.platform), virtual, ...(stated && { stated }) },
     experiments: [],
     steps: benchmark,
   };

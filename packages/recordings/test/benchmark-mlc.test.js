@@ -257,7 +257,7 @@ describe("the traffic of MLC's bandwidth matrix and curve", () => {
   ])("is reads, with a warning, for an excerpt that starts at %s", (_, text) => {
     const found = readBenchmarks(text);
     expect(mixesOf(found)).toEqual(["reads"]);
-    expect(found.warned).toMatch(/even with -W/);
+    expect(found.warned).toMatch(/even with `-W`/);
   });
 
   it.each(["$ sudo ./mlc", "C:\\mlc>mlc.exe"])("follows the command %j of an excerpt", (command) => {

@@ -77,5 +77,6 @@ it("unsupported formulas are grouped by reason, and every link finds its target"
   const { html } = await pageOf([...untested, check("RIGHT", 1), check("HALF", 0.5)]);
   expect(textOf(html)).toContain("A, B: No such event.");
   const targets = [...html.matchAll(/<a href="#(formula[^"]*)"/g)].map(([, id]) => id);
-  expect(targets.filter((id) => html.includes(` id="${id}"`))).toHaveLength(5);
+  expect(new Set(targets).size).toBe(5);
+  expect(targets.filter((id) => !html.includes(` id="${id}"`))).toEqual([]);
 });

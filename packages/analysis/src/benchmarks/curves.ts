@@ -18,8 +18,8 @@ export function whyNoImportedCurve(run: Run): string | undefined {
   if (loaded.length === 0)
     return "The imported file has no loaded-latency table. Import the output of `mlc --loaded_latency`, or of `mlc` without options.";
   return loaded.some((table) => loadsOfTable(table).length > 0)
-    ? "The imported loaded-latency table does not tell its share of reads. Import MLC's whole output, from a run without -o."
-    : "The imported loaded-latency table has no latencies. Run MLC without -T.";
+    ? "The imported loaded-latency table does not tell its share of reads. Import MLC's whole output, from a run without `-o`."
+    : "The imported loaded-latency table has no latencies. Run MLC without `-T`.";
 }
 
 /** Curves are interpolated only between tables that were taken alike, and those of the whole server are preferred. */
@@ -31,9 +31,8 @@ export function importedCurvesOf(run: Run): { curves: Curve[]; scope: string } |
   if (!best) return undefined;
   const setting = settingOf(best);
   const alike = tables.filter((table) => settingOf(table).join() === setting.join());
-  const curves = [...groupBy(alike, ({ results }) => results[0]?.mix?.readShare ?? NaN)].map(([readShare, same]) => {
-    const [longest = best] = same.toSorted((a, b) => b.results.length - a.results.length);
-    const loads = loadsOfTable(longest);
+  const curves = [...groupBy(alike, ({ results }) => results[0]?.mix?.readShare ?? NaN)].map(([readShare, [first]]) => {
+    const loads = loadsOfTable(first);
     return {
       readShare,
       points: loads.map(({ bytesPerSecond, nsPerLoad }) => ({

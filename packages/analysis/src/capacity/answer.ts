@@ -60,7 +60,7 @@ export function answerQuestion(curves: readonly Curve[], question: Question): Ca
   if (!below || !above) {
     const shares = sorted.map((curve) => `${Math.round(100 * curve.readShare)}%`).join(", ");
     return {
-      refusal: `A read share of ${Math.round(100 * readShare)}% lies outside those measured (${shares}). The characterize experiment measures from 50% to 100%, and so does MLC's --loaded_latency with -W3, -W2 and -W5.`,
+      refusal: `A read share of ${Math.round(100 * readShare)}% lies outside those measured (${shares}). The characterize experiment measures from 50% to 100%, and so do MLC's curves with \`-W3\`, \`-W2\` and \`-W5\`.`,
     };
   }
   const lightest = [below, above].flatMap(({ points, startsUnderLoad }) => (startsUnderLoad ? points.slice(0, 1) : []));

@@ -2,7 +2,7 @@
 import { GiB, groupBy, sumOf, unique } from "@pmon-bench/pmon-core";
 import jStat from "jstat";
 import { median, rootMeanSquare, sampleStandardDeviation, sampleVariance } from "simple-statistics";
-import type { Digest } from "./digest.js";
+import { type Digest, UNKNOWN_PROCESSOR } from "./digest.js";
 import type { Figure } from "./figure.js";
 import { type Matching, matchFigures } from "./matching.js";
 
@@ -27,7 +27,7 @@ export interface Comparison {
   nowFailing: string[];
   /** The types of step in which something failed, if any did. */
   failedSteps?: string[];
-  /** Where the two runs' figures are not quite alike, if any are imported. */
+  /** Where the two runs' hardware, tools or methods differ, if they do. */
   cautions?: string[];
 }
 
@@ -175,6 +175,12 @@ export function compareRuns(baseline: Digest, run: Digest, threshold: number): C
       : [],
   );
   const has = (wanted: Difference["outcome"]): boolean => differences.some(({ outcome }) => outcome === wanted);
+  const isNamed = ({ hardware }: Digest): boolean => !hardware.includes(UNKNOWN_PROCESSOR);
+  const isOtherHardware = baseline.hardware !== run.hardware && isNamed(baseline) && isNamed(run);
+  const cautions = [
+    ...(isOtherHardware ? [`The baseline is of ${baseline.hardware}, and this run of ${run.hardware}.`] : []),
+    ...matching.cautions,
+  ];
   const isWhole = matching.matches.size > 0 && !has("missing") && run.unfinished === undefined && !run.failures;
   return {
     label: run.label,
@@ -182,6 +188,6 @@ export function compareRuns(baseline: Digest, run: Digest, threshold: number): C
     differences,
     nowFailing,
     ...(run.failures && { failedSteps: unique(run.failures.map(({ measure }) => measure)) }),
-    ...(matching.cautions.length > 0 && { cautions: matching.cautions }),
+    ...(cautions.length > 0 && { cautions }),
   };
 }

@@ -43,6 +43,8 @@ export interface Digest {
   leftOut?: string[];
 }
 
+export const UNKNOWN_PROCESSOR = "Unknown processor";
+
 const rate = (name: string, { median, samples }: Spread, kind: Figure["kind"]): Figure => ({
   name,
   kind,
@@ -185,7 +187,7 @@ export function digestOf(run: Run, label: string): Digest {
   return {
     label,
     source: run.source,
-    hardware: `${sockets > 1 ? `${sockets} × ` : ""}${processor.name ?? "Unknown processor"}${platform === null ? "" : ` (${platform})`}`,
+    hardware: `${sockets > 1 ? `${sockets} × ` : ""}${processor.name ?? UNKNOWN_PROCESSOR}${platform === null ? "" : ` (${platform})`}`,
     cpus: topology.cpus.length,
     memoryBytes,
     figures: figuresOf(run),

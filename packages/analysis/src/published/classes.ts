@@ -28,8 +28,19 @@ export const LEAST_BYTES_PER_SECOND_PER_CORE = 7e9;
 export const CORES_PER_DIE = 8;
 /** The Zen 4c parts, whose dies have 16 cores and two L3 caches. */
 export const HAS_DENSE_DIES = /EPYC (8\d\d|97\d)4/i;
-/** The fewest cores of the Xeons that have few. No other name tells. */
-export const SMALL_XEONS = { names: /Silver|Bronze|\b[34][1-5][01]\d/i, cores: 6 };
+/** The fewest core dies of the other EPYCs. The first pattern that fits holds. */
+export const FEWEST_DIES: readonly [RegExp, number][] = [
+  [/EPYC (72[3578]2|7[23]03|9[01][13]5)/i, 2],
+  [/EPYC 7F[37]2/i, 4],
+  [/EPYC (\w{4}[FX]\b|7F52|7\dF3|7H12|7532|7543|935[45])/i, 8],
+  [/EPYC [79]\d/i, 4],
+];
+/** The Xeons whose names mark them as small, without telling how small. */
+export const SMALL_XEONS = {
+  names: /Silver|Bronze|\b[345][1-5]\d\d(?!\d)|\b6[1-5](34|44|46|26|28)|\b8[12]56|\b65[01]\dP|E5-[124]6[0-4]\d/i,
+  fewestCores: 4,
+  mostCores: 24,
+};
 
 /** The fewest cores of the EPYCs with each second digit. */
 const CORES_OF_7000 = [8, 8, 8, 16, 24, 32, 48, 64];

@@ -1,5 +1,5 @@
 // Sets a server beside the published results of its platform.
-import { type Run, formatNumber, formatRate, plural } from "@pmon-bench/pmon-core";
+import { type Run, formatNumber, formatRate, plural, unique } from "@pmon-bench/pmon-core";
 import { causesOfShortfall, describeNumaMode, nameOfNumaMode } from "./causes.js";
 import { type BandwidthJudgement, formatShare, judgeBandwidth, nameOfClass } from "./judge-bandwidth.js";
 import { type Readings, readingsOf } from "./readings.js";
@@ -39,7 +39,6 @@ export interface PublishedComparison extends BandwidthJudgement {
 
 /** Tools, NUMA modes and power settings spread healthy servers' idle latencies by a quarter and more. */
 const HIGH_LATENCY = 1.5;
-const SOCKETS_MAY_BE_WRONG = "If the number of sockets is wrong, give --sockets.";
 
 function differencesOf(result: PublishedResult, server: Server, name: string | null): string[] {
   const { sockets, nodes, coresPerSocket, memory } = server;
@@ -90,7 +89,11 @@ function describePeers(peers: readonly PublishedPeer[], server: Server, own: Ser
   const each = peers.flatMap(({ result: { processor, memory }, [key]: rate, isPeakInferred }) => {
     if (rate === null) return [];
     const share = memory ? ` (${formatShareOfPeak(rate / peakOfLayout(memory), isPeakInferred)})` : "";
-    return `${formatRate(rate)} on ${processor}${share}`;
+    const speeds = peers.flatMap(({ result }) =>
+      result.processor === processor ? (result.memory?.megatransfers ?? []) : [],
+    );
+    const speed = memory && unique(speeds).length > 1 ? ` at ${memory.megatransfers} MT/s` : "";
+    return `${formatRate(rate)} on ${processor}${speed}${share}`;
   });
   const [traffic, name] = [isTriad ? "triad" : "read", nameOfClass(server)];
   if (name === undefined) return "The platform is not known, so pmon has no published result to compare with.";
@@ -117,12 +120,25 @@ function configurationOf(server: Server): string[] {
   ].filter((part) => typeof part === "string");
 }
 
-/** A server that fills the DIMMs that it has may still be far from what its processors could do. */
-function describeEmptyChannels({ memory, layouts }: Server): string {
+/** What the outcome leaves unsaid. A server that fills the DIMMs that it has may be far from what it could do. */
+function remarksOn({ outcome, peak }: BandwidthJudgement, server: Server): string[] {
+  const { memory, layouts, nodes = 1, socketsInferredFrom } = server;
   const fewest = Math.min(...layouts.map(({ channels }) => channels));
-  return memory && layouts.length > 0 && memory.channels < fewest
-    ? `Only ${formatNumber(memory.channels)} of the ${fewest} channels per socket are populated, and the peak is of those.`
-    : "";
+  const isUneven = memory !== undefined && !Number.isInteger(memory.channels);
+  return [
+    isUneven && "The sockets have unequal numbers of populated channels.",
+    memory &&
+      !isUneven &&
+      layouts.length > 0 &&
+      memory.channels < fewest &&
+      `Only ${memory.channels} of the ${fewest} channels per socket are populated, and the peak is of those.`,
+    // Node interleaving makes two sockets one node, which halves an inferred peak.
+    peak?.isInferred &&
+      socketsInferredFrom !== undefined &&
+      (outcome === "low" || nodes === 1) &&
+      "If the number of sockets is wrong, give --sockets.",
+    outcome === "normal" && nodes > 1 && "Remote memory is not judged.",
+  ].filter((remark) => typeof remark === "string");
 }
 
 /** Says whether a server's bandwidth is normal for its class, and gives the published results of its platform. */
@@ -143,12 +159,9 @@ export function compareWithPublished(run: Run): PublishedComparison {
   const peers = PUBLISHED_RESULTS.filter(({ platform }) => platform === server.platform)
     .map((result) => peerOf(result, server, run.host.processor.name))
     .sort((a, b) => a.differences.length - b.differences.length);
-  const isGuess = outcome === "low" && peak?.isInferred && server.socketsInferredFrom !== undefined;
   return {
     ...judgement,
-    text: [judgement.text, peak && describeEmptyChannels(server), isGuess && SOCKETS_MAY_BE_WRONG]
-      .filter(Boolean)
-      .join(" "),
+    text: [judgement.text, ...(peak ? remarksOn(judgement, server) : [])].join(" "),
     platform: server.platform,
     configuration: configurationOf(server),
     readings,
@@ -157,7 +170,7 @@ export function compareWithPublished(run: Run): PublishedComparison {
     peersText: describePeers(peers, server, figures, !readings.reads && readings.triad !== undefined),
     causes:
       outcome === "low" && reading && peak && healthyShare
-        ? causesOfShortfall(run, server, reading, { peak, healthyShare })
+        ? causesOfShortfall(server, reading, { peak, healthyShare })
         : [],
     latencyText: describeLatency(run, readings, peers),
   };

@@ -17,8 +17,10 @@ export interface BandwidthReading {
   bytesPerSecond: number;
   /** Such as "load on 96 threads" or "MLC peak injection bandwidth". */
   method: string;
-  /** Of a tool that runs as many threads as it is told to. The others use all cores. */
-  threads?: number | undefined;
+  /** Of a tool that runs as many threads as it is told to, and null if it does not say. The others use all cores. */
+  threads?: number | null | undefined;
+  /** The lowest result of the same test, if a file has it several times. */
+  slowestRepeat?: number;
   /** The DRAM may have moved a third more, in write-allocate reads that the figure leaves out. */
   mayHideReads?: boolean;
 }
@@ -67,10 +69,13 @@ function bestOf(results: readonly ImportedResult[]): BandwidthReading | undefine
   const [best] = results.toSorted((a, b) => (b.bytesPerSecond ?? 0) - (a.bytesPerSecond ?? 0));
   if (best?.bytesPerSecond === undefined) return undefined;
   const { bytesPerSecond, threads, kernel, kind } = best;
+  const repeats = results.filter((other) => methodOf(other) === methodOf(best) && other.name === best.name);
+  const slowestRepeat = Math.min(...repeats.map((other) => other.bytesPerSecond ?? Infinity));
   return {
     bytesPerSecond,
     method: methodOf(best),
-    threads: kind === "bandwidth" ? threads : undefined,
+    threads: kind === "bandwidth" ? (threads ?? null) : undefined,
+    ...(slowestRepeat < bytesPerSecond && { slowestRepeat }),
     mayHideReads: kernel === "triad" && kind === "bandwidth",
   };
 }

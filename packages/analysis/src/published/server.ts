@@ -1,16 +1,16 @@
 // What is known of a server's configuration, from the host itself or from what the user said of an imported one.
-import { CHANNEL_BYTES, type Run, channelsOfPeak, findPlatform, plural, unique } from "@pmon-bench/pmon-core";
+import {
+  CHANNEL_BYTES,
+  type Host,
+  type Run,
+  channelsOfPeak,
+  findPlatform,
+  plural,
+  unique,
+} from "@pmon-bench/pmon-core";
 import { benchmarkTablesOf } from "../benchmarks/results.js";
 import { dimmPeakOf } from "../dimm-peak.js";
-import {
-  CORES_PER_DIE,
-  HAS_DENSE_DIES,
-  type Layout,
-  PROCESSOR_CLASSES,
-  type ProcessorClass,
-  SMALL_XEONS,
-  platformOfProcessor,
-} from "./classes.js";
+import { type Layout, PROCESSOR_CLASSES, type ProcessorClass, platformOfProcessor } from "./classes.js";
 import { PUBLISHED_RESULTS, type PublishedResult } from "./results.js";
 
 export interface Peak {
@@ -29,9 +29,8 @@ export interface Server {
   /** The NUMA nodes that have CPUs. */
   nodes: number | undefined;
   coresPerSocket: number | undefined;
-  /** The cores and core dies that a socket of this model has at least. */
-  fewestCores: number | undefined;
-  fewestDies: number | undefined;
+  /** The cores that a socket of this model has, where its name tells. */
+  coresOfModel: number | undefined;
   /** The populated channels of one socket, where SMBIOS or the user gave them. */
   memory: Layout | undefined;
   /** The memory that the processor may have, from the smallest peak up. */
@@ -64,7 +63,9 @@ function socketsByLatency(run: Run, platform: string | null): { sockets: number;
   const ns = (from: number, to: number): number =>
     cells?.find(({ cpuNode, memoryNode }) => cpuNode === from && memoryNode === to)?.nsPerLoad ?? NaN;
   const nodes = unique(cells?.flatMap(({ cpuNode }) => cpuNode ?? []) ?? []);
-  if (nodes.length === 0 || nodes.some((node) => Number.isNaN(ns(node, node)))) return undefined;
+  // A column without its row is a node without CPUs, or else a socket whose row is cut off.
+  const columns = unique(cells?.flatMap(({ memoryNode }) => memoryNode ?? []) ?? []);
+  if (nodes.length === 0 || [...nodes, ...columns].some((node) => Number.isNaN(ns(node, node)))) return undefined;
   const isNear = (a: number, b: number): boolean => ns(a, b) < sameSocketOn(platform) * ns(a, a);
   let groups: number[][] = [];
   for (const node of nodes) {
@@ -86,36 +87,17 @@ function socketsOf(run: Run, platform: string | null): Pick<Server, "sockets" | 
   const peak = dimmPeakOf(run)?.bytesPerSecond;
   const byPeak = most && peak && Math.ceil(peak / most - 0.01);
   // With node interleaving or NPS0, two sockets are one node.
-  return byPeak && byPeak > (matrix?.sockets ?? 0)
+  return byPeak && (!matrix || (matrix.nodes === 1 && byPeak > 1))
     ? { sockets: byPeak, socketsInferredFrom: "the DIMMs' peak", nodes }
     : { sockets: matrix?.sockets, socketsInferredFrom: matrix && "the latency matrix", nodes };
 }
 
-function coresOf(
-  { host: { topology, stated, processor, virtual } }: Run,
-  sockets: number,
-  { dies }: Partial<ProcessorClass>,
-): Pick<Server, "coresPerSocket" | "fewestCores" | "fewestDies"> {
-  const name = processor.name ?? "";
-  const ofModel =
-    Number(/(\d+)-Core/i.exec(name)?.[1]) ||
-    PUBLISHED_RESULTS.find((result) => isSameModel(result, name))?.coresPerSocket;
+function coresOf({ topology, stated, processor }: Host, sockets = 1): Pick<Server, "coresPerSocket" | "coresOfModel"> {
+  const coresOfModel =
+    Number(/(\d+)-Core/i.exec(processor.name ?? "")?.[1]) ||
+    PUBLISHED_RESULTS.find((result) => isSameModel(result, processor.name))?.coresPerSocket;
   const seen = unique(topology.cpus.map(({ core }) => core)).length / sockets || stated?.coresPerSocket;
-  const byName = dies
-    ? dies.coresByDigit[Number(/EPYC \d(\d)/i.exec(name)?.[1])]
-    : SMALL_XEONS.names.test(name)
-      ? SMALL_XEONS.cores
-      : undefined;
-  // Cores that the BIOS or Linux has switched off are a cause to name, and no excuse.
-  const fewestCores = (virtual ? seen : Math.max(seen ?? 0, ofModel ?? 0)) || byName;
-  const density = HAS_DENSE_DIES.test(name) ? 2 : 1;
-  const caches = topology.caches.filter(({ level }) => level === 3).length / sockets;
-  return {
-    coresPerSocket: seen ?? ofModel,
-    fewestCores,
-    fewestDies:
-      dies && fewestCores && Math.ceil(Math.max(caches / dies.cachesEach, fewestCores / CORES_PER_DIE) / density),
-  };
+  return { coresPerSocket: seen ?? coresOfModel, coresOfModel };
 }
 
 export function serverOf(run: Run): Server {
@@ -136,7 +118,7 @@ export function serverOf(run: Run): Server {
     sockets,
     socketsInferredFrom,
     nodes,
-    ...coresOf(run, sockets ?? 1, processorClass ?? {}),
+    ...coresOf(run.host, sockets),
     memory: populated && sockets ? { ...populated, channels: populated.channels / sockets } : undefined,
     layouts,
     knownPeak: peak && { ...peak, isInferred: false },

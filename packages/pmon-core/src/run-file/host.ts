@@ -58,7 +58,7 @@ export const hostSchema = z.object({
     .object({ sockets: z.int().positive(), coresPerSocket: z.int().positive() })
     .partial()
     .optional()
-    .describe("What the user said of an imported server, whose topology is not known"),
+    .describe("What the user or the file said of an imported server, whose topology is not known"),
   topology,
   settings: z.object({
     transparentHugePages: z.string().nullable(),

@@ -1,9 +1,9 @@
 import type { BenchmarkTable } from "@pmon-bench/pmon-core";
 import { Notes } from "../notes.js";
+import { HOST_LINES, type HostFacts, HostFactsReader } from "./host-facts.js";
 import { LIKWID_LINES, LikwidBenchReader } from "./likwid-bench.js";
 import { MLC_LINES } from "./mlc-lines.js";
 import { MlcReader } from "./mlc-reader.js";
-import { PROCESSOR_LINES, ProcessorName } from "./processor-name.js";
 import { STREAM_LINES, StreamReader } from "./stream.js";
 import type { Line, ToolReader } from "./tool-reader.js";
 
@@ -23,12 +23,11 @@ function anyOf(patterns: readonly RegExp[]): { atStart: RegExp; anywhere: RegExp
   };
 }
 
-const WANTED = anyOf([...MLC_LINES, ...STREAM_LINES, ...LIKWID_LINES, ...PROCESSOR_LINES]);
+const WANTED = anyOf([...MLC_LINES, ...STREAM_LINES, ...LIKWID_LINES, ...HOST_LINES]);
 
-interface Benchmarks {
+interface Benchmarks extends HostFacts {
   tables: BenchmarkTable[];
   warnings: string[];
-  processor: string | null;
   /** The tools whose output was seen. If one gave no table, a warning says why. */
   recognised: string[];
 }
@@ -37,7 +36,7 @@ interface Benchmarks {
 export class BenchmarkReader {
   readonly #mlc = new MlcReader();
   readonly #readers: ToolReader[] = [this.#mlc, new StreamReader(), new LikwidBenchReader()];
-  readonly #processor = new ProcessorName();
+  readonly #host = new HostFactsReader();
   /** The latest line, if a reader saw it and no white space follows its last word. */
   #openEnded: Line | undefined;
 
@@ -49,7 +48,7 @@ export class BenchmarkReader {
 
     const taken = { text: text.replace(/\s+/g, " "), number, mayBeCut: false };
     if (line.endsWith(text)) this.#openEnded = taken;
-    this.#processor.take(taken);
+    this.#host.take(taken);
     const printing = this.#readers.find((reader) => reader.take(taken));
     if (printing) for (const reader of this.#readers) if (reader !== printing) reader.endRun();
   }
@@ -59,9 +58,9 @@ export class BenchmarkReader {
     const notes = new Notes();
     const found = this.#readers.map((reader) => ({ tool: reader.tool, tables: reader.finish(notes) }));
     return {
+      ...this.#host.finish(notes),
       tables: found.flatMap(({ tables }) => tables ?? []).sort((a, b) => a.line - b.line),
       warnings: notes.list(),
-      processor: this.#processor.finish(),
       recognised: found.filter(({ tables }) => tables).map(({ tool }) => tool),
     };
   }

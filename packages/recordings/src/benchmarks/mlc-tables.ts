@@ -56,16 +56,16 @@ function trafficOf(run: MlcRun, section: MlcSection, options: MlcOptions, notes:
     notes.addCase(`MLC mix ${cause}`, `${where}: This table's read:write mix is not known, as ${cause}. ${remedy}`);
   const type = options.get("-W");
   if (options.has("-o")) {
-    unknown("MLC took each thread's traffic from a file (-o)", "To compare it, run MLC with -R or -W instead.");
+    unknown("MLC took each thread's traffic from a file (-o)", "To compare it, run MLC with `-R` or `-W` instead.");
   } else if (type !== undefined) {
     if (MIX_OF_W[type]) return MIX_OF_W[type];
-    unknown(`pmon does not know MLC's -W${type}`, "To compare it, run MLC with -R or one of -W2 to -W12.");
+    unknown(`pmon does not know MLC's -W${type}`, "To compare it, run MLC with `-R` or one of `-W2` to `-W12`.");
   } else if (run.arguments !== undefined || isDefaultRun(run)) {
     return READS;
   } else if (section.saysReadOnly) {
     notes.addCase(
       "MLC excerpt",
-      `${where}: This table is taken as reads, since MLC says "Read-only". It may say so even with -W, and this excerpt lacks the first lines, which would show the options. Include them to be sure.`,
+      `${where}: This table is taken as reads, since MLC says "Read-only". It may say so even with \`-W\`, and this excerpt lacks the first lines, which would show the options. Include them to be sure.`,
     );
     return READS;
   } else {
@@ -98,7 +98,7 @@ function tableOf(run: MlcRun, section: MlcSection, test: MlcTest, notes: Notes):
     restrictions.push("sequential access with the prefetchers left on");
     notes.add(
       "MLC prefetchers",
-      `Line ${line}: MLC timed sequential loads without switching off the hardware prefetchers, so its latency may be far too low. Run it with -r, or as root after \`modprobe msr\` and without -e.`,
+      `Line ${line}: MLC timed sequential loads without switching off the hardware prefetchers, so its latency may be far too low. Run it with \`-r\`, or as root after \`modprobe msr\` and without \`-e\`.`,
     );
   }
   const table = {

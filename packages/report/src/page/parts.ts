@@ -1,6 +1,6 @@
 import type { TopLevelSpec } from "vega-lite";
 import { type Headline, type VerdictLabel } from "@pmon-bench/analysis";
-import { type Content, Html, html } from "./html.js";
+import { type Content, Html, html, prose } from "./html.js";
 
 export const SIMULATED_NOTICE = html`<div class="notice">
   <p>
@@ -51,6 +51,15 @@ export function table(
       </tbody>
     </table>
   </div>`;
+}
+
+export function list(texts: readonly string[]): Content {
+  return (
+    texts.length > 0 &&
+    html`<ul>
+      ${texts.map((text) => html`<li>${prose(text)}</li>`)}
+    </ul>`
+  );
 }
 
 export function folded(summary: string, content: Content): Html {

@@ -1,14 +1,8 @@
 // The parts of the first screen that say whether the server is healthy.
 import type { Run } from "@pmon-bench/pmon-core";
 import { cautionsOf, compareWithPublished, findingsOf, healthOf } from "@pmon-bench/analysis";
-import { type Content, type Html, html, prose } from "../page/html.js";
-import { folded } from "../page/parts.js";
-
-const list = (texts: readonly string[]): Content =>
-  texts.length > 0 &&
-  html`<ul>
-    ${texts.map((text) => html`<li>${prose(text)}</li>`)}
-  </ul>`;
+import { type Html, html, prose } from "../page/html.js";
+import { folded, list } from "../page/parts.js";
 
 export function healthLine(run: Run): Html {
   const { outcome, text } = healthOf(run);
@@ -22,9 +16,7 @@ export function healthCard(run: Run): Html {
   );
   const cautions = [
     ...cautionsOf(run),
-    ...run.steps.flatMap((step) =>
-      step.type === "recording" || step.type === "validation" ? (step.warnings ?? []) : [],
-    ),
+    ...run.steps.flatMap((step) => (step.type === "recording" ? step.warnings : [])),
   ];
   const shown = outcome === "low" || findings.length > 0 ? 1 : 2;
   const suspects = causes.map((cause) => cause.slice(0, cause.indexOf(":"))).join("; ");

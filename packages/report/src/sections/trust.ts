@@ -1,9 +1,9 @@
 // The first screen's answer to which metrics can be trusted. Whatever it leaves out is one link away.
-import { BASIC_QUANTITIES, QUANTITIES, type Run, groupBy, sumOf, uncoreHeadline } from "@pmon-bench/pmon-core";
+import { BASIC_QUANTITIES, QUANTITIES, type Run, groupBy, plural, sumOf, uncoreHeadline } from "@pmon-bench/pmon-core";
 import type { Verdict, VerdictLabel } from "@pmon-bench/analysis";
 import { formatDeviation } from "../charts/error-scale.js";
 import { type Content, type Html, html, prose } from "../page/html.js";
-import { badge } from "../page/parts.js";
+import { badge, folded, list } from "../page/parts.js";
 import { type ListedVerdict, type VerdictGroup, verdictGroups } from "./verdict-groups.js";
 
 const MOST_NAMES = 4;
@@ -109,8 +109,9 @@ export function trustCard({ host, steps }: Run, verdicts: readonly Verdict[]): H
         !available &&
           html`<p class="soft"><strong>${uncoreHeadline(host)}</strong> ${prose(detail)} ${prose(remedy ?? "")}</p>`,
       ];
+  const warnings = steps.flatMap((step) => (step.type === "validation" ? (step.warnings ?? []) : []));
   return html`<div class="card trust">
     <h2>Which metrics can I trust?</h2>
-    ${content}
+    ${content} ${warnings.length > 0 && folded(plural(warnings.length, "warning"), list(warnings))}
   </div>`;
 }
