@@ -25,7 +25,7 @@ export function healthOf(run: Run): Health {
   const problems = unique(findingsOf(run).map(({ kind }) => NAMES[kind]));
   if (problems.length > 0) return { outcome: "problem", text: `${server} needs a look: ${problems.join(", ")}.` };
   if (compareWithPublished(run).outcome !== "normal")
-    return { outcome: "unknown", text: `This run cannot tell whether ${server.toLowerCase()} is healthy.` };
+    return { outcome: "unknown", text: "This run cannot tell whether the server is healthy." };
   const isWhole = run.unfinished === undefined && failuresOf(run).length === 0;
   return {
     outcome: "healthy",

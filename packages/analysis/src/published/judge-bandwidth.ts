@@ -90,7 +90,7 @@ function rule(reading: BandwidthReading, isTriad: boolean, host: Host, server: S
   if (limit && limit.least < limit.most && bytesPerSecond >= allowed(limit.least))
     return ruling(
       "unknown",
-      `One with ${limit.cause} reaches less, and this one's are not known. Give ${processorClass?.dies ? "the model's name with --processor" : "--cores"}.`,
+      `One with ${limit.cause} reaches less, and pmon does not know how many this one has. Give ${processorClass?.dies ? "the model's name with --processor" : "--cores"}.`,
     );
   const doubt = doubtAbout(reading, server, peak, floor);
   if (doubt !== undefined) return ruling("unknown", doubt);
