@@ -33,10 +33,10 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
   {
     name: "perf stat with metrics and no counts",
     signature: /^[^#]*\b[MG]B\/s +(memory_bandwidth|umc_mem|dram_bw)/i,
-    remedy: "Record without --metric-only, since some of perf's metrics cover one channel or are scaled twice.",
+    remedy: "Record without `--metric-only`, since some of perf's metrics cover one channel or are scaled twice.",
   },
   {
-    name: "likwid-perfctr -t without its header",
+    name: "likwid-perfctr's timeline mode without its header",
     signature: /^(\d+[ ,]){3}\d+\.\d{10,}[ ,]/,
     remedy: "likwid prints the header to standard output and the rows to standard error, so save both in one file.",
   },

@@ -25,10 +25,10 @@ it.each([
   ["lmbench", "pmon bench chase", "0.00049,1.250\n512.00000,88.125\n"],
   [
     "perf stat with metrics and no counts",
-    "without --metric-only",
+    "without `--metric-only`",
     " Performance counter stats for 'system wide':\n\nMB/s  memory_bandwidth_read\n   12.5\n\n 1.0 seconds time elapsed\n",
   ],
-  ["likwid-perfctr -t without its header", "standard error", "1 2 1 1.00012345678901 1.0001 2.5\n"],
+  ["likwid-perfctr's timeline mode without its header", "standard error", "1 2 1 1.00012345678901 1.0001 2.5\n"],
 ])("names %s in its refusal, and recommends %s (%#)", async (name, remedy, text) => {
   for (const save of [String, ...SAVED_FORMS.map(([, form]) => form)])
     await expect(read(save(text))).rejects.toThrow(
