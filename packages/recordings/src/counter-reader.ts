@@ -1,6 +1,7 @@
 import { InputError, type Platform, type Recording } from "@pmon-bench/pmon-core";
 import type { Format, ImportSettings } from "./format.js";
 import { FORMATS } from "./formats/index.js";
+import { IF_WHOLE } from "./formats/open-end.js";
 import { summarize } from "./summarize.js";
 import { Tally } from "./tally.js";
 import { type UnreadFormat, unreadFormatOf } from "./unread-formats.js";
@@ -51,7 +52,9 @@ export class CounterReader {
       if (this.#tally.series.size === 0) this.#unreadFormat ??= unreadFormatOf(line);
       this.#noteUnreadCounter(line, number);
     } else if (!IS_LAST_OF_PERF.test(line))
-      this.#tally.notes.add(`The file ends within line ${number}, so it may be cut short. That line is left out.`);
+      this.#tally.notes.add(
+        `The file ends within line ${number}, so it may be cut short. That line is left out. ${IF_WHOLE}`,
+      );
   }
 
   #noteUnreadCounter(line: string, number: number): void {

@@ -2,6 +2,8 @@
 import { byName, cpumaskChoiceOf, groupBy, pmuFamily, unique } from "@pmon-bench/pmon-core";
 import type { Series, Tally } from "./tally.js";
 
+const MOST_NAMED = 4;
+
 const numberIn = (place: string): number => Number(/\d+/.exec(place)?.[0]);
 
 const familyOf = ({ source, box }: Series): string => (box === null ? (source?.pmu ?? "") : pmuFamily(box));
@@ -48,13 +50,40 @@ export function socketsOf(recorded: readonly Series[], { notes }: Tally): (serie
   };
 }
 
+/** The host or the socket that a place is part of, where its name tells. */
+const ownerOf = (place: string): string | undefined => /^(host \S+|S\d+)/.exec(place)?.[0];
+
+/** The places that count nothing, and have no value for a counter that counts elsewhere. */
+function blankPlaces(known: readonly Series[], busy: ReadonlySet<string>): string[] {
+  const counters = [...groupBy(known, ({ event, box }) => `${event} ${box ?? ""}`).values()];
+  const counting = counters.filter((kin) => kin.some(({ total }) => total > 0)).flat();
+  return unique(counting.flatMap(({ place, seconds }) => (seconds === 0 && !busy.has(place) ? place : [])));
+}
+
+/** A tool that fills in with blanks does so for all the other CPUs, which are many and are numbered in a row. */
+function areFillers(blank: readonly string[], silent: readonly string[], busy: ReadonlySet<string>): boolean {
+  const listed = new Set([...silent, ...busy]);
+  const followsAnother = (place: string): boolean =>
+    listed.has(place.replace(/\d+$/, (number) => String(Number(number) - 1)));
+  return blank.length === silent.length && blank.length >= Math.max(2, busy.size) && blank.some(followsAnother);
+}
+
 /**
- * Drops the zeros that some tools list under every CPU but the one that read the box. If most places count, a 0 is
- * real.
+ * Drops the zeros and blanks that some tools list under every CPU but the one that read the box. If most places count,
+ * a 0 is real. A host or socket that has only blanks stays, as not counted.
  */
-export function withoutFillers(all: readonly Series[]): Series[] {
-  const busy = new Set(all.flatMap(({ source, place, total }) => (source && total > 0 ? place : [])));
-  const silent = unique(all.flatMap(({ source, place }) => (source && !busy.has(place) ? place : [])));
+export function withoutFillers(all: readonly Series[], { notes }: Tally): Series[] {
+  const known = all.filter(({ source }) => source);
+  const busy = new Set(known.flatMap(({ place, total }) => (total > 0 ? place : [])));
+  const silent = unique(known.flatMap(({ place }) => (busy.has(place) ? [] : place)));
+  const blank = blankPlaces(known, busy);
+  const busyOwners = new Set([...busy].map(ownerOf));
+  const lost = new Set(blank.filter((place) => ownerOf(place) !== undefined && !busyOwners.has(ownerOf(place))));
+  const doubtful = blank.filter((place) => !lost.has(place) && /^(CPU|N\d|host |thread )/.test(place));
+  if (doubtful.length > 0 && !areFillers(blank, silent, busy))
+    notes.add(
+      `${doubtful.slice(0, MOST_NAMED).join(", ")}${doubtful.length > MOST_NAMED ? " and others" : ""}: no usable uncore count. If that is where a socket was read, the sums lack that socket: record again.`,
+    );
   const uncore = (series: Series): boolean => series.source !== undefined || series.box !== null;
   return all.filter(
     (series) =>
@@ -63,6 +92,7 @@ export function withoutFillers(all: readonly Series[]): Series[] {
       series.total > 0 ||
       (series.seconds > 0 && silent.length < busy.size) ||
       busy.has(series.place) ||
+      lost.has(series.place) ||
       !/^(CPU|N\d|S\d+-|host |thread )/.test(series.place),
   );
 }

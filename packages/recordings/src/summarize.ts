@@ -28,7 +28,7 @@ function withoutRepeats(all: readonly Series[]): Series[] {
 }
 
 export function summarize(tally: Tally): Pick<Recording, "seconds" | "subjects" | "counts" | "timeline" | "warnings"> {
-  const all = withoutDeadBoxes(withoutFillers([...tally.series.values()]), tally).map((series) => ({
+  const all = withoutDeadBoxes(withoutFillers([...tally.series.values()], tally), tally).map((series) => ({
     ...series,
     seconds: series.seconds && series.seconds + series.idleSeconds,
   }));

@@ -54,6 +54,8 @@ export class Tally {
   /** The total time of the windows in the range. A window of unknown length counts as one second. */
   seconds = 0;
   knowsSeconds = true;
+  /** Whether the tool printed rates, which cannot be running totals. */
+  isFromRates = false;
   windows = 0;
   /** The time after the last window. */
   clock = 0;

@@ -7,22 +7,30 @@ import type { Series, Tally } from "./tally.js";
 
 /** A counter that has risen in this many windows in a row, and in every one, is more likely a running total. */
 const SUSPICIOUS_RISES = 8;
-/** Fewer rises are enough where the value grows as a sum of equal steps would, and the event's other counters do not. */
-const FEWEST_RISES = 2;
+const LATER_DIE = /^(S\d+-D)[1-9]\d*$/;
 
-function growsLikeSum({ rises, others, first, last }: Series): boolean {
-  return others === 1 && rises >= FEWEST_RISES && last > 0.7 * (rises + 1) * first;
+/** Whether a die's values grew more like the sum of the first die's than like those values themselves. */
+function growsLikeSum({ rises, others, first, last }: Series, firstDie: Series | undefined): boolean {
+  const [asValues, asSum] = firstDie?.first
+    ? [firstDie.last / firstDie.first, firstDie.total / firstDie.first]
+    : [1, rises + 1];
+  return others === 1 && rises > 0 && last / first > Math.sqrt(asValues * asSum);
 }
 
 /** Older versions of perf printed running totals for every die but a socket's first. */
 function noteTotalsAmongDifferences(counted: readonly Series[], { notes }: Tally): void {
   const busy = counted.filter(({ total, source }) => total > 0 && source);
   for (const [event, all] of groupBy(busy, (series) => series.event)) {
-    const growing = all.filter(growsLikeSum);
-    if (growing.length === 0 || all.every(({ others }) => others === 1)) continue;
-    const where = unique(growing.map(({ place, box }) => `${place} ${box ?? ""}`.trim())).join(", ");
+    const growing = all.filter((series) => {
+      const socket = LATER_DIE.exec(series.place)?.[1];
+      if (socket === undefined) return false;
+      const firstDie = all.find(({ place, box }) => place === `${socket}0` && box === series.box);
+      return growsLikeSum(series, firstDie);
+    });
+    if (growing.length === 0) continue;
+    const where = unique(growing.map(({ place }) => place)).join(", ");
     notes.add(
-      `${event} grows like a running total under ${where}, and not elsewhere. If so, the sums are far too high. Older versions of perf have this fault with --per-die: record again with a newer one.`,
+      `${event} grows like a running total under ${where}, and not under a socket's first die. If so, the sums are far too high. Older versions of perf have this fault with \`--per-die\`: record again with a newer one.`,
     );
   }
 }
@@ -79,7 +87,7 @@ export function addRecordingWarnings(all: readonly Series[], used: readonly Seri
     `multiplexed, running as little as ${formatNumber(100 * shared.reduce((least, { share }) => Math.min(least, share), 1))}% of the time. The tool has scaled the counts up, so pmon does not.`,
   );
   note(
-    counted.filter(({ rises, others }) => rises >= SUSPICIOUS_RISES && others === 1),
+    counted.filter(({ rises, others }) => !tally.isFromRates && rises >= SUSPICIOUS_RISES && others === 1),
     "higher in every interval than in the last. If these are running totals, the sums are far too high.",
   );
   noteTotalsAmongDifferences(counted, tally);

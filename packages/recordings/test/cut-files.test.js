@@ -44,13 +44,38 @@ it.each([
   ["pcmCxlPorts", "SKT  1 Mem Write(MB/s) :   4", "dram.write", 120e6],
   ["pcmCsvRanks", "40.00,4.", "dram.write", 7e6],
   ["likwidRanks", "| 1000 | 0 | 30", "dram.read", 9000 * 64],
-  ["likwidCsv", "MBOX0C1,10,3", "dram.write", null],
+  ["likwidCsv", "MBOX0C1,1", "dram.write", null],
   ["likwidTimeline", "500.0 1.2", "dram.total", 1.5e9],
   ["perfIostat", "0000:80                  99", "dma.fromHost", 2 ** 20],
 ])("%s, cut after %j, gives what is whole and warns", async (name, end, quantity, bytes) => {
   const text = SAMPLES[name];
   const { total, warned } = await read(text.slice(0, text.lastIndexOf(end) + end.length));
   expect([total(quantity), warned]).toEqual([bytes, expect.stringMatching(/cut short/)]);
+});
+
+const LIKWID_CSV = "Event,Counter,HWThread 0\nCAS_COUNT_RD,MBOX0C0,700\nCAS_COUNT_RD,MBOX1C0,";
+const TIMELINE = "# GID|EventCount|CpuCount|Total runtime [s]|CAS_COUNT_RD\n1 1 1 1.0 700\n1 1 1 2.0 ";
+
+it.each([
+  ["port\n0000:16 4 0 0 0\n0000:3a 6 2 0 17", "dma.fromHost", 10 * 2 ** 20, /17, .*is used.*line break/],
+  [`${LIKWID_CSV}300`, "dram.read", 1000 * 64, /300, .*is used.*line break/],
+  [`${LIKWID_CSV}30`, "dram.read", 700 * 64, /left out.*line break/],
+  [`${LIKWID_CSV}3.05`, "dram.read", 700 * 64, /left out/],
+  [`${LIKWID_CSV}3.00e+02`, "dram.read", 1000 * 64, /^The recording does not say how long[^\n]*$/],
+  [`${TIMELINE}300`, "dram.read", 1000 * 64, /is used/],
+  [`${TIMELINE}30`, "dram.read", 700 * 64, /left out/],
+  ["Performance counter stats for 'x':\n 9 uncore_imc/cas_count_read/", "dram.read", 9 * 64, /^The last run ends/],
+])("judges the last row of %j, which has no line break", async (text, quantity, bytes, warning) => {
+  const { total, warned } = await read(text);
+  expect([total(quantity), warned]).toEqual([bytes, expect.stringMatching(warning)]);
+});
+
+it.each([
+  [2, /^$/],
+  [6, /Line 1 declares 6 rows of events, but only 2/],
+])("compares a likwid table of two rows with the %i that its title declares", async (rows, warning) => {
+  const text = `TABLE,Group 1 Raw,MEM,${rows}\n${LIKWID_CSV}300\nMetric,HWThread 0\nRuntime (RDTSC) [s],3\n`;
+  expect((await read(text)).warned).toMatch(warning);
 });
 
 it.each(["perfUmc", "perfJson", "perfDated", "perfCsvPerNode", "pcmHbm", "pcmRanks", "pcmCsvRanks", "likwidTimeline"])(

@@ -74,3 +74,38 @@ it("does not count the time of a timeline's spoilt row, and warns of missing row
   expect([seconds, rate("dram.read")]).toEqual([2, 60 * 64]);
   expect((await read(timeline("1 1 1 1.0 50", "1 1 1 5.0 70"))).warned).toMatch(/Line 3: .*cut out/);
 });
+
+it("warns of a socket that has only nan, and not of threads that read no uncore", async () => {
+  expect((await read(region([1, 1, 1], [[30, 0, "nan"]]))).warned).toMatch(/^CPU2: no usable uncore count/m);
+  expect((await read(region([1, 1, 1], [[30, "nan", "nan"]]))).warned).toBe("");
+});
+
+it("gives no sum if a host has only nan", async () => {
+  const text = table(["Event", "Counter", "n1:0:4", "n2:1:4"], ["CAS_COUNT_RD", "MBOX0C0", "nan", 8]);
+  expect((await read(text)).total("dram.read")).toBeNull();
+});
+
+it("warns of a timeline's lone late row, and takes its length from --seconds", async () => {
+  const text = "# GID|EventCount|CpuCount|Total runtime [s]|CAS_COUNT_RD\n1 1 1 40.0 50\n";
+  expect((await read(text)).warned).toMatch(/only row.*--seconds/);
+  expect(await read(text, { seconds: 2 })).toMatchObject({ seconds: 2, warnings: [] });
+});
+
+const BANDWIDTH = ["Memory bandwidth [MBytes/s]", 80];
+
+it.each([
+  ["alone", [], 1, /one second is assumed/],
+  ["beside its volume", [["Memory data volume [GBytes]", 0.4]], 5, /divided by its bandwidth/],
+  [
+    "beside a volume that is rounded",
+    [
+      ["Runtime (RDTSC) [s]", "0.0020"],
+      ["Memory data volume [GBytes]", "0.0002"],
+    ],
+    0.002,
+    /^[^\n]*own metric[^\n]*$/,
+  ],
+])("keeps a printed bandwidth %s", async (_, rows, duration, warning) => {
+  const { rate, seconds, warned } = await read(table(["Metric", "HWThread 0"], BANDWIDTH, ...rows));
+  expect([rate("dram.total"), seconds, warned]).toEqual([80e6, duration, expect.stringMatching(warning)]);
+});

@@ -5,6 +5,9 @@ import type { Reading } from "../format.js";
 const TRAFFIC =
   /^(?:(HBM|MCDRAM|PMM|CXL)(?: Memory)?|(?:DDR )?Memory|DDR) (?:(read|load)|(write|writeback|evict))? ?(?:(data volume \[GBytes\])|bandwidth \[MBytes\/s\])$/i;
 
+/** likwid prints four decimals, which leave a volume of fewer GB than this more than 0.1% off. */
+const SMALL_VOLUME = 0.05;
+
 export const RUNTIME = /^(Runtime \(RDTSC\)|RDTSC Runtime) \[s\]/i;
 
 export interface TrafficMetric {
@@ -24,13 +27,33 @@ export function trafficMetricOf(name: string, group = ""): TrafficMetric | undef
   return { event: `${memory} ${read ? "read " : write ? "write " : ""}data volume`, isVolume: volume !== undefined };
 }
 
-/** Gives bytes. A bandwidth is used only where there is no volume, and a total only where its parts are missing. */
+function bandwidthBeside({ event, place }: Figure, figures: readonly Figure[]): Figure | undefined {
+  return figures.find((other) => !other.isVolume && other.place === place && other.event === event && other.value);
+}
+
+/** The time of each place that has both a volume and its bandwidth. The largest volume has lost least to rounding. */
+export function timesIn(figures: readonly Figure[]): Map<string, number> {
+  const volumes = figures.filter(({ isVolume, value }) => isVolume && value);
+  const times = new Map<string, number>();
+  for (const volume of volumes.sort((a, b) => (a.value ?? 0) - (b.value ?? 0))) {
+    const seconds = (1000 * (volume.value ?? NaN)) / (bandwidthBeside(volume, figures)?.value ?? NaN);
+    if (seconds > 0) times.set(volume.place, seconds);
+  }
+  return times;
+}
+
+/**
+ * Gives bytes. A bandwidth is used only where the volume is missing or small, and a total only where its parts are
+ * missing.
+ */
 export function readingsOf(figures: readonly Figure[], secondsAt: (place: string) => number | undefined): Reading[] {
   const has = (event: string): boolean => figures.some((figure) => figure.event === event);
   return [...groupBy(figures, ({ event }) => event)].flatMap(([event, all]) => {
     if (["read", "write"].every((part) => has(event.replace("data", `${part} data`)))) return [];
     const volumes = all.filter(({ isVolume }) => isVolume);
-    return (volumes.length > 0 ? volumes : all).map(({ line, place, value, isVolume }) => {
+    const exact = (volume: Figure): Figure =>
+      (volume.value ?? 0) < SMALL_VOLUME && secondsAt(volume.place) ? (bandwidthBeside(volume, all) ?? volume) : volume;
+    return (volumes.length > 0 ? volumes.map(exact) : all).map(({ line, place, value, isVolume }) => {
       const bytes = (value ?? NaN) * (isVolume ? 1e9 : 1e6 * (secondsAt(place) ?? NaN));
       const whole = Number.isNaN(bytes) ? null : Math.round(bytes);
       return { line, event, box: null, place, value: whole, unit: "bytes", share: 1 };

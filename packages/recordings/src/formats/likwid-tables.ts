@@ -5,6 +5,7 @@ import type { Reading } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
 import type { Tally } from "../tally.js";
 import { type Figure, RUNTIME, trafficMetricOf } from "./likwid-metrics.js";
+import { noteOpenEnd, seemsCut } from "./open-end.js";
 
 const HEADING = /^[\s|"]*(Event|Metric|Region Info)[\s"]*[|,;\t]/i;
 const COLUMN = /^((HWThread|core) ?\d+|Sum|Min|Max|Avg|%ile \d+)$/i;
@@ -14,6 +15,9 @@ const GROUP_NAME = /\bGroup \d+(?::| Raw| Metric)\W+(\w+)/;
 const CPU_FACT = /^"?CPU (name|type):[\s,;"]*([^,;"]+)/;
 /** The fixed and general counters of the cores, and the calls of a region. All others belong to a box. */
 const IN_CORE = /^(FIXC|PMC|TMA|TSC|TMP|CTR$)/;
+
+/** likwid's exponents have two digits, and its marks of a missing value begin no number. */
+const ENDS_WHOLE = /(e[+-]\d\d|nan|inf|nil|[|,;\t]-?)\s*$/i;
 
 const plain = (name: string): string => name.toLowerCase().replaceAll(" ", "");
 
@@ -115,6 +119,13 @@ export class LikwidTables {
     });
   }
 
+  #valueOf(cell: string, whole: boolean, line: number): number | null {
+    const value = likwidValueOf(cell, whole);
+    if (!Number.isNaN(value)) return value;
+    this.sink.notes.addCase("cell", `Line ${line}: "${cell}" is not a number, so it is taken as not counted.`);
+    return null;
+  }
+
   #takeCounts(event: string, counter: string, values: readonly string[], { places }: Table, line: number): void {
     const box = IN_CORE.test(counter) ? null : counter.replace(/(C\d+|FIX\d*)$/, "");
     if (counter === "CTR") this.#countRegion();
@@ -122,18 +133,8 @@ export class LikwidTables {
       const cell = values[index] ?? "";
       // A dash is a box that this processor does not have.
       if (cell === "-" && box !== null) return;
-      const value = likwidValueOf(cell, true);
-      if (Number.isNaN(value))
-        this.sink.notes.addCase("cell", `Line ${line}: "${cell}" is not a number, so it is taken as not counted.`);
-      this.#group.readings.push({
-        line,
-        event,
-        box,
-        place,
-        value: Number.isNaN(value) ? null : value,
-        unit: "",
-        share: 1,
-      });
+      const value = this.#valueOf(cell, true, line);
+      this.#group.readings.push({ line, event, box, place, value, unit: "", share: 1 });
     });
   }
 
@@ -141,11 +142,21 @@ export class LikwidTables {
     const metric = trafficMetricOf(name, this.#groupName);
     if (!metric) return;
     places.forEach((place, index) =>
-      this.#group.metrics.push({ ...metric, line, place, value: likwidValueOf(values[index] ?? "", false) }),
+      this.#group.metrics.push({ ...metric, line, place, value: this.#valueOf(values[index] ?? "", false, line) }),
     );
   }
 
-  #takeRow(line: string, number: number): boolean {
+  /** Whether to use a row whose last number may have lost digits, which it then notes. */
+  #trustsOpenEnd(name: string, last: string, { kind, places }: Table, line: number): boolean {
+    const isCount = kind === "event" && !RUNTIME.test(name);
+    const before = this.#group.readings.findLast(({ event, place }) => event === name && place === places.at(-1));
+    // A count has a fraction only before its exponent.
+    if (!(isCount ? /^\d+$/ : /^[\d.,]*\d$/).test(last) || seemsCut(last, String(before?.value ?? ""))) return false;
+    noteOpenEnd(this.sink.notes, line, last);
+    return true;
+  }
+
+  #takeRow(line: string, number: number, isOpenEnded: boolean): boolean {
     const table = this.#table;
     if (!table) return false;
     const cells = this.#cells(line);
@@ -156,6 +167,7 @@ export class LikwidTables {
     // A boxed row that lacks its last bar may have lost digits too.
     if (this.#separator === "|" && !line.trimEnd().endsWith("|")) return false;
     const name = label.replace(/ STAT$/, "");
+    if (isOpenEnded && !this.#trustsOpenEnd(name, values.at(-1) ?? "", table, number)) return false;
     if (RUNTIME.test(name)) this.#takeTimes(values, table);
     else if (table.repeats) return true;
     else if (isEvent) this.#takeCounts(name, counter, values, table, number);
@@ -163,10 +175,11 @@ export class LikwidTables {
     return true;
   }
 
-  take(line: string, number: number): boolean {
+  take(line: string, number: number, mayBeCut = false): boolean {
+    const isOpenEnded = mayBeCut && !ENDS_WHOLE.test(line);
     if (line.includes("Group ")) this.#groupName = GROUP_NAME.exec(line)?.[1] ?? this.#groupName;
-    if (this.#takeHeading(line) || this.#takeRow(line, number)) return true;
-    takeCpuFact(line, this.sink);
+    if ((!isOpenEnded && this.#takeHeading(line)) || this.#takeRow(line, number, isOpenEnded)) return true;
+    if (!isOpenEnded) takeCpuFact(line, this.sink);
     return false;
   }
 

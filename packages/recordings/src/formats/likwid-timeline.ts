@@ -1,10 +1,13 @@
+import { formatNumber } from "@pmon-bench/pmon-core";
 import { cellsOf } from "../cells.js";
-import { type Format, LineError, type Reading } from "../format.js";
+import { type Format, type ImportSettings, LineError, type Reading } from "../format.js";
 import { identify } from "../identify.js";
 import { parseLocaleNumber } from "../numbers.js";
 import type { Tally } from "../tally.js";
+import { LATE_SECONDS, UNEVEN } from "./gaps.js";
 import { type Figure, RUNTIME, type TrafficMetric, readingsOf, trafficMetricOf } from "./likwid-metrics.js";
 import { likwidValueOf, takeCpuFact } from "./likwid-tables.js";
+import { noteOpenEnd, seemsCut } from "./open-end.js";
 
 const THREADS = /^\s*"?# ?(?:HWThreads|Cores)\W+(\d.*)$/i;
 const HEADER =
@@ -14,14 +17,14 @@ const ROW = /^\s*"?\d+(?:\.0)?"?([,;\t| ])(?:\s*"?\d+(?:\.0)?"?\1){2}/;
 const BETWEEN_METRICS = /(?<=\]|\bCPI) +/;
 /** A row begins with its group, its numbers of names and of threads, and the time since the start. */
 const LEADING_CELLS = 4;
-/** likwid's intervals are of one length, to well within this factor. */
-const UNEVEN = 1.5;
 
 interface Group {
   names: string[];
   /** What each name measures. A custom set of events has no metrics. */
   metrics: (TrafficMetric | undefined)[] | undefined;
   boxes: (string | null)[];
+  /** The cell that ended its last row. */
+  lastCell?: string;
 }
 
 /** The header names no counters, so the repeats of an event are numbered off as its boxes. */
@@ -42,14 +45,30 @@ export class LikwidTimeline implements Format {
   #lastTime: number | undefined;
   #period: number | undefined;
   #hasLostRow = false;
+  /** The run's first row, while no other row shows whether it really lasted from the start. */
+  #lone: { line: number; time: number } | undefined;
 
-  constructor(private readonly tally: Tally) {}
+  constructor(
+    private readonly tally: Tally,
+    private readonly settings: ImportSettings,
+  ) {}
+
+  #noteLoneRow(): void {
+    const lone = this.#lone;
+    this.#lone = undefined;
+    if (lone && lone.time > LATE_SECONDS)
+      this.tally.notes.addCase(
+        "lone",
+        `Line ${lone.line}: This is the only row, so it is taken to last ${formatNumber(lone.time)} s, from the start. If rows before it were cut out, the rates are too low: give its length with --seconds.`,
+      );
+  }
 
   #takeHeader(line: string): boolean {
     const threads = THREADS.exec(line)?.[1];
     if (threads !== undefined) this.#places = (threads.match(/\d+/g) ?? []).map((cpu) => `CPU${cpu}`);
     const [, separator, kind, rest = ""] = HEADER.exec(line) ?? [];
     if (separator === undefined) return false;
+    this.#noteLoneRow();
     if (this.#lastTime !== undefined) [this.#groups, this.#lastTime, this.#period] = [[], undefined, undefined];
     const hasMetrics = kind?.toLowerCase() === "metrics";
     const cells = separator === " " && hasMetrics ? rest.trim().split(BETWEEN_METRICS) : cellsOf(rest, separator);
@@ -66,11 +85,16 @@ export class LikwidTimeline implements Format {
   #lengthOf(time: number, runtime: number, line: number): number {
     const sinceLast = time > (this.#lastTime ?? Infinity) ? time - (this.#lastTime ?? 0) : time;
     const [period, followsLostRow] = [this.#period, this.#hasLostRow];
+    const isFirst = this.#lastTime === undefined;
+    this.#lone = undefined;
     this.#lastTime = time;
     this.#hasLostRow = false;
     // The row's own runtime holds even where the rows before it were cut out.
     if (runtime > 0 && runtime < UNEVEN * sinceLast) return runtime;
     if (followsLostRow) return period ?? 0;
+    const given = this.settings.seconds;
+    if (isFirst && given === undefined) this.#lone = { line, time };
+    if (isFirst && given !== undefined && time > UNEVEN * given) return (this.#period = given);
     if (period !== undefined && Math.max(sinceLast / period, period / sinceLast) > UNEVEN)
       this.tally.notes.addCase(
         "gap",
@@ -125,14 +149,21 @@ export class LikwidTimeline implements Format {
         `This row has ${names} values for each thread, but ${group.names.length} names can be told apart in its header. Record with -O, which puts commas between them.`,
       );
     const values = cells.slice(LEADING_CELLS);
+    const last = values.at(-1) ?? "";
     // A stock group ends with a volume, whose bandwidth can stand in for it if its last digits are in doubt.
-    if (mayBeCut && (!group.metrics || group.metrics.at(-1)?.isVolume === false)) return false;
-    const metrics = mayBeCut ? group.metrics?.slice(0, -1) : group.metrics;
+    const needsLast = !group.metrics || group.metrics.at(-1)?.isVolume === false;
+    if (mayBeCut && needsLast) {
+      if (!/^(\d+(\.\d+)?(e[+-]\d\d)?|-|nan)$/i.test(last) || seemsCut(last, group.lastCell)) return false;
+      noteOpenEnd(this.tally.notes, number, last);
+    }
+    group.lastCell = last;
+    const metrics = mayBeCut && !needsLast ? group.metrics?.slice(0, -1) : group.metrics;
     this.#addRow({ ...group, metrics }, values, time, number);
     return true;
   }
 
   finish(): void {
+    this.#noteLoneRow();
     if (this.#groups.length > 0 && this.#groups.every(({ metrics }) => metrics && !metrics.some(Boolean)))
       this.tally.notes.add("This likwid timeline has no metric of memory traffic. Record it with -g MEM.");
   }

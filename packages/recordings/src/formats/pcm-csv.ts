@@ -1,6 +1,8 @@
+import { formatNumber } from "@pmon-bench/pmon-core";
 import { cellsOf, separatorOf } from "../cells.js";
 import type { Format, Reading } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
+import { UNEVEN, spansWholePeriods } from "./gaps.js";
 import { type Counter, bestLevels, counterOf, labelOf } from "./pcm-labels.js";
 import { Pcm, figureIn, rateOf } from "./pcm.js";
 
@@ -23,6 +25,8 @@ export class PcmCsv extends Pcm implements Format {
   #waiting: Reading[] | undefined;
   #lastTime = NaN;
   #lastSeconds: number | undefined;
+  /** The times between the last three rows, of which the latest comes first. */
+  #gaps: number[] = [];
 
   #takeHeadings(line: string): boolean {
     if (/\bSKT0\b/i.test(line)) {
@@ -73,12 +77,35 @@ export class PcmCsv extends Pcm implements Format {
       );
       return true;
     }
-    this.#addRow(rates, cells.slice(0, first).join(" "));
+    this.#addRow(rates, cells.slice(0, first).join(" "), number);
     return true;
   }
 
+  /** A row's rates are those of one interval, however many rows before it were cut out. */
+  #lengthAfter(gap: number, line: number): number {
+    const [previous, earlier] = this.#gaps;
+    this.#gaps = previous === undefined ? [gap] : [gap, previous];
+    const usual = this.#lastSeconds ?? this.period ?? gap;
+    const isLong = gap > UNEVEN * usual;
+    // The same long gap twice in a row may be the recording's interval.
+    const isCut = isLong && spansWholePeriods(gap, usual) && Math.abs(gap - (previous ?? 0)) > usual / 2;
+    // The first gap had nothing to be compared with.
+    const followsLong = previous !== undefined && earlier === undefined && spansWholePeriods(usual, gap);
+    if (isCut)
+      this.tally.notes.addCase(
+        "cut",
+        `Line ${line}: Rows before this one seem to be cut out. It is taken to last ${formatNumber(usual)} s like the others, and not ${formatNumber(gap)} s.`,
+      );
+    else if (isLong || followsLong)
+      this.tally.notes.addCase(
+        "gap",
+        `Line ${line}: This interval and the one before it differ in length. If rows were cut out, the longer one weighs too much: leave it out with --from or --to.`,
+      );
+    return isCut ? usual : gap;
+  }
+
   /** Only the time of day is read, since a spreadsheet may have rewritten the date. */
-  #addRow(rates: Reading[], stamp: string): void {
+  #addRow(rates: Reading[], stamp: string, line: number): void {
     const [, hours, minutes, seconds = ""] = /(\d+):(\d\d):(\d\d(?:[.,]\d+)?)/.exec(stamp) ?? [];
     const time = 3600 * Number(hours) + 60 * Number(minutes) + parseLocaleNumber(seconds, false);
     const gap = Math.round(((time - this.#lastTime + 86_400) % 86_400) * 1000) / 1000;
@@ -91,7 +118,7 @@ export class PcmCsv extends Pcm implements Format {
     // A change of the clock, or a pause between two recordings, is no interval.
     const isSound = gap > 0 && gap < 100 * (this.#lastSeconds ?? Infinity) && /[.,]/.test(seconds);
     this.#lastSeconds = isSound
-      ? gap
+      ? this.#lengthAfter(gap, line)
       : (this.#lastSeconds ?? (gap > 0 && this.period === undefined ? gap : this.usualSeconds()));
     for (const row of [this.#waiting, rates]) if (row) this.addRates(row, this.#lastSeconds);
     this.#waiting = undefined;
@@ -100,5 +127,6 @@ export class PcmCsv extends Pcm implements Format {
   finish(): void {
     if (this.#waiting) this.addRates(this.#waiting, this.usualSeconds());
     this.#waiting = this.#lastSeconds = undefined;
+    this.#gaps = [];
   }
 }

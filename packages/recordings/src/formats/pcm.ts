@@ -44,6 +44,7 @@ export abstract class Pcm {
           `Line ${line}: "P. Write" gives ${formatNumber(value ?? 0)} partial writes per second, an impossible rate beside ${formatNumber(lines)} writes in all. That column is not used.`,
         );
     }
+    this.tally.isFromRates = true;
     const amounts = rates.filter(({ event }) => event !== PARTIAL_WRITES);
     this.tally.add(
       amounts.map((rate) => ({

@@ -1,7 +1,8 @@
 import type { Format, ImportSettings } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
 import type { Tally } from "../tally.js";
-import { PerfWindows, afterWallClock, splitBox } from "./perf-windows.js";
+import { PerfWindows, splitBox } from "./perf-windows.js";
+import { afterWallClock, looksLikeDate } from "./wall-clock.js";
 
 /**
  * perf quotes nothing, so with `-x,` both an event's terms and a decimal comma look like more fields, and the columns shift
@@ -45,6 +46,7 @@ export class PerfCsv implements Format {
       const match = pattern.exec(text);
       if (!match) continue;
       const [, time, cpu, group, thread, printed = "", unit = "", name = "", percent = "", end = ""] = match;
+      if (thread !== undefined && looksLikeDate(thread)) return false;
       if (mayBeCut && end === "" && !/^100|[.,]\d\d$/.test(percent)) return false;
       const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, true);
       if (Number.isNaN(value)) return false;
@@ -74,8 +76,7 @@ export class PerfCsv implements Format {
 
   take(line: string, number: number, mayBeCut: boolean): boolean {
     if (this.#takeLine(line, number, mayBeCut)) return true;
-    const rest = afterWallClock(line);
-    return rest !== undefined && this.#takeLine(rest, number, mayBeCut);
+    return afterWallClock(line).some((rest) => this.#takeLine(rest, number, mayBeCut));
   }
 
   finish(endsMidLine: boolean): void {

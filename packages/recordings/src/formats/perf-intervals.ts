@@ -2,31 +2,41 @@
 import { elementAt, formatNumber, sumOf } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
+import { LATE_SECONDS, UNEVEN, spansWholePeriods } from "./gaps.js";
 
-/** An interval this many times as long as its neighbour may hide lines that were cut out. */
-const GAP = 20;
 /** Intervals whose counts differ by less than this factor are likely to be of one length. */
 const SAME_COUNTS = 1.3;
-/** A lone interval that ends later than this may as well be one line of many. */
-const LATE_SECONDS = 1.5;
+/** The first stamps of the runs of a loop differ by less than this, and by less than this share of their value. */
+const JITTER = { seconds: 0.009, share: 0.05 };
+/** No run counts this share of a whole interval's events in the moment that it takes to end. */
+const SHARE_OF_ANOTHER_RUN = 0.25;
 
 interface Interval {
   time: number;
   readings: Reading[];
+  followsHeading: boolean;
 }
 
-function countAlike(one: Interval, other: Interval): boolean {
-  const totalOf = ({ readings }: Interval): number => sumOf(readings, ({ value }) => value ?? NaN);
-  const ratio = totalOf(one) / totalOf(other);
-  return ratio < SAME_COUNTS && ratio > 1 / SAME_COUNTS;
+/** An interval without readings gives NaN, which is like nothing. */
+function countRatio(one: Interval, other: Interval): number {
+  const totalOf = ({ readings }: Interval): number =>
+    readings.length > 0 ? sumOf(readings, ({ value }) => value ?? 0) : NaN;
+  return totalOf(one) / totalOf(other);
 }
 
-/** The intervals of one run. */
+const isNearOne = (ratio: number, factor: number): boolean => ratio < factor && ratio > 1 / factor;
+
+const isMomentAfter = (first: Interval, { time }: Interval): boolean =>
+  time - first.time < Math.min(JITTER.seconds, JITTER.share * first.time);
+
+/** The intervals of one run, or of the runs of a loop. */
 export class PerfIntervals {
-  /** The first three wait here, since only they show whether the run's beginning was cut off. */
+  /** The interval whose lines are being read. */
+  #open: Interval | undefined;
+  /** An interval waits for the two after it, since only they show whether lines before it were cut out. */
   readonly #waiting: Interval[] = [];
   #last: (Interval & { seconds: number }) | undefined;
-  readonly #offset: number;
+  #offset: number;
 
   constructor(
     private readonly tally: Tally,
@@ -35,51 +45,73 @@ export class PerfIntervals {
     this.#offset = tally.clock;
   }
 
-  /** Whether a line of this time must belong to another run. */
-  isPast(time: number): boolean {
-    return time < (this.#waiting.at(-1)?.time ?? 0);
-  }
-
   /** Gives the list that takes the readings of this time. */
-  readingsAt(time: number): Reading[] {
-    if (this.#waiting.at(-1)?.time !== time) {
-      if (this.#last || this.#waiting.length === 3) this.#flush();
-      this.#waiting.push({ time, readings: [] });
+  readingsAt(time: number, followsHeading: boolean): Reading[] {
+    if (this.#open?.time !== time) {
+      if (this.#open) this.#queue(this.#open);
+      this.#open = { time, readings: [], followsHeading };
     }
-    return elementAt(this.#waiting, -1).readings;
+    return this.#open.readings;
   }
 
-  #noteGap({ readings }: Interval, kind: string, text: string): void {
+  #note({ readings }: Interval, kind: string, text: string): void {
     this.tally.notes.addCase(kind, `Line ${readings[0]?.line ?? 1}: ${text}`);
   }
 
-  /** Takes an interval that seems to be `seconds` long, and the length of a neighbour. */
-  #lengthBeside(interval: Interval, seconds: number, neighbour: Interval, period: number): number {
-    // A run's last interval may be short and busy, but lines that were cut out make a whole number of periods.
-    const periods = seconds / period;
-    const isMultiple = periods > GAP || (periods > 1.5 && Math.abs(periods - Math.round(periods)) < 0.05);
-    if (isMultiple && countAlike(interval, neighbour)) {
-      this.#noteGap(
+  /** After a run of one interval, the next run's stamp may be a little later, and so may the run's own last one. */
+  #startsRun(interval: Interval): boolean {
+    const [first, second] = this.#waiting;
+    if (!first) return false;
+    if (interval.time < elementAt(this.#waiting, -1).time) return true;
+    if (this.#last) return false;
+    // perf repeats its heading within a run too, but only after whole intervals.
+    if (first.followsHeading && interval.followsHeading && interval.time < UNEVEN * first.time) return true;
+    if (!isMomentAfter(first, interval)) return false;
+    const [gap, ratio] = [interval.time - first.time, countRatio(interval, first)];
+    const isRun = second !== undefined || ratio > SHARE_OF_ANOTHER_RUN;
+    if (isRun || ratio > Math.sqrt(gap / first.time))
+      this.#note(
+        interval,
+        `loop ${String(isRun)}`,
+        `This stamp is only ${formatNumber(1000 * gap)} ms after the run's first, so it may end that run or be another run of a loop. It is taken for ${isRun ? "another run" : "the end"}. To mark each run, record with \`perf stat -o FILE --append\`.`,
+      );
+    return isRun;
+  }
+
+  #queue(interval: Interval): void {
+    if (this.#startsRun(interval)) this.#endRun();
+    if (this.#waiting.push(interval) === 3) this.#addNext();
+  }
+
+  #noteGap(interval: Interval, seconds: number): void {
+    this.#note(
+      interval,
+      "gap",
+      `This interval seems to take ${formatNumber(seconds)} s, far longer than its neighbour. If lines before it were cut out, the rates are too low: leave it out with --from or --to.`,
+    );
+  }
+
+  /** Takes an interval that seems to be `seconds` long, and its neighbours, which last `period`. */
+  #lengthBeside(interval: Interval, seconds: number, neighbours: readonly Interval[], period: number): number {
+    const ratios = neighbours.map((neighbour) => countRatio(interval, neighbour));
+    if (spansWholePeriods(seconds, period) && ratios.some((ratio) => isNearOne(ratio, SAME_COUNTS))) {
+      this.#note(
         interval,
         "cut",
         `Lines before this one seem to be cut out, since its counts are like those of its neighbour. Its interval is taken to last ${formatNumber(period)} s like that one, and not ${formatNumber(seconds)} s.`,
       );
       return period;
     }
-    if (periods > GAP)
-      this.#noteGap(
-        interval,
-        "gap",
-        `This interval seems to take ${formatNumber(seconds)} s, far longer than its neighbour. If lines before it were cut out, the rates are too low: leave it out with --from or --to.`,
-      );
+    // If perf was only held up, the interval has its neighbours' rate.
+    if (!ratios.every((ratio) => isNearOne((ratio * period) / seconds, SAME_COUNTS))) this.#noteGap(interval, seconds);
     return seconds;
   }
 
   #firstLength(first: Interval): number {
-    const [, second, third] = this.#waiting;
+    const [second, third] = this.#waiting;
     if (!second) {
       if (this.settings.seconds === undefined && first.time > LATE_SECONDS)
-        this.#noteGap(
+        this.#note(
           first,
           "lone",
           `This is the only interval, so it is taken to last ${formatNumber(first.time)} s, from the start. If lines before it were cut out, the rates are too low: give its length with --seconds.`,
@@ -88,29 +120,52 @@ export class PerfIntervals {
     }
     const period = second.time - first.time;
     const isSteady = third !== undefined && Math.abs((third.time - second.time) / period - 1) < 0.5;
-    return isSteady && first.time > 1.5 * period ? period : this.#lengthBeside(first, first.time, second, period);
+    if (isSteady && first.time > UNEVEN * period) return period;
+    // The second interval may be the run's last, which is short and may be busy.
+    if (!spansWholePeriods(first.time, period) || isMomentAfter(first, second)) return first.time;
+    if (third || Math.round(first.time / period) > 2) return this.#lengthBeside(first, first.time, [second], period);
+    // A run that ends half way through its second interval is as likely as one missing line.
+    if (!first.followsHeading && !isNearOne(countRatio(first, second) / 2, SAME_COUNTS))
+      this.#noteGap(first, first.time);
+    return first.time;
   }
 
-  #flush(): void {
-    for (const interval of this.#waiting) {
-      const { time, readings } = interval;
-      const last = this.#last;
-      // A first interval of no length gives no period to compare with.
-      const seconds = last
-        ? this.#lengthBeside(interval, time - last.time, last, last.seconds || Infinity)
-        : this.#firstLength(interval);
-      if (seconds > 0) this.tally.add(readings, seconds, this.#offset + time);
-      this.#last = { time, readings, seconds };
-    }
-    this.#waiting.length = 0;
+  #lengthOf(interval: Interval): number {
+    const last = this.#last;
+    if (!last) return this.#firstLength(interval);
+    const seconds = interval.time - last.time;
+    // A first interval of no length gives no period to compare with.
+    if (seconds < UNEVEN * (last.seconds || Infinity)) return seconds;
+    const next = this.#waiting
+      .slice(0, 1)
+      .filter(({ time }) => isNearOne((time - interval.time) / last.seconds, UNEVEN));
+    return this.#lengthBeside(interval, seconds, [last, ...next], last.seconds);
+  }
+
+  #addNext(): void {
+    const interval = this.#waiting.shift();
+    if (!interval) return;
+    const { time, readings, followsHeading } = interval;
+    const seconds = readings.length > 0 ? this.#lengthOf(interval) : 0;
+    if (seconds > 0) this.tally.add(readings, seconds, this.#offset + time);
+    this.#last = { time, readings, followsHeading, seconds };
+  }
+
+  #endRun(): void {
+    while (this.#waiting.length > 0) this.#addNext();
+    this.#last = undefined;
+    this.#offset = this.tally.clock;
   }
 
   finish(endsMidLine: boolean): void {
-    const [last, before = this.#last] = [this.#waiting.at(-1), this.#waiting.at(-2)];
-    if (endsMidLine && last && before && last.readings.length < before.readings.length) {
-      this.#waiting.pop();
-      this.tally.notes.add(`The interval that ends at ${last.time} s is cut short, and is left out.`);
+    const open = this.#open;
+    if (!open) return;
+    if (endsMidLine && open.readings.length < (this.#waiting.at(-1)?.readings.length ?? 0)) {
+      // Its stamp stays, since that still shows how long the intervals are.
+      open.readings = [];
+      this.tally.notes.add(`The interval that ends at ${open.time} s is cut short, and is left out.`);
     }
-    this.#flush();
+    this.#queue(open);
+    this.#endRun();
   }
 }

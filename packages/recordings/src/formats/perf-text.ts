@@ -2,8 +2,10 @@ import type { Format, ImportSettings } from "../format.js";
 import { parseLocaleNumber } from "../numbers.js";
 import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
+import { noteOpenEnd } from "./open-end.js";
 import { IostatTable } from "./perf-iostat.js";
-import { PerfWindows, afterWallClock, splitBox } from "./perf-windows.js";
+import { PerfWindows, splitBox } from "./perf-windows.js";
+import { afterWallClock } from "./wall-clock.js";
 
 const TIME = String.raw`(?:(\d+[.,]\d{9})\s+)?`;
 /** After a socket, die, core or node comes its number of CPUs. */
@@ -54,7 +56,7 @@ export class PerfText implements Format {
     )
       return false;
     // An event's name may be cut short, or may have lost the box after it.
-    if (mayBeCut && !/\S/.test(tail) && (this.#inBlock || !this.#isWhole(event, box))) return false;
+    if (mayBeCut && !/\S/.test(tail) && !this.#isWhole(event, box)) return false;
     const value = printed.startsWith("<") ? null : parseLocaleNumber(printed, true);
     if (Number.isNaN(value)) return false;
     this.#namesBoxes = box !== null;
@@ -80,14 +82,18 @@ export class PerfText implements Format {
       return false;
     }
     if (this.#takeCounter(line, number, mayBeCut)) return true;
-    const row = mayBeCut && /[\d.,]$/.test(line) ? undefined : this.#iostat.rowIn(line, number);
+    const row = this.#iostat.rowIn(line, number);
+    const openEnd = row && mayBeCut ? /[\d.,]*\d$/.exec(line)?.[0] : undefined;
+    if (openEnd !== undefined) noteOpenEnd(this.tally.notes, number, openEnd);
     for (const reading of row?.readings ?? []) this.#windows.add(reading, row?.time);
     if (row || this.#iostat.takeHeading(line)) {
+      if (!row) this.#windows.takeColumns();
       this.name = "perf iostat";
       return true;
     }
     if (this.#windows.takeStart(line) || !HEADING.test(line)) return false;
-    if (!line.startsWith("#")) {
+    if (line.startsWith("#")) this.#windows.takeColumns();
+    else {
       this.#windows.startRun();
       this.#inBlock = true;
     }
@@ -96,8 +102,7 @@ export class PerfText implements Format {
 
   take(line: string, number: number, mayBeCut: boolean): boolean {
     if (this.#takeLine(line, number, mayBeCut)) return true;
-    const rest = afterWallClock(line);
-    return rest !== undefined && this.#takeLine(rest, number, mayBeCut);
+    return afterWallClock(line).some((rest) => this.#takeLine(rest, number, mayBeCut));
   }
 
   finish(endsMidLine: boolean): void {

@@ -2,18 +2,7 @@ import { pmuFamily } from "@pmon-bench/pmon-core";
 import type { ImportSettings, Reading } from "../format.js";
 import type { Tally } from "../tally.js";
 import { PerfIntervals } from "./perf-intervals.js";
-
-const CLOCK = String.raw`\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z| ?[+-]\d\d:?\d\d| [A-Z]{3,4}(?= \d{4}\b))?`;
-/** What `date`, `ts` or the journal puts before a line: seconds since 1970, or a time of day with or without a date. */
-const WALL_CLOCK = new RegExp(
-  String.raw`^\s*\[?(?:\d{10}(?:\.\d+)?|(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T_ ,;]|(?:[A-Z][a-z]{2} +){1,2}\d\d? )?${CLOCK}(?:(?<=[A-Z]{3}) \d{4})?)\]?(?: \S+ \S+\[\d+\])?:?[\s,;|]`,
-);
-
-/** Gives undefined if the line does not begin with a date or a time of day. */
-export function afterWallClock(line: string): string | undefined {
-  const stamp = WALL_CLOCK.exec(line)?.[0];
-  return stamp && line.slice(stamp.length);
-}
+import { isSameCounter, runsIn } from "./perf-loops.js";
 
 /** The PMU before an event's slash, if that is one box and not a family. */
 export function boxNamedIn(event: string): string | null {
@@ -29,22 +18,6 @@ export function splitBox(printed: string): Pick<Reading, "event" | "box"> {
   return { event: printed, box: boxNamedIn(printed) };
 }
 
-const isSameCounter = (one: Reading, other: Reading | undefined): boolean =>
-  one.event === other?.event && one.place === other.place && one.box === other.box;
-
-/** Splits lines that repeat one list of counters, as a loop of `perf stat -x` leaves them. */
-function runsIn(readings: readonly Reading[]): (readonly Reading[])[] {
-  const length = readings.findIndex((reading, index) => index > 0 && isSameCounter(reading, readings[0]));
-  const repeats =
-    length > 0 &&
-    readings.length >= 2 * length &&
-    readings.every((reading, index) => isSameCounter(reading, readings[index % length]));
-  if (!repeats) return [readings];
-  return Array.from({ length: Math.ceil(readings.length / length) }, (_, run) =>
-    readings.slice(run * length, (run + 1) * length),
-  );
-}
-
 /** Gathers perf's lines into runs or intervals, whatever their notation. */
 export class PerfWindows {
   #run: Reading[] = [];
@@ -56,6 +29,7 @@ export class PerfWindows {
   #hasHeading = false;
   #intervals: PerfIntervals | undefined;
   #hasIntervals = false;
+  #followsColumns = false;
 
   constructor(
     private readonly tally: Tally,
@@ -81,8 +55,9 @@ export class PerfWindows {
     // A counter that was multiplexed out has a share of 0. With a share of 1, it was never enabled, as the program
     // slept.
     if (reading.value === null && reading.share === 1) reading.wasIdle = true;
-    if (this.#intervals?.isPast(time)) this.endRun();
-    const readings = (this.#intervals ??= new PerfIntervals(this.tally, this.settings)).readingsAt(time);
+    this.#intervals ??= new PerfIntervals(this.tally, this.settings);
+    const readings = this.#intervals.readingsAt(time, this.#followsColumns);
+    this.#followsColumns = false;
     if (!isDuration) readings.push(reading);
   }
 
@@ -128,6 +103,11 @@ export class PerfWindows {
   startRun(): void {
     this.endRun();
     this.#hasHeading = true;
+  }
+
+  /** With -I, perf names its columns at the start of a run, and again from time to time. */
+  takeColumns(): void {
+    this.#followsColumns = true;
   }
 
   /** perf writes this at the top of each run that it appends to a file. */

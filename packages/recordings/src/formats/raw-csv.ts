@@ -3,6 +3,7 @@ import { type Format, type ImportSettings, LineError, type Reading } from "../fo
 import { parseLocaleNumber } from "../numbers.js";
 import { identify } from "../identify.js";
 import type { Tally } from "../tally.js";
+import { noteOpenEnd, seemsCut } from "./open-end.js";
 import { RunningTotals, type Snapshot } from "./running-totals.js";
 
 const HEADINGS = {
@@ -79,7 +80,6 @@ export class RawCsv implements Format {
     this.#snapshot = { time, counts: [] };
   }
 
-  /** Nothing marks the end of a count, so a last one that has fewer digits than the one before it is not trusted. */
   #checkLastCount(): void {
     const last = this.#snapshot?.counts.at(-1);
     if (!last || last.count === null) return;
@@ -87,10 +87,8 @@ export class RawCsv implements Format {
       this.#previous?.counts.find(
         ({ event, box, place }) => event === last.event && box === last.box && place === last.place,
       ) ?? this.#snapshot?.counts.find(({ event }) => event === last.event);
-    const isShort = String(last.count).length < String(before?.count ?? "").length;
-    this.tally.notes.add(
-      `The file ends within line ${last.line}, so its last count, ${last.count}, may be cut short. ${isShort ? "It is taken as not counted." : "It is used, so check it."} If it is whole, end the file with a line break.`,
-    );
+    const isShort = seemsCut(String(last.count), String(before?.count ?? ""));
+    noteOpenEnd(this.tally.notes, last.line, String(last.count), !isShort);
     if (isShort) last.count = null;
   }
 

@@ -1,6 +1,7 @@
 import { InputError } from "@pmon-bench/pmon-core";
 import type { Notes } from "../notes.js";
-import { LikwidCounts, type Title, titleOf } from "./likwid-counts.js";
+import { type Title, titleOf } from "../formats/likwid-title.js";
+import { LikwidCounts } from "./likwid-counts.js";
 import { FACTS, type Fact, type Section, runOf, severalGroups } from "./likwid-run.js";
 import type { FoundRun, RunsFormat } from "./recorded-run.js";
 

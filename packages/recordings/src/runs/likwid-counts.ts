@@ -1,28 +1,13 @@
 import type { Platform } from "@pmon-bench/pmon-core";
 import type { Reading } from "../format.js";
 import { type LikwidGroup, type LikwidSink, LikwidTables } from "../formats/likwid-tables.js";
+import type { Title } from "../formats/likwid-title.js";
 import { Notes } from "../notes.js";
 import { CORE_BOX, type RecordedRun } from "./recorded-run.js";
 
 const HEADING = /^[\s|"]*(Event|Metric|Region Info)[\s"]*[|,;\t]/i;
 const BORDER = /^\s*\+[-+]+\+\s*$/;
-const CSV_TITLE = /^"?TABLE\W+(?:Region (.*?)\W+)?Group (\d+) Raw"?[,;\t][^,;\t]*(?:[,;\t]"?(\d+))?/;
-const BOXED_TITLE = /^\s*(?:Region:? (.*), )?Group (\d+):/;
 const CSV_ROW = /^(?!"?(TABLE|STRUCT))"?[\w:=]+"?[,;\t]/;
-
-export interface Title {
-  /** Only the marker API makes regions. */
-  region: string | undefined;
-  group: number;
-  /** The CSV form says how many rows follow. */
-  rows: number | undefined;
-}
-
-/** The title that opens an event group's tables, if the line is one. */
-export function titleOf(line: string): Title | undefined {
-  const [, region, group, rows] = CSV_TITLE.exec(line) ?? BOXED_TITLE.exec(line) ?? [];
-  return group === undefined ? undefined : { region, group: Number(group), rows: rows ? Number(rows) : undefined };
-}
 
 /** The counter tables of one run, and whether they are all there. */
 export class LikwidCounts implements LikwidSink {
