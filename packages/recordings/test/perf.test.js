@@ -101,6 +101,7 @@ it.each([
 it.each([
   ["later stamps", [1.0002, 80, 1.0004, 95, 1.0007, 70], 3, /another run\./],
   ["a last moment in each run", [1.0002, 9000, 1.0005, 2, 1.0007, 9000, 1.0011, 3], 2, /another run\./],
+  ["runs of a whole and a short interval", [1, 90, 1.4, 30, 1.001, 90, 1.3, 30], 2.7, /^$/],
   ["one run with a last moment", [1.0002, 9000, 1.0005, 2], 1, /^$/],
   ["a second stamp that may be either", [1.0002, 9000, 1.0005, 900], 1, /taken for the end/],
 ])("finds the runs of a loop of -I with %s", async (_, pairs, duration, warning) => {
@@ -108,6 +109,9 @@ it.each([
   const { seconds, warned } = await read(intervals(...rows));
   expect([seconds, warned]).toEqual([expect.closeTo(duration, 2), expect.stringMatching(warning)]);
 });
+
+it("warns of a loop whose runs end within their first interval", async () =>
+  expect((await read(intervals([0.61, 90], [0.4, 90], [0.47, 90]))).warned).toMatch(/^Line 3: .*may be another run/));
 
 const COLUMNS = "#   time   counts unit events";
 const plain = (time, count) => `${time.toFixed(9)} ${count} UNC_M_CAS_COUNT.RD`;

@@ -10,6 +10,7 @@ const SAME_COUNTS = 1.3;
 const JITTER = { seconds: 0.009, share: 0.05 };
 /** No run counts this share of a whole interval's events in the moment that it takes to end. */
 const SHARE_OF_ANOTHER_RUN = 0.25;
+const MARK_RUNS = "To mark each run, record with `perf stat -o FILE --append`.";
 
 interface Interval {
   time: number;
@@ -37,6 +38,9 @@ export class PerfIntervals {
   readonly #waiting: Interval[] = [];
   #last: (Interval & { seconds: number }) | undefined;
   #offset: number;
+  #latestFirstStamp = 0;
+  /** Of the runs whose second interval is short, the one whose first stamp is earliest. */
+  #shortSecond: { firstStamp: number; second: Interval } | undefined;
 
   constructor(
     private readonly tally: Tally,
@@ -73,7 +77,7 @@ export class PerfIntervals {
       this.#note(
         interval,
         `loop ${String(isRun)}`,
-        `This stamp is only ${formatNumber(1000 * gap)} ms after the run's first, so it may end that run or be another run of a loop. It is taken for ${isRun ? "another run" : "the end"}. To mark each run, record with \`perf stat -o FILE --append\`.`,
+        `This stamp is only ${formatNumber(1000 * gap)} ms after the run's first, so it may end that run or be another run of a loop. It is taken for ${isRun ? "another run" : "the end"}. ${MARK_RUNS}`,
       );
     return isRun;
   }
@@ -109,6 +113,7 @@ export class PerfIntervals {
 
   #firstLength(first: Interval): number {
     const [second, third] = this.#waiting;
+    this.#latestFirstStamp = Math.max(this.#latestFirstStamp, first.time);
     if (!second) {
       if (this.settings.seconds === undefined && first.time > LATE_SECONDS)
         this.#note(
@@ -119,6 +124,8 @@ export class PerfIntervals {
       return this.settings.seconds ?? first.time;
     }
     const period = second.time - first.time;
+    if (period < first.time - JITTER.seconds && first.time < (this.#shortSecond?.firstStamp ?? Infinity))
+      this.#shortSecond = { firstStamp: first.time, second };
     const isSteady = third !== undefined && Math.abs((third.time - second.time) / period - 1) < 0.5;
     if (isSteady && first.time > UNEVEN * period) return period;
     // The second interval may be the run's last, which is short and may be busy.
@@ -157,6 +164,17 @@ export class PerfIntervals {
     this.#offset = this.tally.clock;
   }
 
+  /** No run's first stamp is later than the period, so a run whose first stamp is earlier than another's ended there. */
+  #noteJoinedRuns(): void {
+    const short = this.#shortSecond;
+    if (short && short.firstStamp < this.#latestFirstStamp - JITTER.seconds)
+      this.#note(
+        short.second,
+        "joined",
+        `Some runs of this loop seem to end within their first interval, so this stamp may be another run. If so, the rates are too high. ${MARK_RUNS}`,
+      );
+  }
+
   finish(endsMidLine: boolean): void {
     const open = this.#open;
     if (!open) return;
@@ -167,5 +185,6 @@ export class PerfIntervals {
     }
     this.#queue(open);
     this.#endRun();
+    this.#noteJoinedRuns();
   }
 }
