@@ -75,10 +75,13 @@ function runLine(line, cwd) {
 }
 
 it.each(commands)("%s: %s", async (_, line) => {
-  const cwd = folderWith(FILES, "/var/tmp");
+  const usesMlc = /^pmon (plan|report) mlc\b/.test(line);
+  // An imported run is never compared with a simulated one.
+  const baseline = usesMlc && { "lab/run.json": JSON.stringify({ ...JSON.parse(RUN), source: "measured" }) };
+  const cwd = folderWith({ ...FILES, ...baseline }, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
   if (line.includes("--workload")) await pmonInProcess(["import", "perf.txt", "--out", "job"], { cwd });
-  if (/^pmon (plan|report) mlc\b/.test(line)) await pmonInProcess(["import", "mlc.txt", "--out", "mlc"], { cwd });
+  if (usesMlc) await pmonInProcess(["import", "mlc.txt", "--out", "mlc"], { cwd });
   // Other tests measure in earnest. Here runs are only planned, samples are short and small, and drives are the test's own folder.
   const command = line
     .replace(/^pmon run\b.*/, "$& --dry-run")
