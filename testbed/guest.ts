@@ -14,6 +14,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
 import { type LinuxVersion, debianKernel } from "./debian-kernel.js";
+import { leastPinnedCpu } from "./host-cpu.js";
 import { EXCHANGE, buildInitramfs } from "./initramfs.js";
 import { readLineTotals } from "./line-totals.js";
 import { type ProxyDevice, serveProxyDevice } from "./proxy-device.js";
@@ -44,9 +45,24 @@ export interface GuestResult {
 const PROJECT = dirname(import.meta.dirname);
 const DRIVE_BYTES = 2 * 2 ** 30;
 
+type Command = [program: string, ...args: string[]];
+
+/**
+ * Under TCG, QEMU 7.2 puts no memory barrier between its NVMe controller's accesses to the shadow doorbells. If its
+ * threads run on different CPUs, it can miss a submission, and the drive then stalls. One CPU keeps them in order.
+ */
+function qemuFor(script: string): Command {
+  const qemu = "qemu-system-x86_64";
+  return script.includes("nvme") ? ["taskset", "--cpu-list", String(leastPinnedCpu()), qemu] : [qemu];
+}
+
 /** Returns what the guest's console and QEMU printed. */
-async function boot(args: string[], devices: readonly ProxyDevice[], timeoutSeconds: number): Promise<string> {
-  const qemu = spawn("qemu-system-x86_64", args, {
+async function boot(
+  [program, ...args]: Command,
+  devices: readonly ProxyDevice[],
+  timeoutSeconds: number,
+): Promise<string> {
+  const qemu = spawn(program, args, {
     stdio: ["ignore", "pipe", "pipe", ...devices.map(() => "pipe" as const)],
     timeout: 1000 * timeoutSeconds,
     killSignal: "SIGKILL",
@@ -97,7 +113,7 @@ export async function runInGuest(
     const devices = uncoreDevices(server, options, countsOf);
     const bootFiles = { image: kernel.image, initramfs: buildInitramfs(kernel, server, work), exchange, drive };
     const args = [...qemuArguments(server.cpu, bootFiles, devices, options), ...(plugin?.qemuArguments ?? [])];
-    const log = await boot(args, devices, timeoutSeconds);
+    const log = await boot([...qemuFor(script), ...args], devices, timeoutSeconds);
     const entries = readdirSync(exchange, { withFileTypes: true }).filter((entry) => entry.isFile());
     const files = Object.fromEntries(entries.map(({ name }) => [name, readFileSync(join(exchange, name), "utf8")]));
     if (!existsSync(join(exchange, "exit-code")))
