@@ -1,4 +1,5 @@
 // What `date`, `ts` or the journal puts before a line.
+import { unique } from "@pmon-bench/pmon-core";
 
 const NAME = "[A-Z][a-z]{2}";
 const ZONE = String.raw`(?:Z| ?[+-]\d\d:?\d\d| [+-]\d\d| [A-Z]{3,5})`;
@@ -19,10 +20,7 @@ const STAMPS = [String.raw`\.\d+|,\d+(?![\d,.])`, String.raw`,\d+`].map(stampWit
 
 /** The ways to read the rest of a line that begins with a date or a time of day, with the likeliest first. */
 export function afterWallClock(line: string): string[] {
-  return STAMPS.flatMap((pattern) => {
-    const stamp = pattern.exec(line)?.[0];
-    return stamp === undefined ? [] : line.slice(stamp.length);
-  });
+  return unique(STAMPS.flatMap((pattern) => pattern.exec(line)?.[0] ?? [])).map((stamp) => line.slice(stamp.length));
 }
 
 /** perf names a thread `command-1234`, and a date may end in the same way. */
