@@ -38,6 +38,7 @@ export { type KnownHost, withoutUnusedSlots } from "./platforms/channel-slots.js
 export * from "./platforms/index.js";
 export { checkDriverKeeps } from "./platforms/driver-limits.js";
 export { describeBox, markLacked, nameDiscovered, standInPmus } from "./platforms/pmus.js";
+export * from "./prometheus-names.js";
 export * from "./quantities.js";
 export * from "./rates.js";
 export * from "./relations.js";
