@@ -24,7 +24,7 @@ interface ChannelTraffic {
 }
 
 /** A kernel that is older than an Intel processor calls its iMC type 6. */
-const IS_CHANNEL = /imc|umc|drw|ddrc|dmc620|channel_|MBOX|^uncore_type_6_/i;
+export const IS_CHANNEL = /imc|umc|drw|ddrc|dmc620|channel_|MBOX|^uncore_type_6_/i;
 const WANTED = ["dram.total", "dram.read"];
 
 function channelsIn(

@@ -1,7 +1,8 @@
 // Figures, findings and tables of one run.
 export { type Level } from "./cache-levels.js";
+export { type SocketCapacity, type SocketLoad, socketCapacityOf } from "./capacity/sockets.js";
 export { cautionsOf } from "./cautions.js";
-export { channelTrafficOf } from "./channels.js";
+export { IS_CHANNEL, channelTrafficOf } from "./channels.js";
 export { tripOf, tripsByRelation } from "./core-to-core.js";
 export { countedRate } from "./observed-traffic.js";
 export { valuesOfKernel } from "./counted-kernels.js";
@@ -15,6 +16,7 @@ export {
   failuresOfStep,
   inPlannedOrder,
 } from "./failures.js";
+export { hardwareDifferences } from "./hardware-differences.js";
 export { findingsOf } from "./findings.js";
 export { type Health, healthOf } from "./health.js";
 export { type Headline, headlinesOf } from "./headlines.js";

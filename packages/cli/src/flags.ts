@@ -21,6 +21,10 @@ export function parseSeconds(text: string): number {
   return parseNumber("--seconds", text, { least: 0.001, most: 3600 });
 }
 
+export function parseLatency(text: string): number {
+  return parseNumber("--latency", text.replace(/\s*ns$/i, ""), { least: 1, most: 1e6 });
+}
+
 export function parseId(option: string, text: string): number {
   return parseNumber(option, text, { least: 0, most: HIGHEST_ID, whole: true });
 }

@@ -9,6 +9,7 @@ import type { ListOptions } from "./commands/list.js";
 import type { PlanFlags } from "./commands/plan.js";
 import type { ReportFlags } from "./commands/report.js";
 import type { RunFlags } from "./commands/run.js";
+import type { ServeFlags } from "./commands/serve.js";
 import type { StatFlags } from "./commands/stat.js";
 import type { ValidateFlags } from "./commands/validate.js";
 import {
@@ -23,11 +24,13 @@ import {
   onAnyServer,
   platformFile,
   withBaseline,
+  withCharacterization,
   withStatedServer,
   withNames,
 } from "./shared-options.js";
 import { VERSION } from "@pmon-bench/engine/version";
 
+const METRIC_HELP = "a metric, a quantity such as dram.read, or a formula; repeatable";
 const ROOT_HELP = "a file from `pmon doctor --capture`, or a folder that holds its sys/ and proc/";
 
 /** Each command loads its own code only when it runs, which keeps start-up short. */
@@ -156,7 +159,7 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .description("count events while a command runs")
     .argument("[command...]", "the command and its arguments, after --")
     .option("-e, --event <event>", "an event, or several with commas; repeatable", collect)
-    .option("-m, --metric <metric>", "a metric, a quantity such as dram.read, or a formula; repeatable", collect)
+    .option("-m, --metric <metric>", METRIC_HELP, collect)
     .option("-I, --interval <ms>", "also print the counts of each interval")
     .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
     .option("--per-box", "one row for each box, such as each iMC channel, not the socket's sum")
@@ -173,6 +176,16 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .action(async (command: string[], options: StatFlags) =>
       setExitCode(await (await import("./commands/stat.js")).stat(command, options)),
     );
+
+  withCharacterization(withNames(program.command("serve")))
+    .description("count the whole system, and serve the counts to Prometheus at /metrics")
+    .option("--listen <host:port>", "such as 10.0.0.5:9327, or :9327 for every interface (default: 127.0.0.1:9327)")
+    .option("-m, --metric <metric>", `${METRIC_HELP} (default: every quantity that this host offers)`, collect)
+    .option("--read-share <share>", "with --run: reads among all DRAM traffic, such as 70% (default: as counted)")
+    .addOption(backend())
+    .option("--force", FORCE_HELP)
+    .option("--json", "print the address and the metrics' names as one JSON document on stdout, once it listens")
+    .action(async (options: ServeFlags) => (await import("./commands/serve.js")).serve(options));
 
   withStatedServer(program.command("import"))
     .description(

@@ -52,6 +52,16 @@ export function withBaseline(command: Command): Command {
     .option("--json", JSON_HELP);
 }
 
+/** For the commands that set live traffic against what the server can carry. */
+export function withCharacterization(command: Command): Command {
+  return command
+    .option("--run <dir>", "a characterisation of this server, from `pmon run characterize`")
+    .option(
+      "--latency <ns>",
+      "with --run: the longest that a load may take, for the usable bandwidth (default: no limit)",
+    );
+}
+
 /** For the commands that run kernels on this host or on the model. */
 export function onAnyServer(command: Command): Command {
   return withNames(command)

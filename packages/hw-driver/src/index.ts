@@ -11,7 +11,7 @@ export { intelFunctions } from "./host/pci.js";
 export { isVirtual, readProcessor } from "./host/processor.js";
 export { statField } from "./host/process-stat.js";
 export { SystemFiles } from "./host/system-files.js";
-export { readTopology } from "./host/topology.js";
+export { hasOfflineCpus, onlineCpus, readTopology } from "./host/topology.js";
 export { type Obstacle, describeObstacle, whyNoUncore, whyNotEncoded } from "./perf/absent-boxes.js";
 export { diagnoseMetrics, diagnoseOtherCounters, diagnoseUncore, whyUncoreIsClosed } from "./perf/diagnose.js";
 export { hostVocabulary, unsupportedMetricsOf, whyNoMetric } from "./perf/host-vocabulary.js";

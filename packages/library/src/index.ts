@@ -44,5 +44,6 @@ export * from "./list.js";
 export * from "./plan.js";
 export * from "./render.js";
 export * from "./run.js";
+export * from "./serve.js";
 export { type StatedServer, withStatedServer } from "./stated-server.js";
 export * from "./validate.js";

@@ -12,6 +12,7 @@ export { startWrites } from "./direct/sequence.js";
 export * from "./direct/snapshot.js";
 export * from "./errors.js";
 export { type Formula, compileFormula } from "./formula/compile.js";
+export * from "./formula/denominator.js";
 export * from "./formula/made-up.js";
 export { type Meaning, VARIABLE_IN_NAME, type Vocabulary, lookUp } from "./formula/look-up.js";
 export * from "./formula/evaluate.js";

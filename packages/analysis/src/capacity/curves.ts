@@ -1,4 +1,13 @@
-import { type Run, bytesBeyondCaches, groupBy, plural, unique } from "@pmon-bench/pmon-core";
+import {
+  type MemoryPlace,
+  type Run,
+  type Topology,
+  bytesBeyondCaches,
+  groupBy,
+  homeOfNode,
+  plural,
+  unique,
+} from "@pmon-bench/pmon-core";
 import { importedCurvesOf } from "../benchmarks/curves.js";
 import { failuresOf } from "../failures.js";
 import { loadsOf } from "../loaded.js";
@@ -9,13 +18,20 @@ const estimateOf = ({ median, low, high }: Spread): Estimate => ({ value: median
 
 /**
  * Picks the loaded-latency curves that reach DRAM, use no non-temporal stores and have the most injectors. `scope` tells
- * the user which cores and memory they cover, since an answer holds only for those.
+ * the user which cores and memory they cover, since an answer holds only for those. `sockets` are those whose DRAM they load.
  */
-export function capacityCurvesOf(run: Run): { curves: Curve[]; scope: string } {
+export function capacityCurvesOf(run: Run): { curves: Curve[]; scope: string; sockets?: number[] } {
   return importedCurvesOf(run) ?? measuredCurvesOf(run);
 }
 
-function measuredCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]; scope: string } {
+function socketsLoaded(topology: Topology, cpus: Topology["cpus"], memory: MemoryPlace | undefined): number[] {
+  if (typeof memory !== "number")
+    return unique((memory === "interleaved" ? topology.cpus : cpus).flatMap(({ socket }) => socket ?? []));
+  const { sockets, hasCpus } = homeOfNode(topology, memory);
+  return hasCpus ? sockets : [];
+}
+
+function measuredCurvesOf({ steps, host: { topology } }: Run): ReturnType<typeof capacityCurvesOf> {
   const all = steps
     .flatMap((step) => (step.type === "loaded-latency" ? step.curves : []))
     .filter(
@@ -44,6 +60,7 @@ function measuredCurvesOf({ steps, host: { topology } }: Run): { curves: Curve[]
         ns: estimateOf(latency),
       })),
     })),
+    sockets: socketsLoaded(topology, used, asked),
     scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.${gap}`,
   };
 }

@@ -19,7 +19,7 @@ import { testOfMetric } from "./meaning.js";
 /** What a quantity's name stands for: the host's first metric for it, or with `all` each of them, whether or not it can be counted. */
 export function specsOfQuantity(
   quantity: Quantity,
-  { target }: Machine,
+  { target }: Pick<Machine, "target">,
   all: boolean,
 ): (FormulaSpec | UnsupportedFormula)[] {
   const offered = offeredMetrics(target).filter(({ measures, knownFault }) => measures === quantity && !knownFault);

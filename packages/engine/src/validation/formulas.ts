@@ -14,12 +14,12 @@ import {
   hasRegisters,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
-import { planOn, tryCounting, vocabularyOf } from "../counting/target.js";
+import { planOn, tryCounting } from "../counting/target.js";
 import type { Machine } from "../machine.js";
 import { crossChecksFor } from "./cross-checks.js";
-import { inNanoseconds } from "./meaning.js";
+import { inQuantityUnit } from "./meaning.js";
 import { countedFormulasOf, savedRelations } from "./relations.js";
-import { checkShape, inBaseUnit, isPercent } from "./shape.js";
+import { checkShape, isPercent } from "./shape.js";
 import type { FormulaSpec } from "./formula-spec.js";
 
 /** A formula that this host can count. */
@@ -83,13 +83,7 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
   checkDestination(formulaSpec, machine);
   if (splitFormulaList(formulaSpec.formula).length !== 1)
     throw new InputError(`"${formulaSpec.formula}" is not one formula. Give each formula by itself.`);
-  const scaled = inBaseUnit(formulaSpec.formula, formulaSpec.unit, quantity);
-  // A host that lacks the events must say why before their clock is looked for.
-  planOn(target, { events: [], metrics: [scaled] });
-  const text =
-    quantity === "miss.latency" && formulaSpec.unit === undefined
-      ? inNanoseconds(scaled, vocabularyOf(target))
-      : scaled;
+  const text = inQuantityUnit(formulaSpec, target);
   const formulas = [text, ...(against ? [against.equals] : countedFormulasOf(relations))];
   const plan = planOn(target, { events: [], metrics: formulas });
   const { formula, caveat, unit } = elementAt(plan.subjects, 0);

@@ -12,7 +12,9 @@ import {
   uncoreEventsOf,
   unique,
 } from "@pmon-bench/pmon-core";
+import { type Target, planOn, vocabularyOf } from "../counting/target.js";
 import type { FormulaSpec } from "./formula-spec.js";
+import { inBaseUnit } from "./shape.js";
 
 /** A metric's quantity is known even on a host that lacks its events, so that its verdict can be `unsupported`. */
 function meaningOf(name: string, vocabulary: Vocabulary): Meaning | undefined {
@@ -58,7 +60,7 @@ export function testOfMetric(
 }
 
 /** A latency that uses no time is in cycles of its box's clock, and is converted by counting that clock. */
-export function inNanoseconds(formula: string, vocabulary: Vocabulary): string {
+function inNanoseconds(formula: string, vocabulary: Vocabulary): string {
   const { tree } = compileFormula(formula, vocabulary);
   const [clock, otherClock] = unique(uncoreEventsOf(tree).map(({ definition }) => definition.box.clock));
   if (clock === undefined || leavesOf<Term>(tree).some(({ kind }) => kind === "seconds")) return formula;
@@ -67,4 +69,12 @@ export function inNanoseconds(formula: string, vocabulary: Vocabulary): string {
   throw new InputError(
     `"${formula}" gives cycles of a clock that pmon cannot convert. Turn it into ns with CLOCKTICKS and SECONDS.`,
   );
+}
+
+/** The formula, converted to give its quantity in that quantity's own unit. */
+export function inQuantityUnit({ formula, unit, measures }: FormulaSpec, target: Target): string {
+  const scaled = inBaseUnit(formula, unit, measures);
+  // A host that lacks the events must say why before their clock is looked for.
+  planOn(target, { events: [], metrics: [scaled] });
+  return measures === "miss.latency" && unit === undefined ? inNanoseconds(scaled, vocabularyOf(target)) : scaled;
 }

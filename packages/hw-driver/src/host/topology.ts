@@ -5,10 +5,14 @@ import type { SystemFiles } from "./system-files.js";
 const CPUS = "sys/devices/system/cpu";
 export const NODES = "sys/devices/system/node";
 
-function onlineCpus(files: SystemFiles): number[] {
+export function onlineCpus(files: SystemFiles): number[] {
   const listed = files.idList(`${CPUS}/online`);
   if (listed?.length) return listed;
   return files.numbered(CPUS, "cpu").filter((id) => files.number(`${CPUS}/cpu${id}/online`) !== 0);
+}
+
+export function hasOfflineCpus(files: SystemFiles): boolean {
+  return files.numbered(CPUS, "cpu").length > onlineCpus(files).length;
 }
 
 /** Some kernels give only the mask, and some keep offline CPUs in the list. */

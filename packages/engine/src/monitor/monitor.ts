@@ -1,0 +1,201 @@
+import { Counting, describeHost, onlineCpus } from "@pmon-bench/hw-driver";
+import {
+  type Count,
+  type Host,
+  PmonError,
+  elementAt,
+  errorMessage,
+  isUncorePmu,
+  withoutUnusedSlots,
+} from "@pmon-bench/pmon-core";
+import { openCountable } from "../counting/countable.js";
+import type { Target } from "../counting/target.js";
+import { type Reading, takeReading, windowBetween } from "../measuring/counted-window.js";
+import type { MonitoredMetric } from "./choose-metrics.js";
+import { Ledger, type Tally, type WindowSince } from "./ledger.js";
+
+/** A turn closes and opens a pass's counters on every box, which a long-lived process should do seldom. */
+const TURN_SECONDS = 1;
+/** The kernel gives each multiplexed group a turn within milliseconds, unless another program has pinned the counters. */
+const PATIENCE_SECONDS = 10;
+
+export interface MonitorSample {
+  /** Only what is being counted. */
+  tallies: Tally[];
+  /** How long the monitor has been without counters. */
+  uncountedSeconds: number;
+}
+
+interface OpenCounters {
+  target: Target;
+  counting: Counting;
+  passCount: number;
+  last: Reading;
+  turns: NodeJS.Timeout | undefined;
+}
+
+/** Linux gives 0, and no error, for an iMC that it could not map and for one that the processor does not use. */
+function withoutDeadBoxes(tallies: readonly Tally[], host: Host): Tally[] {
+  const dram = tallies.filter(({ metric }) => metric.quantity?.startsWith("dram."));
+  const live = new Set(dram.flatMap(({ socket, total }) => (total > 0 ? [socket] : [])));
+  const channels = new Map<string, { socket: number | null; box: string; total: number }>();
+  for (const { socket, channel: box, total } of dram) {
+    const key = `${String(socket)} ${box ?? ""}`;
+    if (box !== undefined) channels.set(key, { socket, box, total: total + (channels.get(key)?.total ?? 0) });
+  }
+  const used = new Set(withoutUnusedSlots([...channels.values()], host));
+  const isDead = ({ socket, channel }: Tally): boolean => {
+    const box = channels.get(`${String(socket)} ${channel ?? ""}`);
+    return !live.has(socket) || (box !== undefined && !used.has(box));
+  };
+  const dead = new Set(dram.filter(isDead));
+  return tallies.filter((tally) => !dead.has(tally));
+}
+
+/** Counts the whole system for as long as it lives, and opens its counters again when CPUs come and go. */
+export class Monitor {
+  readonly #ledger = new Ledger();
+  readonly #host: Host;
+  readonly #noticed = new Set<string>();
+  #open: OpenCounters | undefined;
+  #uncounted = { seconds: 0, since: 0 };
+  #queue: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
+
+  /** `inspect` looks at the host again. Each notice is given once. */
+  constructor(
+    target: Target,
+    private readonly metrics: readonly MonitoredMetric[],
+    private readonly inspect: () => Promise<Target>,
+    private readonly onNotice?: (message: string) => void,
+  ) {
+    this.#host = describeHost(target.host, target.backend);
+    this.#start(target);
+  }
+
+  #notice(message: string): void {
+    if (!this.#noticed.has(message)) this.onNotice?.(message);
+    this.#noticed.add(message);
+  }
+
+  #start(target: Target): OpenCounters {
+    const request = { events: [], metrics: this.metrics.map(({ text }) => text), multiplex: true };
+    const countable = openCountable(
+      target,
+      request,
+      (part) => new Counting(target.host, part, { kind: "system" }, target),
+    );
+    const { plan, opened: counting, leftOut } = countable;
+    const { passCount, subjects } = plan;
+    try {
+      const last = takeReading(counting);
+      const kept = this.metrics.filter(({ text }) => !leftOut.some(({ name }) => name === text));
+      this.#ledger.start(
+        kept.map((metric, index) => [metric, elementAt(subjects, index)]),
+        last,
+      );
+      for (const warning of [...countable.warnings, ...plan.warnings, ...counting.warnings]) this.#notice(warning);
+      const turns = passCount > 1 ? this.#takeTurns(counting) : undefined;
+      return (this.#open = { target, counting, passCount, last, turns });
+    } catch (error) {
+      counting.close();
+      throw error;
+    }
+  }
+
+  #takeTurns(counting: Counting): NodeJS.Timeout {
+    let turn = 0;
+    return setInterval(() => {
+      try {
+        counting.select(++turn);
+      } catch {
+        // The pass's CPU may have gone offline. If the cause lasts, opening everything again reports it.
+        this.#update(true).catch((error: unknown) => this.#notice(errorMessage(error)));
+      }
+    }, 1000 * TURN_SECONDS).unref();
+  }
+
+  #stop(): void {
+    const open = this.#open;
+    if (!open) return;
+    this.#open = undefined;
+    this.#uncounted.since = open.last.seconds;
+    clearInterval(open.turns);
+    open.counting.close();
+  }
+
+  /** Adds up what has been counted, and says whether the counters still fit the host. */
+  #settle(open: OpenCounters): boolean {
+    const { counting, last, passCount, target } = open;
+    const now = takeReading(counting);
+    const hasSameCpus = onlineCpus(target.host.files).join() === target.host.topology.cpus.map(({ id }) => id).join();
+    const latest = windowBetween(last, now);
+    // Linux stops a counter for good when its CPU goes offline, unless it can move it to another CPU of the socket. Its
+    // clock stops too, which is the only sign if the CPU has come back since.
+    const isBehind = ({ enabledNs }: Count): boolean => Number(enabledNs) < 0.9e9 * latest.seconds;
+    const again = hasSameCpus && !latest.counts.some(isBehind) ? [] : counting.read();
+    const hasStopped = (index: number): boolean => again[index]?.enabledNs === elementAt(now.counts, index).enabledNs;
+
+    const windows = new Map<Reading, ReturnType<WindowSince>>();
+    const windowSince: WindowSince = (from) => {
+      const known = windows.get(from);
+      if (known) return known;
+      const window = from === last ? latest : windowBetween(from, now);
+      // An offline CPU has no events, but the uncore goes on. A drive that is replaced starts again from 0.
+      const broken = window.counts.flatMap(({ pmu, count }, index) =>
+        (hasStopped(index) && isUncorePmu(pmu)) || Number(count) >= 2 ** 63 ? index : [],
+      );
+      const checked = { ...window, broken: new Set(broken) };
+      windows.set(from, checked);
+      return checked;
+    };
+    this.#ledger.settle(now, windowSince, PATIENCE_SECONDS + passCount * TURN_SECONDS);
+    open.last = now;
+    return hasSameCpus && !again.some((_, index) => hasStopped(index));
+  }
+
+  /** A failure of the host costs the counts since the last sample, and never the monitor. */
+  async #orLose<Result>(attempt: () => Result | Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof PmonError)) throw error;
+      this.#notice(`Some counts are lost, and pmon opens its counters again. ${error.message}`);
+      this.#ledger.lose();
+      return undefined;
+    }
+  }
+
+  /** One update runs at a time. */
+  #update(isStale: boolean): Promise<MonitorSample> {
+    const update = async (): Promise<MonitorSample> => {
+      const open = this.#open;
+      const fits = open && (await this.#orLose(() => this.#settle(open)));
+      const tallies = withoutDeadBoxes(this.#ledger.tallies(), this.#host);
+      if (!fits || isStale) await this.#restart();
+      return { tallies, uncountedSeconds: this.#uncounted.seconds };
+    };
+    const result = this.#queue.then(update);
+    this.#queue = result.catch(() => undefined);
+    return result;
+  }
+
+  async #restart(): Promise<void> {
+    const target = await this.#orLose(this.inspect);
+    // The old counters go first, or the new ones would have to share the hardware with them.
+    this.#stop();
+    const open = target && !this.#isClosed ? await this.#orLose(() => this.#start(target)) : undefined;
+    const until = open?.last.seconds ?? Number(process.hrtime.bigint()) / 1e9;
+    this.#uncounted = { seconds: this.#uncounted.seconds + until - this.#uncounted.since, since: until };
+  }
+
+  /** Reads the counters. */
+  sample(): Promise<MonitorSample> {
+    return this.#update(false);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#stop();
+  }
+}
