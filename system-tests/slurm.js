@@ -3,21 +3,13 @@ import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { hostname, tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, vi } from "vitest";
 import { installed } from "../test-support/pmon.js";
+import { freePorts } from "./free-ports.js";
 
 export const SLURM_READY = process.getuid() === 0 && ["munged", "slurmctld", "slurmd", "sbatch"].every(installed);
-
-async function freePorts(count) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
-  await Promise.all(servers.map((server) => once(server, "listening")));
-  const ports = servers.map((server) => server.address().port);
-  await Promise.all(servers.map((server) => once(server.close(), "close")));
-  return ports;
-}
 
 function settings(folder, [controller, ...nodes]) {
   const host = hostname().split(".")[0];

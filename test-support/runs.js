@@ -115,6 +115,12 @@ export function sampleRun() {
   };
 }
 
+/** A made-up run that claims to be measured on the host that `describeHost` described. */
+export function runOfThisHost(host, ...steps) {
+  const run = sampleRun();
+  return { ...run, source: "measured", host, steps: [run.steps.at(-1), ...steps] };
+}
+
 /** Loaded curves by read share, each a list of `[the injectors' GB/s, ns]`. */
 export function loadedStep(curves) {
   const pages = { baseBytes: 4096, hugeBytes: 2 << 20, hugeShare: 1, bound: true };

@@ -29,6 +29,8 @@ const PRINTED_BY = [
   [/^(recordings|library\/src\/import|cli\/src\/terminal\/recording|analysis\/src\/verdict\/declared)/, ["import"]],
   [/^analysis\/src\/verdict\/(pinning|reasons)/, ["validate", "import"]],
   [/^(library\/src\/plan|analysis\/src\/capacity)/, ["plan"]],
+  [/^(library\/src\/serve|engine\/src\/monitor)/, ["serve"]],
+  [/^library\/src\/characterization/, ["serve", "stat"]],
   [/^library\/src\/capture/, ["doctor"]],
   [/^library\/src\/encode/, ["encode"]],
   [/^library\/src\/(render|files\/export)/, ["report"]],
