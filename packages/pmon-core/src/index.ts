@@ -49,6 +49,7 @@ export * from "./schedule/rotation.js";
 export { type Pass, type Placement, lanesOf } from "./schedule/schedule.js";
 export * from "./snbep/index.js";
 export * from "./text-encoding.js";
+export * from "./text-template.js";
 export * from "./timeline.js";
 export * from "./traffic-rules.js";
 export { fieldsOf } from "./uncore/bits.js";
