@@ -1,4 +1,4 @@
-// The system calls that Node lacks. Reading and closing a counter, and reaching a register, need nothing native.
+// The system calls that Node lacks. Closing a counter and reaching a register need nothing native.
 #include <linux/fiemap.h>
 #include <linux/fs.h>
 #include <linux/perf_event.h>
@@ -10,6 +10,8 @@
 
 #include <cerrno>
 #include <vector>
+
+#include "sampler.h"
 
 namespace {
 
@@ -76,6 +78,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("enable", Napi::Function::New(env, Enable));
   exports.Set("tryLock", Napi::Function::New(env, TryLock));
   exports.Set("extents", Napi::Function::New(env, Extents));
+  exports.Set("Sampler", DefineSampler(env));
   return exports;
 }
 

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { type EventConfig, HostError, errorMessage } from "@pmon-bench/pmon-core";
+import { type EventConfig, HostError, type TextPiece, errorMessage } from "@pmon-bench/pmon-core";
 
 export interface OpenRequest extends EventConfig {
   type: number;
@@ -14,7 +14,44 @@ export interface OpenRequest extends EventConfig {
   excludeKernel: boolean;
 }
 
+interface SamplerRequest {
+  periodNs: number;
+  /** A reading is these descriptors' 64-bit words, one after another. */
+  reads: { fd: number; words: number }[];
+  /** While this many samples wait, the thread takes no more. */
+  capacity: number;
+  /** Is called when samples wait. */
+  wake: () => void;
+  output?: {
+    fd: number;
+    pieces: readonly TextPiece[];
+    /** Where in a reading each counter's words are. */
+    counters: { count: number; enabled: number; running: number }[];
+    /** How many written samples are gathered before `wake`. With 0, only the latest is kept, and wakes nothing. */
+    batch: number;
+  };
+}
+
+export interface RawSample {
+  seconds: number;
+  words: BigUint64Array;
+  /** How many descriptors were read in full. The thread ends at the first that is not. */
+  wholeReads: number;
+  unwritten: Buffer | null;
+}
+
+export interface NativeSampler {
+  /** Takes the first reading, and starts the thread. If there is no thread to be had, it returns a negative errno. */
+  start(): RawSample | number;
+  /** Empties the queue. If that held a sample that is not fully written, the thread takes no more until `resume`. */
+  take(): RawSample[];
+  resume(mayWrite: boolean): void;
+  /** Returns once the thread has ended. */
+  stop(): void;
+}
+
 interface Addon {
+  Sampler: new (request: SamplerRequest) => NativeSampler;
   /** Calls perf_event_open, and returns a descriptor or a negative errno. */
   open(request: OpenRequest): number;
   enable(fd: number): number;

@@ -1,5 +1,6 @@
 export { type BackendName, checkProgrammable } from "./counting/backend.js";
 export { Counting, type CountingOptions } from "./counting/counting.js";
+export { Sampler } from "./counting/sampler.js";
 export { diagnoseDirect, layoutOf, qpiLinksOf } from "./direct/diagnose.js";
 export type { QpiLink } from "./direct/discover.js";
 export { onExit, pendingSignals } from "./direct/on-exit.js";

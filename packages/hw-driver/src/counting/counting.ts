@@ -24,6 +24,7 @@ import { type BoxCensus, type Coverage, censusOf, coverageOf, unevenBoxWarnings 
 import { type SectorSource, allDiskSources, blockCounters, silentDiskWarnings } from "../storage/block-statistics.js";
 import { type BackendName, type UncoreBackend } from "./backend.js";
 import { type SimulatedUncore, portBackend } from "./port-backend.js";
+import { Sampler, type SamplerOptions } from "./sampler.js";
 
 export interface CountingOptions {
   backend: BackendName;
@@ -59,6 +60,7 @@ export class Counting implements Counters {
   readonly coverage: Coverage;
   readonly nowNs: () => bigint;
   readonly #parts: Counters[] = [];
+  readonly #samplers: Sampler[] = [];
   readonly #backend: UncoreBackend | undefined;
 
   constructor(host: PerfHost, plan: CountingPlan, scope: Scope, options: CountingOptions) {
@@ -123,7 +125,17 @@ export class Counting implements Counters {
     return ([] as Count[]).concat(...this.#parts.map((part) => part.read()));
   }
 
+  /** Starts a sampling thread, which `close` stops. There is none unless all the counters are plain perf descriptors. */
+  startSampler(options: SamplerOptions): Sampler | undefined {
+    const groups = this.#parts.map((part) => (part instanceof PerfCounters ? part.realGroups : undefined));
+    if (!groups.every((ofPart) => ofPart !== undefined)) return undefined;
+    const sampler = new Sampler(groups.flat(), options);
+    this.#samplers.push(sampler);
+    return sampler;
+  }
+
   close(): void {
+    for (const sampler of this.#samplers.splice(0)) sampler.stop();
     try {
       for (const part of this.#parts.splice(0)) part.close();
     } finally {

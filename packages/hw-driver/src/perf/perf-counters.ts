@@ -1,5 +1,6 @@
 import { type Count, type Counters, HostError, type ResolvedEvent, elementAt, groupBy } from "@pmon-bench/pmon-core";
 import type { OpenRequest } from "../addon.js";
+import { type CounterGroup, countsOfGroup, wordsOfGroup } from "./group-reading.js";
 import { OpenError, isRefusal, lacksBox, openFailure } from "./open-failure.js";
 import type { PerfHost } from "./perf-host.js";
 import { type PlannedCounter, type Scope, planCounters } from "./plan-counters.js";
@@ -7,12 +8,6 @@ import type { PerfSyscalls } from "./syscalls.js";
 
 /** AMD's drivers accept a group that can never fit, and then it never runs. No box there has fewer than four. */
 const LARGEST_GROUP = 4;
-
-/** Counters that the kernel starts, stops and reads as one; the first is the leader. */
-interface Group {
-  members: PlannedCounter[];
-  fds: number[];
-}
 
 interface Rejection {
   counter: PlannedCounter;
@@ -22,7 +17,7 @@ interface Rejection {
 export class PerfCounters implements Counters {
   /** Events that count user code only, because this user may not watch the kernel. */
   readonly userOnly = new Set<string>();
-  readonly #groups: Group[] = [];
+  readonly #groups: CounterGroup[] = [];
   readonly #anchors: number[] = [];
   readonly #syscalls: PerfSyscalls;
   readonly #words = new BigUint64Array(3 + LARGEST_GROUP);
@@ -82,7 +77,7 @@ export class PerfCounters implements Counters {
   /** A counter that its group has no room for leads a new one, and the kernel then multiplexes the groups. */
   #openGroups(counters: readonly PlannedCounter[]): Rejection[] {
     const rejections: Rejection[] = [];
-    let group: Group | undefined;
+    let group: CounterGroup | undefined;
     for (const counter of counters) {
       const open = group && group.fds.length < LARGEST_GROUP && !counter.target.followsChildren ? group : undefined;
       const fd = open ? this.#syscalls.open(this.#request(counter, elementAt(open.fds, 0))) : -1;
@@ -131,28 +126,22 @@ export class PerfCounters implements Counters {
       this.#anchors.push(this.#openLeader({ ...counter, target: { ...counter.target, followsChildren: false } }));
   }
 
-  #start({ members, fds }: Group): void {
+  #start({ members, fds }: CounterGroup): void {
     const leader = elementAt(members, 0);
     const result = leader.target.followsChildren ? 0 : this.#syscalls.enable(elementAt(fds, 0));
     if (result < 0) throw openFailure(this.host.files, leader.event.name, this.#request(leader, -1), result);
   }
 
+  /** The groups in the order of `read`, if native code can read their descriptors. */
+  get realGroups(): readonly CounterGroup[] | undefined {
+    return this.#syscalls.hasRealDescriptors ? this.#groups : undefined;
+  }
+
   read(): Count[] {
-    const words = this.#words;
     const counts: Count[] = [];
-    for (const { members, fds } of this.#groups) {
-      // A group reads as [size, enabled, running, ...values], and a lone counter as [value, enabled, running].
-      const { box, target } = elementAt(members, 0);
-      let at = target.followsChildren ? 0 : 3;
-      if (this.#syscalls.read(elementAt(fds, 0), words) !== 8 * Math.max(3, at + members.length)) {
-        throw new HostError(
-          `The kernel dropped the counters of ${box.pmu}, perhaps as a CPU went offline. Count again.`,
-        );
-      }
-      const enabledNs = `${words[1]}`;
-      const runningNs = words[2] === words[1] ? enabledNs : `${words[2]}`;
-      for (const { event, cpu, socket } of members)
-        counts.push({ event: event.name, pmu: box.pmu, cpu, socket, count: `${words[at++]}`, enabledNs, runningNs });
+    for (const group of this.#groups) {
+      const isWhole = this.#syscalls.read(elementAt(group.fds, 0), this.#words) === 8 * wordsOfGroup(group);
+      counts.push(...countsOfGroup(group, isWhole ? this.#words : null));
     }
     return counts;
   }
