@@ -13,4 +13,4 @@ done
 # Node itself is not instrumented and leaks by design. The runtime must come first, with the C++ library that it hooks.
 LD_PRELOAD="$(${CXX:-c++} -print-file-name=libasan.so) $(${CXX:-c++} -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0 NODE_OPTIONS="--conditions=sanitized ${NODE_OPTIONS:-}" \
-  node_modules/.bin/vitest run --project unit packages/workloads/ /stat. /dma. /count. "$@"
+  node_modules/.bin/vitest run --project unit packages/workloads/ /stat. /dma. /count. /sampler. "$@"

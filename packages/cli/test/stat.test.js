@@ -1,8 +1,12 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { closeSync, openSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
 import { PMON, hostCan, pmon, pmonJson } from "../../../test-support/pmon.js";
 
 describe.skipIf(!hostCan("Software events"))("with real counters", () => {
@@ -48,6 +52,29 @@ describe.skipIf(!hostCan("Software events"))("with real counters", () => {
     const gaps = intervals.slice(1).map(({ time, seconds }, index) => time - seconds - intervals[index].time);
     expect(gaps).toEqual(gaps.map(() => expect.closeTo(0, 3)));
     expect(through("head -c 1")).toMatchObject({ status: 0, stdout: "{", stderr: "" });
+  });
+
+  it("writes intervals while the command runs, and saves each of them in the timeline", async () => {
+    const out = join(folderWith(), "out");
+    const child = spawn(PMON, ["stat", "--csv", "-I", "2", "-e", "page-faults", "--out", out, "--", "cat"]);
+    const ended = once(child, "close");
+    const lines = [];
+    // The command ends with its input, and so only after these intervals have come.
+    for await (const line of createInterface(child.stdout)) if (lines.push(line) === 150) child.stdin.end();
+    await ended;
+    const intervals = parse(lines.join("\n"), { columns: true }).filter(({ window }) => window !== "total");
+    const [{ timeline }] = JSON.parse(readFileSync(join(out, "run.json"), "utf8")).steps;
+    // A longer timeline joins neighbouring points.
+    const ends = intervals.map(({ time }) => Number(time));
+    expect(timeline.ends).toEqual(ends.length <= 2048 ? ends : ends.filter((end) => timeline.ends.includes(end)));
+  });
+
+  it("says once that its output is lost, and exits with 3", () => {
+    const full = openSync("/dev/full", "w");
+    const args = ["stat", "-I", "2", "-e", "page-faults", "--", "sleep", "0.1"];
+    const { status, stderr } = spawnSync(PMON, args, { stdio: ["ignore", full, "pipe"], encoding: "utf8" });
+    closeSync(full);
+    expect([status, stderr.match(/Cannot write the output: ENOSPC/g).length]).toEqual([3, 1]);
   });
 
   it("writes CSV in which a name stays text", () => {

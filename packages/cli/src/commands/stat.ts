@@ -1,6 +1,6 @@
+import { countWithOutput } from "@pmon-bench/engine/count";
 import { parseNumber } from "@pmon-bench/engine/values";
 import type { HostOptions, OutputOptions } from "@pmon-bench/library";
-import { count } from "@pmon-bench/library/count";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
 import { InputError } from "@pmon-bench/pmon-core";
 import { given } from "../flags.js";
@@ -36,20 +36,24 @@ async function countCommand(
     passes,
     run,
     ...counted
-  } = await count(() => (child = startChild(command, Boolean(flags.json ?? flags.csv))).ended, {
-    ...flags,
-    events: flags.event,
-    metrics: flags.metric,
-    scope: flags.allCpus ? "system" : "children",
-    intervalMs,
-    recordAs: given(out, () => command.join(" ")),
-    onStart: () => given(out, (folder) => prepareOutputFolder(folder, flags.overwrite)),
-    onInterval: (interval) => writer.interval(interval),
-    onNotice(message) {
-      shown.add(message);
-      warn(message);
+  } = await countWithOutput(
+    () => (child = startChild(command, Boolean(flags.json ?? flags.csv))).ended,
+    {
+      ...flags,
+      events: flags.event,
+      metrics: flags.metric,
+      scope: flags.allCpus ? "system" : "children",
+      intervalMs,
+      recordAs: given(out, () => command.join(" ")),
+      onStart: () => given(out, (folder) => prepareOutputFolder(folder, flags.overwrite)),
+      onInterval: (interval) => writer.interval(interval),
+      onNotice(message) {
+        shown.add(message);
+        warn(message);
+      },
     },
-  }).finally(() => child?.stop());
+    writer.output,
+  ).finally(() => child?.stop());
   const warnings = [...counted.warnings, ...(exitCode === 0 ? [] : [`The command ended with exit code ${exitCode}.`])];
   writer.finish({ seconds, values, passes, exitCode, warnings });
   warnings.filter((warning) => !shown.has(warning)).forEach(warn);

@@ -1,7 +1,9 @@
+import type { IntervalOutput, PendingInterval } from "@pmon-bench/engine/count";
 import type { Interval, Value } from "@pmon-bench/library";
-import { stringify } from "csv-stringify/sync";
-import { print, printOften } from "../terminal/output.js";
-import { cellsOf, valueTable } from "../terminal/value-table.js";
+import { type Template, joinText } from "@pmon-bench/pmon-core";
+import { STDOUT, isStdoutClear, print, writeOften } from "../terminal/output.js";
+import { valueTable } from "../terminal/value-table.js";
+import { CSV_HEADER, csvLines, jsonLine, tableLines } from "./layouts.js";
 
 interface Totals {
   seconds: number;
@@ -14,14 +16,24 @@ interface Totals {
 interface Writer {
   interval(interval: Interval): void;
   finish(totals: Totals): void;
+  /** Without this, `interval` gets every interval. */
+  output?: IntervalOutput;
+}
+
+/** Figures that are all known give a string. */
+const write = (text: Template): void => writeOften(Buffer.from(text as string));
+
+function outputOf(layOut: IntervalOutput["layOut"]): IntervalOutput {
+  return { fd: STDOUT, layOut, isClear: isStdoutClear, writeRest: writeOften };
 }
 
 /** One document, written as it comes, so that a long run needs no more memory than a short one. */
 export function jsonWriter(): Writer {
   let hasIntervals = false;
   return {
+    output: outputOf((interval) => jsonLine(",", interval)),
     interval(interval) {
-      printOften(`${hasIntervals ? "," : '{"intervals": [\n'}${JSON.stringify(interval)}`);
+      write(jsonLine(hasIntervals ? "," : '{"intervals": [\n', interval));
       hasIntervals = true;
     },
     finish(totals) {
@@ -31,39 +43,26 @@ export function jsonWriter(): Writer {
   };
 }
 
-/** The columns are the same with every option. A missing value is an empty cell. */
 export function csvWriter(): Writer {
-  const columns = ["window", "time", "seconds", "name", "socket", "box", "value", "unit", "count", "runningShare"];
-  let header = true;
-  const write = (window: string, time: number, { seconds, values }: Pick<Totals, "seconds" | "values">): void => {
-    const rows = values.map((value) => ({ window, time, seconds, ...value }));
-    printOften(stringify(rows, { columns, header, escape_formulas: true, eof: false }));
-    header = false;
+  const layOut = (interval: PendingInterval): Template => csvLines(interval.partial ? "partial" : "interval", interval);
+  let header = CSV_HEADER;
+  const writeRows = (rows: Template): void => {
+    write(joinText([header, rows]));
+    header = "";
   };
   return {
-    interval: (interval) => write(interval.partial ? "partial" : "interval", interval.time, interval),
-    finish: (totals) => write("total", totals.seconds, totals),
+    output: outputOf(layOut),
+    interval: (interval) => writeRows(layOut(interval)),
+    finish: (totals) => writeRows(csvLines("total", { ...totals, time: totals.seconds })),
   };
-}
-
-/** Fixed widths keep the columns still from one interval to the next, and cost less than a table's layout. */
-function intervalLines({ time, seconds, partial, values }: Interval): string {
-  const widest = values.reduce((most, { name }) => Math.max(most, name.length), 0);
-  const stamp = time.toFixed(3).padStart(9);
-  return values
-    .map((value) => {
-      const [name = "", place = "", amount = "", unit = "", rate = "", share = ""] = cellsOf(value, seconds);
-      const figures = `${amount.padStart(18)}  ${unit.padEnd(6)}  ${rate.padStart(17)}`;
-      return `${stamp}  ${name.padEnd(widest)}  ${place.padEnd(value.box ? 18 : 2)}  ${figures}${share && `  ${share}`}${partial ? "  (partial)" : ""}`.trimEnd();
-    })
-    .join("\n");
 }
 
 export function tableWriter(): Writer {
   let afterIntervals = false;
   return {
+    output: outputOf(tableLines),
     interval(interval) {
-      printOften(intervalLines(interval));
+      write(tableLines(interval));
       afterIntervals = true;
     },
     finish({ seconds, values }) {

@@ -1,20 +1,26 @@
 import { writeSync } from "node:fs";
 import Table from "cli-table3";
 
+export const STDOUT = 1;
+
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
-/** For lines that come many times per second. It writes directly, and hands the stream only what could not be written at once. */
-export function printOften(text: string): void {
-  const line = `${text}\n`;
+/** Whether all that was printed has reached the descriptor, so that a direct write would come after it. */
+export function isStdoutClear(): boolean {
+  return process.stdout.writableLength === 0;
+}
+
+/** For text that comes many times per second. It writes directly, and hands the stream only what could not be written at once. */
+export function writeOften(bytes: Buffer): void {
   let written = 0;
   try {
-    if (process.stdout.writableLength === 0) written = writeSync(1, line);
+    if (isStdoutClear()) written = writeSync(STDOUT, bytes);
   } catch {
     // The stream meets the same obstacle, and handles it.
   }
-  if (written < Buffer.byteLength(line)) process.stdout.write(Buffer.from(line).subarray(written));
+  if (written < bytes.length) process.stdout.write(bytes.subarray(written));
 }
 
 export function printJson(document: unknown): void {

@@ -1,12 +1,21 @@
 // `pmon stat` loads this file, so it must not import zod, yaml or piscina, which would add to its start-up time.
 import { Counting, pendingSignals, socketsOf } from "@pmon-bench/hw-driver";
-import { InputError, type Run, type Value, valueReader } from "@pmon-bench/pmon-core";
+import {
+  type Figure,
+  InputError,
+  type PendingValue,
+  type Run,
+  type Template,
+  type Value,
+  pendingValues,
+  valueReader,
+} from "@pmon-bench/pmon-core";
 import { ensureAddons } from "../addons.js";
 import { openCountable } from "../counting/countable.js";
 import { openHost } from "../counting/platforms.js";
 import { targetOf } from "../counting/target.js";
 import type { HostOptions } from "../host-options.js";
-import { takeReading, windowBetween } from "../measuring/counted-window.js";
+import { type Reading, takeReading, windowBetween } from "../measuring/counted-window.js";
 import type { Control } from "../progress.js";
 import { silentSocketWarnings } from "./silent-sockets.js";
 import { type Ticker, tickUntil } from "./ticker.js";
@@ -20,6 +29,25 @@ export interface Interval {
   values: Value[];
 }
 
+/** An interval whose figures may be pending. Every `Interval` is one. */
+export interface PendingInterval {
+  time: Figure;
+  seconds: Figure;
+  partial: boolean;
+  values: PendingValue[];
+}
+
+/** Lets the sampling thread write ordinary intervals itself. `onInterval` gets the first, the last and any unusual ones. */
+export interface IntervalOutput {
+  fd: number;
+  /** Whether all that was written so far has reached the descriptor. */
+  isClear: () => boolean;
+  /** What `onInterval` would write for an interval after the first. */
+  layOut: (interval: PendingInterval) => Template;
+  /** Takes the part of an interval's text that the descriptor did not. */
+  writeRest: (bytes: Buffer) => void;
+}
+
 /** With neither events nor metrics, it counts DRAM traffic and page faults, as far as the host can. An event or metric that the host cannot count gets a null value with a reason, unless none can be counted. */
 export interface CountOptions extends HostOptions, Omit<Control, "onProgress"> {
   events?: readonly string[] | undefined;
@@ -29,7 +57,7 @@ export interface CountOptions extends HostOptions, Omit<Control, "onProgress"> {
   scope?: "this thread" | "children" | "system" | undefined;
   /** Gives one value for each box, such as each iMC channel, in place of the socket's sum. */
   perBox?: boolean | undefined;
-  /** `onInterval` receives the counts of each interval this long, while the action leaves the event loop free. */
+  /** `onInterval` receives the counts of each interval this long. Intervals that end while the action blocks the event loop come when it is free again. */
   intervalMs?: number | undefined;
   onInterval?: ((interval: Interval) => void) | undefined;
   /** Also gives the counts as a run, which has this title and a timeline of the intervals. */
@@ -65,9 +93,18 @@ function multiplexer(counting: Counting, passCount: number, intervalMs = Infinit
 }
 
 /** Counts events and metrics while a function runs. An abort closes the counters, but cannot stop the function. */
-export async function count<Result>(
+export function count<Result>(
   action: () => Result | Promise<Result>,
   options: CountOptions = {},
+): Promise<CountResult<Result>> {
+  return countWithOutput(action, options);
+}
+
+/** `count` for a caller that only prints its intervals, and so need not be woken for each. */
+export async function countWithOutput<Result>(
+  action: () => Result | Promise<Result>,
+  options: CountOptions,
+  output?: IntervalOutput,
 ): Promise<CountResult<Result>> {
   const {
     events = [],
@@ -93,11 +130,8 @@ export async function count<Result>(
   const { plan, opened: counting, leftOut } = countable;
   const { passCount } = plan;
   try {
-    const countedIn = valueReader(plan.subjects, {
-      perBox: options.perBox,
-      isSteady: true,
-      sockets: socketsOf(target.host),
-    });
+    const breakdown = { perBox: options.perBox, isSteady: true, sockets: socketsOf(target.host) };
+    const countedIn = valueReader(plan.subjects, breakdown);
     const missing = leftOut.map(({ name, reason }): Value => ({
       name,
       socket: null,
@@ -113,26 +147,51 @@ export async function count<Result>(
     // An interrupt during set-up must end the program now, as there is no command yet to pass it to.
     await pendingSignals();
     signal?.throwIfAborted();
-    const first = takeReading(counting);
-    let last = first;
-    const endInterval = (partial: boolean): void => {
-      const now = takeReading(counting);
-      if (intervalMs !== undefined) {
-        const window = windowBetween(last, now);
-        const [time, values] = [now.seconds - first.seconds, valuesIn(window)];
-        options.onInterval?.({ time, seconds: window.seconds, partial, values });
-        recorder?.interval(time, window.seconds, values);
-      }
+    let hasIntervals = false;
+    const endInterval = (now: Reading, partial: boolean, unwritten: Buffer | null = null): void => {
+      const window = windowBetween(last, now);
+      const [time, values] = [now.seconds - first.seconds, valuesIn(window)];
+      if (unwritten === null) options.onInterval?.({ time, seconds: window.seconds, partial, values });
+      else if (unwritten.length > 0) output?.writeRest(unwritten);
+      recorder?.interval(time, window.seconds, values);
       last = now;
+      hasIntervals = true;
     };
+    const templateOf = ({ layOut }: IntervalOutput): Template => {
+      const values = [...pendingValues(plan.subjects, breakdown, counting.read()), ...missing];
+      return layOut({ time: ["time"], seconds: ["seconds"], partial: false, values });
+    };
+    const sampler =
+      intervalMs === undefined
+        ? undefined
+        : counting.startSampler({
+            intervalMs,
+            output: output && {
+              fd: output.fd,
+              template: templateOf(output),
+              mayWrite: () => hasIntervals && output.isClear(),
+              keepsWritten: recorder !== undefined,
+            },
+            onSample(sample) {
+              signal?.throwIfAborted();
+              endInterval(sample, false, sample.unwritten);
+            },
+          });
+    const first = sampler?.first ?? takeReading(counting);
+    let last: Reading = first;
+    const tick = (): void => endInterval(takeReading(counting), false);
     const tickers = [
-      ...(intervalMs === undefined ? [] : [{ periodMs: intervalMs, tick: () => endInterval(false) }]),
+      ...(intervalMs === undefined || sampler ? [] : [{ periodMs: intervalMs, tick }]),
       ...(passCount > 1 ? [multiplexer(counting, passCount, intervalMs)] : []),
     ];
-    const result = await tickUntil(Promise.resolve(action()), tickers, signal);
-    endInterval(true);
+    const result = await tickUntil(Promise.race([action(), ...(sampler ? [sampler.failed] : [])]), tickers, signal);
+    // The time that the waiting intervals take to deliver is no part of the window.
+    sampler?.stop();
+    const end = takeReading(counting);
+    sampler?.deliver();
+    if (intervalMs !== undefined) endInterval(end, true);
 
-    const total = windowBetween(first, last);
+    const total = windowBetween(first, end);
     const values = valuesIn(total);
     if (passCount > 1 && values.some(({ runningShare, reason }) => runningShare === 0 && reason === undefined))
       warnings.push(`Not all of the ${passCount} passes had a turn. Count for longer, or ask for less.`);
