@@ -3,8 +3,9 @@ import { writeSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { descriptorShortage } from "@pmon-bench/pmon-core/descriptors";
 
-// V8 would collect a small heap several times once start-up is over, which costs `pmon stat` as much as its counting.
-if (process.argv[2] === "stat") setFlagsFromString("--no-memory-reducer-for-small-heaps");
+// V8's memory reducer would collect the idle heap several times once start-up is over, which costs as much as a minute of
+// `pmon stat`'s sampling. A full collection during start-up arms it even for a small heap, but it only marks incrementally.
+if (process.argv[2] === "stat") setFlagsFromString("--no-memory-reducer-for-small-heaps --no-incremental-marking");
 
 const { guardProcess, main } = await import("../dist/main.js").catch((error) => {
   const shortage = descriptorShortage(error);
