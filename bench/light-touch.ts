@@ -13,6 +13,7 @@ type Row = [text: string, met: boolean];
 
 const EVENTS = ["-a", "-e", "msr/tsc/,page-faults,context-switches"];
 const [START_UP_MS, WATCHED_MS, PAIRS] = [3000, 10_000, 3];
+const FORMATS = { "as a table": [], "with --csv": ["--csv"], "with --json": ["--json"] };
 const INTERVALS = 100_000;
 
 const start = (program: string, args: readonly string[]): ChildProcess => spawn(program, args, { stdio: "ignore" });
@@ -25,11 +26,12 @@ function cpuNs({ pid = 0 }: ChildProcess): number {
   );
 }
 
-async function cpuRow(): Promise<Row> {
+/** The medians of pmon's share of a core, and of its ratio to that of a perf which runs beside it. */
+async function cpuBesidePerf(flags: readonly string[]): Promise<{ share: number; ratio: number }> {
   const pairs = [];
   for (let pair = 0; pair < PAIRS; pair++) {
-    const args = ["stat", "-I", "100", ...EVENTS, "--", "sleep", String((START_UP_MS + WATCHED_MS) / 1000 + 1)];
-    const both = [startPmon(...args), start("perf", args)];
+    const args = ["-I", "100", ...EVENTS, "--", "sleep", String((START_UP_MS + WATCHED_MS) / 1000 + 1)];
+    const both = [startPmon("stat", ...flags, ...args), start("perf", ["stat", ...args])];
     const ended = Promise.all(both.map((child) => once(child, "exit")));
     await sleep(START_UP_MS);
     const before = both.map(cpuNs);
@@ -40,11 +42,16 @@ async function cpuRow(): Promise<Row> {
     pairs.push({ ours, ratio: ours / theirs });
     await ended;
   }
-  const [share, ratio] = [median(pairs.map(({ ours }) => ours)), median(pairs.map((pair) => pair.ratio))];
-  return [
-    `stat -I 100 takes ${formatNumber(100 * share)}% of a core, ${formatNumber(ratio)} times perf's`,
-    share < 0.01 && ratio <= 2,
-  ];
+  return { share: median(pairs.map(({ ours }) => ours)), ratio: median(pairs.map(({ ratio }) => ratio)) };
+}
+
+async function cpuRow(): Promise<Row> {
+  const formats = [];
+  for (const [name, flags] of Object.entries(FORMATS)) formats.push({ name, ...(await cpuBesidePerf(flags)) });
+  const texts = formats.map(
+    ({ name, share, ratio }) => `${formatNumber(100 * share)}% of a core ${name}, ${formatNumber(ratio)} times perf's`,
+  );
+  return [`stat -I 100 takes ${texts.join("; ")}`, formats.every(({ share, ratio }) => share < 0.01 && ratio <= 1.2)];
 }
 
 async function memoryRow(): Promise<Row> {
