@@ -207,6 +207,17 @@ it.each([
   ]);
 });
 
+it.each([
+  [2, "0", /paranoid=0`, or grant CAP_PERFMON\./],
+  [3, "0", /paranoid=0`, or set it to 2 and grant CAP_PERFMON\./],
+  [3, "4000000000", /does not accept CAP_PERFMON.*paranoid=2`\./],
+  [2, "4000000000", /security module/],
+])("a refusal at perf_event_paranoid %d with the capabilities %s names its remedy", (level, capabilities, remedy) => {
+  const files = { "proc/sys/kernel/perf_event_paranoid": level, "proc/self/status": `CapEff:\t${capabilities}\n` };
+  const [{ unsupported }] = specsOfQuantity("dram.read", madeUpServer({ ...UNTIDY["no permission"], files }).machine);
+  expect(unsupported).toMatch(remedy);
+});
+
 it("a kernel that fails costs only the formulas that need it", async () => {
   const { machine, validate } = madeUpServer(SERVERS.skx, { failing: "link.data" });
   const specs = ["link.data", "dram.read"].map((quantity) => specOfMetric(quantity, machine));

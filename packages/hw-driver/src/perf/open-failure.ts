@@ -26,6 +26,8 @@ export class OpenError extends HostError {
 export const NO_COUNTER_CODES = ["ENOENT", "ENODEV", "EOPNOTSUPP", "ENOTSUP"];
 const CAP_SYS_ADMIN = 21n;
 const CAP_PERFMON = 38n;
+/** Debian's kernels add a level above it, which is their default and admits only CAP_SYS_ADMIN. */
+const HIGHEST_MAINLINE_PARANOID = 2;
 
 export function isRefusal(result: number): boolean {
   return result < 0 && ["EACCES", "EPERM"].includes(getSystemErrorName(result));
@@ -56,7 +58,7 @@ export function lacksBox(syscalls: PerfSyscalls, type: number, cpu: number): boo
 function explainRefusal(files: SystemFiles, request: OpenRequest, code: string): Explanation {
   const status = files.fields("proc/self/status");
   const capabilities = BigInt(`0x${status.get("CapEff") ?? "0"}`);
-  const privileged = ((capabilities >> CAP_SYS_ADMIN) | (capabilities >> CAP_PERFMON)) & 1n;
+  const has = (capability: bigint): boolean => ((capabilities >> capability) & 1n) === 1n;
   if (code !== "EACCES" && status.get("Seccomp") === "2") {
     return {
       reason: `a system-call filter forbids perf_event_open (${code}), as most containers do`,
@@ -66,11 +68,20 @@ function explainRefusal(files: SystemFiles, request: OpenRequest, code: string):
   const [needed, kind] =
     request.pid === -1 ? [0, "system-wide counters"] : request.excludeKernel ? [2, "counters"] : [1, "kernel events"];
   const paranoid = readParanoid(files);
-  if (paranoid !== undefined && paranoid > needed && !privileged) {
-    return {
-      reason: `perf_event_paranoid is ${paranoid}, and ${kind} need ${needed} or less`,
-      remedy: `Run \`sudo sysctl kernel.perf_event_paranoid=${needed}\`, or grant CAP_PERFMON.`,
-    };
+  const lower = (level: number): string => `Run \`sudo sysctl kernel.perf_event_paranoid=${level}\``;
+  if (paranoid !== undefined && paranoid > needed && !has(CAP_SYS_ADMIN)) {
+    const isAboveMainline = paranoid > HIGHEST_MAINLINE_PARANOID;
+    const grant = `${isAboveMainline ? `set it to ${HIGHEST_MAINLINE_PARANOID} and ` : ""}grant CAP_PERFMON`;
+    if (!has(CAP_PERFMON))
+      return {
+        reason: `perf_event_paranoid is ${paranoid}, and ${kind} need ${needed} or less`,
+        remedy: `${lower(needed)}${needed === HIGHEST_MAINLINE_PARANOID ? "" : `, or ${grant}`}.`,
+      };
+    if (isAboveMainline)
+      return {
+        reason: `perf_event_paranoid is ${paranoid}, at which this kernel does not accept CAP_PERFMON`,
+        remedy: `${lower(HIGHEST_MAINLINE_PARANOID)}.`,
+      };
   }
   return {
     reason: `the kernel refused (${code}), so a security module or a user namespace is in the way`,
