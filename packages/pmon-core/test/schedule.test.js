@@ -217,6 +217,18 @@ it("scales each pass of a rotation by its own share of the time", () => {
   ]);
 });
 
+it("a pass that comes back with fewer boxes is an error, so that no count takes another's place", () => {
+  let sockets = [0, 1];
+  const starter = (event) => () => {
+    const counts = sockets.map((socket) => ({ event, socket, count: "1", enabledNs: "1", runningNs: "1" }));
+    return { read: () => counts, close() {} };
+  };
+  const rotation = new Rotation([starter("a"), starter("b")], () => 0n);
+  sockets = [1];
+  rotation.select(1);
+  expect(() => rotation.read()).toThrow(/boxes changed.*offline/);
+});
+
 it("a window within one turn ran throughout, however long the readings took", () => {
   let now = 0n;
   const starter = (event) => () => ({

@@ -1,5 +1,6 @@
 import { elementAt } from "../collections.js";
 import type { Counters } from "../counts.js";
+import { HostError } from "../errors.js";
 import type { Count } from "../run-file/index.js";
 
 /**
@@ -49,7 +50,13 @@ export class Rotation implements Counters {
     const totals = elementAt(this.#totals, pass);
     if (this.#active?.pass !== pass) return totals.map((total) => ({ ...total, enabledNs }));
     const { counters, sinceNs } = this.#active;
-    return counters.read().map((gain, index) => add(elementAt(totals, index), gain, sinceNs));
+    const gains = counters.read();
+    // Each turn opens its counters anew, and Linux no longer offers the boxes of a socket whose CPUs are offline.
+    if (gains.length !== totals.length)
+      throw new HostError(
+        "The host's boxes changed while they were counted, perhaps as a CPU went offline. Count again.",
+      );
+    return gains.map((gain, index) => add(elementAt(totals, index), gain, sinceNs));
   }
 
   read(): Count[] {
