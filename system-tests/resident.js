@@ -6,7 +6,10 @@ import { main } from "../packages/cli/dist/main.js";
 /** Does what `pmon run` does, up to the run file. Drawing the report would take longer than measuring. */
 async function measure([name, backend = "auto"]) {
   const { runExperiment } = await import("../packages/library/dist/index.js");
-  writeFileSync(`${name}.json`, JSON.stringify(await runExperiment(`./${name}.yaml`, { backend })));
+  writeFileSync(
+    `${name}.json`,
+    JSON.stringify(await runExperiment(`./${name}.yaml`, { backend, platformFile: process.env.PMON_PLATFORMS })),
+  );
   return 0;
 }
 

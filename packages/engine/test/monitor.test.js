@@ -16,8 +16,9 @@ function monitorOn(server, names = [], tamper = () => undefined) {
   const syscalls = {
     ...kernel.syscalls,
     read(fd, words) {
-      const bytes = kernel.syscalls.read(fd, words);
-      return tamper(words, kernel.requests[fd - 1], fd) ?? bytes;
+      // There is room for only one count where the members of a split group are read.
+      const bytes = words.length > 4 ? kernel.syscalls.read(fd, words) : 0;
+      return tamper(words, kernel.requests[fd - 1]) ?? bytes;
     },
   };
   const inspect = () => ({ host: { ...inspectHost(host.files.root), syscalls }, backend: "perf", force: false });
@@ -165,6 +166,21 @@ describe("when the host changes", () => {
       expect.not.arrayContaining([7]),
     );
     expect([kernel.requests.length > opened, notices]).toEqual([true, []]);
+  });
+
+  it("a socket whose groups Linux has split and stopped is absent, and the other loses nothing", async () => {
+    let isOffline = false;
+    let ticks = 0n;
+    const { kernel, tallies, notices } = monitorOn(SERVERS.skx, ["dram.read", "dram.write"], (words, { cpu }) => {
+      words[1] = words[2] += ticks++;
+      if (!isOffline || cpu !== 2) return undefined;
+      words.set([1n, 500_000_000n, 500_000_000n, 10n]);
+      return 32;
+    });
+    kernel.cause(SECOND, { read: 2560 }, { read: 5120 });
+    isOffline = true;
+    expect(await tallies("dram.read")).toMatchObject([{ socket: 0, total: 2560 }]);
+    expect(notices).toEqual([]);
   });
 
   it("a failed read costs one window, which is reported and not counted as idle", async () => {

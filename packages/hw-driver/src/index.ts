@@ -20,6 +20,7 @@ export { OpenError } from "./perf/open-failure.js";
 export { PerfCounters } from "./perf/perf-counters.js";
 export { type PerfHost, inspectHost, socketsOf } from "./perf/perf-host.js";
 export type { Scope } from "./perf/plan-counters.js";
+export { readingSplitGroups } from "./perf/split-groups.js";
 export { assumedStorage } from "./host/assumed-storage.js";
 export { blockCounters } from "./storage/block-statistics.js";
 export { FullDiskError, type Storage, type StorageRequest, findStorage } from "./storage/storage.js";

@@ -99,10 +99,11 @@ export class Ledger {
       const isBroken = broken.size > 0 && indexes.some((index) => broken.has(index));
       const value = isBroken ? null : evaluateCounts(formula, window);
       const weight = denominator ? evaluateCounts(denominator, window) : 1;
+      const share = runningShare(window.counts);
       if (value !== null && weight !== null) {
-        account.add(value * weight * scale, denominator ? weight : 0, seconds, runningShare(window.counts));
+        account.add(value * weight * scale, denominator ? weight : 0, seconds, share);
         row.from = now;
-      } else if (!isBroken && weight === 0) {
+      } else if (!isBroken && weight === 0 && share > 0) {
         // There is nothing to divide by yet, so the window stays open.
         account.isCounted = true;
       } else if (isBroken || seconds > patienceSeconds) {

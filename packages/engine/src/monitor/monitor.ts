@@ -1,17 +1,10 @@
-import { Counting, describeHost, onlineCpus } from "@pmon-bench/hw-driver";
-import {
-  type Count,
-  type Host,
-  PmonError,
-  elementAt,
-  errorMessage,
-  isUncorePmu,
-  withoutUnusedSlots,
-} from "@pmon-bench/pmon-core";
+import { Counting, describeHost, onlineCpus, readingSplitGroups } from "@pmon-bench/hw-driver";
+import { type Count, type Host, PmonError, elementAt, errorMessage, isUncorePmu } from "@pmon-bench/pmon-core";
 import { openCountable } from "../counting/countable.js";
 import type { Target } from "../counting/target.js";
 import { type Reading, takeReading, windowBetween } from "../measuring/counted-window.js";
 import type { MonitoredMetric } from "./choose-metrics.js";
+import { withoutDeadBoxes } from "./dead-boxes.js";
 import { Ledger, type Tally, type WindowSince } from "./ledger.js";
 
 /** A turn closes and opens a pass's counters on every box, which a long-lived process should do seldom. */
@@ -34,22 +27,8 @@ interface OpenCounters {
   turns: NodeJS.Timeout | undefined;
 }
 
-/** Linux gives 0, and no error, for an iMC that it could not map and for one that the processor does not use. */
-function withoutDeadBoxes(tallies: readonly Tally[], host: Host): Tally[] {
-  const dram = tallies.filter(({ metric }) => metric.quantity?.startsWith("dram."));
-  const live = new Set(dram.flatMap(({ socket, total }) => (total > 0 ? [socket] : [])));
-  const channels = new Map<string, { socket: number | null; box: string; total: number }>();
-  for (const { socket, channel: box, total } of dram) {
-    const key = `${String(socket)} ${box ?? ""}`;
-    if (box !== undefined) channels.set(key, { socket, box, total: total + (channels.get(key)?.total ?? 0) });
-  }
-  const used = new Set(withoutUnusedSlots([...channels.values()], host));
-  const isDead = ({ socket, channel }: Tally): boolean => {
-    const box = channels.get(`${String(socket)} ${channel ?? ""}`);
-    return !live.has(socket) || (box !== undefined && !used.has(box));
-  };
-  const dead = new Set(dram.filter(isDead));
-  return tallies.filter((tally) => !dead.has(tally));
+function hasSameCpus({ host: { files, topology } }: Target): boolean {
+  return onlineCpus(files).join() === topology.cpus.map(({ id }) => id).join();
 }
 
 /** Counts the whole system for as long as it lives, and opens its counters again when CPUs come and go. */
@@ -78,13 +57,16 @@ export class Monitor {
     this.#noticed.add(message);
   }
 
-  #start(target: Target): OpenCounters {
+  #start(target: Target): void {
     const request = { events: [], metrics: this.metrics.map(({ text }) => text), multiplex: true };
-    const countable = openCountable(
-      target,
-      request,
-      (part) => new Counting(target.host, part, { kind: "system" }, target),
-    );
+    const { syscalls } = target.host;
+    const host = { ...target.host, syscalls: syscalls && readingSplitGroups(syscalls) };
+    const countable = openCountable(target, request, (part) => {
+      // The old counters run until the plan is ready. They must go first, or the new ones would share the hardware with them.
+      this.#settleOrStop();
+      this.#stop();
+      return new Counting(host, part, { kind: "system" }, target);
+    });
     const { plan, opened: counting, leftOut } = countable;
     const { passCount, subjects } = plan;
     try {
@@ -95,22 +77,25 @@ export class Monitor {
         last,
       );
       for (const warning of [...countable.warnings, ...plan.warnings, ...counting.warnings]) this.#notice(warning);
-      const turns = passCount > 1 ? this.#takeTurns(counting) : undefined;
-      return (this.#open = { target, counting, passCount, last, turns });
+      const turns = passCount > 1 ? this.#takeTurns(counting, target) : undefined;
+      this.#open = { target, counting, passCount, last, turns };
     } catch (error) {
       counting.close();
       throw error;
     }
   }
 
-  #takeTurns(counting: Counting): NodeJS.Timeout {
+  #takeTurns(counting: Counting, target: Target): NodeJS.Timeout {
     let turn = 0;
+    const restart = (): void => void this.#update(true).catch((error: unknown) => this.#notice(errorMessage(error)));
     return setInterval(() => {
       try {
-        counting.select(++turn);
+        // A pass cannot be opened on a CPU that has gone offline.
+        if (hasSameCpus(target)) counting.select(++turn);
+        else restart();
       } catch {
-        // The pass's CPU may have gone offline. If the cause lasts, opening everything again reports it.
-        this.#update(true).catch((error: unknown) => this.#notice(errorMessage(error)));
+        // If the cause lasts, opening everything again reports it.
+        restart();
       }
     }, 1000 * TURN_SECONDS).unref();
   }
@@ -128,12 +113,12 @@ export class Monitor {
   #settle(open: OpenCounters): boolean {
     const { counting, last, passCount, target } = open;
     const now = takeReading(counting);
-    const hasSameCpus = onlineCpus(target.host.files).join() === target.host.topology.cpus.map(({ id }) => id).join();
+    const isSameHost = hasSameCpus(target);
     const latest = windowBetween(last, now);
     // Linux stops a counter for good when its CPU goes offline, unless it can move it to another CPU of the socket. Its
     // clock stops too, which is the only sign if the CPU has come back since.
     const isBehind = ({ enabledNs }: Count): boolean => Number(enabledNs) < 0.9e9 * latest.seconds;
-    const again = hasSameCpus && !latest.counts.some(isBehind) ? [] : counting.read();
+    const again = isSameHost && !latest.counts.some(isBehind) ? [] : counting.read();
     const hasStopped = (index: number): boolean => again[index]?.enabledNs === elementAt(now.counts, index).enabledNs;
 
     const windows = new Map<Reading, ReturnType<WindowSince>>();
@@ -151,42 +136,47 @@ export class Monitor {
     };
     this.#ledger.settle(now, windowSince, PATIENCE_SECONDS + passCount * TURN_SECONDS);
     open.last = now;
-    return hasSameCpus && !again.some((_, index) => hasStopped(index));
+    return isSameHost && !again.some((_, index) => hasStopped(index));
   }
 
   /** A failure of the host costs the counts since the last sample, and never the monitor. */
-  async #orLose<Result>(attempt: () => Result | Promise<Result>): Promise<Result | undefined> {
+  #lose(error: unknown): void {
+    this.#ledger.lose();
+    this.#stop();
+    if (!(error instanceof PmonError)) throw error;
+    this.#notice(`Some counts are lost, and pmon opens its counters again. ${error.message}`);
+  }
+
+  #settleOrStop(): boolean {
     try {
-      return await attempt();
+      return this.#open !== undefined && this.#settle(this.#open);
     } catch (error) {
-      if (!(error instanceof PmonError)) throw error;
-      this.#notice(`Some counts are lost, and pmon opens its counters again. ${error.message}`);
-      this.#ledger.lose();
-      return undefined;
+      this.#lose(error);
+      return false;
     }
+  }
+
+  async #restart(): Promise<void> {
+    try {
+      const target = await this.inspect();
+      if (!this.#isClosed) this.#start(target);
+    } catch (error) {
+      this.#lose(error);
+    }
+    const until = this.#open?.last.seconds ?? Number(process.hrtime.bigint()) / 1e9;
+    this.#uncounted = { seconds: this.#uncounted.seconds + until - this.#uncounted.since, since: until };
   }
 
   /** One update runs at a time. */
   #update(isStale: boolean): Promise<MonitorSample> {
-    const update = async (): Promise<MonitorSample> => {
-      const open = this.#open;
-      const fits = open && (await this.#orLose(() => this.#settle(open)));
+    const result = this.#queue.then(async (): Promise<MonitorSample> => {
+      const fits = this.#settleOrStop();
       const tallies = withoutDeadBoxes(this.#ledger.tallies(), this.#host);
       if (!fits || isStale) await this.#restart();
       return { tallies, uncountedSeconds: this.#uncounted.seconds };
-    };
-    const result = this.#queue.then(update);
+    });
     this.#queue = result.catch(() => undefined);
     return result;
-  }
-
-  async #restart(): Promise<void> {
-    const target = await this.#orLose(this.inspect);
-    // The old counters go first, or the new ones would have to share the hardware with them.
-    this.#stop();
-    const open = target && !this.#isClosed ? await this.#orLose(() => this.#start(target)) : undefined;
-    const until = open?.last.seconds ?? Number(process.hrtime.bigint()) / 1e9;
-    this.#uncounted = { seconds: this.#uncounted.seconds + until - this.#uncounted.since, since: until };
   }
 
   /** Reads the counters. */
