@@ -155,12 +155,13 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
       setExitCode(await (await import("./commands/discover.js")).discover(quantity, options)),
     );
 
-  withNames(program.command("stat"))
+  withCharacterization(withNames(program.command("stat")))
     .description("count events while a command runs")
     .argument("[command...]", "the command and its arguments, after --")
     .option("-e, --event <event>", "an event, or several with commas; repeatable", collect)
     .option("-m, --metric <metric>", METRIC_HELP, collect)
-    .option("-I, --interval <ms>", "also print the counts of each interval")
+    .option("-I, --interval <ms>", "also print the counts of each interval, or on a terminal draw them as bars")
+    .option("--no-live", "with -I on a terminal: print lines, as into a pipe")
     .option("-a, --all-cpus", "count core and software events for the whole system, not only the command")
     .option("--per-box", "one row for each box, such as each iMC channel, not the socket's sum")
     .addOption(new Option("--per-socket", "one row for each socket (the default)").conflicts("perBox"))

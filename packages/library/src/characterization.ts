@@ -1,7 +1,7 @@
 // A run that describes this very server, for the commands that watch it.
-import { type SocketCapacity, cautionsOf, hardwareDifferences, socketCapacityOf } from "@pmon-bench/analysis";
+import { type SocketCapacity, cautionsOf, hardwareDifferences, socketCapacityOf, verdictsOf } from "@pmon-bench/analysis";
 import { type PerfHost, describeHost, hasOfflineCpus } from "@pmon-bench/hw-driver";
-import { InputError, type Run, formatNumber } from "@pmon-bench/pmon-core";
+import { CHANNEL_QUANTITIES, InputError, type Run, formatNumber } from "@pmon-bench/pmon-core";
 import { type RunSource, loadRun } from "./files/load-runs.js";
 
 export interface CharacterizationOptions {
@@ -68,4 +68,11 @@ export function characterizationOf(
     ...(capacity ? [...capacityWarnings(capacity, latencyNs), ...cautionsOf(run)] : [noCurves]),
   ];
   return { run, capacity, warnings };
+}
+
+/** For a caller that draws DRAM traffic whatever the verdicts are. */
+export function failedDramWarnings(run: Run): string[] {
+  return verdictsOf(run)
+    .filter(({ quantity, verdict }) => verdict === "fail" && CHANNEL_QUANTITIES.includes(quantity))
+    .map(({ metric, quantity }) => `${metric} failed as ${quantity} in the run, so what is counted with it is wrong.`);
 }

@@ -29,6 +29,7 @@ export {
   bench,
 } from "@pmon-bench/engine";
 export { HostError, InputError, type Quantity, type Run, type Value } from "@pmon-bench/pmon-core";
+export * from "./bandwidth-limits.js";
 export * from "./capture.js";
 export * from "./compare.js";
 export * from "./count.js";

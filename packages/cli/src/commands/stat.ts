@@ -3,9 +3,9 @@ import { parseNumber } from "@pmon-bench/engine/values";
 import type { HostOptions, OutputOptions } from "@pmon-bench/library";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
 import { InputError } from "@pmon-bench/pmon-core";
-import { given } from "../flags.js";
+import { given, parseLatency } from "../flags.js";
 import { type Child, startChild } from "../stat/child.js";
-import { csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
+import { type Writer, csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
 import { warn } from "../terminal/output.js";
 
 export interface StatFlags extends HostOptions, OutputOptions {
@@ -16,8 +16,22 @@ export interface StatFlags extends HostOptions, OutputOptions {
   perBox?: boolean;
   dryRun?: boolean;
   platform?: string;
+  run?: string;
+  latency?: string;
+  live?: boolean;
   csv?: boolean;
   json?: boolean;
+}
+
+async function writerFor(flags: StatFlags): Promise<Writer> {
+  const { json, csv, interval, live, run, latency } = flags;
+  const { isTTY, columns } = process.stdout;
+  if (!json && !csv && interval !== undefined && live && isTTY && columns > 0 && process.env.TERM !== "dumb") {
+    const { liveWriter } = await import("../stat/live-writer.js");
+    return liveWriter({ ...flags, latencyNs: given(latency, parseLatency) });
+  }
+  if ((run ?? latency) !== undefined) warn("--run and --latency are for the live view, which needs -I and a terminal.");
+  return json ? jsonWriter() : csv ? csvWriter() : tableWriter();
 }
 
 async function countCommand(
@@ -26,7 +40,7 @@ async function countCommand(
   flags: StatFlags,
 ): Promise<number> {
   const { out } = flags;
-  const writer = flags.json ? jsonWriter() : flags.csv ? csvWriter() : tableWriter();
+  const writer = await writerFor(flags);
   const shown = new Set<string>();
   let child: Child | undefined;
   const {
@@ -44,6 +58,7 @@ async function countCommand(
       metrics: flags.metric,
       scope: flags.allCpus ? "system" : "children",
       intervalMs,
+      withBoxes: writer.withBoxes,
       recordAs: given(out, () => command.join(" ")),
       onStart: () => given(out, (folder) => prepareOutputFolder(folder, flags.overwrite)),
       onInterval: (interval) => writer.interval(interval),
@@ -53,7 +68,10 @@ async function countCommand(
       },
     },
     writer.output,
-  ).finally(() => child?.stop());
+  ).finally(() => {
+    writer.close?.();
+    child?.stop();
+  });
   const warnings = [...counted.warnings, ...(exitCode === 0 ? [] : [`The command ended with exit code ${exitCode}.`])];
   writer.finish({ seconds, values, passes, exitCode, warnings });
   warnings.filter((warning) => !shown.has(warning)).forEach(warn);

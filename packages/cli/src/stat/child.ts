@@ -14,7 +14,7 @@ export interface Child {
   stop(): void;
 }
 
-function inForeground(): boolean {
+export function inForeground(): boolean {
   const stat = readFileSync("/proc/self/stat", "utf8");
   return statField(stat, PROCESS_GROUP) === statField(stat, TERMINAL_GROUP);
 }

@@ -13,11 +13,15 @@ interface Totals {
   warnings: string[];
 }
 
-interface Writer {
+export interface Writer {
   interval(interval: Interval): void;
   finish(totals: Totals): void;
   /** Without this, `interval` gets every interval. */
   output?: IntervalOutput;
+  /** Whether it needs each box's values beside the sockets'. */
+  withBoxes?: boolean;
+  /** Is called when counting ends, however it does. */
+  close?(): void;
 }
 
 /** Figures that are all known give a string. */

@@ -27,6 +27,8 @@ export interface Interval {
   /** True for the last interval, which the end of the action cut short. */
   partial: boolean;
   values: Value[];
+  /** Only with `withBoxes`: the same counts, with one value for each box. */
+  boxes?: Value[];
 }
 
 /** An interval whose figures may be pending. Every `Interval` is one. */
@@ -57,6 +59,8 @@ export interface CountOptions extends HostOptions, Omit<Control, "onProgress"> {
   scope?: "this thread" | "children" | "system" | undefined;
   /** Gives one value for each box, such as each iMC channel, in place of the socket's sum. */
   perBox?: boolean | undefined;
+  /** Gives each interval those values as well, under `boxes`. */
+  withBoxes?: boolean | undefined;
   /** `onInterval` receives the counts of each interval this long. Intervals that end while the action blocks the event loop come when it is free again. */
   intervalMs?: number | undefined;
   onInterval?: ((interval: Interval) => void) | undefined;
@@ -132,6 +136,7 @@ export async function countWithOutput<Result>(
   try {
     const breakdown = { perBox: options.perBox, isSteady: true, sockets: socketsOf(target.host) };
     const countedIn = valueReader(plan.subjects, breakdown);
+    const boxesIn = options.withBoxes ? valueReader(plan.subjects, { ...breakdown, perBox: true }) : undefined;
     const missing = leftOut.map(({ name, reason }): Value => ({
       name,
       socket: null,
@@ -151,7 +156,8 @@ export async function countWithOutput<Result>(
     const endInterval = (now: Reading, partial: boolean, unwritten: Buffer | null = null): void => {
       const window = windowBetween(last, now);
       const [time, values] = [now.seconds - first.seconds, valuesIn(window)];
-      if (unwritten === null) options.onInterval?.({ time, seconds: window.seconds, partial, values });
+      const boxes = boxesIn && { boxes: boxesIn(window) };
+      if (unwritten === null) options.onInterval?.({ time, seconds: window.seconds, partial, values, ...boxes });
       else if (unwritten.length > 0) output?.writeRest(unwritten);
       recorder?.interval(time, window.seconds, values);
       last = now;
