@@ -1,6 +1,7 @@
 export type * from "./accesses.js";
 export * from "./block-events.js";
 export * from "./caches.js";
+export * from "./calendar.js";
 export * from "./collections.js";
 export * from "./counts.js";
 export * from "./counting-plan.js";

@@ -6,6 +6,7 @@ import { stepSchema } from "./steps.js";
 export type * from "./benchmark.js";
 export type * from "./checks.js";
 export type * from "./drive.js";
+export type * from "./history.js";
 export type * from "./host.js";
 export type * from "./recording.js";
 export type * from "./samples.js";

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { history } from "./history.js";
 import { id } from "./host.js";
 import { countedMetric, countedWindow, quantity } from "./samples.js";
 
@@ -36,6 +37,7 @@ export const recording = z.object({
   warnings: z.array(z.string()),
   declared: z.array(declared).describe("The traffic that the user says there was"),
   tolerance: z.number().positive().optional(),
+  history: history.optional(),
 });
 
 export type Timeline = z.infer<typeof timeline>;
