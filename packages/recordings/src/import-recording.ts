@@ -4,14 +4,19 @@ import { repeatWarnings } from "./benchmarks/repeats.js";
 import { CounterReader, type Counts } from "./counter-reader.js";
 import { type ImportSettings, LineError } from "./format.js";
 import { readLines } from "./lines.js";
+import { isPrometheusJson } from "./prometheus/answers.js";
+import { readHistory } from "./prometheus/history.js";
 import { recordedHost } from "./recorded-host.js";
+import { type OpenText, openText } from "./text.js";
 
 export interface ImportOptions extends ImportSettings {
   /** The processor that the recording is from, which decides what raw event codes mean. */
   platform?: Platform | undefined;
-  /** The part of the recording to use, in seconds on the recording's clock. */
+  /** The part of the recording to use, in seconds on the recording's clock. A history's clock is Unix time. */
   from?: number | undefined;
   to?: number | undefined;
+  /** The server to take from a Prometheus history of several, by its `instance` label. */
+  instance?: string | undefined;
   /** The traffic that the counts are checked against, from `parseExpected` and `parseMix`. */
   expect?: readonly Declared[] | undefined;
   mix?: Declared | undefined;
@@ -28,16 +33,50 @@ export type ImportedRun = Pick<Run, "source" | "backend" | "seconds" | "host" | 
   steps: (StepOf<"recording"> | StepOf<"benchmark">)[];
 };
 
-const BENCHMARK_FORMATS = ["Intel MLC", "STREAM", "likwid-bench"];
+const OTHER_FORMATS = ["the JSON of a Prometheus range query", "Intel MLC", "STREAM", "likwid-bench"];
 const FOR_COUNTS = ["expect", "mix", "from", "to"] as const;
 
-/** Reads the output of a counter tool or a benchmark from a file, or from standard input if `path` is "-". */
+const fileOf = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
+const declaredIn = ({ expect = [], mix }: ImportOptions): Declared[] => (mix ? [...expect, mix] : [...expect]);
+
+async function afterChunk(path: string, fraction: number, { onProgress, signal }: ImportOptions): Promise<void> {
+  onProgress?.({ label: `Importing ${fileOf(path)}`, fraction });
+  // Timers and signal handlers, which may abort the import, run only when the event loop gets a turn.
+  await new Promise(setImmediate);
+  signal?.throwIfAborted();
+}
+
+/** Reads the output of a counter tool, a benchmark or Prometheus from a file, or from standard input if `path` is "-". */
 export async function importRecording(path: string, options: ImportOptions = {}): Promise<ImportedRun> {
-  const { from = -Infinity, to = Infinity, expect = [], mix, tolerance, onProgress, signal } = options;
+  const { from = -Infinity, to = Infinity, instance, signal } = options;
   if (from >= to) throw new InputError("--to must be later than --from.");
   signal?.throwIfAborted();
-  const file = path.slice(path.lastIndexOf("/") + 1);
-  const label = `Importing ${file}`;
+  const text = openText(path, "pmon import");
+  if (isPrometheusJson(text.head)) return importHistory(text, options);
+  if (instance === undefined) return importLines(text, options);
+  text.close();
+  throw new InputError(`--instance is for the JSON of a Prometheus query, which ${path} is not. Leave it out.`);
+}
+
+/** Reads a file of which `isPrometheusJson` holds. */
+export async function importHistory(text: OpenText, options: ImportOptions = {}): Promise<ImportedRun> {
+  const { path } = text;
+  const recording = await readHistory(text, options, (fraction) => afterChunk(path, fraction, options));
+  const checks = { declared: declaredIn(options), tolerance: options.tolerance };
+  return {
+    source: "imported",
+    backend: recording.format,
+    seconds: recording.seconds,
+    host: { ...recordedHost(null, options.platform), name: recording.history.instance },
+    experiments: [],
+    steps: [{ type: "recording", experiment: "import", file: fileOf(path), ...recording, ...checks }],
+  };
+}
+
+async function importLines(text: OpenText, options: ImportOptions): Promise<ImportedRun> {
+  const { from = -Infinity, to = Infinity, tolerance } = options;
+  const { path } = text;
+  const file = fileOf(path);
   const counters = new CounterReader(options, options.platform, [from, to]);
   const benchmarks = new BenchmarkReader();
   const take = (line: string, number: number): void => {
@@ -47,19 +86,16 @@ export async function importRecording(path: string, options: ImportOptions = {})
   let counts: Counts | undefined;
   let endsMidLine = false;
   try {
-    for (const progress of readLines(path, take, "pmon import")) {
+    for (const progress of readLines(text, take)) {
       endsMidLine = progress.endsMidLine;
-      onProgress?.({ label, fraction: progress.fraction });
-      // Timers and signal handlers, which may abort the import, run only when the event loop gets a turn.
-      await new Promise(setImmediate);
-      signal?.throwIfAborted();
+      await afterChunk(path, progress.fraction, options);
     }
     counts = counters.finish(endsMidLine);
   } catch (error) {
     throw error instanceof LineError ? new InputError(`${path}:${error.line}: ${error.message}`) : error;
   }
   const { tables, warnings, processor, virtual, stated, recognised } = benchmarks.finish(endsMidLine);
-  const declared = mix ? [...expect, mix] : [...expect];
+  const declared = declaredIn(options);
   const benchmark: StepOf<"benchmark">[] =
     tables.length > 0
       ? [{ type: "benchmark", experiment: "import", file, tables, warnings: [...warnings, ...repeatWarnings(tables)] }]
@@ -76,7 +112,7 @@ export async function importRecording(path: string, options: ImportOptions = {})
     };
   }
 
-  const refusal = counters.refusal(path, BENCHMARK_FORMATS);
+  const refusal = counters.refusal(path, OTHER_FORMATS);
   if (recognised.length === 0) throw refusal;
   const tools = recognised.join(" and ");
   if (tables.length === 0)

@@ -40,6 +40,16 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
     signature: /^(\d+[ ,]){3}\d+\.\d{10,}[ ,]/,
     remedy: "likwid prints the header to standard output and the rows to standard error, so save both in one file.",
   },
+  {
+    name: "pmon's exporter at one moment",
+    signature: /^# (HELP|TYPE) pmon_/,
+    remedy: "Let Prometheus scrape it, and save the JSON of a range query.",
+  },
+  {
+    name: "promtool as text",
+    signature: /^pmon_\w+(\{.*\})? =>/,
+    remedy: "Save it with `promtool query range -o json` instead.",
+  },
 ];
 
 export function unreadFormatOf(line: string): UnreadFormat | undefined {

@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { folderWith, referenceData } from "../../../test-support/files.js";
 import { BenchmarkReader } from "../src/benchmarks/benchmark-reader.ts";
 import { readLines } from "../src/lines.ts";
+import { openText } from "../src/text.ts";
 import { fieldsOf, readBenchmarks } from "./benchmark-reading.js";
 import {
   MLC_FIGURES,
@@ -35,7 +36,7 @@ const resultsOf = ({ tables }) => tables.flatMap(({ results }) => results);
 function readFile(content) {
   const reader = new BenchmarkReader();
   const path = join(folderWith({ output: content }), "output");
-  const states = [...readLines(path, (line, number) => reader.take(line, number), "pmon import")];
+  const states = [...readLines(openText(path, "pmon import"), (line, number) => reader.take(line, number))];
   return reader.finish(states.at(-1).endsMidLine);
 }
 

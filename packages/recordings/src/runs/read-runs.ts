@@ -3,6 +3,7 @@ import { InputError, type Platform, cannotRead, unique } from "@pmon-bench/pmon-
 import { readLines } from "../lines.js";
 import { Notes } from "../notes.js";
 import { WRAPPED } from "../tally.js";
+import { openText } from "../text.js";
 import { COLUMNS } from "./csv-row.js";
 import { RunsCsv } from "./csv.js";
 import { LikwidBench } from "./likwid-bench.js";
@@ -46,7 +47,7 @@ function readFile(path: string, notes: Notes): FileRun[] {
     if (seen.format) seen.format.take(line, number);
     else seen.format = candidates.find((candidate) => candidate.take(line, number));
   };
-  const endsMidLine = [...readLines(path, take, "pmon validate --runs")].some((chunk) => chunk.endsMidLine);
+  const endsMidLine = [...readLines(openText(path, "pmon validate --runs"), take)].some((chunk) => chunk.endsMidLine);
   const { format, text } = seen;
   if (!format) throw new InputError(`${text ? `Found no runs in ${path}` : `${path} is empty`}. ${WHAT_IS_READ}`);
   return format.finish(endsMidLine).map((found) => ({ ...found, format: format.name }));
