@@ -1,6 +1,7 @@
 // DRAM traffic by memory channel.
 import {
   type CountedWindow,
+  type History,
   type Run,
   type CountedMetric,
   joinPasses,
@@ -41,6 +42,13 @@ function channelsIn(
   return new Set(channels.map(({ box }) => box)).size > 1 ? [{ during: `${metric.name} ${during}`, channels }] : [];
 }
 
+function channelsOfHistory({ channels: all }: History): ChannelTraffic[] {
+  return WANTED.flatMap((wanted) => {
+    const channels = all.flatMap(({ name, ...channel }) => (name === wanted ? channel : []));
+    return new Set(channels.map(({ box }) => box)).size > 1 ? { during: `${wanted} over the history`, channels } : [];
+  });
+}
+
 const dramMetricIn = (subjects: readonly CountedMetric[]): CountedMetric | undefined =>
   WANTED.flatMap((wanted) => subjects.filter(({ name }) => name === wanted))[0];
 
@@ -71,6 +79,7 @@ export function channelTrafficOf(run: Run): ChannelTraffic | undefined {
       );
     }
     if (step.type !== "recording" || step.seconds === null) return [];
+    if (step.history) return channelsOfHistory(step.history);
     return channelsIn("over the recording", dramMetricIn(step.subjects), {
       counts: step.counts,
       seconds: step.seconds,

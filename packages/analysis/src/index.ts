@@ -23,7 +23,7 @@ export { type Headline, headlinesOf } from "./headlines.js";
 export { loadedPointOf, loadsOf } from "./loaded.js";
 export { describeLeftOut } from "./left-out.js";
 export { bandwidthSets, fastest, latencySteps, levelsOf } from "./points.js";
-export { isQuantity, valuesOfRecording } from "./recording.js";
+export { isQuantity, countedSecondsOf, valuesOfRecording } from "./recording.js";
 export { type Spread, bandwidthOf, latencyOf, relativeMargin, spreadOf } from "./spread.js";
 export { linesInFlight, tablesOf } from "./tables.js";
 export type { Table } from "./table.js";
@@ -42,7 +42,16 @@ export { type Verdict, type VerdictLabel, labelOfVerdict } from "./verdict/verdi
 export { type Capacity, type Curve, type Question, answerQuestion } from "./capacity/answer.js";
 export { capacityCurvesOf } from "./capacity/curves.js";
 export { describeAnswer, formatRateEstimate } from "./capacity/describe-answer.js";
-export { type Workload, workloadOf } from "./capacity/workload.js";
+export { describeHistory, describeOutlook, describeQuestion, namePercentile } from "./capacity/describe-history.js";
+export { type Outlook, outlookOf } from "./capacity/outlook.js";
+export { trendAt } from "./capacity/trend.js";
+export {
+  USUAL_PERCENTILE,
+  type Workload,
+  type WorkloadHistory,
+  workloadOf,
+  workloadOfHistory,
+} from "./capacity/workload.js";
 
 // Other benchmarks' results.
 export { whyNoImportedCurve } from "./benchmarks/curves.js";

@@ -10,6 +10,13 @@ export function valuesOfRecording({ subjects, counts, seconds, timeline }: Recor
   });
 }
 
+/** The time that a value's mean rate is over. A history's counter may have missed a part of the whole. */
+export function countedSecondsOf({ seconds, history }: Recording, { name, socket }: Value): number | null {
+  const own = history?.counted.filter((counter) => counter.socket === socket) ?? [];
+  const wanted = [name, name === "dram.total" ? "dram.read" : name];
+  return wanted.flatMap((quantity) => own.filter((counter) => counter.name === quantity))[0]?.seconds ?? seconds;
+}
+
 export function isQuantity({ name }: { name: string }): boolean {
   return QUANTITY_NAMES.some((quantity) => quantity === name);
 }
@@ -18,7 +25,10 @@ export function isQuantity({ name }: { name: string }): boolean {
 export function meanRatesOf(recording: Recording): { name: string; bytesPerSecond: number }[] {
   const values = valuesOfRecording(recording).filter((value) => isQuantity(value) && value.unit === "bytes");
   return [...groupBy(values, ({ name }) => name)].flatMap(([name, perSocket]) => {
-    const bytesPerSecond = sumOf(perSocket, ({ value }) => value ?? NaN) / (recording.seconds ?? NaN);
+    const bytesPerSecond = sumOf(
+      perSocket,
+      (value) => (value.value ?? NaN) / (countedSecondsOf(recording, value) ?? NaN),
+    );
     return Number.isNaN(bytesPerSecond) ? [] : { name, bytesPerSecond };
   });
 }

@@ -1,4 +1,20 @@
-import { InputError, type Recording, sumOf } from "@pmon-bench/pmon-core";
+import { type DemandHistory, type History, InputError, type Recording, elementAt, sumOf } from "@pmon-bench/pmon-core";
+import { type Trend, dailyIndexOf, trendOf } from "./trend.js";
+
+export const USUAL_PERCENTILE = 95;
+/** Sockets that share their work evenly still differ by a few percent. */
+const UNEVEN = 1.1;
+
+/** What a recording on calendar time tells beyond its percentile. Times are in Unix time, and rates in bytes per second. */
+export interface WorkloadHistory extends Pick<History, "instance" | "start" | "end" | "gaps" | "resets"> {
+  /** The busiest interval's rate. */
+  peak: number;
+  trend: Trend;
+  /** 0 if the counters name no socket. */
+  sockets: number;
+  /** Present if one socket's percentile is well above an even share of the server's. */
+  imbalance?: { socket: number; demand: number; timesEvenShare: number; trend: Trend };
+}
 
 export interface Workload {
   /** The DRAM bandwidth at the percentile, in bytes per second. */
@@ -11,10 +27,61 @@ export interface Workload {
   intervals: number;
   /** The intervals are a random sample of a longer recording's. */
   isSampled: boolean;
+  history?: WorkloadHistory;
+}
+
+/** The stored percentile that equals `percent`, or else the next higher. */
+function percentileOf({ percentiles }: DemandHistory, percent: number): DemandHistory["percentiles"][number] {
+  return percentiles.find((stored) => stored.percent >= percent - 1e-9) ?? elementAt(percentiles, -1);
+}
+
+function imbalanceOf(demand: DemandHistory, percent: number): WorkloadHistory["imbalance"] {
+  const index = dailyIndexOf(demand, percent);
+  const rates = demand.sockets.map(({ whole }) => whole[index] ?? 0);
+  const most = Math.max(...rates);
+  const evenShare = percentileOf(demand, demand.dailyPercents[index] ?? percent).bytesPerSecond / rates.length;
+  const [at, timesEvenShare] = [rates.indexOf(most), most / evenShare];
+  if (rates.length < 2 || !(timesEvenShare > UNEVEN)) return undefined;
+  return {
+    socket: elementAt(demand.sockets, at).socket,
+    demand: most,
+    timesEvenShare,
+    trend: trendOf(demand, percent, at),
+  };
+}
+
+export function workloadOfHistory(
+  { instance, start, end, gaps, resets, demand }: History,
+  percent: number,
+): Workload & { history: WorkloadHistory } {
+  if (!demand)
+    throw new InputError(
+      'The history has no interval with the DRAM reads and writes of every socket, so the demand is unknown. Query `{__name__=~"pmon_.*"}` of a server that counts them, or give --demand.',
+    );
+  const { bytesPerSecond, readShare } = percentileOf(demand, percent);
+  const imbalance = imbalanceOf(demand, percent);
+  return {
+    demand: bytesPerSecond,
+    readShare: readShare ?? undefined,
+    intervals: demand.intervals,
+    isSampled: false,
+    history: {
+      instance,
+      start,
+      end,
+      gaps,
+      resets,
+      peak: percentileOf(demand, 100).bytesPerSecond,
+      trend: trendOf(demand, percent),
+      sockets: demand.sockets.length,
+      ...(imbalance && { imbalance }),
+    },
+  };
 }
 
 /** The DRAM traffic that a recording stays within for `percent` of its time. */
-export function workloadOf({ timeline: { ends, series }, seconds }: Recording, percent: number): Workload {
+export function workloadOf({ timeline: { ends, series }, seconds, history }: Recording, percent: number): Workload {
+  if (history) return workloadOfHistory(history, percent);
   const isSampled = series.some(({ sampled }) => sampled);
   const rateAt = (name: string, index: number): number => {
     const perSocket = series.filter((line) => line.name === name);
