@@ -15,6 +15,7 @@ import { benchmarkSections } from "./sections/benchmarks.js";
 import { channelsSection } from "./sections/channels.js";
 import { coreToCoreSection } from "./sections/core-to-core.js";
 import { countersSection } from "./sections/counters.js";
+import { demandSection } from "./sections/demand.js";
 import { dmaSection } from "./sections/dma.js";
 import { failureNotice } from "./sections/failures.js";
 import { latencySection } from "./sections/latency.js";
@@ -65,6 +66,7 @@ export function drawRun(run: Run): Promise<Page> {
   const isValidationOnly = run.steps.every(({ type }) => type === "validation" || type === "skipped");
   const sections: Section[] = [
     ...(isValidationOnly ? [validation] : []),
+    { title: "Demand over time", content: demandSection(run) },
     { title: "Beside published results", content: publishedSection(run) },
     { title: "Topology", content: topologySection(run) },
     ...latencySteps(run).map((step) =>

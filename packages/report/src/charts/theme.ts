@@ -55,6 +55,21 @@ export const FRAME = { width: 780, height: 300, config } satisfies Partial<TopLe
 /** Shown on hover and read by screen readers. Every row of data has a `description` field. */
 export const DESCRIPTION = { description: { field: "description" }, tooltip: { field: "description" } };
 
+/** Calendar time, from a `time` field in ISO 8601. UTC keeps a chart the same wherever it is drawn. */
+export const CALENDAR_X = {
+  field: "time",
+  type: "temporal",
+  title: "Time (UTC)",
+  scale: { type: "utc" },
+  axis: {
+    tickCount: 8,
+    labelOverlap: true,
+    labelSeparation: 8,
+    labelExpr:
+      "utcFormat(datum.value, utcseconds(datum.value) ? '%H:%M:%S' : utchours(datum.value) + utcminutes(datum.value) ? '%H:%M' : '%Y-%m-%d')",
+  },
+} as const;
+
 /** For a chart that also has a form for phones. */
 export const WIDE_FRAME = { ...FRAME, usermeta: { narrows: true } };
 

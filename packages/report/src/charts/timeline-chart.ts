@@ -1,7 +1,7 @@
-import { type Timeline, formatNumber, formatRate } from "@pmon-bench/pmon-core";
+import { type Timeline, formatDateTime, formatNumber, formatRate } from "@pmon-bench/pmon-core";
 import { mean } from "simple-statistics";
 import type { TopLevelSpec } from "vega-lite";
-import { DESCRIPTION, WIDE_FRAME } from "./theme.js";
+import { CALENDAR_X, DESCRIPTION, WIDE_FRAME } from "./theme.js";
 
 /** The limit for all lines together. More points would only make the page larger. */
 const MOST_POINTS = 800;
@@ -15,8 +15,12 @@ export function formatLevel(value: number, unit: string): string {
   return unit === BYTE_RATE ? formatRate(value) : `${formatNumber(value)} ${unit}`.trim();
 }
 
-/** All series must be in `unit`. */
-export function timelineChart({ ends, series }: Timeline, unit: string): TopLevelSpec {
+export function formatMoment(seconds: number, isDated: boolean): string {
+  return isDated ? formatDateTime(seconds) : `${formatNumber(seconds)} s`;
+}
+
+/** All series must be in `unit`. A dated timeline's ends are in Unix time. */
+export function timelineChart({ ends, series }: Timeline, unit: string, isDated: boolean): TopLevelSpec {
   const stride = Math.ceil((ends.length * series.length) / MOST_POINTS);
   const [divisor, shown] = unit === BYTE_RATE ? [1e9, "GB/s"] : [1, unit];
   const rows = series.flatMap((line) =>
@@ -27,27 +31,34 @@ export function timelineChart({ ends, series }: Timeline, unit: string): TopLeve
         ends[Math.min(ends.length, (index + 1) * stride) - 1],
         counted.length > 0 ? mean(counted) : null,
       ];
-      const description = `${name} at ${formatNumber(time)} s: ${level === null ? "not counted" : formatLevel(level, unit)}`;
-      return { name, time, value: level === null ? null : level / divisor, description };
+      const description = `${name} at ${formatMoment(time, isDated)}: ${level === null ? "not counted" : formatLevel(level, unit)}`;
+      return {
+        name,
+        time: isDated ? new Date(1000 * time).toISOString() : time,
+        value: level === null ? null : level / divisor,
+        description,
+      };
     }),
   );
   return {
     ...WIDE_FRAME,
     data: { values: rows },
     encoding: {
-      x: {
-        field: "time",
-        type: "quantitative",
-        title: "Time (s)",
-        scale: { nice: false, zero: false },
-        axis: { tickCount: 10 },
-      },
+      x: isDated
+        ? CALENDAR_X
+        : {
+            field: "time",
+            type: "quantitative",
+            title: "Time (s)",
+            scale: { nice: false, zero: false },
+            axis: { tickCount: 10 },
+          },
       y: { field: "value", type: "quantitative", title: shown === "" ? "Counted" : `Counted (${shown})` },
       color: { field: "name", type: "nominal" },
     },
     layer: [
       { mark: { type: "line", strokeWidth: 1.5, aria: false } },
-      { mark: { type: "circle", size: 14, opacity: 1 }, encoding: DESCRIPTION },
+      { mark: { type: "circle", size: isDated ? 6 : 14, opacity: 1 }, encoding: DESCRIPTION },
     ],
   };
 }

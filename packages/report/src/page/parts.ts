@@ -53,6 +53,16 @@ export function table(
   </div>`;
 }
 
+export function facts(rows: readonly (readonly [label: string, text: string])[]): Html {
+  return html`<dl>
+    ${rows.map(
+      ([label, text]) =>
+        html`<dt>${label}</dt>
+          <dd>${prose(text)}</dd>`,
+    )}
+  </dl>`;
+}
+
 export function list(texts: readonly string[]): Content {
   return (
     texts.length > 0 &&
