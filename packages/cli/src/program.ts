@@ -190,13 +190,14 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
 
   withStatedServer(program.command("import"))
     .description(
-      "turn the output of MLC, STREAM, perf, pcm-memory or LIKWID, or CSV of counters, into a run and a report",
+      "turn the output of MLC, STREAM, perf, pcm-memory or LIKWID, a Prometheus history, or CSV of counters, into a run and a report",
     )
     .argument("<file>", "the tool's output, or - for standard input")
     .option("--platform <name>", "the recorded server's, for raw event codes and its peak rates")
     .addOption(platformFile())
     .hook("preAction", dropUnusablePaths)
-    .option("--from <seconds>", "leave out the intervals before this time")
+    .option("--instance <name>", "the server to take from a Prometheus history of several")
+    .option("--from <seconds>", "leave out the intervals before this time; for a history, a date or Unix time")
     .option("--to <seconds>", "leave out the intervals after this time")
     .option("--seconds <seconds>", "how long a run or interval took, where the recording does not say")
     .option("--counts <kind>", "for CSV of counters: running or deltas (default: told from the counts)")
@@ -261,11 +262,16 @@ export function buildProgram(setExitCode: (code: number) => void): Command {
     .option("--latency <ns>", "the longest that a load may take (default: no limit)")
     .option("--read-share <share>", "reads among all DRAM traffic, such as 70% (default: the workload's, or 100%)")
     .addOption(new Option("--demand <rate>", "one instance's DRAM traffic, such as 12GB/s").conflicts("workload"))
-    .option("--workload <run>", "take that from a recording, made by `pmon import` or `pmon stat --out`")
+    .option(
+      "--workload <run>",
+      "take that from a recording, made by `pmon import` or `pmon stat --out`, or from the JSON of a Prometheus range query",
+    )
+    .option("--instance <name>", "the server to take from a Prometheus history of several")
     .option("--percentile <percent>", "of the recording's time (default: 95)")
     .addOption(new Option("--instances <count>", "how many instances the servers must hold").conflicts("total"))
     .option("--total <rate>", "or how much traffic in all")
     .option("--growth <share>", "of one instance in a year, such as 30%")
+    .option("--out <file>", "also write a page with the answers, and a history's demand against the usable bandwidth")
     .option("--json", JSON_HELP)
     .action(async (runs: string[], options: PlanFlags) =>
       setExitCode(await (await import("./commands/plan.js")).plan(runs, options)),

@@ -28,7 +28,7 @@ const PRINTED_BY = [
   [/^(recordings\/src\/runs|library\/src\/recorded-runs)/, ["validate"]],
   [/^(recordings|library\/src\/import|cli\/src\/terminal\/recording|analysis\/src\/verdict\/declared)/, ["import"]],
   [/^analysis\/src\/verdict\/(pinning|reasons)/, ["validate", "import"]],
-  [/^(library\/src\/plan|analysis\/src\/capacity)/, ["plan"]],
+  [/^(library\/src\/(plan|files\/load-workload)|analysis\/src\/capacity)/, ["plan"]],
   [/^(library\/src\/serve|engine\/src\/monitor)/, ["serve"]],
   [/^library\/src\/characterization/, ["serve", "stat"]],
   [/^library\/src\/capture/, ["doctor"]],

@@ -43,8 +43,8 @@ export interface Imported {
 }
 
 /**
- * Reads the output of perf, pcm-memory, likwid-perfctr, MLC, STREAM or likwid-bench, or CSV of counters. The path "-"
- * is standard input.
+ * Reads the output of perf, pcm-memory, likwid-perfctr, MLC, STREAM or likwid-bench, CSV of counters, or the JSON of a
+ * Prometheus range query. The path "-" is standard input.
  */
 export async function importRecording(path: string, options: ImportOptions = {}): Promise<Imported> {
   const startedAt = new Date();

@@ -1,19 +1,26 @@
+import { resolve } from "node:path";
 import {
   type Absentee,
   type Capacity,
+  type Outlook,
   type Question,
+  USUAL_PERCENTILE,
   type Workload,
   answerQuestion,
   capacityCurvesOf,
   cautionsOf,
   describeFailures,
   failuresOf,
+  outlookOf,
   whyNoImportedCurve,
   workloadOf,
 } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
-import { InputError, type Run } from "@pmon-bench/pmon-core";
-import { type RunSource, findRuns, isSingleRun, loadRun, mapRuns } from "./files/load-runs.js";
+import { writeTextFile } from "@pmon-bench/engine/files";
+import { InputError, type Run, plural, unique } from "@pmon-bench/pmon-core";
+import { type RunSource, findRuns, isSingleRun, labelOfFile, mapRuns } from "./files/load-runs.js";
+import { loadWorkload } from "./files/load-workload.js";
+import { checkReportTarget } from "./render.js";
 
 /** Rates are in bytes per second, and shares go from 0 to 1. */
 export interface PlanOptions extends Control {
@@ -23,14 +30,21 @@ export interface PlanOptions extends Control {
   readShare?: number | undefined;
   /** One instance's DRAM traffic. */
   demand?: number | undefined;
-  /** A recording to take the demand from, at `percentile` of its time. The default is 95. */
+  /**
+   * A recording to take the demand from, at `percentile` of its time. The default is 95. A path may also name the JSON of a
+   * Prometheus range query, and "-" is standard input.
+   */
   workload?: RunSource | undefined;
   percentile?: number | undefined;
+  /** The server to take from a Prometheus history of several, by its `instance` label. */
+  instance?: string | undefined;
   /** What the servers must hold, as a number of instances or as traffic in all. */
   instances?: number | undefined;
   totalDemand?: number | undefined;
   /** How much one instance's traffic grows in a year, such as 0.3. */
   growth?: number | undefined;
+  /** An HTML file for the answers, with a chart of a history's demand against the usable bandwidth. */
+  out?: string | undefined;
 }
 
 export type CapacityPlan = (Capacity | { refusal: string }) & {
@@ -40,6 +54,8 @@ export type CapacityPlan = (Capacity | { refusal: string }) & {
   /** Which CPUs and memory the answer holds for. */
   scope: string | null;
   cautions: string[];
+  /** When headroom runs out, if the workload is a history. */
+  outlook?: Outlook;
 };
 
 export interface CapacityPlans {
@@ -48,6 +64,9 @@ export interface CapacityPlans {
   plans: CapacityPlan[];
   /** The servers that left no run, and among several runs those whose file cannot be read. */
   absent: Absentee[];
+  /** What a history lacks, such as its gaps and resets. */
+  warnings: string[];
+  reportFile?: string;
 }
 
 const NO_CURVES =
@@ -74,23 +93,33 @@ function checkNumbers(options: PlanOptions): void {
   }
 }
 
-function recordedWorkload(source: RunSource, percentile = 95): CapacityPlans["workload"] {
-  const [name, run] = typeof source === "string" ? [source, loadRun(source)] : ["The workload", source];
-  const recording = run.steps.find((step) => step.type === "recording");
-  if (!recording)
-    throw new InputError(
-      `${name} holds no recording. Make one with \`pmon import\`, or with \`pmon stat -I 1000 --out DIR\`.`,
-    );
-  return { ...workloadOf(recording, percentile), percentile };
+/** A query that selects some sockets, or a run of another kind of server, would give a wrong headroom without a sign. */
+function socketCautions({ host }: Run, workload: Workload | undefined): string[] {
+  const [recorded = 0, measured] = [
+    workload?.history?.sockets,
+    unique(host.topology.cpus.map(({ socket }) => socket)).length,
+  ];
+  return recorded > 0 && measured > 0 && recorded !== measured
+    ? [
+        `The history has ${plural(recorded, "socket")}, and this run's server has ${measured}. Check that the query left none out.`,
+      ]
+    : [];
 }
 
 /** Works out from loaded-latency curves how much traffic each server can carry within a latency budget. */
 export async function plan(runs: RunSource | readonly RunSource[], options: PlanOptions = {}): Promise<CapacityPlans> {
   checkNumbers(options);
-  const { latencyNs, percentile, instances, growth } = options;
-  if (percentile !== undefined && options.workload === undefined)
+  const { latencyNs, percentile = USUAL_PERCENTILE, instances, growth, out } = options;
+  if (options.percentile !== undefined && options.workload === undefined)
     throw new InputError("--percentile is of a recording. Give --workload.");
-  const workload = options.workload === undefined ? undefined : recordedWorkload(options.workload, percentile);
+  if (options.instance !== undefined && options.workload === undefined)
+    throw new InputError(
+      "--instance chooses a server in a history. Give --workload, or --instances for a number of them.",
+    );
+  // Reading a long history takes a while, so a bad target is refused first.
+  if (out !== undefined) await checkReportTarget(out);
+  const recording = options.workload === undefined ? undefined : await loadWorkload(options.workload, options);
+  const workload = recording && { ...workloadOf(recording, percentile), percentile };
   const readShare = options.readShare ?? (workload ? workload.readShare : 1);
   if (readShare === undefined)
     throw new InputError("The workload's recording does not tell reads from writes. Give --read-share.");
@@ -106,15 +135,29 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
   const plans = await mapRuns(found, options, goesOn ? absent : undefined, (run, file, index): CapacityPlan => {
     const { curves, scope } = capacityCurvesOf(run);
     const failed = describeFailures(failuresOf(run, "loaded-latency"));
+    const answer =
+      curves.length > 0
+        ? answerQuestion(curves, question)
+        : { refusal: failed.length > 0 ? CURVES_FAILED : (whyNoImportedCurve(run) ?? NO_CURVES) };
     return {
       run: file ?? `run ${index + 1}`,
       source: run.source,
       scope: curves.length > 0 ? scope : null,
-      cautions: [...failed, ...cautionsOf(run)],
-      ...(curves.length > 0
-        ? answerQuestion(curves, question)
-        : { refusal: failed.length > 0 ? CURVES_FAILED : (whyNoImportedCurve(run) ?? NO_CURVES) }),
+      cautions: [...failed, ...cautionsOf(run), ...socketCautions(run, workload)],
+      ...answer,
+      ...(workload?.history &&
+        "usable" in answer && { outlook: outlookOf(workload.history, workload.demand, answer.usable) }),
     };
   });
-  return { question, workload, plans, absent };
+  const result = { question, workload, plans, absent, warnings: recording?.history ? recording.warnings : [] };
+  if (out === undefined) return result;
+  const { drawPlan } = await import("@pmon-bench/report");
+  const page = await drawPlan({
+    ...result,
+    recording,
+    plans: plans.map((each) => ({ ...each, label: labelOfFile(each.run) })),
+  });
+  const reportFile = resolve(out);
+  writeTextFile(reportFile, page.html);
+  return { ...result, reportFile };
 }

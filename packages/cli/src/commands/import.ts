@@ -14,15 +14,23 @@ export type ImportFlags = Omit<library.ImportOptions, TextFlag | keyof ServerFla
   ServerFlags &
   Partial<Record<TextFlag, string>> & { json?: boolean };
 
+/** Reads a date such as 2026-09-01 or 2026-09-01T12:00, which is in UTC unless it names a zone. */
+function unixTimeOf(text: string): number | undefined {
+  const [whole, clock, zone] = /^\d{4}-\d\d-\d\d(T[\d:.]+)?(Z|[+-]\d\d:\d\d)?$/.exec(text) ?? [];
+  const time = Date.parse(`${whole ?? ""}${clock !== undefined && zone === undefined ? "Z" : ""}`);
+  return Number.isNaN(time) ? undefined : time / 1000;
+}
+
 export async function importRecording(path: string, flags: ImportFlags): Promise<number> {
   const time = (key: TextFlag, least = 0): number | undefined =>
     given(flags[key], (text) => parseNumber(`--${key}`, text.replace(/s$/, ""), { least, most: 1e10 }));
+  const moment = (key: "from" | "to"): number | undefined => unixTimeOf(flags[key] ?? "") ?? time(key);
   const { processor, sockets, cores, dimmPeak, ...others } = flags;
   const { run, ...imported } = await library.importRecording(path, {
     ...others,
     ...statedServerOf({ processor, sockets, cores, dimmPeak }),
-    from: time("from"),
-    to: time("to"),
+    from: moment("from"),
+    to: moment("to"),
     seconds: time("seconds", 1e-6),
     counts: given(flags.counts, (text) => chooseName("kind of counts", text, ["running", "deltas"] as const)),
     tolerance: given(flags.tolerance, parseTolerance),
@@ -36,7 +44,8 @@ export async function importRecording(path: string, flags: ImportFlags): Promise
     const judged = hasResults && { health: library.healthOf(run), findings: library.findingsOf(run) };
     printJson({ ...imported, ...judged, platform: run.host.platform, source: run.source, ...paths });
   } else {
-    const counts = imported.values.length > 0 ? summarizeRecording(imported) : `Imported from ${imported.format}`;
+    const counts =
+      imported.values.length > 0 ? summarizeRecording({ ...imported, run }) : `Imported from ${imported.format}`;
     print([counts, ...(hasResults ? [summarizeBenchmarks(run)] : []), `Report: ${paths.reportFile}`].join("\n\n"));
   }
   const isUntested = verdicts.length > 0 && verdicts.every(({ verdict }) => verdict === "unsupported");

@@ -28,9 +28,18 @@ export function cellsOf(value: PendingValue, seconds: Figure | null, threadSecon
   return [value.name, place, formatAmount(value), value.unit, formatValueRate(value, seconds, threadSeconds), note];
 }
 
-export function valueTable(values: readonly Value[], seconds: number | null, threadSeconds?: number): string {
+/** `seconds` is a function where the values cover different times. */
+export function valueTable(
+  values: readonly Value[],
+  seconds: number | null | ((value: Value) => number | null),
+  threadSeconds?: number,
+): string {
+  const secondsOf = typeof seconds === "function" ? seconds : () => seconds;
   return formatTable(
-    [["Name", "Socket", "Value", "Unit", "Rate", ""], ...values.map((value) => cellsOf(value, seconds, threadSeconds))],
+    [
+      ["Name", "Socket", "Value", "Unit", "Rate", ""],
+      ...values.map((value) => cellsOf(value, secondsOf(value), threadSeconds)),
+    ],
     [2, 4],
   );
 }
