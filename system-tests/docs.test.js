@@ -8,6 +8,7 @@ import { mlcDefaultRun, streamRun } from "../test-support/benchmark-samples.js";
 import { loadedStep, sampleRun } from "../test-support/runs.js";
 import { PAGES, examplesIn } from "../test-support/docs.js";
 import { PROJECT, folderWith } from "../test-support/files.js";
+import { weeksOfGrowth } from "../test-support/prometheus.js";
 import { PMON, SMALL_EXPERIMENT, pmonInProcess } from "../test-support/pmon.js";
 
 const CURVE = [
@@ -30,6 +31,7 @@ const FILES = {
     ]),
   ),
   ...Object.fromEntries(["perf.txt", "perf-stat.txt", "counters.csv"].map((name) => [name, RECORDING])),
+  "history.json": weeksOfGrowth(),
   "mlc.txt": mlcDefaultRun(),
   "stream.txt": streamRun(),
   "iostat.txt.gz": gzipSync(RECORDING),
