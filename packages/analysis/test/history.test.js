@@ -58,7 +58,7 @@ it.each([
   const outlook = outlookFor(rates, exactly(30));
   expect(outlook.status).toBe(status);
   expect(outlook.date).toBeUndefined();
-  expect(describeOutlook(outlook)[0][1]).toMatch(text);
+  expect(new Map(describeOutlook(outlook)).get("Headroom runs out")).toMatch(text);
 });
 
 /** 400 histories of 30 days, with a weekly cycle and noise of which a share `memory` lasts until the next day. */

@@ -39,6 +39,8 @@ it("plans the same from the JSON and from its import, with the date at which hea
     earliest: "2026-09-09",
     latest: "2026-09-09",
     daysOver: 0,
+    // The last day's 22.7 GB/s stand at its noon, which is half a day before the end.
+    headroomAtEnd: expect.objectContaining({ value: expect.closeTo(7.25e9, -4) }),
   });
   expect((await pmonInProcess(["import", "history.json", "--out", "job"], place)).stdout).toMatch(
     /Prometheus, 28 days[^]*22.6 GB\/s at the 95th percentile[^]*grows by 36.5 GB\/s per year/,

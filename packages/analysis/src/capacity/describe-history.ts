@@ -78,8 +78,9 @@ function describeRunOut(runOut: RunOut): string {
 }
 
 export function describeOutlook(outlook: Outlook): Row[] {
-  const { daysOver, busiestSocket: busiest } = outlook;
+  const { daysOver, headroomAtEnd, busiestSocket: busiest } = outlook;
   const rows: (Row | undefined)[] = [
+    headroomAtEnd && ["Headroom by the trend", `${formatRateEstimate(headroomAtEnd)} at the history's end`],
     ["Headroom runs out", describeRunOut(outlook)],
     daysOver > 0 ? ["Days without headroom", `${daysOver} so far`] : undefined,
     busiest && [`Socket ${busiest.socket}'s even share`, formatRateEstimate(busiest.usable)],

@@ -23,7 +23,9 @@ export type RunOut =
 export type Outlook = RunOut & {
   /** The whole days whose percentile reached the usable bandwidth. */
   daysOver: number;
-  /** The same for a socket that carries more than its share, against that share of the usable bandwidth. */
+  /** The usable bandwidth less the trend at the history's end. A growing history's own percentile lags behind that. */
+  headroomAtEnd?: Estimate;
+  /** When a socket that carries more than its share reaches an even share of the usable bandwidth. */
   busiestSocket?: RunOut & { socket: number; usable: Estimate };
 };
 
@@ -52,7 +54,10 @@ export function outlookOf(
   usable: Estimate,
 ): Outlook {
   const daysOver = trend.days.filter(({ bytesPerSecond }) => bytesPerSecond >= usable.value).length;
-  const outlook = { ...runOutOf(trend, demand, end, usable), daysOver };
+  const left = (limit: keyof Estimate, slope: keyof Estimate): number =>
+    usable[limit] - Math.max(0, trendAt(trend, end, slope));
+  const headroomAtEnd = { value: left("value", "value"), low: left("low", "high"), high: left("high", "low") };
+  const outlook = { ...runOutOf(trend, demand, end, usable), daysOver, ...(trend.line && { headroomAtEnd }) };
   if (!imbalance) return outlook;
   const share = { value: usable.value / sockets, low: usable.low / sockets, high: usable.high / sockets };
   const { socket } = imbalance;

@@ -81,7 +81,13 @@ export function workloadOfHistory(
 
 /** The DRAM traffic that a recording stays within for `percent` of its time. */
 export function workloadOf({ timeline: { ends, series }, seconds, history }: Recording, percent: number): Workload {
-  if (history) return workloadOfHistory(history, percent);
+  if (history) {
+    const workload = workloadOfHistory(history, percent);
+    if (workload.demand > 0) return workload;
+    throw new InputError(
+      `The history has no DRAM traffic for ${percent}% of its time. Raise --percentile, or give --demand.`,
+    );
+  }
   const isSampled = series.some(({ sampled }) => sampled);
   const rateAt = (name: string, index: number): number => {
     const perSocket = series.filter((line) => line.name === name);
