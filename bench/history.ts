@@ -24,7 +24,7 @@ function rateAt(scrape: number): number {
 function writeHistory(path: string, days: number): void {
   const fd = openSync(path, "w");
   const writeSeries = (labels: object, valueAt: (scrape: number) => number): void => {
-    writeSync(fd, `{"metric":${JSON.stringify({ ...labels, instance: "db1:9337", job: "pmon" })},"values":[`);
+    writeSync(fd, `{"metric":${JSON.stringify({ ...labels, instance: "db1:9327", job: "pmon" })},"values":[`);
     const perDay = DAY_SECONDS / SCRAPE_SECONDS;
     for (let day = 0; day < days; day++) {
       const scrapes = Array.from({ length: perDay }, (_, index) => day * perDay + index);

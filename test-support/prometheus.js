@@ -31,7 +31,7 @@ export function stepped(samples, step, from = START, to = samples.at(-1)[0]) {
 
 export function series(name, samples, labels = {}) {
   return {
-    metric: { __name__: name, instance: "db1:9337", job: "pmon", socket: "0", ...labels },
+    metric: { __name__: name, instance: "db1:9327", job: "pmon", socket: "0", ...labels },
     values: samples.map(([time, value]) => [time, String(value)]),
   };
 }

@@ -90,7 +90,7 @@ it("lets both commands choose a server", async () => {
     place,
   );
   expect([seconds, values.at(-1)]).toMatchObject([1800, { name: "dram.total", socket: 0, value: 3.6e12 }]);
-  expect((await pmonInProcess([...PLAN, "job", "--instance", "db1:9337"], place)).stderr).toContain("not a history of");
+  expect((await pmonInProcess([...PLAN, "job", "--instance", "db1:9327"], place)).stderr).toContain("not a history of");
 });
 
 it("does not take the exporter's downtime for idle time in a mean rate", async () => {

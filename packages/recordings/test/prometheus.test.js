@@ -101,12 +101,12 @@ describe("the forms of an answer", () => {
 });
 
 describe("servers and sockets", () => {
-  const both = [...STEADY, ...dramSeries([1e9], { labels: { instance: "db2:9337" } })];
+  const both = [...STEADY, ...dramSeries([1e9], { labels: { instance: "db2:9327" } })];
 
   it("never adds up servers", async () => {
-    await expect(importedSeries(both)).rejects.toThrow('--instance: "db1:9337", "db2:9337"');
-    await expect(importedSeries(both, { instance: "db3" })).rejects.toThrow(/no server "db3".*"db2:9337"/);
-    expect((await importedSeries(both, { instance: "db2:9337" })).total("dram.total")).toBe(3.6e12);
+    await expect(importedSeries(both)).rejects.toThrow('--instance: "db1:9327", "db2:9327"');
+    await expect(importedSeries(both, { instance: "db3" })).rejects.toThrow(/no server "db3".*"db2:9327"/);
+    expect((await importedSeries(both, { instance: "db2:9327" })).total("dram.total")).toBe(3.6e12);
   });
 
   it("takes changed labels as one server, although the old series is repeated beside the new", async () => {
