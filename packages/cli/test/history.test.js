@@ -55,6 +55,7 @@ it("tells when one socket runs out before the server", async () => {
   const { stdout } = await pmonInProcess([...PLAN, "history.json"], inFolder(weeksOfGrowth([0.4, 0.6])));
   expect(stdout).toContain("socket 1 reaches 13.6 GB/s, which is 1.2 times an even share");
   expect(stdout).toMatch(/Headroom runs out +on 2026-09-09[^]*Socket 1 runs out +on 2026-07-21/);
+  expect(stdout).toContain("The history has 2 sockets, and the curves loaded 1");
 });
 
 it("draws the demand against the usable bandwidth, with gaps open and the server's name as text", async () => {

@@ -17,7 +17,7 @@ import {
 } from "@pmon-bench/analysis";
 import type { Control } from "@pmon-bench/engine";
 import { writeTextFile } from "@pmon-bench/engine/files";
-import { InputError, type Run, plural, unique } from "@pmon-bench/pmon-core";
+import { InputError, type Run, plural } from "@pmon-bench/pmon-core";
 import { type RunSource, findRuns, isSingleRun, labelOfFile, mapRuns } from "./files/load-runs.js";
 import { loadWorkload } from "./files/load-workload.js";
 import { checkReportTarget } from "./render.js";
@@ -93,17 +93,13 @@ function checkNumbers(options: PlanOptions): void {
   }
 }
 
-/** A query that selects some sockets, or a run of another kind of server, would give a wrong headroom without a sign. */
-function socketCautions({ host }: Run, workload: Workload | undefined): string[] {
-  const [recorded = 0, measured] = [
-    workload?.history?.sockets,
-    unique(host.topology.cpus.map(({ socket }) => socket)).length,
+/** A query that selects some sockets, or curves of only some, would give a wrong headroom without a sign. */
+function socketCautions(loaded: readonly number[] = [], workload: Workload | undefined): string[] {
+  const recorded = workload?.history?.sockets ?? 0;
+  if (recorded === 0 || loaded.length === 0 || recorded === loaded.length) return [];
+  return [
+    `The history has ${plural(recorded, "socket")}, and the curves loaded ${loaded.length}, so the headroom is wrong. Query and characterise the whole server.`,
   ];
-  return recorded > 0 && measured > 0 && recorded !== measured
-    ? [
-        `The history has ${plural(recorded, "socket")}, and this run's server has ${measured}. Check that the query left none out.`,
-      ]
-    : [];
 }
 
 /** Works out from loaded-latency curves how much traffic each server can carry within a latency budget. */
@@ -133,7 +129,7 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
   const { runs: found, absent } = findRuns(sources);
   const goesOn = found.length > 1 || sources.some((source) => typeof source === "string" && !isSingleRun(source));
   const plans = await mapRuns(found, options, goesOn ? absent : undefined, (run, file, index): CapacityPlan => {
-    const { curves, scope } = capacityCurvesOf(run);
+    const { curves, scope, sockets } = capacityCurvesOf(run);
     const failed = describeFailures(failuresOf(run, "loaded-latency"));
     const answer =
       curves.length > 0
@@ -143,7 +139,7 @@ export async function plan(runs: RunSource | readonly RunSource[], options: Plan
       run: file ?? `run ${index + 1}`,
       source: run.source,
       scope: curves.length > 0 ? scope : null,
-      cautions: [...failed, ...cautionsOf(run), ...socketCautions(run, workload)],
+      cautions: [...failed, ...cautionsOf(run), ...socketCautions(sockets, workload)],
       ...answer,
       ...(workload?.history &&
         "usable" in answer && { outlook: outlookOf(workload.history, workload.demand, answer.usable) }),
