@@ -8,6 +8,7 @@ import { CHASE_CONTESTS } from "./chase.js";
 import { timeCosts } from "./costs.js";
 import { dispatchTimings } from "./dispatch.js";
 import { FIO_CONTESTS } from "./fio.js";
+import { timeHistory } from "./history.js";
 import { timeImports } from "./import.js";
 import { LIGHT_TOUCH } from "./light-touch.js";
 import { LIKWID_CONTESTS } from "./likwid.js";
@@ -33,6 +34,7 @@ const timings = Object.entries({
   scheduler: () => timeScheduler(pairs),
   costs: timeCosts,
   import: timeImports,
+  history: timeHistory,
   report: timeReports,
   ...LIGHT_TOUCH,
   ...dispatchTimings(pairs),

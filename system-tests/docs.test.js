@@ -3,9 +3,10 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
 import { expect, it } from "vitest";
 import { mlcDefaultRun, streamRun } from "../test-support/benchmark-samples.js";
-import { loadedStep, sampleRun } from "../test-support/runs.js";
+import { loadedStep, runOfThisHost, sampleRun } from "../test-support/runs.js";
 import { PAGES, examplesIn } from "../test-support/docs.js";
 import { PROJECT, folderWith } from "../test-support/files.js";
 import { weeksOfGrowth } from "../test-support/prometheus.js";
@@ -76,11 +77,19 @@ function runLine(line, cwd) {
   return spawnSync("sh", ["-c", line], { cwd, env, encoding: "utf8", maxBuffer: 1 << 26 });
 }
 
+const untilItListens = (command) => `mkfifo ready; ${command} >ready & read line <ready; kill $! 2>&-; wait $!`;
+
+function characterization() {
+  const host = describeHost(inspectHost());
+  return JSON.stringify(runOfThisHost(host, { 0.5: CURVE, 1: CURVE }));
+}
+
 it.each(commands)("%s: %s", async (_, line) => {
   const usesMlc = /^pmon (plan|report) mlc\b/.test(line);
   // An imported run is never compared with a simulated one.
   const baseline = usesMlc && { "lab/run.json": JSON.stringify({ ...JSON.parse(RUN), source: "measured" }) };
-  const cwd = folderWith({ ...FILES, ...baseline }, "/var/tmp");
+  const ofThisHost = /^pmon (serve|stat) .*--run lab/.test(line) && { "lab/run.json": characterization() };
+  const cwd = folderWith({ ...FILES, ...baseline, ...ofThisHost }, "/var/tmp");
   chmodSync(join(cwd, "my-job"), 0o755);
   if (line.includes("--workload")) await pmonInProcess(["import", "perf.txt", "--out", "job"], { cwd });
   if (usesMlc) await pmonInProcess(["import", "mlc.txt", "--out", "mlc"], { cwd });
@@ -91,6 +100,8 @@ it.each(commands)("%s: %s", async (_, line) => {
     .replace(/^pmon bench/, "$& --seconds 0.01")
     .replace(/^pmon validate(?!.*--runs)/, `$& ${BRIEFLY.join(" ")}`)
     .replace(/^pmon discover(?!.*--runs)/, "$& --seconds 0.01 --budget 1s")
+    // An exporter takes a free port on loopback, and is stopped once it has said where.
+    .replace(/^pmon serve\b.*/, (serve) => untilItListens(`${serve.replace(/--listen \S+/, "")} --listen 0 --json`))
     .replace(/--save \S+/, "--save new.yaml")
     .replace(/--path \S+/, "--path .");
   const { status, stderr } = runLine(command, cwd);

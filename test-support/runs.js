@@ -116,9 +116,13 @@ export function sampleRun() {
 }
 
 /** A made-up run that claims to be measured on the host that `describeHost` described. */
-export function runOfThisHost(host, ...steps) {
-  const run = sampleRun();
-  return { ...run, source: "measured", host, steps: [run.steps.at(-1), ...steps] };
+export function runOfThisHost(host, curves = {}) {
+  const [run, loaded] = [sampleRun(), loadedStep(curves)];
+  for (const { injectors, chase } of loaded.curves) {
+    injectors.cpus = [host.topology.cpus[0].id];
+    chase.sizeBytes = injectors.sizeBytes = 2 ** 36;
+  }
+  return { ...run, source: "measured", host, steps: [run.steps.at(-1), loaded] };
 }
 
 /** Loaded curves by read share, each a list of `[the injectors' GB/s, ns]`. */

@@ -4,7 +4,7 @@ import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fallenCounters, parseExposition, seriesLike } from "../../../test-support/exposition.js";
 import { hostCan } from "../../../test-support/pmon.js";
-import { loadedStep, runOfThisHost, sampleRun } from "../../../test-support/runs.js";
+import { runOfThisHost, sampleRun } from "../../../test-support/runs.js";
 import { HostError, InputError, serve } from "../dist/index.js";
 import { counterSeries } from "../src/serve/counter-series.ts";
 import { expose } from "../src/serve/exposition.ts";
@@ -90,11 +90,7 @@ describe("a run is refused", () => {
       /different hardware.*\n {2}processor: Xeon/,
     ],
     ["with half the memory", { run: runOfThisHost({ ...here, memoryBytes: here.memoryBytes / 2 }) }, /memory: /],
-    [
-      "without curves, under a latency budget",
-      { run: { ...runOfThisHost(here), steps: [] }, latencyNs: 150 },
-      /no loaded-latency curve/,
-    ],
+    ["without curves, under a latency budget", { run: runOfThisHost(here), latencyNs: 150 }, /no loaded-latency curve/],
     ["or missed", { latencyNs: 150 }, /Give --run/],
   ])("%s", async (_, options, message) => {
     await expect(serving(options)).rejects.toThrow(InputError);
@@ -155,15 +151,13 @@ describe.skipIf(!hostCan("System-wide counting"))("on this host", () => {
 
   it("a run of this host adds its verdicts and the usable bandwidth", async () => {
     const here = describeHost(inspectHost());
-    const step = loadedStep({
+    const run = runOfThisHost(here, {
       1: [
         [0, 80],
         [99.5, 128],
         [199.75, 256],
       ],
     });
-    step.curves[0].injectors.cpus = [here.topology.cpus[0].id];
-    const run = runOfThisHost(here, step);
     const notices = [];
     const { url } = await serving({ run, latencyNs: 192, onNotice: (text) => notices.push(text) });
     const all = await scrape(url);

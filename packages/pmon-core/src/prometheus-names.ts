@@ -4,6 +4,9 @@ import { QUANTITIES, type Quantity } from "./quantities.js";
 /** When the exporter's counters were 0, in Unix time. A change shows a restart, even if no counter is seen to fall. */
 export const START_TIME_GAUGE = "pmon_start_time_seconds";
 
+/** Below 1, a metric's events were multiplexed. */
+export const RUNNING_RATIO_GAUGE = "pmon_running_ratio";
+
 /** The quantities that are also exported for each memory channel, with a `channel` label. */
 export const CHANNEL_QUANTITIES: readonly Quantity[] = ["dram.read", "dram.write", "dram.total"];
 

@@ -2,7 +2,7 @@ import { describeAnswer, describeHistory, describeOutlook, describeQuestion } fr
 import { parseNumber } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library";
 import { labelOfFile } from "@pmon-bench/library/files/load-runs";
-import { given, parseRate, parseShare } from "../flags.js";
+import { given, parseLatency, parseRate, parseShare } from "../flags.js";
 import { formatTable, print, printJson, warn } from "../terminal/output.js";
 
 export interface PlanFlags {
@@ -21,9 +21,7 @@ export interface PlanFlags {
 
 function optionsOf(flags: PlanFlags): library.PlanOptions {
   return {
-    latencyNs: given(flags.latency, (text) =>
-      parseNumber("--latency", text.replace(/\s*ns$/i, ""), { least: 1, most: 1e6 }),
-    ),
+    latencyNs: given(flags.latency, parseLatency),
     readShare: given(flags.readShare, (text) => parseShare("--read-share", text, 1)),
     demand: given(flags.demand, parseRate),
     workload: flags.workload,

@@ -1,6 +1,13 @@
 // What was counted, by Prometheus's conventions.
 import type { Tally } from "@pmon-bench/engine/monitor";
-import { MiB, QUANTITIES, channelCounterNameOf, counterNameOf, prometheusStemOf } from "@pmon-bench/pmon-core";
+import {
+  MiB,
+  QUANTITIES,
+  RUNNING_RATIO_GAUGE,
+  channelCounterNameOf,
+  counterNameOf,
+  prometheusStemOf,
+} from "@pmon-bench/pmon-core";
 import { type Series, seriesOf } from "./series.js";
 
 const BASE_UNITS: Partial<Record<string, readonly [suffix: string, factor: number]>> = {
@@ -37,7 +44,7 @@ export function counterSeries(tallies: readonly Tally[]): Series[] {
   return tallies.flatMap((tally) => [
     ...totalsOf(tally),
     ...seriesOf(
-      "pmon_running_ratio",
+      RUNNING_RATIO_GAUGE,
       "The share of the recent time for which a metric's events were on a counter. Below 1 they are multiplexed, and their counts are scaled.",
       { metric: tally.metric.name, socket: tally.socket },
       tally.channel === undefined ? tally.runningShare && Number(tally.runningShare.toFixed(4)) : undefined,

@@ -4,6 +4,7 @@ import {
   InputError,
   QUANTITY_NAMES,
   type Quantity,
+  RUNNING_RATIO_GAUGE,
   START_TIME_GAUGE,
   byName,
   channelCounterNameOf,
@@ -32,7 +33,6 @@ interface Gauges {
   multiplexed: Map<string, number>;
 }
 
-const RUNNING_RATIO_GAUGE = "pmon_running_ratio";
 const COUNTERS = new Map(QUANTITY_NAMES.filter(isTotal).map((quantity) => [counterNameOf(quantity), quantity]));
 const CHANNEL_COUNTERS = new Map(CHANNEL_QUANTITIES.map((quantity) => [channelCounterNameOf(quantity), quantity]));
 const MOST_NAMED = 20;
