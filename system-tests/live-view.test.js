@@ -27,11 +27,11 @@ function terminalRunning(flags) {
 const hasPanel = (columns) => (screen) => {
   expect(screen.slice(-2)).toEqual([
     expect.stringMatching(/^─ [\d.]+ s /),
-    expect.stringMatching(/^page-faults [█·]+ +[\d,.]+\/s$/),
+    expect.stringMatching(/^page-faults [■·]+ +[\d,.]+\/s$/),
   ]);
   expect(screen.slice(-2).map(({ length }) => length)).toEqual([columns, columns]);
 };
-const hasNoPanel = (screen) => expect(screen.join("")).not.toMatch(/[█·─]/);
+const hasNoPanel = (screen) => expect(screen.join("")).not.toMatch(/[■·─]/);
 
 describe.skipIf(!installed("tmux") || !hostCan("Software events"))("on a terminal", () => {
   it("the bars stay below the command's output at any width, and leave the terminal as it was", async () => {

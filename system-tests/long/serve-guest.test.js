@@ -37,12 +37,13 @@ mkfifo /run/control /run/ack
 traffic() {
   local name=$1 node=$2 cpu=$3 meanwhile=$4
   env -C /run "$PROJECT/.cache/known-traffic" read $node ${1024 * BUFFER_MIB} ${PASSES} $cpu &
-  { read <&3; scrape $name-before; echo >&4; eval "$meanwhile"; read <&3; scrape $name-after; echo >&4; } 3</run/control 4>/run/ack
+  { read <&3; scrape $name-before; eval "$meanwhile"; echo >&4; read <&3; scrape $name-after; echo >&4; } 3</run/control 4>/run/ack
   wait $!
 }
 scrape first
 traffic local 0 0
-# Linux reads socket 1's boxes on CPU 2, and moves them when that goes offline.
+# Linux reads socket 1's boxes on CPU 2, and moves them when that goes offline. They stand still during the move, for a time
+# that depends on the emulator's speed, so the program waits for it.
 traffic moved 1 3 'cpus 0 2'
 cp /run/log log.txt
 `;
@@ -64,7 +65,7 @@ describe.skipIf(!SERVERS_READY || !installed("promtool"))(
 
     it.each([
       ["on one socket", "local", 0],
-      ["while the CPU that reads the boxes goes offline", "moved", 1],
+      ["after the CPU that reads the boxes has gone offline", "moved", 1],
     ])("DRAM reads rise by the known traffic within 2%% %s", (title, name, socket) => {
       const [own, other] = [socket, 1 - socket].map((id) => gain(name, `pmon_dram_read_bytes_total{socket="${id}"}`));
       console.log(`${title}: exported over known ${own / KNOWN_BYTES}, and ${other / KNOWN_BYTES} on the other socket`);

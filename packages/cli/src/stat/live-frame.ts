@@ -10,7 +10,8 @@ export interface Glyphs {
   levels: string;
 }
 
-export const UNICODE: Glyphs = { reads: "█", writes: "▒", rest: "·", rule: "─", levels: "·▁▂▃▄▅▆▇█" };
+/** Full blocks would merge with those of the next row. */
+export const UNICODE: Glyphs = { reads: "■", writes: "□", rest: "·", rule: "─", levels: "·▁▂▃▄▅▆▇█" };
 export const ASCII: Glyphs = { reads: "#", writes: "=", rest: ".", rule: "-", levels: ".123456789#" };
 
 export interface Frame extends Gauges {
