@@ -32,7 +32,7 @@ groups:
           description: Its headroom is {{ $value | humanizePercentage }}. Move work to another socket or server.
 
       # Several channels that were never busy are empty DIMM slots. One alone, or one that has been busy, is a fault.
-      - alert: PmonSilentChannel
+      - record: channel:pmon_dram_read_bytes:suspect
         expr: |
           channel:pmon_dram_read_bytes:ratio_to_busiest < 0.02
             and
@@ -43,6 +43,19 @@ groups:
               and ignoring (channel)
             count without (channel) (channel:pmon_dram_read_bytes:ratio_to_busiest < 0.02) == 1
           )
+
+      # With SNC or NPS, all channels of an idle node are silent. So there must be fewer suspects than one node has channels.
+      - alert: PmonSilentChannel
+        expr: |
+          channel:pmon_dram_read_bytes:suspect
+            and ignoring (channel)
+          (
+            count without (channel) (channel:pmon_dram_read_bytes:suspect) * pmon_socket_numa_nodes
+              <
+            count without (channel) (
+              channel:pmon_dram_read_bytes:suspect or max_over_time(channel:pmon_dram_read_bytes:ratio_to_busiest[7d]) > 0.2
+            )
+          )
         for: 15m
         labels:
           severity: warning
@@ -50,12 +63,14 @@ groups:
           summary: "{{ $labels.channel }} on socket {{ $labels.socket }} of {{ $labels.instance }} carries no traffic."
           description: The socket's other channels do. Look for a failed or missing DIMM with `sudo dmidecode -t memory`.
 
-      # Without this, a socket whose traffic is not counted would look as if it had headroom.
+      # Without this, a socket whose traffic or usable bandwidth is unknown would look as if it had headroom.
       - alert: PmonHeadroomUnknown
-        expr: pmon_dram_usable_bytes_per_second unless socket:pmon_dram_bytes:rate5m
+        expr: |
+          (pmon_socket_numa_nodes and ignoring (socket) pmon_dram_usable_bytes_per_second)
+            unless socket:pmon_dram_headroom:ratio
         for: 15m
         labels:
           severity: info
         annotations:
-          summary: The DRAM traffic of socket {{ $labels.socket }} of {{ $labels.instance }} is not counted.
-          description: Its formula may be withheld, or its counters out of reach. pmon's log says why.
+          summary: The DRAM headroom of socket {{ $labels.socket }} of {{ $labels.instance }} is unknown.
+          description: Its traffic is withheld or not counted, or no curve covers it. pmon's log says which.

@@ -5,6 +5,7 @@ tests:
   - name: one socket that is nearly full alerts, although the server is half idle
     interval: 1m
     input_series:
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="0"}', values: 1x70 }
       - { series: 'pmon_dram_read_bytes_total{instance="a",socket="0"}', values: 0+3600000000000x40 }
       - { series: 'pmon_dram_write_bytes_total{instance="a",socket="0"}', values: 0+1500000000000x40 }
       - { series: 'pmon_dram_bytes_total{instance="a",socket="0"}', values: 0+5100000000000x40 }
@@ -47,6 +48,7 @@ tests:
   - name: withheld writes make the headroom unknown, and not large
     interval: 1m
     input_series:
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="0"}', values: 1x70 }
       - { series: 'pmon_dram_read_bytes_total{instance="a",socket="0"}', values: 0+60000000000x40 }
       - { series: 'pmon_dram_usable_bytes_per_second{instance="a",socket="0"}', values: 100000000000x40 }
     promql_expr_test:
@@ -57,12 +59,13 @@ tests:
         exp_alerts:
           - exp_labels: { severity: info, instance: a, socket: "0" }
             exp_annotations:
-              summary: The DRAM traffic of socket 0 of a is not counted.
-              description: Its formula may be withheld, or its counters out of reach. pmon's log says why.
+              summary: The DRAM headroom of socket 0 of a is unknown.
+              description: Its traffic is withheld or not counted, or no curve covers it. pmon's log says which.
 
   - name: one silent channel alerts, and none does on an idle socket
     interval: 1m
     input_series:
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="0"}', values: 1x70 }
       - { series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c0"}', values: 0+60000000000x40 }
       - { series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c1"}', values: 0+50000000000x40 }
       - { series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c2"}', values: 0+6000x40 }
@@ -81,6 +84,7 @@ tests:
   - name: empty slots do not alert, and a channel that falls silent beside them does
     interval: 1m
     input_series:
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="0"}', values: 1x70 }
       - { series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c0"}', values: 0+60000000000x70 }
       - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c1"}'
         values: 0+60000000000x30 1800000000000x40
@@ -93,3 +97,31 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, instance: a, socket: "0", channel: c1 }
             exp_annotations: { summary: c1 on socket 0 of a carries no traffic., description: *dimm }
+
+  - name: with SNC, a node that falls idle does not alert, and one of a node's channels does
+    interval: 1m
+    input_series:
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="0"}', values: 2x70 }
+      - { series: 'pmon_socket_numa_nodes{instance="a",socket="1"}', values: 2x70 }
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c0"}'
+        values: 0+60000000000x70
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c1"}'
+        values: 0+60000000000x70
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c2"}'
+        values: 0+60000000000x30 1800000000000+300000000x40
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="0",channel="c3"}'
+        values: 0+60000000000x30 1800000000000+300000000x40
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="1",channel="c0"}'
+        values: 0+60000000000x70
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="1",channel="c1"}'
+        values: 0+60000000000x70
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="1",channel="c2"}'
+        values: 0+60000000000x70
+      - series: 'pmon_dram_channel_read_bytes_total{instance="a",socket="1",channel="c3"}'
+        values: 0+60000000000x30 1800000000000+300000000x40
+    alert_rule_test:
+      - eval_time: 60m
+        alertname: PmonSilentChannel
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, socket: "1", channel: c3 }
+            exp_annotations: { summary: c3 on socket 1 of a carries no traffic., description: *dimm }

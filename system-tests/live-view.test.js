@@ -7,7 +7,7 @@ import { folderWith } from "../test-support/files.js";
 import { PMON, hostCan, installed } from "../test-support/pmon.js";
 
 /** Counts a job that prints 30 lines, and 30 more once the file `go` exists. It never ends by itself. */
-function terminalRunning(flags) {
+function terminalRunning(flags, ending = "") {
   const job = "seq 30; until [ -e go ]; do sleep 0.1; done; seq 31 60; sleep 600";
   const folder = folderWith({ "job.sh": job });
   const env = { ...process.env, LC_ALL: "C.UTF-8" };
@@ -15,7 +15,7 @@ function terminalRunning(flags) {
     execFileSync("tmux", ["-S", join(folder, "socket"), "-f", "/dev/null", ...args], { env, encoding: "utf8" });
   tmux("new-session", "-d", "-x", "100", "-y", "20", "-c", folder, "bash --norc");
   onTestFinished(() => void tmux("kill-server"));
-  tmux("send-keys", `${PMON} stat -I 100 -e page-faults ${flags} -- sh job.sh`, "Enter");
+  tmux("send-keys", `${PMON} stat -I 100 -e page-faults ${flags} -- sh job.sh${ending}`, "Enter");
   const lines = (...more) =>
     tmux("capture-pane", "-p", ...more)
       .trimEnd()
@@ -61,8 +61,11 @@ describe.skipIf(!installed("tmux") || !hostCan("Software events"))("on a termina
     expect(region()).toBe("19");
   });
 
-  it("--no-live prints a line for each interval", async () => {
-    const { until } = terminalRunning("--no-live");
+  it.each([
+    ["--no-live", ""],
+    ["", " &"],
+  ])("with '%s%s' it prints a line for each interval", async (flags, ending) => {
+    const { until } = terminalRunning(flags, ending);
     await until((screen) =>
       expect(screen.filter((line) => /^ +\d+\.\d{3} {2}page-faults/.test(line)).length).toBeGreaterThan(3),
     );

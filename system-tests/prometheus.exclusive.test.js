@@ -115,7 +115,7 @@ describe.skipIf(!["prometheus", "promtool", "cc"].every(installed) || !hostCan("
       expect([imported, seconds]).toEqual([increase, last - first]);
 
       const { rules } = JSON.parse(await api("rules")).data.groups[0];
-      expect(rules.map(({ health }) => health)).toEqual(Array(6).fill("ok"));
+      expect(rules.map(({ health }) => health)).toEqual(Array(7).fill("ok"));
     });
   },
 );

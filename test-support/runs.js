@@ -119,7 +119,7 @@ export function sampleRun() {
 export function runOfThisHost(host, curves = {}) {
   const [run, loaded] = [sampleRun(), loadedStep(curves)];
   for (const { injectors, chase } of loaded.curves) {
-    injectors.cpus = [host.topology.cpus[0].id];
+    [chase.cpu, ...injectors.cpus] = host.topology.cpus.map(({ id }) => id);
     chase.sizeBytes = injectors.sizeBytes = 2 ** 36;
   }
   return { ...run, source: "measured", host, steps: [run.steps.at(-1), loaded] };

@@ -10,7 +10,6 @@ import { describeHost, inspectHost } from "@pmon-bench/hw-driver";
 import { runOfThisHost } from "./test-support/runs.js";
 const curve = [[0, 100], [4 - 64 / 150, 150], [5, 300]];
 const run = runOfThisHost(describeHost(inspectHost()), { 0.2: curve, 1: curve });
-for (const { injectors } of run.steps[1].curves) injectors.cpus = [1, 2, 3];
 console.log(JSON.stringify({ ...run, steps: run.steps.slice(1) }));
 `;
 

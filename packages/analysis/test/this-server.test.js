@@ -42,11 +42,27 @@ describe("a socket's capacity", () => {
     ["without a latency beyond the curve", { bytesPerSecond: 101e9, readShare: 1 }, about(75, 1)],
   ])("is %s", (_, load, expected) => expect(capacityOf().at(load)).toEqual(expected));
 
-  it("belongs to the socket whose memory was loaded", () => {
-    const bound = step();
-    for (const { injectors } of bound.curves) injectors.pages = { ...injectors.pages, asked: 1 };
-    expect(capacityOf(bound).sockets).toEqual([1]);
-    expect(capacityOf(bound).at({ readShare: 1 })).toEqual(about(150, 1));
+  const loading = (cpus, asked) => {
+    const loaded = step();
+    for (const { chase, injectors } of loaded.curves) {
+      [chase.cpu, ...injectors.cpus] = cpus;
+      injectors.pages = { ...injectors.pages, asked };
+    }
+    return loaded;
+  };
+
+  it("belongs to the one socket that loaded its own memory", () => {
+    expect(capacityOf(loading([2, 3], 1)).sockets).toEqual([1]);
+    expect(capacityOf(loading([2, 3], 1)).at({ readShare: 1 })).toEqual(about(150, 1));
+  });
+
+  it("is not known from remote or interleaved memory, or from one of a socket's SNC nodes", () => {
+    expect(capacityOf(loading([0, 1], 1))).toBeUndefined();
+    expect(capacityOf(loading([0, 1, 2, 3], "interleaved"))).toBeUndefined();
+    const run = twoSockets();
+    for (const cpu of run.host.topology.cpus) cpu.socket = 0;
+    expect(socketCapacityOf({ ...run, steps: [loading([0, 1])] })).toBeUndefined();
+    expect(socketCapacityOf({ ...run, steps: [loading([0, 1, 2, 3])] }).sockets).toEqual([0]);
   });
 });
 

@@ -85,6 +85,30 @@ it("what was not counted has no bar and no figure", () =>
     expect.stringMatching(/^ +imc_0 +n\/a$/),
   ]));
 
+it("a socket that has counted nothing at all is not shown as idle", () =>
+  expect(
+    frameOf(
+      intervalOf([
+        [
+          [0, 0],
+          [0, 0],
+        ],
+      ]),
+      57,
+      20,
+    ).slice(1),
+  ).toEqual([expect.stringMatching(/^S0 +not counted$/)]));
+
+it("a total below the reads is drawn, and a quantity in two spellings counts once", () => {
+  const {
+    values: [reads],
+    ...interval
+  } = intervalOf([[[60, 0]]]);
+  const total = { ...reads, name: "dram.total", value: 2 * 50e9 };
+  const values = [reads, total, { ...total, name: "DRAM.TOTAL" }];
+  expect(frameOf({ ...interval, values }, 57, 20)[1]).toBe("S0 ###############...............   50% 50.0 of 100 GB/s");
+});
+
 it("without a limit, bars are against the highest so far and give no percentage", () => {
   const board = new GaugeBoard(UNKNOWN);
   frameOf(intervalOf([[[40, 0]]]), 56, 20, UNKNOWN, board);

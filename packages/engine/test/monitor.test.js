@@ -1,11 +1,14 @@
-import { writeFileSync } from "node:fs";
+import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspectHost } from "@pmon-bench/hw-driver";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { folderWith } from "../../../test-support/files.js";
 import { checkOf, sampleRun } from "../../../test-support/runs.js";
 import { SERVERS } from "../../../test-support/server-tables.js";
 import { UNTIDY, altered } from "../../../test-support/servers.js";
 import { Monitor, chooseMetrics } from "../src/monitor/index.ts";
+import { specOfMetric } from "../src/validation/built-in-specs.ts";
+import { scheduleFormula } from "../src/validation/formulas.ts";
 import { madeUpServer } from "./known-traffic.js";
 
 const SECOND = 1e9;
@@ -183,6 +186,22 @@ describe("when the host changes", () => {
     expect(notices).toEqual([]);
   });
 
+  it("drives are counted as they are added, replaced and removed, and cost the other metrics nothing", async () => {
+    const stat = (sectors) => `1 0 ${sectors} 0 0 0 0 0 0 0 0`;
+    const disk = (name, sectors) => ({
+      [`sys/block/${name}/stat`]: stat(sectors),
+      [`sys/block/${name}/device/model`]: "x",
+    });
+    const { kernel, totals, root } = monitorOn(
+      { ...SERVERS.skx, files: { ...disk("sda", 900), ...disk("sdb", 900) } },
+      ["dram.read", "block.BYTES_READ"],
+    );
+    rmSync(join(root, "sys/block/sdb"), { recursive: true });
+    cpSync(folderWith({ ...disk("sda", 3), ...disk("sdc", 7) }), root, { recursive: true });
+    kernel.cause(SECOND, { read: 2560 }, { read: 5120 });
+    expect([await totals("block.BYTES_READ"), await totals("dram.read")]).toEqual([[5120], [2560, 5120]]);
+  });
+
   it("a failed read costs one window, which is reported and not counted as idle", async () => {
     let fails = false;
     const { kernel, monitor, totals, notices } = monitorOn(SERVERS.skx, ["dram.read"], () => {
@@ -233,6 +252,26 @@ describe("with a run", () => {
     const { withheld, counted, warnings } = choose([checked(`${READS} * 64`, 2)], ["dram.read"]);
     expect([namesOf(counted), withheld]).toEqual([["dram.read"], []]);
     expect(warnings).toEqual(["dram.read is exported as asked, although iMC.MEM_BW_READS failed on this server."]);
+  });
+
+  it("a formula that is asked for and built on it gets a warning too", () =>
+    expect(choose([checked(`${READS} * 64`, 2)], ["dram.total"]).warnings).toEqual([
+      "dram.total is exported as asked, although it uses the events of iMC.MEM_BW_READS, which failed on this server.",
+    ]));
+
+  it.each([
+    ["uncore_imc 0x304 0x0 0x0", "fail"],
+    ["uncore_imc 0x104 0x0 0x0", undefined],
+  ])("where the run's event was %s, the verdict is %s", (encoding, verdict) => {
+    const check = checked(`${READS} * 64`, 2);
+    check.metric.encodings = { [READS]: encoding };
+    expect(choose([check], ["dram.read"]).counted[0].verdict?.verdict).toBe(verdict);
+  });
+
+  it("a validation saves what its events stood for", () => {
+    const { machine } = madeUpServer(SERVERS.skx);
+    const { check } = scheduleFormula(specOfMetric("dram.read", machine), {}, machine);
+    expect(check.metric.encodings).toEqual({ [READS]: "uncore_imc 0x304 0x0 0x0" });
   });
 
   it("the formula decides and not its name", () =>

@@ -1,6 +1,12 @@
 // A run that describes this very server, for the commands that watch it.
-import { type SocketCapacity, cautionsOf, hardwareDifferences, socketCapacityOf, verdictsOf } from "@pmon-bench/analysis";
-import { type PerfHost, describeHost, hasOfflineCpus } from "@pmon-bench/hw-driver";
+import {
+  type SocketCapacity,
+  cautionsOf,
+  hardwareDifferences,
+  socketCapacityOf,
+  verdictsOf,
+} from "@pmon-bench/analysis";
+import { type PerfHost, describeHost, hasOfflineCpus, socketsOf } from "@pmon-bench/hw-driver";
 import { CHANNEL_QUANTITIES, InputError, type Run, formatNumber } from "@pmon-bench/pmon-core";
 import { type RunSource, loadRun } from "./files/load-runs.js";
 
@@ -19,10 +25,13 @@ export interface Characterization {
 
 const REMEDY = "Run `pmon run characterize --out DIR` on this server.";
 
-function capacityWarnings(capacity: SocketCapacity, latencyNs: number | undefined): string[] {
+function capacityWarnings(capacity: SocketCapacity, host: PerfHost, latencyNs: number | undefined): string[] {
   const [lowest = 1] = capacity.readShares;
   const percent = `${Math.round(100 * lowest)}%`;
+  const uncovered = socketsOf(host).filter((socket) => !capacity.sockets.includes(socket));
   return [
+    uncovered.length > 0 &&
+      `No curve covers socket ${uncovered.join(", ")}, so its usable bandwidth is unknown. ${REMEDY}`,
     `The usable bandwidth is from the run's loaded-latency curves. ${capacity.scope}`,
     lowest > 0.5 &&
       `No curve has less than ${percent} reads, so with more writes the usable bandwidth is overstated, and the latency unknown. The characterize experiment measures from 50% up.`,
@@ -52,7 +61,7 @@ export function characterizationOf(
       `${name} was measured on different hardware, so its verdicts and curves do not hold here.\n${differences.map((text) => `  ${text}\n`).join("")}${REMEDY}`,
     );
   const capacity = socketCapacityOf(run, latencyNs);
-  const noCurves = `${name} has no loaded-latency curve of a socket's DRAM, so the usable bandwidth is unknown. ${REMEDY}`;
+  const noCurves = `${name} has no loaded-latency curve in which whole sockets load their own DRAM, so the usable bandwidth is unknown. ${REMEDY}`;
   if (!capacity && latencyNs !== undefined) throw new InputError(noCurves);
   const warnings = [
     ...(run.host.name === here.name
@@ -65,7 +74,7 @@ export function characterizationOf(
       : [
           `${name} was measured under Linux ${run.host.kernel ?? "of another version"}, whose uncore driver may count otherwise.`,
         ]),
-    ...(capacity ? [...capacityWarnings(capacity, latencyNs), ...cautionsOf(run)] : [noCurves]),
+    ...(capacity ? [...capacityWarnings(capacity, host, latencyNs), ...cautionsOf(run)] : [noCurves]),
   ];
   return { run, capacity, warnings };
 }

@@ -2,7 +2,7 @@ import type { Control, HostOptions } from "@pmon-bench/engine";
 import { ensureAddons } from "@pmon-bench/engine/addons";
 import { type Target, openHost, targetOf } from "@pmon-bench/engine/counting";
 import { Monitor, chooseMetrics } from "@pmon-bench/engine/monitor";
-import { InputError, START_TIME_GAUGE, errorMessage } from "@pmon-bench/pmon-core";
+import { InputError, START_TIME_GAUGE, errorMessage, groupBy, unique } from "@pmon-bench/pmon-core";
 import { type CharacterizationOptions, characterizationOf } from "./characterization.js";
 import { counterSeries } from "./serve/counter-series.js";
 import { listen, parseAddress } from "./serve/http-server.js";
@@ -48,6 +48,14 @@ export async function serve(options: ServeOptions = {}): Promise<Exporter> {
 
   const steady = [
     ...seriesOf(START_TIME_GAUGE, "When the counters were 0, in Unix time.", {}, Date.now() / 1000),
+    ...[...groupBy(target.host.topology.cpus, ({ socket }) => socket)].flatMap(([socket, cpus]) =>
+      seriesOf(
+        "pmon_socket_numa_nodes",
+        "A socket's NUMA nodes that have CPUs. With SNC or NPS there are several, and each has its own channels.",
+        { socket },
+        unique(cpus.map(({ node }) => node)).length,
+      ),
+    ),
     ...formulaSeries(choice),
     ...(run ? verdictSeries(choice) : []),
   ];

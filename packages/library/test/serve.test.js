@@ -166,7 +166,8 @@ describe.skipIf(!hostCan("System-wide counting"))("on this host", () => {
       'pmon_formula_verdict{formula="page-faults",quantity="page.faults",verdict="untested"}': 1,
       pmon_latency_budget_seconds: 192e-9,
     });
-    expect(Object.values(seriesLike(all, /^pmon_dram_usable_bytes/))).toEqual([expect.closeTo(150e9, -6)]);
+    const usable = Object.values(seriesLike(all, /^pmon_dram_usable_bytes/));
+    expect(usable.reduce((sum, part) => sum + part)).toBeCloseTo(150e9, -6);
     expect(seriesLike(all, /expected_latency|dram_read/)).toEqual({});
     expect(notices).toContainEqual(expect.stringMatching(/No curve has less than 100% reads/));
   });

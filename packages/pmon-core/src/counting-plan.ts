@@ -1,13 +1,15 @@
-import { unique } from "./collections.js";
+import { elementAt, unique } from "./collections.js";
 import { InputError } from "./errors.js";
 import { type Formula, compileFormula } from "./formula/compile.js";
 import { tieOccupancy } from "./formula/counter0.js";
-import { SECONDS, SOCKETS, boxesOf } from "./formula/evaluate.js";
+import { SECONDS, SOCKETS, boxesOf, eventsIn } from "./formula/evaluate.js";
 import { VARIABLE_IN_NAME, type Vocabulary } from "./formula/look-up.js";
 import { parseFormula, splitFormulaList } from "./formula/parse.js";
-import { type CountedEvent, type Term, eventTermsOf, uncoreEventsOf } from "./formula/terms.js";
+import { withoutPassLabels } from "./formula/pass-labels.js";
+import { type CountedEvent, type Term, eventTermsOf, isPerfEvent, uncoreEventsOf } from "./formula/terms.js";
 import { formatTree, leavesOf } from "./formula/tree.js";
 import { splitEventList } from "./perf/event-syntax.js";
+import { pmuFamily } from "./perf/pmu.js";
 import type { CountedMetric } from "./run-file/index.js";
 import { type Schedule, eventsOf, scheduleFormulas } from "./schedule/schedule.js";
 
@@ -117,4 +119,15 @@ export function planCounting(request: CountingRequest, vocabulary: Vocabulary, n
     blockEvents: unique(terms.flatMap((term) => (term.kind === "block" ? term.name : []))),
     warnings: unique(asked.flatMap(({ formula }) => formula.warnings)),
   };
+}
+
+/** What the perf events in a plan's first formula stand for. Undefined if it has none. */
+export function encodingsOf({ subjects, events }: CountingPlan): Record<string, string> | undefined {
+  const used = eventsIn(parseFormula(elementAt(subjects, 0).formula)).map(withoutPassLabels);
+  const entries = events.filter(isPerfEvent).flatMap(({ key, boxes }) => {
+    const { pmu, config, config1, config2 } = elementAt(boxes, 0);
+    const words = [config, config1, config2].map((word) => `0x${word.toString(16)}`);
+    return used.includes(key) ? [[key, [pmuFamily(pmu), ...words].join(" ")] as const] : [];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

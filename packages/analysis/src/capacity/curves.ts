@@ -1,10 +1,9 @@
 import {
-  type MemoryPlace,
+  type LoadedCurve,
   type Run,
   type Topology,
   bytesBeyondCaches,
   groupBy,
-  homeOfNode,
   plural,
   unique,
 } from "@pmon-bench/pmon-core";
@@ -14,6 +13,7 @@ import { loadsOf } from "../loaded.js";
 import type { Spread } from "../spread.js";
 import type { Curve, Estimate } from "./answer.js";
 
+const countOf = (cpus: Topology["cpus"], key: "node" | "core"): number => unique(cpus.map((cpu) => cpu[key])).length;
 const estimateOf = ({ median, low, high }: Spread): Estimate => ({ value: median, low, high });
 
 /**
@@ -24,11 +24,20 @@ export function capacityCurvesOf(run: Run): { curves: Curve[]; scope: string; so
   return importedCurvesOf(run) ?? measuredCurvesOf(run);
 }
 
-function socketsLoaded(topology: Topology, cpus: Topology["cpus"], memory: MemoryPlace | undefined): number[] {
-  if (typeof memory !== "number")
-    return unique((memory === "interleaved" ? topology.cpus : cpus).flatMap(({ socket }) => socket ?? []));
-  const { sockets, hasCpus } = homeOfNode(topology, memory);
-  return hasCpus ? sockets : [];
+/**
+ * The sockets that the curves load with their own cores. There are none if any is loaded only in part, as through one SNC node, or
+ * if the memory is remote, since such curves do not show what a socket's DRAM can carry.
+ */
+function socketsLoaded({ cpus }: Topology, { chase, injectors }: LoadedCurve): number[] {
+  const team = cpus.filter(({ id }) => id === chase.cpu || injectors.cpus.includes(id));
+  const { asked } = injectors.pages;
+  const isLocal = asked === undefined || (typeof asked === "number" && team.every(({ node }) => node === asked));
+  const bySocket = [...groupBy(team, ({ socket }) => socket)];
+  const areWhole = bySocket.every(([socket, own]) => {
+    const all = cpus.filter((cpu) => cpu.socket === socket);
+    return countOf(own, "node") === countOf(all, "node") && 2 * countOf(own, "core") >= countOf(all, "core");
+  });
+  return isLocal && areWhole ? bySocket.flatMap(([socket]) => socket ?? []) : [];
 }
 
 function measuredCurvesOf({ steps, host: { topology } }: Run): ReturnType<typeof capacityCurvesOf> {
@@ -46,7 +55,6 @@ function measuredCurvesOf({ steps, host: { topology } }: Run): ReturnType<typeof
       injectors.cpus.join() === widest?.injectors.cpus.join() && injectors.pages.asked === widest.injectors.pages.asked,
   );
   const used = topology.cpus.filter(({ id }) => widest?.injectors.cpus.includes(id));
-  const cores = (cpus: typeof used): number => unique(cpus.map(({ core }) => core)).length;
   const asked = widest?.injectors.pages.asked;
   const gap =
     failuresOf({ steps }, "loaded-latency").length > 0
@@ -60,7 +68,7 @@ function measuredCurvesOf({ steps, host: { topology } }: Run): ReturnType<typeof
         ns: estimateOf(latency),
       })),
     })),
-    sockets: socketsLoaded(topology, used, asked),
-    scope: `The curves were measured with ${cores(used)} of ${plural(cores(topology.cpus), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.${gap}`,
+    sockets: widest ? socketsLoaded(topology, widest) : [],
+    scope: `The curves were measured with ${countOf(used, "core")} of ${plural(countOf(topology.cpus, "core"), "core")} making traffic, in ${asked === undefined ? "local memory" : asked === "interleaved" ? "interleaved memory" : `node ${asked}'s memory`}. Ranges come from the slowest and fastest samples.${gap}`,
   };
 }

@@ -23,7 +23,7 @@ export interface SocketCapacity {
   at(load: SocketLoad): { usable: number; readShare: number; latencyNs: number | undefined };
 }
 
-/** Undefined if the run has no loaded-latency curve of a socket's DRAM. */
+/** Undefined if the run has no loaded-latency curve of a whole socket's own DRAM. */
 export function socketCapacityOf(run: Run, latencyNs?: number): SocketCapacity | undefined {
   const { curves, scope, sockets = [] } = capacityCurvesOf(run);
   if (curves.length === 0 || sockets.length === 0) return undefined;

@@ -4,7 +4,7 @@ import type { HostOptions, OutputOptions } from "@pmon-bench/library";
 import { prepareOutputFolder } from "@pmon-bench/library/files/output-folder";
 import { InputError } from "@pmon-bench/pmon-core";
 import { given, parseLatency } from "../flags.js";
-import { type Child, startChild } from "../stat/child.js";
+import { type Child, inForeground, startChild } from "../stat/child.js";
 import { type Writer, csvWriter, jsonWriter, tableWriter } from "../stat/writers.js";
 import { warn } from "../terminal/output.js";
 
@@ -26,7 +26,8 @@ export interface StatFlags extends HostOptions, OutputOptions {
 async function writerFor(flags: StatFlags): Promise<Writer> {
   const { json, csv, interval, live, run, latency } = flags;
   const { isTTY, columns } = process.stdout;
-  if (!json && !csv && interval !== undefined && live && isTTY && columns > 0 && process.env.TERM !== "dumb") {
+  const ownsScreen = isTTY && columns > 0 && process.env.TERM !== "dumb" && inForeground();
+  if (!json && !csv && interval !== undefined && live && ownsScreen) {
     const { liveWriter } = await import("../stat/live-writer.js");
     return liveWriter({ ...flags, latencyNs: given(latency, parseLatency) });
   }

@@ -33,7 +33,9 @@ const gigabytes = (bytesPerSecond: number): string =>
 function bar(fill: number | null, readFill: number | null, width: number, glyphs: Glyphs): string {
   if (fill === null) return " ".repeat(width);
   const cells = Math.min(width, fill > 0 ? Math.max(1, Math.round(fill * width)) : 0);
-  const reads = readFill === null || fill === Infinity ? cells : Math.round((cells * readFill) / fill) || 0;
+  // A total that is counted by other events may be less than the reads.
+  const reads =
+    readFill === null || !(readFill < fill) ? cells : Math.max(0, Math.round((cells * readFill) / fill) || 0);
   const drawn = glyphs.reads.repeat(reads) + glyphs.writes.repeat(cells - reads) + glyphs.rest.repeat(width - cells);
   return fill > 1.005 ? `${drawn.slice(0, -1)}>` : drawn;
 }

@@ -1,7 +1,15 @@
 // What the live view's bars stand for, and what each is drawn against.
 import type { Interval, Value } from "@pmon-bench/library";
 import type { BandwidthLimits } from "@pmon-bench/library/bandwidth-limits";
-import { MiB, formatAmount, formatValueRate, groupBy, growsWithTime, sumOf, withoutUnusedSlots } from "@pmon-bench/pmon-core";
+import {
+  MiB,
+  formatAmount,
+  formatValueRate,
+  groupBy,
+  growsWithTime,
+  sumOf,
+  withoutUnusedSlots,
+} from "@pmon-bench/pmon-core";
 
 /** DRAM traffic in bytes per second. It is null if it was not counted, and `reads` is if they are not told from writes. */
 export interface Traffic {
@@ -37,7 +45,9 @@ const labelOf = (socket: number | null): string => (socket === null ? "" : `S${s
 /** Undefined if the rows are only the reads or only the writes, which say nothing of the headroom. */
 function trafficOf(rows: readonly Value[], seconds: number): Omit<Traffic, "scale"> | undefined {
   const rateOf = (quantity: string): number | undefined => {
-    const own = rows.filter(({ name }) => name.toLowerCase() === quantity);
+    // A quantity that was asked for in two spellings has its rows twice.
+    const spelling = rows.find(({ name }) => name.toLowerCase() === quantity)?.name;
+    const own = rows.filter(({ name }) => name === spelling);
     if (own.length === 0) return undefined;
     return sumOf(own, ({ value, unit }) => (value ?? NaN) * (unit === "MiB" ? MiB : 1)) / seconds;
   };
@@ -67,7 +77,7 @@ export class GaugeBoard {
     });
     // A channel without DIMMs adds nothing to what the socket can carry.
     const each = scale / Math.max(1, boxes.filter(({ total }) => total > 0).length);
-    return boxes.length < 2
+    return boxes.length < 2 || boxes.every(({ total }) => total === 0)
       ? []
       : withoutUnusedSlots(boxes, this.limits.host).map(({ box, rate, reads }) => ({
           label: box.replace(/^(uncore|amd)_/, ""),
@@ -89,14 +99,16 @@ export class GaugeBoard {
   gaugesOf({ seconds, values, boxes = values }: Interval): Gauges {
     const drawn = new Set<Value>();
     const sockets = [...groupBy(values.filter(isDram), ({ socket }) => socket)].flatMap(([socket, rows]) => {
-      const traffic = trafficOf(rows, seconds);
-      if (!traffic) return [];
+      const counted = trafficOf(rows, seconds);
+      if (!counted) return [];
       for (const row of rows) drawn.add(row);
+      // Linux gives 0 for an iMC that it could not map, and a socket with DIMMs is never quite idle.
+      const traffic = this.#highestOf(labelOf(socket), counted.rate) > 0 ? counted : { rate: null, reads: null };
       const { rate, reads } = traffic;
-      const readShare = rate && reads !== null ? reads / rate : undefined;
+      const readShare = rate && reads !== null ? Math.min(1, reads / rate) : undefined;
       const limit = this.limits.of(socket, { bytesPerSecond: rate ?? undefined, readShare });
       // All sockets share one scale, so that their bars can be compared.
-      const highest = this.#highestOf("", rate);
+      const highest = this.#highestOf("all sockets", rate);
       const share = Math.min(...rows.map(({ runningShare }) => runningShare));
       const notes = [
         readShare !== undefined && `${Math.round(100 * readShare)}% reads`,

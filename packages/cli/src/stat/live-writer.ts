@@ -27,9 +27,10 @@ export async function liveWriter(options: Parameters<typeof bandwidthLimits>[0])
     withBoxes: true,
     interval(interval) {
       const { time, partial } = interval;
-      if (partial || time - drawnAt < SHORTEST_FRAME_SECONDS) return;
-      drawnAt = time;
+      if (partial) return;
       const frame = { time, basis: limits.basis, ...board.gaugesOf(interval) };
+      if (time - drawnAt < SHORTEST_FRAME_SECONDS) return;
+      drawnAt = time;
       panel ??= new PinnedPanel(process.stdout, inForeground);
       panel.draw((columns, rows) => frameLines(frame, columns, rows, glyphs));
     },

@@ -1,5 +1,5 @@
 // Which metrics a monitor counts, and which it withholds because they failed on this server.
-import { type Verdict, checksOf, judge } from "@pmon-bench/analysis";
+import type { Verdict } from "@pmon-bench/analysis";
 import { socketsOf } from "@pmon-bench/hw-driver";
 import {
   BLOCK_METRICS,
@@ -8,7 +8,6 @@ import {
   QUANTITY_NAMES,
   type Quantity,
   type Run,
-  areAlwaysEqual,
   denominatorOf,
   elementAt,
   eventsIn,
@@ -24,6 +23,7 @@ import { type Target, planOn, vocabularyOf } from "../counting/target.js";
 import { specsOfQuantity } from "../validation/built-in-specs.js";
 import type { FormulaSpec } from "../validation/formula-spec.js";
 import { inQuantityUnit, testOfMetric } from "../validation/meaning.js";
+import { type RunVerdicts, runVerdictsOf } from "./run-verdicts.js";
 
 export interface MonitoredMetric {
   /** The name of its quantity, if it has one, or else of its formula. */
@@ -32,8 +32,11 @@ export interface MonitoredMetric {
   quantity: Quantity | undefined;
   /** The formula's own name, such as iMC.MEM_BW_READS, and what it claims to measure. */
   spec: FormulaSpec;
-  /** What is counted, with any conversion to the quantity's unit. */
+  /** The formula's name and what it counts, which tells at which end of a transfer that is. */
+  description: string;
+  /** What is counted, with any conversion to the quantity's unit, and the events in that. */
   text: string;
+  events: string[];
   /** The run's verdict on this very formula. One of the same name may have had another formula then. */
   verdict: Verdict | undefined;
 }
@@ -97,61 +100,79 @@ function defaultSpecs(target: Target, warnings: string[]): FormulaSpec[] {
   ];
 }
 
-const eventsOf = (saved: string): string[] => eventsIn(parseFormula(saved)).map(withoutPassLabels);
+function describe({ name }: FormulaSpec, target: Target): string {
+  const { description, caveat } = vocabularyOf(target).metrics.find((metric) => metric.name === name) ?? {};
+  return [`${name}${description ? `: ${description}` : ""}.`, caveat].filter(Boolean).join(" ");
+}
 
-/** With no names, it chooses the best metric for each quantity that the host can count, and the drives' traffic. */
-export function chooseMetrics(target: Target, names: readonly string[], run?: Run): MetricChoice {
-  const warnings: string[] = [];
-  const isAsked = names.length > 0;
-  const specs = isAsked
-    ? names.flatMap(splitFormulaList).flatMap((name) => specsOfName(name, target, warnings))
-    : defaultSpecs(target, warnings);
-  const judged = run ? checksOf(run).map((check) => ({ check, verdict: judge(check, run.source, run.host) })) : [];
-  const verdictOf = ({ measures, misses, destination }: FormulaSpec, saved: string): Verdict | undefined => {
-    // An identity that fails does not say which of its sides is wrong.
-    const own = judged.flatMap(({ check, verdict }) => {
-      if (!("metric" in check) || check.against) return [];
-      const claim = [check.quantity, check.metric.misses ?? "all", check.metric.destination];
-      const isSameClaim = claim.join() === [measures, misses ?? "all", destination].join();
-      return isSameClaim && areAlwaysEqual(check.metric.formula, saved) ? verdict : [];
-    });
-    return own.find(({ verdict }) => verdict === "fail") ?? own.find(({ verdict }) => verdict === "pass") ?? own[0];
-  };
-
+function metricsOf(
+  specs: readonly FormulaSpec[],
+  target: Target,
+  verdicts: RunVerdicts,
+  warnings: string[],
+): MonitoredMetric[] {
   const taken = new Set<Quantity>();
-  const metrics = [...groupBy(specs, ({ name }) => name).values()].flatMap(([spec]) =>
+  return [...groupBy(specs, ({ name }) => name).values()].flatMap(([spec]) =>
     unlessUncountable(spec.name, warnings, () => {
       const text = inQuantityUnit(spec, target);
-      const saved = elementAt(planOn(target, { events: [], metrics: [text] }).subjects, 0).formula;
+      const plan = planOn(target, { events: [], metrics: [text] });
+      const saved = elementAt(plan.subjects, 0).formula;
       if (!growsBy(2, saved) && denominatorOf(saved) === undefined)
         throw new InputError(
           `"${spec.name}" is neither a total nor a ratio of totals, so no counter can stand for it. Leave out any constant term beside a count.`,
         );
       const quantity = coversQuantity(spec) && !taken.has(spec.measures) ? spec.measures : undefined;
       if (quantity) taken.add(quantity);
-      return { name: quantity ?? spec.name, quantity, spec, text, verdict: verdictOf(spec, saved), saved };
+      const events = eventsIn(parseFormula(saved)).map(withoutPassLabels);
+      const description = describe(spec, target);
+      return {
+        name: quantity ?? spec.name,
+        quantity,
+        spec,
+        description,
+        text,
+        events,
+        verdict: verdicts.of(spec, plan),
+      };
     }),
   );
+}
 
-  const failed = metrics.filter(({ verdict }) => verdict?.verdict === "fail");
-  const withheld = metrics.filter((metric) => {
-    const { name, verdict, saved } = metric;
-    // dram.total is no better than dram.read, whether or not the run tested it.
-    const part = failed.find((other) =>
-      verdict?.verdict === "fail"
-        ? other === metric
-        : verdict?.verdict !== "pass" && eventsOf(other.saved).every((event) => eventsOf(saved).includes(event)),
-    );
-    if (!part) return false;
-    const cause = `${part === metric ? "" : "it uses the events of "}${part.spec.name}${part === metric ? "" : ", which"} failed on this server`;
-    warnings.push(
-      isAsked
-        ? `${name} is exported as asked, although ${cause}.`
-        : `${name} is withheld, as ${cause}. To export it all the same, name it with -m.`,
-    );
-    return !isAsked;
-  });
+/** dram.total is no better than dram.read, unless the run has shown that it is. */
+function whyDistrusted(
+  { spec, verdict, events }: MonitoredMetric,
+  others: readonly MonitoredMetric[],
+): string | undefined {
+  if (verdict?.verdict === "fail") return `${spec.name} failed on this server`;
+  if (verdict?.verdict === "pass") return undefined;
+  const part = others.find(
+    (other) => other.verdict?.verdict === "fail" && other.events.every((event) => events.includes(event)),
+  );
+  return part && `it uses the events of ${part.spec.name}, which failed on this server`;
+}
+
+/** With no names, it chooses the best metric for each quantity that the host can count, and the drives' traffic. */
+export function chooseMetrics(target: Target, names: readonly string[], run?: Run): MetricChoice {
+  const warnings: string[] = [];
+  const verdicts = runVerdictsOf(run);
+  const defaults = (notes: string[]): MonitoredMetric[] =>
+    metricsOf(defaultSpecs(target, notes), target, verdicts, notes);
+  const isAsked = names.length > 0;
+  const asked = names.flatMap(splitFormulaList).flatMap((name) => specsOfName(name, target, warnings));
+  const metrics = isAsked ? metricsOf(asked, target, verdicts, warnings) : defaults(warnings);
+  const known = isAsked && run ? [...metrics, ...defaults([])] : metrics;
+
+  const withheld: MonitoredMetric[] = [];
+  for (const metric of metrics) {
+    const cause = whyDistrusted(metric, known);
+    if (cause === undefined) continue;
+    if (isAsked) warnings.push(`${metric.name} is exported as asked, although ${cause}.`);
+    else {
+      warnings.push(`${metric.name} is withheld, as ${cause}. To export it all the same, name it with -m.`);
+      withheld.push(metric);
+    }
+  }
   const counted = metrics.filter((metric) => !withheld.includes(metric));
   if (counted.length === 0) throw new HostError(warnings.join("\n"));
-  return { counted, withheld, verdicts: judged.map(({ verdict }) => verdict), warnings };
+  return { counted, withheld, verdicts: verdicts.all, warnings };
 }

@@ -1,4 +1,11 @@
-import { Counting, describeHost, onlineCpus, readingSplitGroups } from "@pmon-bench/hw-driver";
+import {
+  Counting,
+  describeHost,
+  followDisks,
+  onlineCpus,
+  readingSplitGroups,
+  silentDiskWarnings,
+} from "@pmon-bench/hw-driver";
 import { type Count, type Host, PmonError, elementAt, errorMessage, isUncorePmu } from "@pmon-bench/pmon-core";
 import { openCountable } from "../counting/countable.js";
 import type { Target } from "../counting/target.js";
@@ -65,7 +72,9 @@ export class Monitor {
       // The old counters run until the plan is ready. They must go first, or the new ones would share the hardware with them.
       this.#settleOrStop();
       this.#stop();
-      return new Counting(host, part, { kind: "system" }, target);
+      const sectors = part.blockEvents.length > 0 ? followDisks(host.files) : undefined;
+      for (const warning of sectors ? silentDiskWarnings(host.files) : []) this.#notice(warning);
+      return new Counting(host, part, { kind: "system" }, { ...target, sectors });
     });
     const { plan, opened: counting, leftOut } = countable;
     const { passCount, subjects } = plan;
@@ -126,10 +135,8 @@ export class Monitor {
       const known = windows.get(from);
       if (known) return known;
       const window = from === last ? latest : windowBetween(from, now);
-      // An offline CPU has no events, but the uncore goes on. A drive that is replaced starts again from 0.
-      const broken = window.counts.flatMap(({ pmu, count }, index) =>
-        (hasStopped(index) && isUncorePmu(pmu)) || Number(count) >= 2 ** 63 ? index : [],
-      );
+      // An offline CPU has no events, but the uncore goes on.
+      const broken = window.counts.flatMap(({ pmu }, index) => (hasStopped(index) && isUncorePmu(pmu) ? index : []));
       const checked = { ...window, broken: new Set(broken) };
       windows.set(from, checked);
       return checked;

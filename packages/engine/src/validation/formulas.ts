@@ -11,6 +11,7 @@ import {
   conditionsOf,
   declaredTolerance,
   elementAt,
+  encodingsOf,
   hasRegisters,
   splitFormulaList,
 } from "@pmon-bench/pmon-core";
@@ -104,6 +105,7 @@ function scheduleOrThrow(formulaSpec: FormulaSpec, options: ToleranceOptions, ma
       destination,
       silentIf: formulaSpec.silentIf,
       unit: relations && (formulaSpec.unit ?? unit),
+      encodings: encodingsOf(plan),
       isPercent: (!relations && isPercent(formulaSpec.unit)) || undefined,
     },
     relations: relations && savedRelations(name, relations, plan),

@@ -17,27 +17,31 @@ const BASE_UNITS: Partial<Record<string, readonly [suffix: string, factor: numbe
   Joules: ["_joules", 1],
 };
 
-function totalsOf({ metric: { name, quantity }, unit, isRatio, socket, channel, total, denominator }: Tally): Series[] {
+function totalsOf({
+  metric: { name, quantity, description },
+  unit,
+  isRatio,
+  socket,
+  channel,
+  total,
+  denominator,
+}: Tally): Series[] {
   const [suffix, factor] = BASE_UNITS[unit] ?? ["", 1];
   // A quantity has names of its own. Other metrics share theirs, since a formula's text makes no name.
   const [stem, title, labels] = quantity
     ? [prometheusStemOf(quantity), QUANTITIES[quantity].title, { socket }]
     : ["pmon_metric", "A metric or formula", { metric: name, unit: suffix || !unit ? undefined : unit, socket }];
+  const source = quantity ? ` Counted by ${description}` : "";
   if (isRatio) {
     const [above, below] = [`${stem}_numerator${suffix}_total`, `${stem}_denominator_total`];
     return [
-      ...seriesOf(above, `${title}: divide the rate of this by that of ${below}.`, labels, total * factor),
+      ...seriesOf(above, `${title}: divide the rate of this by that of ${below}.${source}`, labels, total * factor),
       ...seriesOf(below, `${title}: the count that it is a mean over.`, labels, denominator),
     ];
   }
   if (!quantity) return seriesOf(`${stem}${suffix}_total`, `${title} that grows with time.`, labels, total * factor);
-  if (channel === undefined) return seriesOf(counterNameOf(quantity), `${title}, in ${unit}.`, labels, total);
-  return seriesOf(
-    channelCounterNameOf(quantity),
-    `${title} of one memory channel, in ${unit}.`,
-    { socket, channel },
-    total,
-  );
+  if (channel === undefined) return seriesOf(counterNameOf(quantity), `${title}.${source}`, labels, total);
+  return seriesOf(channelCounterNameOf(quantity), `${title} of one memory channel.`, { socket, channel }, total);
 }
 
 export function counterSeries(tallies: readonly Tally[]): Series[] {

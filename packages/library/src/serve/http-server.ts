@@ -71,7 +71,12 @@ export async function listen(
     }
   };
   const server = createServer(
-    { headersTimeout: REQUEST_MS, requestTimeout: REQUEST_MS, keepAliveTimeout: IDLE_MS },
+    {
+      headersTimeout: REQUEST_MS,
+      requestTimeout: REQUEST_MS,
+      connectionsCheckingInterval: REQUEST_MS,
+      keepAliveTimeout: IDLE_MS,
+    },
     (request, response) => void answer(request, response),
   );
   Object.assign(server, { timeout: IDLE_MS, maxConnections: MOST_CONNECTIONS });

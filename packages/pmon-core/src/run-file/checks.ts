@@ -15,6 +15,12 @@ const metric = z.object({
   destination: id.optional().describe("For link traffic: only what goes to this socket is expected"),
   unit: z.string().optional().describe("For a metric that measures no quantity: what it gives"),
   silentIf: z.string().optional().describe("The setting under which a right formula counts nothing"),
+  encodings: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe(
+      "The PMU and config words of each perf event in the formula, since a platform file can redefine its name",
+    ),
   isPercent: z.boolean().optional().describe("It was declared in percent, and the formula here is a hundredth of it"),
 });
 
