@@ -121,6 +121,23 @@ describe("servers and sockets", () => {
     expect((await importedSeries([...STEADY, ...other])).total("dram.total")).toBe(43.2e12);
   });
 
+  it("refuses servers that share an instance label, as when an agent on each scrapes its loopback", async () => {
+    const host = (name, rate, first) => dramSeries([rate], { first, labels: { host: name } });
+    await expect(importedSeries([...host("a", 2e9, 1e12), ...host("b", 20e9, 5e14)])).rejects.toThrow(
+      'several servers under one instance label: {host="a"} and {host="b"}',
+    );
+  });
+
+  it("takes two jobs' steps as one server, across a restart", async () => {
+    const restarted = (offset) => [
+      ...scrapes(8e9, { seconds: 1785, offset, first: 1e14 + 8e9 * offset }),
+      ...scrapes(8e9, { seconds: 1800, offset: 1800 + offset, first: 8e9 * offset }),
+    ];
+    const job = (name, offset) => series("pmon_dram_bytes_total", stepped(restarted(offset), 60), { job: name });
+    const history = await importedSeries([job("a", 0), job("b", 7)]);
+    expect([history.history.resets, percentile(history, 100)]).toEqual([1, 8e9]);
+  });
+
   it("adds neither dram.total nor the channels to the reads and writes", async () => {
     const total = [8e9, 4e9].map((rate, socket) => series("pmon_dram_bytes_total", scrapes(rate), { socket }));
     const channel = series("pmon_dram_channel_read_bytes_total", scrapes(3e9), { channel: "uncore_imc_3" });

@@ -13,6 +13,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { type Labels, type SeriesSink, USE_RANGE_QUERY } from "./answers.js";
 import { BlockWriter, type Samples } from "./samples.js";
+import { type Source, checkIsOneServer } from "./sources.js";
 
 export interface Selection {
   instance?: string | undefined;
@@ -50,12 +51,12 @@ function listNames(names: Iterable<string>): string {
 }
 
 export class Collector {
-  /** Labels other than the socket do not tell series apart, since they may change during a server's life. */
-  readonly counters = new Map<string, Place & { blocks: Samples[] }>();
   /** A server has dozens of these, and only their mean rates are used, for which a part of the samples is enough. */
   readonly channels = new Map<string, Place & { box: string; bytes: number; seconds: number }>();
   unnamedSeries = 0;
   unusableSamples = 0;
+  /** A counter may have several sources, since labels may change during a server's life. */
+  readonly #counters = new Map<string, Place & { sources: Map<string, Source> }>();
   readonly #instances = new Set<string>();
   readonly #otherNames = new Set<string>();
   readonly #writer = new BlockWriter();
@@ -96,9 +97,12 @@ export class Collector {
     if (wanted === undefined ? this.#instances.size > 1 : instance !== wanted) return undefined;
     if (ofSocket) {
       const socket = this.#socketOf(labels);
-      return this.#writer.sinkInto(
-        entryOf(this.counters, [ofSocket, socket], { quantity: ofSocket, socket, blocks: [] }).blocks,
-      );
+      const { sources } = entryOf(this.#counters, [ofSocket, socket], {
+        quantity: ofSocket,
+        socket,
+        sources: new Map<string, Source>(),
+      });
+      return this.#writer.sinkInto(entryOf(sources, Object.entries(labels).sort(), { labels, blocks: [] }).blocks);
     }
     if (ofChannel) return { add: this.#channelAdder({ quantity: ofChannel, socket: this.#socketOf(labels) }, box) };
     if (name !== START_TIME_GAUGE && name !== RUNNING_RATIO_GAUGE) return undefined;
@@ -141,7 +145,7 @@ export class Collector {
   }
 
   /** Throws unless there is exactly one server with samples. */
-  finish(): Gauges & { instance: string | null } {
+  finish(): Gauges & { instance: string | null; counters: (Place & { blocks: Samples[] })[] } {
     const { path, selection } = this;
     const choices = listNames(this.#instances);
     if (selection.instance === undefined && this.#instances.size > 1)
@@ -153,13 +157,17 @@ export class Collector {
       throw new InputError(
         `${path} has no server ${JSON.stringify(instance)}. Give --instance one of these: ${choices}.`,
       );
-    if (![...this.counters.values()].some(({ blocks }) => blocks.length > 0)) throw new InputError(this.#whyEmpty());
-    return { instance: instance || null, ...this.#gaugesOf(instance) };
+    const counters = [...this.#counters.values()].map(({ sources, ...place }) => {
+      checkIsOneServer(path, [...sources.values()]);
+      return { ...place, blocks: [...sources.values()].flatMap(({ blocks }) => blocks) };
+    });
+    if (!counters.some(({ blocks }) => blocks.length > 0)) throw new InputError(this.#whyEmpty());
+    return { instance: instance || null, counters, ...this.#gaugesOf(instance) };
   }
 
   #whyEmpty(): string {
     const { path } = this;
-    if (this.counters.size > 0)
+    if (this.#counters.size > 0)
       return this.#samplesOutside > 0
         ? `${path} has no samples in the time that was asked for. For a history, give --from and --to as dates or in Unix time.`
         : `The counters in ${path} have no sample that is a number. Check the exporter's log, and query a time at which it was counting.`;

@@ -1,7 +1,7 @@
 // The server's DRAM traffic in every interval, reduced to the percentiles that a plan and a trend need.
 import { DAY_SECONDS, type DemandHistory, type Quantity } from "@pmon-bench/pmon-core";
 import type { CalendarBins } from "./calendar-bins.js";
-import { differencesOf } from "./samples.js";
+import { differencesOf, rankOf } from "./samples.js";
 
 /** One socket's rates, all over the same intervals. */
 export interface SocketRates {
@@ -50,18 +50,6 @@ function percentilesOf(
       within += weights[++rank] ?? 0;
     return sorted[rank] ?? NaN;
   });
-}
-
-/** The last place in `sorted` that holds no more than `value`, or -1. */
-function rankOf(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((sorted[middle] ?? NaN) <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
 }
 
 /** For each of the rising `levels`, the share of reads in the intervals at or above it that tell reads from writes. */

@@ -89,9 +89,9 @@ export async function readHistory(
     if (fraction < 1) await afterChunk(fraction);
   }
   reader.finish();
-  const { instance, starts, multiplexed } = collector.finish();
+  const { instance, counters: found, starts, multiplexed } = collector.finish();
   // A counter without a socket may be the sum of the others.
-  const byQuantity = [...groupBy(collector.counters.values(), ({ quantity }) => quantity).values()];
+  const byQuantity = [...groupBy(found, ({ quantity }) => quantity).values()];
   const stored = byQuantity.flatMap((all) => (all.length > 1 ? all.filter(({ socket }) => socket !== null) : all));
   const server = serverHistoryOf(path, stored, starts);
   await afterChunk(1);
@@ -118,7 +118,7 @@ export async function readHistory(
       `The counters of ${[...multiplexed.keys()].join(", ")} were multiplexed, and ran for as little as ${formatNumber(100 * Math.min(...multiplexed.values()))}% of the time. The exporter scaled their counts up, so these are estimates.`,
     unnamedSeries > 0 &&
       `Series without a __name__, such as those of rate() or sum(), are left out. There are ${unnamedSeries}.`,
-    stored.length < collector.counters.size &&
+    stored.length < found.length &&
       "A counter without a socket is left out where that quantity also has counters with one.",
     instance === null &&
       "The series have no instance label. If the query summed several servers, the figures are not those of one server.",

@@ -27,6 +27,18 @@ export function differencesOf(values: Float64Array): Float64Array {
   return differences;
 }
 
+/** The last place in `sorted` that holds no more than `value`, or -1. */
+export function rankOf(sorted: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sorted[middle] ?? NaN) <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
 /** Gives the usual spacing around each interval. It is local, since the scrape interval or the step may have been changed. */
 export function usualSpacing(spacings: Float64Array): (index: number) => number {
   const windows = Math.max(1, Math.floor(spacings.length / SPACING_WINDOW));
