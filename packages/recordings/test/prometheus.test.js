@@ -194,6 +194,28 @@ describe("totals", () => {
     expect(history.history.counted[0].seconds).toBe(45 - 5);
   });
 
+  const UP = series("pmon_start_time_seconds", at(...Array(241).fill(START - 9)));
+  /** 8 GB/s, of which the scrapes from 615 s to 2,400 s have nothing. */
+  const interrupted = (rate) => series("pmon_dram_bytes_total", without(scrapes(rate), 600, 2415));
+  const uncounted = interrupted((time) => (time >= 600 && time < 2400 ? 0 : 8e9));
+
+  it.each([
+    ["the start time", UP],
+    ["another socket", series("pmon_dram_bytes_total", scrapes(1e9), { socket: "1" })],
+  ])("lack the time for which the exporter left a series out, which %s shows", async (_, other) => {
+    const history = await importedSeries([uncounted, other]);
+    expect([history.total("dram.total", 0), history.history.counted[0].seconds]).toEqual([14.4e12, 1800]);
+    expect(history.warned).toContain("For 30 min of the gaps, the exporter was up and did not count");
+  });
+
+  it.each([
+    ["went on counting", [interrupted(8e9), UP]],
+    ["was idle while nothing was scraped", [uncounted, { ...UP, values: without(UP.values, 600, 2415) }]],
+  ])("cover a gap in which the counter %s", async (_, result) => {
+    const history = await importedSeries(result);
+    expect([history.history.counted[0].seconds, history.warnings.length]).toEqual([3600, 1]);
+  });
+
   it("skip NaN and infinity", async () => {
     const history = await importedSeries([faults(at(10, 20, 30, "NaN", "+Inf", 60, 70))]);
     expect([history.total("page.faults"), history.history.gaps]).toEqual([60, { count: 1, seconds: 45 }]);

@@ -27,9 +27,11 @@ export interface Place {
   socket: number | null;
 }
 
-interface Gauges {
+export interface Gauges {
   /** Each start time of the exporter, and when it was first seen. */
   starts: Map<number, number>;
+  /** The start time is in every scrape, so its samples show when the exporter was up. */
+  scrapes: Samples[];
   /** The lowest running ratio of each multiplexed metric. */
   multiplexed: Map<string, number>;
 }
@@ -106,17 +108,25 @@ export class Collector {
     }
     if (ofChannel) return { add: this.#channelAdder({ quantity: ofChannel, socket: this.#socketOf(labels) }, box) };
     if (name !== START_TIME_GAUGE && name !== RUNNING_RATIO_GAUGE) return undefined;
-    const { starts, multiplexed } = this.#gaugesOf(instance);
-    const add = (time: number, value: number): void => {
-      if (name === START_TIME_GAUGE) {
+    const { starts, scrapes, multiplexed } = this.#gaugesOf(instance);
+    if (name === RUNNING_RATIO_GAUGE)
+      return {
+        add(_, value) {
+          if (value < (multiplexed.get(metric) ?? 1)) multiplexed.set(metric, value);
+        },
+      };
+    const sink = this.#writer.sinkInto(scrapes);
+    return {
+      ...sink,
+      add(time, value) {
         if (time < (starts.get(value) ?? Infinity)) starts.set(value, time);
-      } else if (value < (multiplexed.get(metric) ?? 1)) multiplexed.set(metric, value);
+        sink.add(time, value);
+      },
     };
-    return { add };
   }
 
   #gaugesOf(instance: string): Gauges {
-    return entryOf<Gauges>(this.#gauges, [instance], { starts: new Map(), multiplexed: new Map() });
+    return entryOf<Gauges>(this.#gauges, [instance], { starts: new Map(), scrapes: [], multiplexed: new Map() });
   }
 
   #socketOf({ __name__: name = "", socket = "" }: Labels): number | null {

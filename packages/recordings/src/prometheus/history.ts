@@ -89,17 +89,18 @@ export async function readHistory(
     if (fraction < 1) await afterChunk(fraction);
   }
   reader.finish();
-  const { instance, counters: found, starts, multiplexed } = collector.finish();
+  const { instance, counters: found, multiplexed, ...gauges } = collector.finish();
   // A counter without a socket may be the sum of the others.
   const byQuantity = [...groupBy(found, ({ quantity }) => quantity).values()];
   const stored = byQuantity.flatMap((all) => (all.length > 1 ? all.filter(({ socket }) => socket !== null) : all));
-  const server = serverHistoryOf(path, stored, starts);
+  const server = serverHistoryOf(path, stored, gauges);
   await afterChunk(1);
 
   const { start, end, counters, demand } = server;
   const seconds = Math.round(1e3 * (end - start)) / 1e3;
   const gaps = joinSpans(counters.flatMap((counter) => counter.gaps));
   const resets = joinSpans(counters.flatMap((counter) => counter.resets));
+  const leftOut = joinSpans(counters.flatMap((counter) => counter.leftOut));
   const { unnamedSeries, unusableSamples } = collector;
   const warnings = [
     ...[...reader.warnings].map(
@@ -107,6 +108,8 @@ export async function readHistory(
     ),
     gaps.length > 0 && describeGaps(gaps, whichHaveGaps(counters)),
     resets.length > 0 && describeResets(resets),
+    leftOut.length > 0 &&
+      `For ${formatSpan(secondsOf(leftOut))} of the gaps, the exporter was up and did not count. The totals lack that traffic, and the rates leave that time out.`,
     unusableSamples > 0 &&
       `The counters are NaN, infinite or negative in ${plural(unusableSamples, "sample")}, which pmon takes as missing.`,
     counters.some(({ isRetimed }) => isRetimed) &&

@@ -1,5 +1,5 @@
 // Turns one counter's samples into its increase and its rates, allowing for resets, gaps and a range query's repeats.
-import { HOLE_FACTOR, type Samples, differencesOf, usualSpacing } from "./samples.js";
+import { HOLE_FACTOR, type Samples, differencesOf, rankOf, usualSpacing } from "./samples.js";
 import { scrapeSecondsOf } from "./scrape-times.js";
 
 export type Span = [from: number, to: number];
@@ -18,13 +18,24 @@ export interface CounterHistory extends Intervals {
   countedSeconds: number;
   gaps: Span[];
   resets: Span[];
+  /** The parts of the gaps in which the exporter was up and did not count. */
+  leftOut: Span[];
   /** Whether the samples' times were found not to be those of the scrapes. */
   isRetimed: boolean;
+}
+
+export interface Exporter {
+  /** Each of its start times, and when that was first seen. */
+  starts: ReadonlyMap<number, number>;
+  /** When it is known to have answered. */
+  scrapeTimes: Float64Array;
 }
 
 /** A single repeat comes from a late scrape, and two or more in place of new values from scrapes that stopped. */
 const STALL_FACTOR = 2.5;
 const WINDOW_INTERVALS = 1024;
+/** The series of one scrape have the same time, to the millisecond. */
+const SAME_SCRAPE_SECONDS = 0.0005;
 
 /** The times at which a counter that never stands still has its previous value. There was no new scrape then. */
 export function repeatTimesOf({ times, values }: Samples): Float64Array {
@@ -74,17 +85,33 @@ function restartFinder(starts: ReadonlyMap<number, number>): (from: number, to: 
   };
 }
 
-/** `starts` maps each start time of the exporter to when it was first seen. */
+/**
+ * The exporter leaves out a series that it cannot count, and later goes on from the old total. This gives the part of the
+ * hole before the sample at `index` for which it did so. A series that Prometheus dropped has gone on rising instead.
+ */
+function leftOutBefore({ times, values }: Samples, index: number, scrapeTimes: Float64Array): Span | undefined {
+  const at = (numbers: Float64Array, offset: number): number => numbers[index + offset] ?? NaN;
+  const [from, to] = [at(times, -1), at(times, 0)];
+  const rateUpTo = (offset: number): number =>
+    (at(values, offset) - at(values, offset - 1)) / (at(times, offset) - at(times, offset - 1));
+  const scrape = scrapeTimes[rankOf(scrapeTimes, to - SAME_SCRAPE_SECONDS)] ?? NaN;
+  if (!(scrape > from + SAME_SCRAPE_SECONDS)) return undefined;
+  const around = Math.max(rateUpTo(-1) || 0, rateUpTo(1) || 0);
+  const hasRisen = at(values, 0) - at(values, -1) > around * (to - (from + scrape) / 2);
+  return hasRisen ? undefined : [from, scrape];
+}
+
 export function counterHistoryOf(
   samples: Samples,
   repeatTimes: Float64Array,
-  starts: ReadonlyMap<number, number>,
+  { starts, scrapeTimes }: Exporter,
 ): CounterHistory {
   const { times, values, repeats, holes } = withoutRepeats(samples, repeatTimes);
   const [seconds, increases] = [differencesOf(times), differencesOf(values)];
   const [usualAt, restartBetween] = [usualSpacing(seconds), restartFinder(starts)];
   const gaps: Span[] = [];
   const resets: Span[] = [];
+  const leftOut: Span[] = [];
   let countedSeconds = (times.at(-1) ?? 0) - (times[0] ?? 0);
   // Summing whole stretches keeps the increase exact where adding each interval's would round.
   let [increase, base] = [0, values[0] ?? 0];
@@ -102,11 +129,16 @@ export function counterHistoryOf(
       countedSeconds -= Math.max(0, (started ?? to - usualAt(index)) - from);
     }
     if (isGap) gaps.push([from, to]);
+    if (holes[index] === 1 && !isReset) {
+      const span = leftOutBefore(samples, rankOf(samples.times, to), scrapeTimes);
+      if (span) leftOut.push(span);
+    }
     if (isReset || isGap) increases[index] = NaN;
     // The scrapes stopped at some point of the step before the repeats, which therefore has only a part of its traffic.
     if (isGap && repeated > 0 && index > 0) increases[index - 1] = NaN;
   }
   increase += (values.at(-1) ?? 0) - base;
+  for (const [from, to] of leftOut) countedSeconds -= to - from;
   const [lastFresh = NaN, last = NaN] = [times.at(-1), samples.times.at(-1)];
   if (last - lastFresh > STALL_FACTOR * usualAt(seconds.length)) {
     gaps.push([lastFresh, last]);
@@ -132,7 +164,7 @@ export function counterHistoryOf(
   }
   for (let index = 0; index < seconds.length; index++)
     increases[index] = (increases[index] ?? NaN) / (seconds[index] ?? NaN);
-  return { times, rates: increases, increase, countedSeconds, gaps, resets, isRetimed };
+  return { times, rates: increases, increase, countedSeconds, gaps, resets, leftOut, isRetimed };
 }
 
 /** The rates at the middles of other intervals. Series of the same scrapes have the same intervals, so this is exact for them. */

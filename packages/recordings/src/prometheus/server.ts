@@ -10,7 +10,7 @@ import {
 } from "@pmon-bench/pmon-core";
 import { USE_RANGE_QUERY } from "./answers.js";
 import { CalendarBins } from "./calendar-bins.js";
-import type { Place } from "./collector.js";
+import type { Gauges, Place } from "./collector.js";
 import { type SocketRates, demandOf } from "./demand.js";
 import { type CounterHistory, counterHistoryOf, ratesDuring, repeatTimesOf } from "./intervals.js";
 import { HOLE_FACTOR, type Samples, differencesOf, joinBlocks, middleOf } from "./samples.js";
@@ -18,7 +18,7 @@ import { HOLE_FACTOR, type Samples, differencesOf, joinBlocks, middleOf } from "
 type StoredCounter = Place & { blocks: readonly Samples[] };
 
 export interface CounterSummary
-  extends Place, Pick<CounterHistory, "countedSeconds" | "gaps" | "resets" | "isRetimed"> {
+  extends Place, Pick<CounterHistory, "countedSeconds" | "gaps" | "resets" | "leftOut" | "isRetimed"> {
   /** Null with fewer than two samples. */
   increase: number | null;
   /** The mean rate up to each of the server's `ends`. */
@@ -61,11 +61,10 @@ function checkIsCounter(path: string, { quantity }: Place, { resets, rates, incr
     );
 }
 
-/** `starts` maps each start time of the exporter to when it was first seen. */
 export function serverHistoryOf(
   path: string,
   stored: readonly StoredCounter[],
-  starts: ReadonlyMap<number, number>,
+  { starts, scrapes }: Pick<Gauges, "starts" | "scrapes">,
 ): ServerHistory {
   const blocks = stored.flatMap((counter) => counter.blocks);
   const start = blocks.reduce((least, { times }) => Math.min(least, times[0] ?? NaN), Infinity);
@@ -76,12 +75,13 @@ export function serverHistoryOf(
     [...(live.size > 0 ? live : stored)].sort((a, b) => samplesIn(b) - samplesIn(a)),
     0,
   );
+  const exporter = { starts, scrapeTimes: joinBlocks(scrapes.length > 0 ? scrapes : leader.blocks).times };
   const lead = (): { repeatTimes: Float64Array; history: CounterHistory } => {
     const samples = joinBlocks(leader.blocks);
     if (samples.times.length < 2 || end - start < 0.001)
       throw new InputError(`${path} has only one sample of each counter, and a rate needs two. Query a longer time.`);
     const repeatTimes = live.size > 0 ? repeatTimesOf(samples) : new Float64Array();
-    return { repeatTimes, history: counterHistoryOf(samples, repeatTimes, starts) };
+    return { repeatTimes, history: counterHistoryOf(samples, repeatTimes, exporter) };
   };
   const { repeatTimes, history: leading } = lead();
   const interval = middleOf(differencesOf(leading.times)) || end - start;
@@ -99,7 +99,7 @@ export function serverHistoryOf(
       const history =
         counter === leader
           ? leading
-          : counterHistoryOf(samples, live.has(counter) ? repeatTimesOf(samples) : repeatTimes, starts);
+          : counterHistoryOf(samples, live.has(counter) ? repeatTimesOf(samples) : repeatTimes, exporter);
       checkIsCounter(path, counter, history);
       if (isDram(counter)) {
         const rates = { ...sockets.get(socket)?.rates, [quantity]: ratesDuring(history, leading.times) };
@@ -110,7 +110,7 @@ export function serverHistoryOf(
       const gaps = [...history.gaps];
       if (first - start > HOLE_FACTOR * interval) gaps.push([start, first]);
       if (end - last > HOLE_FACTOR * interval) gaps.push([last, end]);
-      const { countedSeconds, resets, isRetimed } = history;
+      const { countedSeconds, resets, leftOut, isRetimed } = history;
       const increase = samples.times.length > 1 ? history.increase : null;
       return {
         quantity,
@@ -119,6 +119,7 @@ export function serverHistoryOf(
         countedSeconds,
         gaps,
         resets,
+        leftOut,
         isRetimed,
         means: bins.summarize(history).means,
       };
