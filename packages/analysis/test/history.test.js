@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { DAY, START, seededRandom } from "../../../test-support/prometheus.js";
-import { describeOutlook, outlookOf } from "../src/index.ts";
+import { describeHistory, describeOutlook, outlookOf } from "../src/index.ts";
 import { trendOf } from "../src/capacity/trend.ts";
 
 const YEAR_DAYS = 365.25;
@@ -59,6 +59,16 @@ it.each([
   expect(outlook.status).toBe(status);
   expect(outlook.date).toBeUndefined();
   expect(new Map(describeOutlook(outlook)).get("Headroom runs out")).toMatch(text);
+});
+
+it("tells of a recent step that the trend ignores, but not of one odd day", () => {
+  const recentRise = (firstHighDay) => {
+    const trend = trendThrough(each(30, (day) => (day < firstHighDay ? 10 : 28)));
+    const history = { start: START, end: START + 30 * DAY, gaps: { count: 0 }, peak: 28e9, trend };
+    return new Map(describeHistory(history)).get("Recent rise");
+  };
+  expect(recentRise(26)).toMatch(/^4 of the last 7 days .* up to 28 GB\/s/);
+  expect(recentRise(29)).toBeUndefined();
 });
 
 /** 400 histories of 30 days, with a weekly cycle and noise of which a share `memory` lasts until the next day. */

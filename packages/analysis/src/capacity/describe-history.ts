@@ -3,7 +3,7 @@ import { formatDateTime, formatNumber, formatRate, formatSpan, groupDigits, plur
 import type { Question } from "./answer.js";
 import { formatRateEstimate } from "./describe-answer.js";
 import { HORIZON_YEARS, type Outlook, type RunOut } from "./outlook.js";
-import { FEWEST_DAYS, type Trend, trendAt } from "./trend.js";
+import { FEWEST_DAYS, RECENT, type Trend, trendAt } from "./trend.js";
 import type { Workload, WorkloadHistory } from "./workload.js";
 
 type Row = [label: string, text: string];
@@ -50,6 +50,10 @@ export function describeHistory({ start, end, gaps, peak, trend, imbalance }: Wo
     trend.line && [
       "Busiest weekday",
       `${formatRate(Math.max(0, trendAt(trend, end)))} at the history's end, by the trend`,
+    ],
+    trend.recentRise && [
+      "Recent rise",
+      `${trend.recentRise.days} of the last ${RECENT.days} days lie well above the trend, at up to ${formatRate(trend.recentRise.bytesPerSecond)}. If that lasts, the trend overstates the headroom`,
     ],
     imbalance && [
       "Imbalance",

@@ -1,13 +1,11 @@
 // When a history's demand reaches the usable bandwidth.
 import { formatDate } from "@pmon-bench/pmon-core";
 import type { Estimate } from "./answer.js";
-import { type Trend, YEAR_SECONDS, trendAt } from "./trend.js";
+import { RECENT, type Trend, YEAR_SECONDS, trendAt } from "./trend.js";
 import type { WorkloadHistory } from "./workload.js";
 
 /** Few servers last longer, and no trend does. */
 export const HORIZON_YEARS = 10;
-/** One day over the limit may be an incident. */
-const RECENT = { days: 7, over: 2 };
 
 export type RunOut =
   | { status: "already exceeded" | "too short" | "no growth" | "beyond horizon" }
@@ -34,7 +32,7 @@ function runOutOf(trend: Trend, demand: number, end: number, usable: Estimate): 
   const isOver = (bytesPerSecond: number): boolean => bytesPerSecond >= usable.value;
   // A robust trend ignores a recent step, which is the very thing that must not be missed here.
   const recentlyOver = days.slice(-RECENT.days).filter(({ bytesPerSecond }) => isOver(bytesPerSecond)).length;
-  if (isOver(trendAt(trend, end)) || recentlyOver >= RECENT.over || (direction !== "falling" && isOver(demand)))
+  if (isOver(trendAt(trend, end)) || recentlyOver >= RECENT.fewest || (direction !== "falling" && isOver(demand)))
     return { status: "already exceeded" };
   if (!line) return { status: "too short" };
   if (direction !== "growing") return { status: "no growth" };

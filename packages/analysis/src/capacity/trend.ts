@@ -13,6 +13,10 @@ const Z_95 = 1.96;
 const MOST_CORRELATION = 0.9;
 /** A slope below this share of the level in a year is rounding. */
 const NEGLIGIBLE = 1e-3;
+/** One odd day may be an incident. */
+export const RECENT = { days: 7, fewest: 2 };
+/** Days differ from the line by less than this without any change in the workload. */
+const WELL_ABOVE = 1.2;
 
 export interface BusyDay {
   /** The day's noon, in Unix time. */
@@ -34,6 +38,8 @@ export interface Trend {
     /** The slope, with its 95% confidence interval. */
     bytesPerSecondPerYear: Estimate;
   };
+  /** Present if several of the last seven days lie well above the line, which ignores a recent step. The rate is the highest of theirs. */
+  recentRise?: { days: number; bytesPerSecond: number };
 }
 
 /** The place of the daily percentile that stands for `percent`: that one, or else the next higher. */
@@ -100,7 +106,17 @@ export function trendOf(demand: DemandHistory, percent: number, socketIndex?: nu
   const line = lineThrough(days);
   const { low, high } = line.bytesPerSecondPerYear;
   const least = NEGLIGIBLE * line.bytesPerSecond;
-  return { direction: low > least ? "growing" : high < -least ? "falling" : "flat", percentile, days, line };
+  const trend: Trend = {
+    direction: low > least ? "growing" : high < -least ? "falling" : "flat",
+    percentile,
+    days,
+    line,
+  };
+  const above = days
+    .slice(-RECENT.days)
+    .flatMap(({ time, bytesPerSecond }) => (bytesPerSecond > WELL_ABOVE * trendAt(trend, time) ? bytesPerSecond : []));
+  if (above.length >= RECENT.fewest) trend.recentRise = { days: above.length, bytesPerSecond: Math.max(...above) };
+  return trend;
 }
 
 /** The line's rate at a Unix time. A slope that cannot be told from the noise is taken as 0. */
