@@ -152,6 +152,15 @@ describe("servers and sockets", () => {
     expect(demand.percentiles.at(-1)).toEqual({ percent: 100, bytesPerSecond: 12e9, readShare: null });
   });
 
+  it("does not add a recording rule's server-wide dram.total to the sockets' reads and writes", async () => {
+    const history = await importedSeries([
+      series("pmon_dram_bytes_total", scrapes(12e9), { socket: undefined }),
+      ...STEADY,
+    ]);
+    expect([percentile(history, 95), history.total("dram.total")]).toEqual([12e9, 43.2e12]);
+    expect(history.warned).toContain("without a socket is left out");
+  });
+
   it("gives no demand from reads alone", async () => {
     const history = await importedSeries(STEADY.slice(0, 2));
     expect([history.history.demand, history.total("dram.read")]).toEqual([undefined, 32.4e12]);

@@ -90,9 +90,12 @@ export async function readHistory(
   }
   reader.finish();
   const { instance, counters: found, multiplexed, ...gauges } = collector.finish();
-  // A counter without a socket may be the sum of the others.
-  const byQuantity = [...groupBy(found, ({ quantity }) => quantity).values()];
-  const stored = byQuantity.flatMap((all) => (all.length > 1 ? all.filter(({ socket }) => socket !== null) : all));
+  // A counter without a socket may be the sum of the others. The DRAM quantities go together, as they make up one demand.
+  const kinds = groupBy(found, ({ quantity }) => (CHANNEL_QUANTITIES.includes(quantity) ? "dram" : quantity));
+  const stored = [...kinds.values()].flatMap((all) => {
+    const placed = all.filter(({ socket }) => socket !== null);
+    return placed.length > 0 ? placed : all;
+  });
   const server = serverHistoryOf(path, stored, gauges);
   await afterChunk(1);
 
@@ -122,7 +125,7 @@ export async function readHistory(
     unnamedSeries > 0 &&
       `Series without a __name__, such as those of rate() or sum(), are left out. There are ${unnamedSeries}.`,
     stored.length < found.length &&
-      "A counter without a socket is left out where that quantity also has counters with one.",
+      "A counter without a socket is left out where the same traffic also has counters with one.",
     instance === null &&
       "The series have no instance label. If the query summed several servers, the figures are not those of one server.",
     whyNoDemand(server),
