@@ -94,6 +94,18 @@ it("lets both commands choose a server", async () => {
   expect((await pmonInProcess([...PLAN, "job", "--instance", "db1:9327"], place)).stderr).toContain("not a history of");
 });
 
+it("takes a time as pmon prints it, and refuses a day that does not exist", async () => {
+  const place = inFolder(answer(dramSeries([8e9])));
+  const from = (time) => ["import", "history.json", "--out", "job", "--overwrite", "--from", time];
+  expect((await jsonInProcess(from("2026-06-01 00:45 UTC"), place)).seconds).toBe(900);
+  expect((await jsonInProcess(from("2026-06-01T02:30+02:00"), place)).seconds).toBe(1800);
+  for (const time of ["2026-04-31", "01/06/2026"])
+    expect(await pmonInProcess(from(time), place)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("Give a date such as"),
+    });
+});
+
 it("does not take the exporter's downtime for idle time in a mean rate", async () => {
   const restarted = [
     ...scrapes(8e9, { seconds: 600 }),

@@ -1,6 +1,6 @@
 import { parseNumber, parseTolerance } from "@pmon-bench/engine/values";
 import * as library from "@pmon-bench/library";
-import { chooseName } from "@pmon-bench/pmon-core";
+import { InputError, chooseName, formatDate } from "@pmon-bench/pmon-core";
 import { given } from "../flags.js";
 import { freshFolder } from "../results-folder.js";
 import { type ServerFlags, statedServerOf } from "../server-flags.js";
@@ -14,17 +14,24 @@ export type ImportFlags = Omit<library.ImportOptions, TextFlag | keyof ServerFla
   ServerFlags &
   Partial<Record<TextFlag, string>> & { json?: boolean };
 
-/** Reads a date such as 2026-09-01 or 2026-09-01T12:00, which is in UTC unless it names a zone. */
-function unixTimeOf(text: string): number | undefined {
-  const [whole, clock, zone] = /^\d{4}-\d\d-\d\d(T[\d:.]+)?(Z|[+-]\d\d:\d\d)?$/.exec(text) ?? [];
-  const time = Date.parse(`${whole ?? ""}${clock !== undefined && zone === undefined ? "Z" : ""}`);
-  return Number.isNaN(time) ? undefined : time / 1000;
+/** Reads a date such as 2026-09-01 or 2026-09-01T12:00, which is in UTC unless it names a zone. Gives nothing for a number. */
+function unixTimeOf(flag: string, text = ""): number | undefined {
+  if (!/^\d+[-/]\d+[-/]/.test(text)) return undefined;
+  const [, day = "", clock = "00:00", zone = "Z"] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+))?(?: UTC|(Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const time = Date.parse(`${day}T${clock}${zone}`);
+  // Date.parse takes 31 June for 1 July.
+  if (Number.isNaN(time) || formatDate(Date.parse(day) / 1000) !== day)
+    throw new InputError(
+      `${flag} cannot be "${text}". Give a date such as 2026-06-08 or 2026-06-08T12:00, or a number of seconds.`,
+    );
+  return time / 1000;
 }
 
 export async function importRecording(path: string, flags: ImportFlags): Promise<number> {
   const time = (key: TextFlag, least = 0): number | undefined =>
     given(flags[key], (text) => parseNumber(`--${key}`, text.replace(/s$/, ""), { least, most: 1e10 }));
-  const moment = (key: "from" | "to"): number | undefined => unixTimeOf(flags[key] ?? "") ?? time(key);
+  const moment = (key: "from" | "to"): number | undefined => unixTimeOf(`--${key}`, flags[key]) ?? time(key);
   const { processor, sockets, cores, dimmPeak, ...others } = flags;
   const { run, ...imported } = await library.importRecording(path, {
     ...others,
