@@ -1,4 +1,4 @@
 // Counting for as long as a process lives.
 export { type MetricChoice, chooseMetrics } from "./choose-metrics.js";
 export type { Tally } from "./ledger.js";
-export { Monitor, type MonitorSample } from "./monitor.js";
+export { Monitor } from "./monitor.js";

@@ -24,6 +24,12 @@ function runInPipe({ path, chunks }: OpenText): Run {
 async function runAt(path: string, { instance, onProgress, signal }: Options): Promise<Pick<Run, "steps">> {
   const text = openText(path === "-" ? path : runFileAt(path), "pmon plan RUN --workload");
   if (isPrometheusJson(text.head)) return importHistory(text, { instance, onProgress, signal });
+  if (!text.head.trimStart().startsWith("{")) {
+    text.close();
+    throw new InputError(
+      `${text.path} is neither a run file nor the JSON of a Prometheus query. If it should be a history, check what the query answered. Another tool's output goes through \`pmon import\` first.`,
+    );
+  }
   if (path === "-" || !statSync(text.path).isFile()) return runInPipe(text);
   text.close();
   return loadRun(path);

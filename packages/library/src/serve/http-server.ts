@@ -61,10 +61,10 @@ export async function listen(
       response.writeHead(status, { ...plain, ...headers }).end(text);
     };
     const [path] = url.split("?");
-    if (path !== "/metrics") return send(path === "/" ? 200 : 404, "pmon's metrics are at /metrics.\n");
-    if (!["GET", "HEAD"].includes(method)) return send(405, "Use GET.\n", { Allow: "GET, HEAD" });
     try {
-      send(200, await scrape(), { "Content-Type": contentType });
+      if (path !== "/metrics") send(path === "/" ? 200 : 404, "pmon's metrics are at /metrics.\n");
+      else if (!["GET", "HEAD"].includes(method)) send(405, "Use GET.\n", { Allow: "GET, HEAD" });
+      else send(200, await scrape(), { "Content-Type": contentType });
     } catch (error) {
       onError(error);
       send(500, "The counters could not be read. pmon's log says why.\n");
