@@ -117,6 +117,13 @@ it("does not take the exporter's downtime for idle time in a mean rate", async (
   );
 });
 
+it("names both kinds of workload where a proxy's error page was saved", async () => {
+  expect(await pmonInProcess([...PLAN, "history.json"], inFolder("<html>502 Bad Gateway</html>"))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("history.json is neither a run file nor the JSON of a Prometheus query"),
+  });
+});
+
 it("plans from a pipe", () => {
   const command = `cat history.json | "$0" ${PLAN.join(" ")} - --json`;
   const { stdout } = spawnSync("sh", ["-c", command, PMON], { ...inFolder(weeksOfGrowth()), encoding: "utf8" });
